@@ -1,0 +1,60 @@
+"""Contrast enhancement by histogram equalization and its brightness-preserving descendants.
+
+The names in ``__all__`` are the whole public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .errors import HisteqError, UsageError
+    from .levels import Curve, Histogram
+    from .methods.declaration import Param, method
+    from .methods.registry import method_names
+    from .methods.steps import Part, equalize, mean_level, median_level, split
+    from .tone.api import apply_curve, curve, enhance, histogram, measure
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Curve",
+    "HisteqError",
+    "Histogram",
+    "Param",
+    "Part",
+    "UsageError",
+    "apply_curve",
+    "curve",
+    "enhance",
+    "equalize",
+    "histogram",
+    "mean_level",
+    "measure",
+    "median_level",
+    "method",
+    "method_names",
+    "split",
+]
+
+_HOMES = (
+    "errors",
+    "levels",
+    "methods.declaration",
+    "methods.registry",
+    "methods.steps",
+    "tone.api",
+)
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that the command's help and plugins do not wait for OpenCV."""
+    if name in __all__:
+        for home in _HOMES:
+            module = import_module(f".{home}", __name__)
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

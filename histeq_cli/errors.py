@@ -1,0 +1,31 @@
+"""The failures that histeq expects, and how to word any failure for a person."""
+
+from collections.abc import Iterable
+
+
+class HisteqError(Exception):
+    """A failure whose message gives the problem and, where there is one, the remedy."""
+
+
+class UsageError(HisteqError, ValueError):
+    """The request itself is wrong: an unknown name, a value out of range, a forbidden pairing."""
+
+
+def explain(error: BaseException) -> str:
+    """The cause of a failure on one line, without the path, which the caller knows better."""
+    if isinstance(error, MemoryError):
+        return "not enough memory; try fewer --jobs"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    text = " ".join(str(error).splitlines()).strip()
+    return text if isinstance(error, HisteqError) else f"{type(error).__name__}: {text}"
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
+    """An error for a mistyped name, which suggests the nearest one and lists them all."""
+    from difflib import get_close_matches
+
+    names = list(known)
+    nearest = get_close_matches(name, names, n=1)
+    guess = f"did you mean '{nearest[0]}'? Choose" if nearest else "choose"
+    return UsageError(f"unknown {kind} '{name}'; {guess} from: {', '.join(names)}")

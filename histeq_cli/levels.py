@@ -1,0 +1,34 @@
+"""The 256-level scale that every floor shares: histograms, curves and lookup tables."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Histogram: TypeAlias = NDArray[np.int64]
+"""The exact number of pixels at each of the 256 levels."""
+
+Curve: TypeAlias = NDArray[np.float64]
+"""For each of the 256 levels, the unrounded level in 0..255 that it becomes."""
+
+Array: TypeAlias = NDArray[Any]
+
+LEVELS: Curve = np.arange(256.0)
+"""Every level in order, which is also the curve that changes nothing."""
+LEVELS.flags.writeable = False
+
+
+def settle(curve: Array) -> Curve:
+    """Remove floating-point dust, so that a true half rounds up and a saved curve reloads equal."""
+    settled: Curve = np.round(curve, 9)
+    return settled
+
+
+def to_lut(curve: Array) -> NDArray[np.uint8]:
+    """Round a curve, half up, for 8-bit data."""
+    return np.floor(settle(curve) + 0.5).astype(np.uint8)
+
+
+def mean(hist: Array, curve: Array = LEVELS) -> float:
+    """The mean level of the pixels counted in ``hist``, once they have been through ``curve``."""
+    return float(hist @ curve.astype(np.float64) / hist.sum(dtype=np.float64))

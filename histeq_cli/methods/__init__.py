@@ -1,0 +1,1 @@
+"""Methods: pure functions from a histogram to a curve, and the registry that names them."""

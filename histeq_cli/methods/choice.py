@@ -1,0 +1,79 @@
+"""A method together with values for its parameters, and the inline form `name:key=value`."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from ..errors import UsageError
+from .declaration import Method
+from .registry import all_methods, find_method
+
+# A separator counts only where a name follows, so that a path may hold `:` or `,`.
+_BEFORE_PARAMETER = re.compile(r":(?=\s*\w+\s*=)")
+_BEFORE_METHOD = re.compile(r",(?=\s*[\w-]*\s*(?:[:,]|$))")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Holds the method by name, so that it travels to other processes, which look it up anew."""
+
+    name: str
+    label: str
+    params: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def method(self) -> Method:
+        return find_method(self.name)
+
+
+def choose(name: str, params: Mapping[str, object]) -> Choice:
+    """Check a name and its parameters."""
+    method = find_method(name)
+    label = ":".join([method.name, *(f"{key}={value}" for key, value in params.items())])
+    return Choice(method.name, label, method.check(params))
+
+
+def parse_choice(text: str, assignments: Iterable[str] = ()) -> Choice:
+    """Read `name` or `name:key=value:key=value`. Inline values win over ``assignments``."""
+    name, inline = _take_apart(text)
+    return choose(name, _assigned(assignments) | inline)
+
+
+def parse_choices(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[Choice]:
+    """Read comma lists of methods, or `all`. An assignment goes to each method that has it."""
+    shared = _assigned(assignments)
+    wanted: list[tuple[Method, dict[str, str]]] = []
+    for item in (item for text in texts for item in _BEFORE_METHOD.split(text) if item.strip()):
+        if item.strip().lower() == "all":
+            wanted += [(method, {}) for method in all_methods()]
+        else:
+            name, inline = _take_apart(item)
+            wanted.append((find_method(name), inline))
+    if not wanted:
+        raise UsageError("name at least one method")
+    valid = dict.fromkeys(key for method, _ in wanted for key in method.parameters)
+    if stray := shared.keys() - valid.keys():
+        raise UsageError(
+            f"none of these methods has a parameter '{min(stray)}'; "
+            f"they take {', '.join(valid) or 'no parameters'}"
+        )
+    choices = (
+        choose(method.name, {k: v for k, v in shared.items() if k in method.parameters} | inline)
+        for method, inline in wanted
+    )
+    return list({choice.label: choice for choice in choices}.values())
+
+
+def _take_apart(text: str) -> tuple[str, dict[str, str]]:
+    name, colon, rest = text.partition(":")
+    return name, _assigned(_BEFORE_PARAMETER.split(rest) if colon else ())
+
+
+def _assigned(assignments: Iterable[str]) -> dict[str, str]:
+    values = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise UsageError(f"'{assignment}' is not a parameter; write NAME=VALUE")
+        values[key.strip().lower()] = value.strip()
+    return values

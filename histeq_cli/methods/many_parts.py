@@ -1,0 +1,119 @@
+"""Methods that cut the histogram into several parts."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ..levels import Curve, Histogram, mean
+from . import sources
+from .declaration import Param, method
+from .peaks import FALL, RISE, fill_gaps, flip_lone, slopes, smooth, turns
+from .steps import (
+    Part,
+    Range,
+    centered,
+    clip_and_redistribute,
+    clip_at,
+    cut,
+    equalize,
+    mean_level,
+    median_level,
+    quantile_level,
+    share_out,
+    split,
+    trim,
+)
+from .two_parts import Gamma
+
+Depth = Annotated[int, Param("How many times to split; more keeps the mean better", 0, 8)]
+
+
+@method("rmshe", "Recursive mean-separate equalization", source=sources.CHEN_2003_RECURSIVE)
+def rmshe(hist: Histogram, depth: Depth = 2) -> Curve:
+    """Split each part at its mean level, depth times over, and equalize the parts in place."""
+    return equalize(split(hist, at=mean_level, depth=depth))
+
+
+@method("rsihe", "Recursive sub-image equalization", source=sources.SIM_2007)
+def rsihe(hist: Histogram, depth: Depth = 2) -> Curve:
+    """Split each part at its median level, depth times over, and equalize the parts in place."""
+    return equalize(split(hist, at=median_level, depth=depth))
+
+
+@method(
+    "qhelc",
+    "Quadri-histogram equalization with limited contrast",
+    source=sources.BRIZUELA,
+    basis="paper",
+)
+def qhelc(hist: Histogram, gamma: Gamma = 0) -> Curve:
+    """Split at the mean twice, clip each quarter and share its excess out, and equalize in place."""
+    return equalize(split(hist, at=mean_level, depth=2), clip_and_redistribute(gamma), centered)
+
+
+@method(
+    "mphe",
+    "Multi-peak histogram equalization",
+    source=sources.WONGSRITONG_1998,
+    basis="reconstructed",
+)
+def mphe(hist: Histogram) -> Curve:
+    """Cut at the valleys of the smoothed histogram, and equalize each hill in place."""
+    occupied = trim(hist)
+    signs = flip_lone(slopes(smooth(fill_gaps(occupied), np.ones(9))))
+    return equalize(cut(Part(hist), occupied.first + turns(signs, [FALL] * 4, [RISE] * 8)))
+
+
+@method("dhe", "Dynamic histogram equalization", source=sources.WADUD_2007)
+def dhe(
+    hist: Histogram,
+    x: Annotated[float, Param("How much a part's pixel count widens its range", 0, 5)] = 0,
+) -> Curve:
+    """Cut at the valleys and then until no part dominates, share the range out, and equalize."""
+    occupied = trim(hist)
+    valleys = turns(slopes(smooth(occupied.counts, np.ones(3))), [FALL], [RISE])
+    parts = [piece for hill in cut(occupied, occupied.first + valleys) for piece in _bells(hill)]
+    return equalize(parts, onto=_by_width_and_count(parts, x))
+
+
+def _bells(part: Part) -> list[Part]:
+    """Cut one deviation either side of the mean, unless the part is as compact as a bell curve."""
+    if not part.total:
+        return [part]
+    centre = part.mean
+    deviation = math.sqrt(part.counts @ (part.levels - centre) ** 2 / part.total)
+    first, last = math.ceil(centre - deviation - 1e-9), math.floor(centre + deviation + 1e-9)
+    within = part.counts[max(first - part.first, 0) : last - part.first + 1].sum()
+    if within >= 0.683 * part.total:
+        return [part]
+    return [
+        piece
+        for third in cut(part, [first - 1, last])
+        for piece in ([third] if first <= third.first <= last else _bells(third))
+    ]
+
+
+def _by_width_and_count(parts: list[Part], power: float) -> list[Range]:
+    claims = [part.width * math.log10(max(part.total, 1)) ** power for part in parts]
+    return share_out(claims if any(claims) else [part.width for part in parts])
+
+
+@method("bpdhe", "Brightness-preserving dynamic equalization", source=sources.IBRAHIM_2007)
+def bpdhe(hist: Histogram) -> Curve:
+    """Cut at the peaks, share the range out, equalize, and scale back to the picture's mean."""
+    occupied = trim(hist)
+    gaussian = np.exp(-(np.arange(-4, 5) ** 2) / (2 * 1.0762**2))
+    signs = flip_lone(slopes(smooth(fill_gaps(occupied), gaussian)))
+    parts = cut(occupied, occupied.first + turns(signs, [RISE] * 3, [FALL] * 5))
+    curve = equalize(parts, onto=_by_width_and_count(parts, 1))
+    return (curve * mean(hist) / mean(hist, curve)).clip(0, 255)
+
+
+@method("qdhe", "Quadrants dynamic equalization", source=sources.OOI_2010_QUADRANTS)
+def qdhe(hist: Histogram) -> Curve:
+    """Cut at the quartiles, clip at the mean count, share the range out by width, and equalize."""
+    occupied = trim(hist)
+    parts = cut(occupied, [quantile_level(occupied, share) for share in (0.25, 0.5, 0.75)])
+    ranges = share_out([part.width for part in parts])
+    return equalize(parts, clip_at(occupied.total / 256), onto=ranges)

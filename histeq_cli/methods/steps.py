@@ -1,0 +1,217 @@
+"""The steps that methods are made of.
+
+1. **Split** the histogram into parts.
+2. **Reshape** each part's counts into weights.
+3. Give each part an **output range**: its own, or a share of 0..255.
+4. **Equalize**: spread the part's levels over that range according to the weights.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from operator import mul
+
+import numpy as np
+
+from ..levels import LEVELS, Array, Curve, Histogram
+
+
+@dataclass(frozen=True)
+class Part:
+    """The counts of a run of neighbouring levels, of which ``first`` is the lowest."""
+
+    counts: Histogram
+    first: int = 0
+
+    @property
+    def width(self) -> int:
+        return len(self.counts)
+
+    @property
+    def last(self) -> int:
+        return self.first + self.width - 1
+
+    @property
+    def levels(self) -> Array:
+        return LEVELS[self.first : self.last + 1]
+
+    @property
+    def total(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def occupied(self) -> Histogram:
+        """The counts that are not zero."""
+        return self.counts[self.counts > 0]
+
+    @property
+    def mean(self) -> float:
+        """The mean level of the part's pixels."""
+        return _level_sum(self) / self.total
+
+
+def _level_sum(part: Part) -> int:
+    # Python's integers neither overflow nor round, so a split never lands one level off.
+    return sum(map(mul, range(part.first, part.last + 1), part.counts.tolist()))
+
+
+# Split ------------------------------------------------------------------------------------------
+
+
+def mean_level(part: Part) -> int:
+    """The mean, rounded down."""
+    return _level_sum(part) // part.total
+
+
+def quantile_level(part: Part, share: float) -> int:
+    """The lowest level at which the running count reaches ``share`` of the part."""
+    return part.first + int(part.counts.cumsum().searchsorted(share * part.total))
+
+
+def median_level(part: Part) -> int:
+    """The lowest level at which the running count reaches half."""
+    return quantile_level(part, 0.5)
+
+
+def trim(hist: Histogram) -> Part:
+    """The histogram from its lowest occupied level to its highest."""
+    low, high = hist.nonzero()[0][[0, -1]].tolist()
+    return Part(hist[low : high + 1], low)
+
+
+def cut(part: Part, after: Iterable[int]) -> list[Part]:
+    """Cut after each of these levels. Cuts that would leave a piece with no levels are ignored."""
+    inner = {int(level) - part.first + 1 for level in after if part.first <= level < part.last}
+    edges = [0, *sorted(inner), part.width]
+    return [Part(part.counts[start:stop], part.first + start) for start, stop in pairwise(edges)]
+
+
+def split(hist: Histogram, at: Callable[[Part], int], depth: int = 1) -> list[Part]:
+    """Split in two, ``depth`` times over. The level that ``at`` picks goes to the lower part."""
+    parts = [Part(hist)]
+    for _ in range(depth):
+        parts = [half for part in parts for half in cut(part, [at(part)] if part.total else [])]
+    return parts
+
+
+# Reshape ----------------------------------------------------------------------------------------
+
+Reshape = Callable[[Part], Array]
+
+
+def as_counted(part: Part) -> Array:
+    return part.counts
+
+
+def clip_at(limit: float | Array) -> Reshape:
+    return lambda part: np.minimum(part.counts, limit)
+
+
+def clip_at_mean(part: Part) -> Array:
+    """Clip at the mean count, empty bins included."""
+    return clip_at(part.total / part.width)(part)
+
+
+def clip_at_median(part: Part) -> Array:
+    """Clip at the median of the occupied counts."""
+    return clip_at(median(part.occupied))(part)
+
+
+def clip_and_redistribute(gamma: float) -> Reshape:
+    """Clip between the mean count (gamma 0) and the total (1), and share the excess out evenly."""
+
+    def reshape(part: Part) -> Array:
+        average = part.total / part.width
+        limit = np.ceil(average) + np.floor(gamma * (part.total - average) + 0.5)
+        excess = np.maximum(part.counts - limit, 0).sum()
+        weights: Array = np.minimum(part.counts + excess // part.width, limit)
+        return weights
+
+    return reshape
+
+
+def logarithm(part: Part) -> Array:
+    return np.log1p(part.counts)
+
+
+def rescaled(values: Array) -> Array:
+    """Stretched so that the least is 0 and the greatest 1. Equal values all become 1."""
+    span = values.max() - values.min()
+    return (values - values.min()) / span if span else np.ones(len(values))
+
+
+def median(values: Array) -> float:
+    # np.median would import numpy.ma, which takes longer than any method does.
+    ordered = np.sort(values)
+    return (float(ordered[(len(values) - 1) // 2]) + float(ordered[len(values) // 2])) / 2
+
+
+# Output ranges ----------------------------------------------------------------------------------
+
+Range = tuple[float, float]
+
+
+def share_out(claims: Sequence[float]) -> list[Range]:
+    """Divide 0..255 into consecutive ranges in proportion to the claims."""
+    edges = np.cumsum([0, *claims])
+    return list(pairwise((255 * edges / edges[-1]).tolist()))
+
+
+# Equalize ---------------------------------------------------------------------------------------
+
+Spread = Callable[[Array], Array]
+"""From a part's weights to each level's position, 0..1, in the part's output range."""
+
+
+def cumulative(weights: Array) -> Array:
+    """The running sum: the textbook's equalization."""
+    running = weights.cumsum(axis=-1, dtype=np.float64)
+    positions: Array = running / running[..., -1:]
+    return positions
+
+
+def centered(weights: Array) -> Array:
+    """The running sum less half the level's own weight, which does not drift towards white."""
+    positions: Array = cumulative(weights) - weights / weights.sum() / 2
+    return positions
+
+
+def below_against_above(beta: float) -> Spread:
+    """The weight strictly below a level, against ``beta`` times the weight strictly above it."""
+
+    def spread(weights: Array) -> Array:
+        running = weights.cumsum()
+        below, above = running - weights, running[-1] - running
+        both = below + beta * above
+        # A level that holds all the weight has nothing on either side, and stays where it is.
+        positions: Array = np.divide(below, both, out=_evenly(len(weights)), where=both > 0)
+        return positions
+
+    return spread
+
+
+def _evenly(width: int) -> Array:
+    return np.arange(width) / max(width - 1, 1)
+
+
+def equalize(
+    parts: Sequence[Part],
+    reshape: Reshape = as_counted,
+    spread: Spread = cumulative,
+    onto: Sequence[Range] | None = None,
+) -> Curve:
+    """Equalize each part by itself, onto its own range or the one that ``onto`` gives it.
+
+    ``reshape`` turns a part into one weight per level, and ``spread`` turns those into positions
+    from 0 to 1. A part with no weight maps linearly. So do levels outside all the parts.
+    """
+    pieces = []
+    ranges = onto or [(part.first, part.last) for part in parts]
+    for part, (start, end) in zip(parts, ranges, strict=True):
+        weights = reshape(part) if part.total else part.counts
+        positions = spread(weights) if weights.any() else _evenly(part.width)
+        pieces.append(start + (end - start) * positions)
+    first, last = parts[0].first, parts[-1].last
+    below = LEVELS[:first] * ranges[0][0] / max(first, 1)
+    above = 255 - (255 - LEVELS[last + 1 :]) * (255 - ranges[-1][1]) / max(255 - last, 1)
+    return np.concatenate([below, *pieces, above])

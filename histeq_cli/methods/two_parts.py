@@ -1,0 +1,176 @@
+"""Methods that split the histogram once, so that dark stays dark and bright stays bright."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+
+from ..levels import LEVELS, Array, Curve, Histogram, to_lut
+from . import sources
+from .declaration import Param, method
+from .steps import (
+    Part,
+    below_against_above,
+    centered,
+    clip_and_redistribute,
+    clip_at,
+    clip_at_mean,
+    clip_at_median,
+    cut,
+    equalize,
+    logarithm,
+    mean_level,
+    median_level,
+    split,
+    trim,
+)
+
+Gamma = Annotated[float, Param("Raises the clip limit, and so the contrast", 0, 1)]
+SplitRule = Annotated[
+    Literal["exposure", "mean"], Param("As the paper's equation has it, or as its tables do")
+]
+
+
+@method("bbhe", "Brightness-preserving bi-histogram equalization", source=sources.KIM_1997)
+def bbhe(hist: Histogram) -> Curve:
+    """Split at the mean level, and equalize each half in place."""
+    return equalize(split(hist, at=mean_level))
+
+
+@method("dsihe", "Dualistic sub-image histogram equalization", source=sources.WANG_1999)
+def dsihe(hist: Histogram) -> Curve:
+    """Split at the median level, and equalize each half in place."""
+    return equalize(split(hist, at=median_level))
+
+
+@method("mmbebhe", "Minimum mean brightness error BBHE", source=sources.CHEN_2003_MINIMUM)
+def mmbebhe(hist: Histogram) -> Curve:
+    """Try every split, and keep the one that moves the mean least."""
+    at, running = LEVELS[:, np.newaxis], hist.cumsum(dtype=np.float64)
+    below = running[:, np.newaxis]
+    lower = at * running / np.maximum(below, 1)
+    upper = at + 1 + (254 - at) * (running - below) / np.maximum(running[-1] - below, 1)
+    errors = np.abs((to_lut(np.where(at >= LEVELS, lower, upper)) - LEVELS) @ hist)
+    return equalize(cut(Part(hist), [errors.argmin()]))
+
+
+@method(
+    "qbhe",
+    "Quantized bi-histogram equalization",
+    source=sources.KIM_1997_QUANTIZED,
+    basis="reconstructed",
+)
+def qbhe(
+    hist: Histogram,
+    bins: Annotated[Literal[2, 4, 8, 16, 32, 64, 128, 256], Param("Groups of levels")] = 32,
+) -> Curve:
+    """BBHE on a coarse histogram, split at the edge of a group that lies nearest the mean."""
+    width = 256 // bins
+    groups_below = min(max(math.floor((Part(hist).mean + 0.5) / width + 0.5), 1), bins - 1)
+    coarse = hist.reshape(bins, width).sum(axis=1).repeat(width)
+    return equalize(cut(Part(coarse), [groups_below * width - 1]))
+
+
+@method(
+    "bhepl",
+    "Bi-histogram equalization with a plateau limit",
+    source=sources.OOI_2009,
+    basis="paper",
+)
+def bhepl(hist: Histogram) -> Curve:
+    """Split at the mean level, clip each half at its mean count, and equalize it in place."""
+    return equalize(split(hist, at=mean_level), clip_at_mean, centered)
+
+
+@method("bhepl-d", "BHEPL with a median plateau limit", source=sources.OOI_2010_ADAPTIVE)
+def bhepl_d(hist: Histogram) -> Curve:
+    """Split at the mean level, clip each half at its median count, and equalize it in place."""
+    return equalize(split(hist, at=mean_level), clip_at_median, centered)
+
+
+@method("bpplhe", "Brightness-preserving plateau limits", source=sources.OOI_2010_THESIS)
+def bpplhe(hist: Histogram) -> Curve:
+    """Split at the median level, clip each half at its median count, and equalize it in place."""
+    return equalize(split(hist, at=median_level), clip_at_median, centered)
+
+
+@method("bpclbhe", "Brightness-preserving, contrast-limited BBHE", source=sources.BPCLBHE)
+def bpclbhe(hist: Histogram, gamma: Gamma = 0) -> Curve:
+    """Split at the mean level, clip each half and share its excess out, and equalize in place."""
+    return equalize(split(hist, at=mean_level), clip_and_redistribute(gamma), centered)
+
+
+def _split_by_exposure(hist: Histogram, rule: str) -> list[Part]:
+    if rule == "mean":
+        return split(hist, at=mean_level)
+    first_upper = math.floor(256 * (1 - Part(hist).mean / 255) + 0.5)
+    return cut(Part(hist), [min(max(first_upper, 1), 255) - 1])
+
+
+@method("mean-bhepl", "Exposure-split BHEPL, mean plateau", source=sources.TANG_2016, basis="paper")
+def mean_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
+    """Split by exposure, clip each part at its mean count, and equalize it in place."""
+    return equalize(_split_by_exposure(hist, split), clip_at_mean)
+
+
+@method(
+    "median-bhepl", "Exposure-split BHEPL, median plateau", source=sources.TANG_2016, basis="paper"
+)
+def median_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
+    """Split by exposure, clip each part at its median count, and equalize it in place."""
+    return equalize(_split_by_exposure(hist, split), clip_at_median)
+
+
+@method("abhe", "Adaptive bi-histogram equalization", source=sources.TANG_2016, basis="paper")
+def abhe(
+    hist: Histogram,
+    split: SplitRule = "exposure",
+    beta1: Annotated[float, Param("AHEA's beta for the lower part", 0.01, 100)] = 0.75,
+    beta2: Annotated[float, Param("AHEA's beta for the upper part", 0.01, 100)] = 1.5,
+) -> Curve:
+    """Split by exposure, and run AHEA on each part with a beta of its own."""
+    lower, upper = _split_by_exposure(hist, split)
+    darks = equalize([lower], logarithm, below_against_above(beta1))
+    lights = equalize([upper], logarithm, below_against_above(beta2))
+    return np.where(lower.last >= LEVELS, darks, lights)
+
+
+@method("esihe", "Exposure-based sub-image equalization", source=sources.SINGH_2014)
+def esihe(hist: Histogram) -> Curve:
+    """Split at the mirror image of the mean, clip at the mean count, and equalize in place."""
+    whole = Part(hist)
+    return equalize(cut(whole, [math.floor(256.5 - whole.mean)]), clip_at(whole.total / 256))
+
+
+def _plateaus(part: Part, occupied: Part) -> tuple[float, float, float]:
+    """Three limits below the part's tallest bin, set by where the part's own mean lies."""
+    if part.first <= mean_level(occupied):
+        reach, room = occupied.mean - part.mean, occupied.mean - occupied.first
+    else:
+        reach, room = occupied.last - part.mean, occupied.last - occupied.mean
+    ratio = reach / room if room else 0
+    step, peak = min(ratio, 1 - ratio) / 2, int(part.counts.max())
+    return (ratio - step) * peak, ratio * peak, (ratio + step) * peak
+
+
+@method("bhe2pl", "Bi-histogram equalization with two plateau limits", source=sources.AQUINO)
+def bhe2pl(hist: Histogram) -> Curve:
+    """Split the occupied levels at the mean, set each bin to one of two plateaus, and equalize."""
+    occupied = trim(hist)
+
+    def two_plateaus(part: Part) -> Array:
+        _, middle, high = _plateaus(part, occupied)
+        return np.where(part.counts <= high, middle, high)
+
+    return equalize(cut(occupied, [mean_level(occupied)]), two_plateaus, centered)
+
+
+@method("bhe3pl", "Bi-histogram equalization with three plateau limits", source=sources.LIM_2013)
+def bhe3pl(hist: Histogram) -> Curve:
+    """Split at the mean level, set each bin to one of three plateaus, and equalize in place."""
+
+    def three_plateaus(part: Part) -> Array:
+        low, middle, high = _plateaus(part, trim(hist))
+        return np.where(part.counts < low, low, np.where(part.counts > high, high, middle))
+
+    return equalize(split(hist, at=mean_level), three_plateaus)

@@ -1,0 +1,101 @@
+"""Methods that treat the histogram as one piece."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ..levels import LEVELS, Curve, Histogram
+from . import sources
+from .declaration import Param, method
+from .peaks import FALL, RISE, slopes, turns
+from .steps import Part, centered, clip_at, clip_at_median, cumulative, equalize, median, trim
+
+
+@method("ls", "Linear stretch", source=sources.TEXTBOOK)
+def ls(
+    hist: Histogram,
+    clip: Annotated[float, Param("Percent of the pixels to saturate at each end", 0, 49)] = 0,
+) -> Curve:
+    """Stretch the occupied levels over the whole range."""
+    saturated = hist.sum() * clip / 100
+    low = int(hist.cumsum().searchsorted(saturated, side="right"))
+    high = 255 - int(hist[::-1].cumsum().searchsorted(saturated, side="right"))
+    if low >= high:
+        low, high = trim(hist).first, trim(hist).last
+    return (255 * (LEVELS - low) / (high - low)).clip(0, 255)
+
+
+@method("ghe", "Global histogram equalization", source=sources.TEXTBOOK, aliases=("he",))
+def ghe(hist: Histogram) -> Curve:
+    """Map each level to the share of the pixels at or below it."""
+    return equalize([Part(hist)])
+
+
+@method("hs", "Histogram specification", source=sources.TEXTBOOK)
+def hs(
+    hist: Histogram,
+    reference: Annotated[Histogram | None, Param("The picture to match; flat if unset")] = None,
+) -> Curve:
+    """Send each level to where the reference's running share first reaches its own."""
+    target = cumulative(np.ones(256) if reference is None else reference)
+    return target.searchsorted(cumulative(hist)).astype(np.float64)
+
+
+@method(
+    "saphe", "Self-adaptive plateau equalization", source=sources.WANG_2006, basis="reconstructed"
+)
+def saphe(hist: Histogram) -> Curve:
+    """Clip at the median height of the histogram's peaks, and equalize."""
+    counts = Part(hist).occupied
+    neighbourhoods = np.arange(len(counts))[:, np.newaxis] + [-1, 0, 1]
+    filtered = np.sort(counts.take(neighbourhoods, mode="clip"))[:, 1]
+    peaks = filtered[turns(slopes(filtered), [RISE], [FALL])]
+    return equalize([Part(hist)], clip_at(median(peaks if len(peaks) else counts)))
+
+
+@method("msaphe", "Modified self-adaptive plateau equalization", source=sources.KONG_2009)
+def msaphe(hist: Histogram) -> Curve:
+    """Clip at the median occupied count, and equalize."""
+    return equalize([Part(hist)], clip_at_median, centered)
+
+
+@method("mhe", "Modified histogram equalization", source=sources.WADUD_2012, basis="reconstructed")
+def mhe(hist: Histogram) -> Curve:
+    """Clip at the mean occupied count, and equalize."""
+    whole = Part(hist)
+    return equalize([whole], clip_at(whole.occupied.mean()), centered)
+
+
+@method("bubohe", "Equalization with bin underflow and overflow", source=sources.YANG_2003)
+def bubohe(
+    hist: Histogram,
+    alpha: Annotated[float, Param("How far the slope may stray from 1", 0, 255)] = 1,
+) -> Curve:
+    """Hold each bin within alpha of a flat histogram, and add the running surplus to the levels."""
+    running = (hist / hist.sum()).clip(max(0, 1 - alpha) / 256, (1 + alpha) / 256).cumsum()
+    curve: Curve = LEVELS + 255 * (running - running[-1] * (LEVELS + 1) / 256)
+    return curve.clip(0, 255)
+
+
+@method("bpheme", "Brightness-preserving equalization, maximum entropy", source=sources.WANG_2005)
+def bpheme(hist: Histogram) -> Curve:
+    """Match the exponential histogram, which has the most entropy for the picture's mean."""
+    rate, share = _exponential_rate(Part(hist).mean / 255), cumulative(hist)
+    if abs(rate) < 1e-6:
+        return 255 * share
+    with np.errstate(divide="ignore"):  # ln(1 + (e^rate - 1) share), without the overflow
+        curve: Curve = 255 * np.logaddexp(np.log1p(-share), np.log(share) + rate) / rate
+    return curve
+
+
+def _exponential_rate(mean: float) -> float:
+    """Solve 1/(1 - e^-L) - 1/L = mean by bisection. The two sides of 1/2 mirror each other."""
+    gap = max(min(mean, 1 - mean), 1e-15)
+    low, high = 0.0, 1 / gap
+    for _ in range(60):
+        rate = (low + high) / 2
+        # Near zero the closed form cancels itself out, so its series stands in.
+        reached = 0.5 + rate / 12 if rate < 1e-3 else -1 / math.expm1(-rate) - 1 / rate
+        low, high = (rate, high) if reached < 1 - gap else (low, rate)
+    return math.copysign(low, mean - 0.5)
