@@ -1,0 +1,1 @@
+"""Formats: bytes to and from one picture record."""

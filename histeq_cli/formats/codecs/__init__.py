@@ -1,0 +1,1 @@
+"""A module per format, each with `decode(data, limit)` and `encode(picture, saving)`."""

@@ -1,0 +1,58 @@
+"""BMP. Pillow reads it; its writer keeps neither alpha nor a profile, so this one is ours."""
+
+import struct
+
+import numpy as np
+
+from .. import pillow
+from ..catalogue import Saving
+from ..palette import to_palette
+from ..picture import INCHES_PER_METRE, Encoded, Model, Picture, PixelLimit
+
+_FILE_HEADER, _PLAIN_HEADER, _V5_HEADER = 14, 40, 124
+_EMBEDDED_PROFILE, _SRGB = b"DEBM", b"BGRs"
+_BGRA_MASKS = (0xFF0000, 0xFF00, 0xFF, 0xFF000000)
+
+
+def decode(data: bytes, limit: PixelLimit) -> Picture:
+    image = pillow.open_image(data, "BMP")
+    limit.claim(*image.size)
+    frame = pillow.to_frame(image)
+    if min(dpi := image.info.get("dpi", (0, 0))) > 0:
+        frame.metadata.dpi = dpi
+    if data[14] == _V5_HEADER and data[70:74] == _EMBEDDED_PROFILE:
+        start, size = struct.unpack_from("<II", data, 126)
+        frame.metadata.icc = data[_FILE_HEADER + start : _FILE_HEADER + start + size]
+    return Picture([frame])
+
+
+def encode(picture: Picture, saving: Saving) -> Encoded:
+    frame = picture.frames[0]
+    palette, indices = to_palette(frame), frame.indices
+    if palette is not None and indices is not None:
+        pixels, bits = indices, 8
+    elif frame.model is Model.BILEVEL:
+        pixels, bits = np.packbits(frame.pixels, axis=1), 1
+        palette = np.array([[0] * 3, [255] * 3], np.uint8)
+    elif frame.samples.shape[2] == 1:
+        pixels, bits = frame.samples, 8
+        palette = np.arange(256, dtype=np.uint8).repeat(3).reshape(-1, 3)
+    else:
+        order = {2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[frame.samples.shape[2]]
+        pixels, bits = frame.samples.take(order, axis=2), 8 * len(order)
+
+    colours = b"" if palette is None else np.pad(palette[:, 2::-1], ((0, 0), (0, 1))).tobytes()
+    padding = bytes(-pixels[0].size % 4)
+    rows = [piece for row in pixels[::-1] for piece in (row.ravel().data, padding)]
+    size, icc = sum(map(len, rows)), frame.metadata.icc
+    header_size = _V5_HEADER if icc or bits == 32 else _PLAIN_HEADER
+    start = _FILE_HEADER + header_size + len(colours)
+
+    dots = [min(round(each * INCHES_PER_METRE), 2**31 - 1) for each in frame.metadata.dpi or (0, 0)]
+    header = struct.pack("<2sI4xI", b"BM", start + size + len(icc), start)
+    header += struct.pack("<I2iHH", header_size, *frame.size, 1, bits)
+    header += struct.pack("<II2iI4x", 3 if bits == 32 else 0, size, *dots, len(colours) // 4)
+    if header_size == _V5_HEADER:
+        header += struct.pack("<4I4s48x", *_BGRA_MASKS, _EMBEDDED_PROFILE if icc else _SRGB)
+        header += struct.pack("<3I4x", 4, start + size - _FILE_HEADER if icc else 0, len(icc))
+    return [header, colours, *rows, icc]

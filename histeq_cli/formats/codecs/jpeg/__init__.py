@@ -1,0 +1,65 @@
+"""JPEG, with the further pictures and data that cameras and phones put after the first."""
+
+from ...catalogue import Saving
+from ...picture import Encoded, Extra, Frame, Model, Picture, PixelLimit
+from . import multi, pixels, segments
+
+_TRAILER = "the data after the picture"
+
+
+def decode(data: bytes, limit: PixelLimit) -> Picture:
+    picture = Picture([])
+    first = segments.read_header(data)
+    _add_frame(picture, data, first, limit)
+    extras = picture.frames[0].metadata.extras
+
+    end = 0
+    for member in multi.members(data, first):
+        end = max(end, member.end)
+        if member.is_frame(first):
+            _add_frame(picture, member.data, segments.read_header(member.data), limit)
+            picture.frames[-1].storage.native["kind"] = member.kind
+        elif not member.is_preview:
+            extras.append(
+                Extra("the gain or depth map", multi.ATTACHED, (member.kind, member.data))
+            )
+    picture.frames[0].storage.native["kind"] = multi.first_kind(first)
+
+    # XMP's container directory counts from the end of the file, so what it lists stays true.
+    listed = b"Container" in picture.frames[0].metadata.xmp
+    if end or listed or not data.endswith(segments.EOI):
+        trailer = data[end or segments.end_of_image(data, first) :]
+        is_preview = not listed and segments.SOI + b"\xff" in trailer[:4096]
+        if trailer.strip(b"\0\xff") and not is_preview:
+            extras.append(Extra(_TRAILER, _TRAILER, trailer))
+    return picture
+
+
+def _add_frame(picture: Picture, data: bytes, header: segments.Header, limit: PixelLimit) -> None:
+    limit.claim(*header.size)
+    frame = pixels.decompress(data, header, picture)
+    frame.metadata = segments.read_metadata(header)
+    picture.frames.append(frame)
+
+
+def encode(picture: Picture, saving: Saving) -> Encoded:
+    extras = picture.frames[0].metadata.extras
+    images = [_image(frame, saving) for frame in picture.frames]
+    kinds = [frame.storage.native.get("kind", 0) for frame in picture.frames]
+    for kind, data in (extra.data for extra in extras if extra.key == multi.ATTACHED):
+        kinds.append(kind)
+        images.append([data])
+    if len(images) > 1:
+        multi.add_index(images, kinds)
+    trailers = [extra.data for extra in extras if extra.key == _TRAILER]
+    return [piece for image in images for piece in image] + trailers
+
+
+def _image(frame: Frame, saving: Saving) -> Encoded:
+    """Two pieces, the start with the metadata and then the rest: the index goes between them."""
+    body = memoryview(pixels.compress(frame, saving))[2:]
+    if body[:2] == b"\xff\xe0":  # the encoder's own JFIF segment gives way to ours
+        body = body[2 + int.from_bytes(body[2:4]) :]
+    jfif = frame.storage.native.get("jfif", not frame.metadata.exif) or frame.metadata.dpi
+    with_jfif = bool(jfif) and frame.model is not Model.CMYK
+    return [segments.SOI + segments.write_metadata(frame.metadata, with_jfif), body]

@@ -1,0 +1,126 @@
+"""JPEG's pixels: strict decoding, and encoding at the quality that the source had."""
+
+import io
+import re
+from functools import cache
+
+import numpy as np
+import simplejpeg
+
+from ....levels import Array
+from ...catalogue import Saving
+from ...picture import Bytes, DamagedError, Frame, Model, Picture, Storage
+from .segments import DQT, Header, end_of_image
+
+DEFAULT_QUALITY = 95
+_SUBSAMPLING = {(1, 1): "444", (2, 1): "422", (2, 2): "420", (1, 2): "440", (4, 1): "411"}
+
+# The luminance table of ITU-T T.81 annex K, in the zigzag order in which files store it.
+_STANDARD_TABLE = np.array(
+    [
+        *(16, 11, 12, 14, 12, 10, 16, 14, 13, 14, 18, 17, 16, 19, 24, 40),
+        *(26, 24, 22, 22, 24, 49, 35, 37, 29, 40, 58, 51, 61, 60, 57, 51),
+        *(56, 55, 64, 72, 92, 78, 64, 68, 87, 69, 55, 56, 80, 109, 81, 87),
+        *(95, 98, 103, 104, 103, 62, 77, 113, 121, 112, 100, 120, 92, 101, 103, 99),
+    ]
+)
+_HARMLESS = re.compile(r"Invalid SOS parameters|JFIF revision|Adobe color transform|bad ICC")
+
+
+def decompress(data: bytes, header: Header, picture: Picture) -> Frame:
+    model = {1: Model.GREY, 3: Model.RGB, 4: Model.CMYK}[len(header.sampling)]
+    samples = np.atleast_3d(_decode(data, header, model, picture))
+    if model is Model.CMYK:
+        np.invert(samples, out=samples)  # Adobe stores it inverted, and everyone follows
+    native = {"progressive": header.progressive, "jfif": bool(header.jfif)}
+    storage = Storage(True, quality_of(header), _subsampling(header), native)
+    return Frame(samples, model, peak=2**header.bits - 1, storage=storage)
+
+
+def _decode(data: bytes, header: Header, model: Model, picture: Picture) -> Array:
+    space = "GRAY" if model is Model.GREY else model.value
+    try:
+        return np.asarray(simplejpeg.decode_jpeg(data, space))
+    except ValueError as error:
+        complaint = str(error)
+    end = end_of_image(data, header)  # a decoder's first complaint may hide a truncation
+    if header.bits != 8 or "subsampling" in complaint:
+        import imagecodecs
+
+        return imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
+    if not _is_harmless(complaint, data[:end]):
+        raise DamagedError(complaint)
+    picture.notes.append(f"read despite a flaw: {complaint}")
+    from ... import pillow
+
+    samples = pillow.to_array(pillow.open_image(data, "JPEG"))
+    return ~samples if model is Model.CMYK else samples
+
+
+def _is_harmless(complaint: str, image: bytes) -> bool:
+    """Cameras pad and mislabel in known ways. Many spare bytes in a scan mean that it derailed."""
+    spare = re.search(r"(\d+) extraneous bytes before marker 0x(..)", complaint)
+    if not spare:
+        return bool(_HARMLESS.search(complaint))
+    count, in_scan = int(spare[1]), 0xD0 <= int(spare[2], 16) <= 0xD9
+    return not in_scan or count <= 8 or len(set(image[-2 - count : -2])) == 1
+
+
+def _subsampling(header: Header) -> str:
+    if len(header.sampling) < 3:
+        return "444"
+    (across, down), (chroma_across, chroma_down) = (divmod(n, 16) for n in header.sampling[:2])
+    return _SUBSAMPLING.get((across // chroma_across, down // chroma_down), "420")
+
+
+def quality_of(header: Header) -> int | None:
+    """The libjpeg quality whose table is nearest to the file's first."""
+    tables = header.find(DQT)
+    return _nearest_quality(tables[0].content[:129]) if tables else None
+
+
+@cache
+def _nearest_quality(stored: bytes) -> int:
+    table = np.frombuffer(stored, ">u2" if stored[0] >> 4 else "u1", 64, offset=1).clip(1, 255)
+    quality = np.arange(1, 101)[:, np.newaxis]
+    scale = np.where(quality < 50, 5000 // quality, 200 - 2 * quality)
+    candidates = ((_STANDARD_TABLE * scale + 50) // 100).clip(1, 255)
+    # Coarse detail holds nearly all of a picture, so its small divisors weigh the most.
+    return int(quality[(np.log(candidates / table) ** 2 @ (1 / _STANDARD_TABLE)).argmin(), 0])
+
+
+def compress(frame: Frame, saving: Saving) -> Bytes:
+    quality = saving.quality or frame.storage.quality or DEFAULT_QUALITY
+    subsampling, progressive = frame.storage.subsampling, frame.storage.native.get("progressive")
+    if frame.bits > 8:
+        import imagecodecs
+
+        return imagecodecs.jpeg8_encode(
+            frame.pixels, quality, subsampling=subsampling, bitspersample=frame.bits
+        )
+    if frame.model is Model.CMYK:
+        from PIL import Image
+
+        buffer = io.BytesIO()
+        image = Image.frombytes("CMYK", frame.size, frame.pixels)
+        image.save(buffer, "JPEG", quality=quality, progressive=progressive, subsampling=0)
+        return buffer.getbuffer()
+    if progressive or saving.smaller:
+        return _compress_in_two_passes(frame, quality, bool(progressive))
+    layout = ("GRAY", "Gray") if frame.model is Model.GREY else ("RGB", subsampling)
+    samples = np.ascontiguousarray(frame.samples)
+    return bytes(simplejpeg.encode_jpeg(samples, quality, *layout, fastdct=False))
+
+
+def _compress_in_two_passes(frame: Frame, quality: int, progressive: bool) -> Bytes:
+    import cv2
+
+    pixels = frame.pixels
+    if frame.model is Model.RGB:
+        cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR, dst=pixels)
+    sampling = getattr(cv2, f"IMWRITE_JPEG_SAMPLING_FACTOR_{frame.storage.subsampling}")
+    settings = [
+        *(cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling),
+        *(cv2.IMWRITE_JPEG_OPTIMIZE, 1, cv2.IMWRITE_JPEG_PROGRESSIVE, int(progressive)),
+    ]
+    return cv2.imencode(".jpg", pixels, settings)[1].data

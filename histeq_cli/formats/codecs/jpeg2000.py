@@ -1,0 +1,123 @@
+"""JPEG 2000, as a JP2 file or a bare codestream."""
+
+import struct
+
+import imagecodecs
+
+from ...errors import HisteqError
+from ...threads import thread_count
+from ..boxes import box, boxes
+from ..catalogue import Saving
+from ..metadata import exif
+from ..picture import (
+    INCHES_PER_METRE,
+    Bytes,
+    DamagedError,
+    Encoded,
+    Extra,
+    Frame,
+    Metadata,
+    Model,
+    Picture,
+    PixelLimit,
+)
+
+_START, _END, _CODING_STYLE = b"\xff\x4f", b"\xff\xd9", b"\xff\x52"
+_XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+_EXIF = b"JpgTiffExif->JP2"
+_PLAIN_SPACES = (16, 17, 18)  # sRGB, grey, and sYCC, which the decoder turns into sRGB
+_DEFAULT_QUALITY = 90
+
+
+def decode(data: bytes, limit: PixelLimit) -> Picture:
+    found = [(b"jp2c", memoryview(data))] if data.startswith(_START) else list(boxes(data))
+    streams = [content for kind, content in found if kind == b"jp2c"]
+    if len(streams) > 1:
+        raise HisteqError("JPEG 2000 with several pictures is not supported; convert it to TIFF")
+    if not streams or _END not in bytes(streams[0][-64:]):
+        raise DamagedError("the JPEG 2000 data ends early")
+    right, bottom, left, top = struct.unpack_from(">4I", streams[0], 8)
+    limit.claim(right - left, bottom - top)
+
+    header = dict(boxes(dict(found).get(b"jp2h", b"")))
+    pixels = imagecodecs.jpeg2k_decode(data, planar=False, numthreads=thread_count())
+    frame = Frame.of(pixels, metadata=_read_metadata(found, header))
+    colour = bytes(header.get(b"colr", b""))
+    named_space = int.from_bytes(colour[3:7]) if colour[:1] == b"\1" else _PLAIN_SPACES[0]
+    if frame.samples.shape[2] > 4 or named_space not in _PLAIN_SPACES or colour[19:23] == b"CMYK":
+        raise HisteqError("only grey and RGB JPEG 2000 is supported; convert it to TIFF")
+    if pixels.dtype.kind == "u" and b"pclr" not in header:
+        frame.peak = 2 ** (streams[0][42] + 1) - 1
+        if frame.peak == 1 and pixels.ndim == 2:
+            frame = Frame(frame.samples * 255, Model.BILEVEL, metadata=frame.metadata)
+    frame.storage.lossy = not _is_reversible(streams[0])
+    return Picture([frame])
+
+
+def _is_reversible(stream: memoryview) -> bool:
+    at = len(_START)
+    while stream[at : at + 2] != _CODING_STYLE:
+        at += 2 + struct.unpack_from(">H", stream, at + 2)[0]
+    return stream[at + 13] == 1  # the 5/3 wavelet
+
+
+def _read_metadata(
+    found: list[tuple[bytes, memoryview]], header: dict[bytes, memoryview]
+) -> Metadata:
+    metadata = Metadata()
+    if (colour := header.get(b"colr")) and colour[0] in (2, 3):
+        metadata.icc = bytes(colour[3:])
+    if b"res " in header:
+        metadata.extras.append(Extra("", b"res ", bytes(header[b"res "])))
+        for _, content in boxes(header[b"res "]):
+            y, per_y, x, per_x, y_power, x_power = struct.unpack(">4H2b", content)
+            if per_x and per_y:
+                per_metre = x / per_x * 10.0**x_power, y / per_y * 10.0**y_power
+                metadata.dpi = per_metre[0] / INCHES_PER_METRE, per_metre[1] / INCHES_PER_METRE
+    for kind, content in found:
+        if kind == b"uuid" and content[:16] == _XMP:
+            metadata.xmp = bytes(content[16:])
+        elif kind == b"uuid" and content[:16] == _EXIF:
+            metadata.exif = bytes(content[16:]).removeprefix(exif.PREFIX)
+        elif kind in (b"uuid", b"uinf", b"xml ", b"asoc", b"jp2i"):
+            metadata.extras.append(Extra("other JPEG 2000 boxes", kind, bytes(content)))
+    return metadata
+
+
+def encode(picture: Picture, saving: Saving) -> Encoded:
+    frame = picture.frames[0]
+    quality = saving.lossy_quality(frame.storage, _DEFAULT_QUALITY)
+    bare = picture.format.endswith("codestream")
+    data = imagecodecs.jpeg2k_encode(
+        frame.pixels,
+        level=quality and 20 + round(0.3 * quality),  # the encoder aims at a PSNR
+        reversible=not quality,
+        codecformat="j2k" if bare else "jp2",
+        colorspace="SRGB" if frame.model is Model.RGB else "GRAY",
+        bitspersample=frame.bits if frame.samples.dtype.kind == "u" else None,
+        planar=False,
+        numthreads=thread_count(),
+    )
+    if bare:
+        return [data]
+    pieces: Encoded = []
+    for kind, content in boxes(data):
+        pieces += _described(content, frame.metadata) if kind == b"jp2h" else [box(kind, content)]
+    return pieces
+
+
+def _described(plain_header: Bytes, metadata: Metadata) -> Encoded:
+    """The header box with the profile and the resolution in it, and the boxes that follow it."""
+    header: dict[bytes, Bytes] = dict(boxes(plain_header))
+    if metadata.icc:
+        header[b"colr"] = b"\2\0\0" + metadata.icc
+    if metadata.dpi:
+        x, y = (min(round(each), 65535) for each in metadata.dpi)  # times 10^4/254 is per metre
+        header[b"res "] = box(b"resc", struct.pack(">4H2b", y, 254, x, 254, 4, 4))
+    header |= {extra.key: extra.data for extra in metadata.extras if extra.key == b"res "}
+    blocks = ((_XMP, metadata.xmp), (_EXIF, metadata.exif))
+    return [
+        box(b"jp2h", b"".join(box(*each) for each in header.items())),
+        *(box(b"uuid", name + block) for name, block in blocks if block),
+        *(box(extra.key, extra.data) for extra in metadata.extras if extra.key != b"res "),
+    ]

@@ -1,0 +1,131 @@
+"""TIFF's descriptive tags: which are kept, which other formats can take, and which go stale."""
+
+import re
+import struct
+from contextlib import suppress
+
+from ...metadata import exif, photoshop
+from ...metadata.ifd import (
+    ASCII,
+    BROKEN,
+    EXIF_IFD,
+    GPS_IFD,
+    RATIONAL,
+    SHORT,
+    UNDEFINED,
+    Dialect,
+    Directory,
+    Entry,
+    blob,
+)
+from ...metadata.previews import MAKER_NOTE
+from ...picture import Extra, Frame, Metadata, Picture
+
+DESCRIPTION, SUB_IFDS, XMP, IPTC, PHOTOSHOP, ICC = 270, 330, 700, 33723, 34377, 34675
+_LAYERS, _GDAL_METADATA, _NODATA, _IMAGEJ_SIZES, _IMAGEJ = 37724, 42112, 42113, 50838, 50839
+_RESOLUTION = (exif.X_RESOLUTION, exif.Y_RESOLUTION, exif.RESOLUTION_UNIT)
+
+LAYOUT = {256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 292, 293, 317, 320}
+LAYOUT |= {*range(322, 326), 338, 339, 347, *range(512, 522), *range(529, 533), 32997, 32998}
+"""The tags that describe the stored pixels, which the writer makes anew."""
+
+_STALE = {280, 281, 288, 289, 340, 341, 400, 50674, SUB_IFDS, _LAYERS}  # extremes, offsets, layers
+_IN_EXIF = {DESCRIPTION, 271, 272, exif.ORIENTATION, 305, 306, 315, 33432, EXIF_IFD, GPS_IFD}
+_IN_EXIF |= {18246, 18249, *range(40091, 40096)}  # Windows' rating, title and keywords
+_GEOTIFF = {33550, 33922, 34264, 34735, 34736, 34737, _GDAL_METADATA, 50844}
+_ESSENTIAL = {254, 301, 318, 319, 332, _NODATA}  # page kind, colour, no-data
+_STRUCTURAL = {*_RESOLUTION, 254, 255, 297, _NODATA}  # not worth a word when they are left behind
+_MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0")
+
+
+def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture: Picture) -> None:
+    for tag, what in ((SUB_IFDS, "sub-pages (smaller copies)"), (_LAYERS, "Photoshop layers")):
+        if tag in directory:
+            picture.losses.append(f"dropped the {what}, which would show the old tones")
+    _drop_fixed_maker_note(directory, picture)
+    kept = {
+        tag: entry
+        for tag, entry in directory.items()
+        if tag not in LAYOUT | _STALE and (entry.type not in (13, 18) or entry.child)
+    }
+    _refresh(kept, frame, dialect)
+    metadata = frame.metadata
+    metadata.icc, metadata.xmp, metadata.iptc = (
+        kept.pop(tag).value if tag in kept else b"" for tag in (ICC, XMP, IPTC)
+    )
+    metadata.dpi = exif.dpi_of(dialect, kept)
+    if DESCRIPTION in kept and re.match(rb'ImageJ=|\{"shape"|<\?xml|<OME', kept[DESCRIPTION].value):
+        metadata.extras.append(Extra("the stack's description", DESCRIPTION, kept.pop(DESCRIPTION)))
+    metadata.exif = exif.build(dialect, {tag: kept.pop(tag) for tag in _IN_EXIF & kept.keys()})
+    for tag, entry in kept.items():
+        label = (
+            "GeoTIFF tags" if tag in _GEOTIFF else "" if tag in _STRUCTURAL else "other TIFF tags"
+        )
+        metadata.extras.append(Extra(label, tag, entry, tag in _ESSENTIAL))
+
+
+def _refresh(kept: Directory, frame: Frame, dialect: Dialect) -> None:
+    """Take out what would still describe the old tones."""
+    if PHOTOSHOP in kept:
+        kept[PHOTOSHOP] = blob(1, photoshop.without_thumbnails(kept[PHOTOSHOP].value))
+    if _GDAL_METADATA in kept:
+        statistics = rb'\s*<Item name="STATISTICS_(?!VALID)[^>]*>[^<]*</Item>'
+        kept[_GDAL_METADATA] = _without(statistics, kept[_GDAL_METADATA])
+    if frame.samples.dtype.kind == "f":  # floats keep their range
+        return
+    if DESCRIPTION in kept and kept[DESCRIPTION].value.startswith(b"ImageJ="):
+        kept[DESCRIPTION] = _without(rb"\n(min|max)=[^\n\0]*", kept[DESCRIPTION])
+    if _IMAGEJ in kept and _IMAGEJ_SIZES in kept:
+        with suppress(*BROKEN):  # then ImageJ cannot read it either
+            sizes = dialect.numbers(kept[_IMAGEJ_SIZES])
+            kept[_IMAGEJ] = blob(1, _with_full_ranges(kept[_IMAGEJ].value, sizes, frame))
+
+
+def _without(pattern: bytes, text: Entry) -> Entry:
+    return blob(ASCII, re.sub(pattern, b"", text.value).rstrip(b"\0"))
+
+
+def _with_full_ranges(block: bytes, sizes: tuple[int, ...], frame: Frame) -> bytes:
+    """Reset ImageJ's display range for each channel, which would now show only white."""
+    order, item = ">" if block.startswith(b"IJIJ") else "<", 1
+    for kind, count in struct.iter_unpack(order + "II", block[4 : sizes[0]]):
+        if kind.to_bytes(4) == b"rang":
+            start = sum(sizes[:item])
+            ranges = struct.pack(order + "dd", *frame.nominal) * (
+                min(sizes[item], len(block)) // 16
+            )
+            return block[:start] + ranges + block[start + len(ranges) :]
+        item += count
+    return block
+
+
+def _drop_fixed_maker_note(directory: Directory, picture: Picture) -> None:
+    """Most makers' notes count offsets from the start of the file, and cannot be moved."""
+    details = (directory[EXIF_IFD].child if EXIF_IFD in directory else None) or {}
+    if MAKER_NOTE in details and not details[MAKER_NOTE].value.startswith(_MOVABLE_NOTES):
+        del details[MAKER_NOTE]
+        picture.losses.append("dropped the camera's maker note, which cannot be moved")
+
+
+def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Directory:
+    own, described = exif.parse(metadata.exif)
+    _drop_fixed_maker_note(described, picture)
+    if described and own.order != dialect.order:
+        picture.losses.append("dropped a later page's EXIF, which has another byte order")
+        described = {}
+    directory = {tag: each for tag, each in described.items() if tag not in LAYOUT | _STALE}
+    if metadata.dpi:
+        for tag, dots in zip(_RESOLUTION, metadata.dpi, strict=False):
+            directory[tag] = dialect.entry(RATIONAL, min(round(dots * 1000), 2**32 - 1), 1000)
+        directory[exif.RESOLUTION_UNIT] = dialect.entry(SHORT, 2)
+    if metadata.comment:
+        directory.setdefault(DESCRIPTION, blob(ASCII, metadata.comment.rstrip(b"\0")))
+    blocks = {
+        ICC: (UNDEFINED, metadata.icc),
+        XMP: (1, metadata.xmp),
+        IPTC: (UNDEFINED, metadata.iptc),
+    }
+    directory |= {tag: blob(type, value) for tag, (type, value) in blocks.items() if value}
+    if any(extra.key == exif.X_RESOLUTION for extra in metadata.extras):
+        directory.pop(exif.RESOLUTION_UNIT, None)  # the source's own tags follow, unit or none
+    return directory | {extra.key: extra.data for extra in metadata.extras}

@@ -1,0 +1,193 @@
+"""Frames to TIFF: all the pixels in page order, as ImageJ needs them, then the directories.
+
+tifffile's writer cannot carry EXIF or GPS over, nor copy a fax page, so only its codecs are used.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import accumulate, product
+
+import imagecodecs
+import numpy as np
+import tifffile
+from tifffile import COMPRESSION, PHOTOMETRIC
+
+from ....levels import Array
+from ....threads import in_threads
+from ...catalogue import Saving
+from ...metadata import exif
+from ...metadata.ifd import LONG, LONG8, RATIONAL, SHORT, Dialect, Directory
+from ...palette import to_palette
+from ...picture import Bytes, Encoded, Frame, Model, Picture
+from ..jpeg.pixels import DEFAULT_QUALITY
+from . import tags
+from .samples import invert, multiply_by_alpha
+
+_STRIP_BYTES = 1 << 18
+_STRIP_OFFSETS, _STRIP_LENGTHS, _TILE_WIDTH, _TILE_OFFSETS, _TILE_LENGTHS = 273, 279, 322, 324, 325
+_LOSSLESS = {COMPRESSION[name] for name in ("NONE", "LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS")}
+_LOSSLESS |= {COMPRESSION.ZSTD, COMPRESSION.LZMA}
+_PHOTOMETRICS = {
+    Model.RGB: PHOTOMETRIC.RGB,
+    Model.CMYK: PHOTOMETRIC.SEPARATED,
+    Model.LAB: PHOTOMETRIC.CIELAB,
+}
+_SUBSAMPLING = {"444": (1, 1), "422": (2, 1), "420": (2, 2)}
+
+
+@dataclass
+class _Page:
+    directory: Directory
+    segments: list[Bytes]
+
+
+def encode(picture: Picture, saving: Saving) -> Encoded:
+    first = picture.frames[0]
+    dialect: Dialect = first.storage.native.get("dialect") or exif.parse(first.metadata.exif)[0]
+    pages = [_page(frame, dialect, saving, picture) for frame in picture.frames]
+    size = sum(len(segment) for page in pages for segment in page.segments)
+    dialect = Dialect(dialect.order, dialect.big or size > 2**32 - 2**26)
+
+    data_at = len(dialect.header(0))
+    directory_at = first_directory = data_at + size + size % 2
+    directories = []
+    for page in pages:
+        lengths = [len(segment) for segment in page.segments]
+        *offsets, data_at = accumulate(lengths, initial=data_at)
+        tiled, kind = _TILE_WIDTH in page.directory, LONG8 if dialect.big else LONG
+        page.directory[_TILE_OFFSETS if tiled else _STRIP_OFFSETS] = dialect.entry(kind, *offsets)
+        page.directory[_TILE_LENGTHS if tiled else _STRIP_LENGTHS] = dialect.entry(kind, *lengths)
+        directories.append(dialect.pack(page.directory, directory_at, page is not pages[-1]))
+        directory_at += len(directories[-1])
+    segments = [segment for page in pages for segment in page.segments]
+    return [dialect.header(first_directory), *segments, bytes(size % 2), *directories]
+
+
+def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _Page:
+    native = frame.storage.native
+    source: Directory = native.get("directory", {})
+    described = tags.write_metadata(frame.metadata, dialect, picture)
+    if "segments" in native:
+        layout = {tag: source[tag] for tag in tags.LAYOUT & source.keys()}
+        return _Page(described | layout, native["segments"])
+
+    samples, bits, photometric, layout = _stored_samples(frame, dialect)
+    height, width, count = samples.shape
+    compression = _compression(frame, bits, picture)
+    planar = native.get("planar", False) and compression in _LOSSLESS
+    predicts = compression in _LOSSLESS - {COMPRESSION.NONE} and bits == 8 * samples.itemsize
+    predictor = native.get("predictor", 3 if samples.dtype.kind == "f" else 2) if predicts else 1
+    strip_rows = max(_STRIP_BYTES // samples[0].nbytes // 16, 1) * 16  # JPEG needs whole blocks
+    rows, columns = native.get("tile") or (strip_rows, width)
+    if photometric == PHOTOMETRIC.YCBCR and compression != COMPRESSION.JPEG:
+        photometric = PHOTOMETRIC.RGB
+
+    shorts = {258: [bits] * count, 259: [compression], 262: [photometric], 277: [count]}
+    shorts[284] = [2 if planar else 1]
+    if predictor != 1:
+        shorts[317] = [predictor]
+    if samples.dtype.kind != "u":
+        shorts[339] = [{"i": 2, "f": 3}[samples.dtype.kind]] * count
+    if photometric == PHOTOMETRIC.YCBCR:
+        shorts[530] = list(_SUBSAMPLING[frame.storage.subsampling])
+        layout[532] = dialect.entry(RATIONAL, 0, 1, 255, 1, 128, 1, 255, 1, 128, 1, 255, 1)
+    longs = {256: width, 257: height} | (
+        {322: columns, 323: rows} if native.get("tile") else {278: rows}
+    )
+    layout |= {tag: dialect.entry(SHORT, *values) for tag, values in shorts.items()}
+    layout |= {tag: dialect.entry(LONG, value) for tag, value in longs.items()}
+
+    if compression in _LOSSLESS:
+        squeeze = _lossless(compression, predictor, bits, dialect)
+    else:
+        squeeze = _as_image(compression, photometric, frame, saving)
+
+    def segment(place: tuple[slice, int, int]) -> Bytes:
+        plane, top, left = place
+        block = samples[top : top + rows, left : left + columns, plane]
+        if native.get("tile"):
+            padding = (0, rows - block.shape[0]), (0, columns - block.shape[1]), (0, 0)
+            block = np.pad(block, padding, mode="edge")
+        return squeeze(np.ascontiguousarray(block))
+
+    planes = [slice(n, n + 1) for n in range(count)] if planar else [slice(None)]
+    places = list(product(planes, range(0, height, rows), range(0, width, columns)))
+    return _Page(described | layout, in_threads(segment, places))
+
+
+def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Directory]:
+    """The samples as the file will hold them, their depth, their meaning, and tags to match."""
+    native = frame.storage.native
+    source: Directory = native.get("directory", {})
+    palette = to_palette(frame, even_grey=bool(frame.metadata.icc))
+    if palette is not None and frame.indices is not None:
+        colours = dialect.entry(SHORT, *(palette.T.astype(int) * 257).ravel().tolist())
+        return np.atleast_3d(frame.indices), native["bits"], PHOTOMETRIC.PALETTE, {320: colours}
+    if frame.model is Model.BILEVEL:
+        return frame.samples >> 7, 1, PHOTOMETRIC.MINISBLACK, {}
+
+    photometric = _PHOTOMETRICS.get(frame.model, PHOTOMETRIC.MINISBLACK)
+    if not native or "palette" in native:
+        spare = frame.samples.shape[2] - frame.model.width
+        layout = {338: dialect.entry(SHORT, 2)} if spare else {}
+        return frame.samples, 8 * frame.samples.itemsize, photometric, layout
+    if native["photometric"] == PHOTOMETRIC.MINISWHITE:
+        invert(frame)
+    if native.get("premultiplied"):
+        multiply_by_alpha(frame)
+    layout = {tag: source[tag] for tag in (320, 338) if tag in source}
+    if 281 in source and dialect.numbers(source[281])[0] == frame.peak:
+        layout[281] = source[281]  # as a declared depth, MaxSampleValue still holds
+    return frame.samples, native["bits"], native["photometric"], layout
+
+
+def _compression(frame: Frame, bits: int, picture: Picture) -> int:
+    old = frame.storage.native.get("compression", COMPRESSION.ADOBE_DEFLATE)
+    if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8:
+        return COMPRESSION.JPEG
+    if old in _LOSSLESS or old == COMPRESSION.WEBP:
+        return int(old)
+    picture.losses.append(f"{old.name} compression cannot be written; used Deflate")
+    return COMPRESSION.ADOBE_DEFLATE
+
+
+def _lossless(
+    compression: int, predictor: int, bits: int, dialect: Dialect
+) -> Callable[[Array], Bytes]:
+    def squeeze(block: Array) -> Bytes:
+        rows = len(block)
+        if bits != 8 * block.itemsize:
+            packed = imagecodecs.packints_encode(block.ravel(), bits, runlen=block[0].size)
+            block = np.frombuffer(packed, np.uint8)
+        elif predictor == 3:  # this one fixes its own byte order
+            block = imagecodecs.floatpred_encode(block, axis=-2)
+        else:
+            block = block.view(f"u{block.itemsize}")
+            block = block if predictor == 1 else imagecodecs.delta_encode(block, axis=-2)
+            block = block.astype(block.dtype.newbyteorder(dialect.order), copy=False)
+        lines = block.view(np.uint8).reshape(rows, -1)
+        if compression == COMPRESSION.NONE:
+            return lines.ravel().data
+        if compression == COMPRESSION.PACKBITS:  # its runs may not cross from row to row
+            return imagecodecs.packbits_encode(lines, axis=-1)
+        return bytes(tifffile.TIFF.COMPRESSORS[compression](lines))
+
+    return squeeze
+
+
+def _as_image(
+    compression: int, photometric: int, frame: Frame, saving: Saving
+) -> Callable[[Array], Bytes]:
+    """For the compressions whose every segment is a small image file."""
+    quality = saving.lossy_quality(frame.storage, DEFAULT_QUALITY)
+    if compression == COMPRESSION.WEBP:
+        return lambda block: imagecodecs.webp_encode(block, quality, lossless=not quality)
+    space = {1: "GRAYSCALE", 3: "RGB", 4: "CMYK"}.get(frame.samples.shape[2], "UNKNOWN")
+    stored = "YCbCr" if photometric == PHOTOMETRIC.YCBCR else space
+    return lambda block: imagecodecs.jpeg8_encode(
+        block,
+        quality,
+        colorspace=space,
+        outcolorspace=stored,
+        subsampling=frame.storage.subsampling,
+    )

@@ -1,0 +1,146 @@
+"""Makes a picture fit another format, or sheds its metadata, and says what is lost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import HisteqError
+from .catalogue import Format
+from .metadata import exif, xmp
+from .picture import Frame, Metadata, Model, Picture
+from .samples import flatten, rescale, to_rgb, to_srgb, turn
+
+_BLOCKS = {"exif": "EXIF", "xmp": "XMP", "iptc": "IPTC", "comment": "the comment"}
+
+
+def strip(picture: Picture) -> None:
+    """Keep only the metadata that the picture needs in order to look right."""
+    for frame in picture.frames:
+        make_upright(frame)
+        essential = [extra for extra in frame.metadata.extras if extra.essential]
+        frame.metadata = Metadata(icc=frame.metadata.icc, extras=essential)
+
+
+def make_upright(frame: Frame) -> None:
+    """Turn the pixels as the orientation tag says, and reset the tag."""
+    metadata = frame.metadata
+    orientation = exif.orientation(metadata.exif)
+    if orientation == 1:
+        return
+    frame.samples = turn(frame.samples, orientation)
+    frame.indices = None if frame.indices is None else turn(frame.indices, orientation)
+    frame.storage.native.pop("segments", None)
+    metadata.exif, metadata.xmp = (
+        exif.marked_upright(metadata.exif),
+        xmp.marked_upright(metadata.xmp),
+    )
+    if metadata.dpi and orientation > 4:
+        metadata.dpi = metadata.dpi[::-1]
+
+
+def adapt(picture: Picture, target: Format) -> None:
+    lost = _adapt_frames(picture, target)
+    if len(picture.frames) > 1 and target.can_hold("animation"):
+        target = replace(target, depths=(8,))  # few programs play a deeper one
+    for frame in picture.frames:
+        lost += _adapt_samples(frame, target)
+        lost += _adapt_metadata(frame, target)
+        frame.storage = replace(frame.storage, native={})
+    if target.can_hold("animation"):
+        _unify(picture.frames, target)
+    picture.format = target.name
+    if lost:
+        picture.losses.append(f"{target.name} cannot hold: {', '.join(dict.fromkeys(lost))}")
+
+
+def _adapt_frames(picture: Picture, target: Format) -> list[str]:
+    lost = []
+    if any(frame.auxiliary for frame in picture.frames):
+        picture.frames = [frame for frame in picture.frames if not frame.auxiliary]
+        lost.append("overviews and masks")
+    if len(picture.frames) > 1 and not target.can_hold("animation"):
+        if not target.can_hold("pages"):
+            raise HisteqError(
+                f"{target.name} holds one frame and this file has {len(picture.frames)}; "
+                "use --to tif"
+            )
+        if picture.frames[0].duration is not None:
+            lost.append("the frames' timing")
+    if any(max(frame.size) > target.largest_side for frame in picture.frames):
+        raise HisteqError(
+            f"{target.name} ends at {target.largest_side} pixels a side; use --to tif"
+        )
+    return lost
+
+
+def _unify(frames: list[Frame], target: Format) -> None:
+    if len({(each.samples.shape, each.model, each.bits) for each in frames}) > 1:
+        raise HisteqError(f"{target.name} needs frames of one size and kind; use --to tif")
+
+
+def _adapt_samples(frame: Frame, target: Format) -> list[str]:
+    lost = []
+    if frame.model is Model.BANDS and frame.model not in target.models:
+        bands = frame.samples.shape[2] - (frame.alpha is not None)
+        if bands != 3:
+            raise HisteqError(f"{target.name} cannot hold {bands} separate channels; keep it TIFF")
+        frame.model = Model.RGB
+    if frame.nodata is not None and not target.can_hold("nodata"):
+        lost.append("the no-data value")
+
+    used = [*range(frame.model.width), *([] if frame.alpha is None else [frame.alpha])]
+    if len(used) < frame.samples.shape[2]:
+        frame.samples = frame.samples[..., used]
+        frame.alpha = None if frame.alpha is None else len(used) - 1
+        lost.append("extra channels")
+
+    if frame.model not in target.models:
+        if frame.model in (Model.CMYK, Model.LAB):
+            lost.append(f"{frame.model.value} (converted to 8-bit RGB)")
+        if frame.model is Model.BILEVEL and Model.GREY in target.models:
+            frame.model = Model.GREY
+        else:
+            lost += ["the grey ICC profile"] if frame.metadata.icc[16:20] == b"GRAY" else []
+            to_rgb(frame)
+    lost += _adapt_depth(frame, target)
+    if frame.alpha is not None and not target.can_hold("alpha"):
+        lost += ["transparency (laid over white)"] if flatten(frame) else []
+    return lost
+
+
+def _adapt_depth(frame: Frame, target: Format) -> list[str]:
+    dtype = frame.samples.dtype
+    if dtype.kind == "f" and (not target.depths or target.name == "TIFF"):
+        return []
+    if not target.depths:
+        rescale(frame, None)
+        return []
+    needed = frame.bits if dtype.kind == "u" else 8 * dtype.itemsize
+    bits = next((depth for depth in target.depths if depth >= needed), target.depths[-1])
+    rescale(frame, bits)
+    if dtype.kind == "u" and bits >= needed:
+        return []
+    kind = {"f": "floating-point", "i": "signed"}.get(dtype.kind, f"{needed}-bit")
+    return [f"{kind} samples (scaled to {bits} bits)"]
+
+
+def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
+    metadata = frame.metadata
+    lost = [extra.label for extra in metadata.extras if extra.label]
+    metadata.extras = []
+    if target.can_hold("dpi"):
+        metadata.dpi = metadata.dpi or exif.resolution(metadata.exif)
+    elif metadata.dpi:
+        lost.append("DPI")
+    for block, label in _BLOCKS.items():
+        size = len(getattr(metadata, block))
+        if size and (size > target.largest_block or not target.can_hold(block)):
+            if block == "exif":
+                make_upright(frame)
+            setattr(metadata, block, b"")
+            lost.append(label)
+    if metadata.icc and not target.can_hold("icc"):
+        lost.append(f"the ICC profile{' (converted to sRGB)' if to_srgb(frame) else ''}")
+    if frame.samples.dtype != np.uint8:
+        frame.indices = None
+    return lost

@@ -1,0 +1,54 @@
+"""Reads and patches EXIF where it lies: makers' notes hold offsets that any move would break."""
+
+from contextlib import suppress
+
+from .ifd import BROKEN, Dialect, Directory
+
+PREFIX = b"Exif\0\0"
+ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
+
+
+def parse(exif: bytes) -> tuple[Dialect, Directory]:
+    """The main directory. It is empty if the block is, or cannot be read."""
+    try:
+        dialect = Dialect.of(exif)
+        return dialect, dialect.read(exif, dialect.first(exif))
+    except BROKEN:
+        return Dialect(), {}
+
+
+def build(dialect: Dialect, directory: Directory) -> bytes:
+    classic = Dialect(dialect.order)
+    return classic.header(8) + classic.pack(directory, 8) if directory else b""
+
+
+def orientation(exif: bytes) -> int:
+    dialect, main = parse(exif)
+    with suppress(*BROKEN):
+        if (value := dialect.numbers(main[ORIENTATION])[0]) in range(1, 9):
+            return int(value)
+    return 1
+
+
+def marked_upright(exif: bytes) -> bytes:
+    if orientation(exif) == 1:
+        return exif
+    dialect, main = parse(exif)
+    old = main[ORIENTATION]
+    one = dialect.entry(old.type, *[1] * len(dialect.numbers(old))).value
+    return exif[: old.position] + one + exif[old.position + len(one) :]
+
+
+def resolution(exif: bytes) -> tuple[float, float] | None:
+    return dpi_of(*parse(exif))
+
+
+def dpi_of(dialect: Dialect, directory: Directory) -> tuple[float, float] | None:
+    with suppress(*BROKEN):
+        unit = dialect.numbers(directory[RESOLUTION_UNIT])[0] if RESOLUTION_UNIT in directory else 2
+        (x, per_x), (y, per_y) = (
+            dialect.numbers(directory[tag]) for tag in (X_RESOLUTION, Y_RESOLUTION)
+        )
+        per_inch = {2: 1, 3: 2.54}[unit]
+        return (x / per_x * per_inch, y / per_y * per_inch) if x > 0 and y > 0 else None
+    return None

@@ -1,0 +1,144 @@
+"""The one record that every format decodes to and encodes from."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..errors import HisteqError
+from ..levels import Array
+
+INCHES_PER_METRE = 1 / 0.0254
+
+Bytes: TypeAlias = bytes | bytearray | memoryview
+Encoded: TypeAlias = list[Bytes]
+"""A file in consecutive pieces, which saves joining them in memory."""
+
+
+class DamagedError(HisteqError):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"damaged or truncated: {cause}")
+
+
+class Model(Enum):
+    """What a frame's leading samples mean."""
+
+    BILEVEL = "bilevel"
+    GREY = "grey"
+    RGB = "RGB"
+    CMYK = "CMYK"  # amounts of ink: 0 is white paper
+    LAB = "Lab"
+    BANDS = "multi-channel"  # unrelated measurements, such as stains or wavelengths
+
+    @property
+    def width(self) -> int:
+        """How many samples make up the colour. Each band stands alone."""
+        return {"RGB": 3, "Lab": 3, "CMYK": 4}.get(self.value, 1)
+
+
+class Extra(NamedTuple):
+    """Metadata that only the format it came from can hold."""
+
+    label: str
+    key: Any
+    data: Any
+    essential: bool = False  # the picture looks wrong without it, so `--strip` keeps it
+
+
+@dataclass
+class Metadata:
+    exif: bytes = b""  # a TIFF structure, with no prefix
+    icc: bytes = b""
+    xmp: bytes = b""
+    iptc: bytes = b""
+    comment: bytes = b""
+    dpi: tuple[float, float] | None = None
+    extras: list[Extra] = field(default_factory=list)
+
+
+@dataclass
+class Storage:
+    """How a frame was compressed, so that it can be saved alike."""
+
+    lossy: bool = False
+    quality: int | None = None
+    subsampling: str = "444"
+    native: dict[str, Any] = field(default_factory=dict)  # known only to the source's own codec
+
+
+@dataclass
+class Frame:
+    samples: Array  # height x width x samples, in the stored orientation
+    model: Model
+    alpha: int | None = None  # which sample is the opacity; never premultiplied
+    peak: int | None = None  # the declared white, where it is below the type's maximum
+    nodata: float | None = None
+    visible: Array | None = None  # a mask that the file keeps apart from the samples
+    indices: Array | None = None  # each pixel's place in the palette it came from
+    channel: int = 0  # in a scientific stack, frames of one channel share a curve
+    auxiliary: bool = False  # an overview or mask of another frame, not a picture of its own
+    duration: float | None = None  # milliseconds
+    metadata: Metadata = field(default_factory=Metadata)
+    storage: Storage = field(default_factory=Storage)
+
+    @classmethod
+    def of(cls, pixels: Array, **details: Any) -> "Frame":
+        """A frame of grey, grey and alpha, RGB or RGBA, by the number of samples."""
+        samples = np.atleast_3d(pixels)
+        count = samples.shape[2]
+        model = Model.RGB if count >= 3 else Model.GREY
+        return cls(samples, model, alpha=count - 1 if count in (2, 4) else None, **details)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height."""
+        return self.samples.shape[1], self.samples.shape[0]
+
+    @property
+    def pixels(self) -> Array:
+        """The samples as libraries like them: contiguous, and two-dimensional when grey."""
+        return np.ascontiguousarray(
+            self.samples[..., 0] if self.samples.shape[2] == 1 else self.samples
+        )
+
+    @property
+    def nominal(self) -> tuple[float, float]:
+        """The values of black and white."""
+        if self.samples.dtype.kind == "f":
+            return 0, 1
+        limits = np.iinfo(self.samples.dtype)
+        return limits.min, self.peak or limits.max
+
+    @property
+    def bits(self) -> int:
+        """The depth of unsigned samples."""
+        return int(self.nominal[1]).bit_length()
+
+
+@dataclass
+class Picture:
+    frames: list[Frame]
+    format: str = ""
+    plays: int | None = None  # how often an animation runs; 0 is for ever
+    verbatim: bytes = b""  # the whole file, when there is nothing in it to enhance
+    notes: list[str] = field(default_factory=list)  # what to tell whoever reads this file
+    losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again
+
+
+@dataclass
+class PixelLimit:
+    """Codecs claim pixels from this as soon as a header states them, before they take memory."""
+
+    most: int
+    claimed: int = 0
+
+    def claim(self, width: int, height: int, frames: int = 1) -> None:
+        if min(width, height, frames) < 1:
+            raise DamagedError("it has no pixels")
+        self.claimed += width * height * frames
+        if self.claimed > self.most:
+            raise HisteqError(
+                f"its header claims {self.claimed:,} pixels, over the limit of {self.most:,}; "
+                "raise --max-pixels if that is right"
+            )

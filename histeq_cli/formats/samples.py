@@ -1,0 +1,102 @@
+"""Changes of depth, colour model and orientation that leave a frame looking the same."""
+
+import io
+
+import numpy as np
+
+from ..arrays import strips
+from ..levels import Array
+from .picture import Frame, Model
+
+
+def turn(image: Array, orientation: int) -> Array:
+    """Stored pixels, as the EXIF orientation 1..8 shows them."""
+    if orientation > 4:
+        image = image.swapaxes(0, 1)
+    down = -1 if orientation in (3, 4, 7, 8) else 1
+    across = -1 if orientation in (2, 3, 6, 7) else 1
+    return np.ascontiguousarray(image[::down, ::across])
+
+
+def turn_back(image: Array, orientation: int) -> Array:
+    """The inverse of ``turn``."""
+    return turn(image, {6: 8, 8: 6}.get(orientation, orientation))
+
+
+def rescale(frame: Frame, bits: int | None) -> None:
+    """Make the samples unsigned integers of this depth, or floats in 0..1 for None."""
+    peak = 2**bits - 1 if bits else 1
+    source, (black, white) = frame.samples, frame.nominal
+    dtype = np.min_scalar_type(peak) if bits else np.dtype(np.float32)
+    if source.dtype == dtype and white == peak:
+        return
+    if source.dtype.kind == "f":  # floats have no white, unless they keep to 0..1
+        known = source[np.isfinite(source) & (source != frame.nodata)]
+        if known.size and not -0.5 <= known.min() <= known.max() <= 1.5:
+            black, white = float(known.min()), float(known.max())
+    frame.samples, frame.peak, frame.nodata = np.empty(source.shape, dtype), peak, None
+    for rows in strips(source):
+        scaled = np.nan_to_num((source[rows].astype(float) - black) / ((white - black) or 1))
+        if source.dtype.kind == "f" and frame.alpha is not None:
+            scaled[..., frame.alpha] = np.nan_to_num(source[rows, :, frame.alpha])
+        frame.samples[rows] = scaled.clip(0, 1) * peak + (0.5 if bits else 0)
+
+
+def flatten(frame: Frame) -> bool:
+    """Lay the frame over white and drop its alpha. Returns whether anything showed through."""
+    source, peak = frame.samples, frame.nominal[1]
+    frame.samples, frame.alpha, frame.indices = source[..., :-1].copy(), None, None
+    if source[..., -1].min() == peak:
+        return False
+    paper = 0 if frame.model is Model.CMYK else peak
+    for rows in strips(source):
+        mixed = paper + (source[rows, :, :-1] - np.float32(paper)) * (source[rows, :, -1:] / peak)
+        frame.samples[rows] = mixed if source.dtype.kind == "f" else mixed + 0.5
+    return True
+
+
+def to_rgb(frame: Frame) -> None:
+    """Convert from any other model, through the frame's ICC profile where it has a usable one."""
+    if frame.model in (Model.GREY, Model.BILEVEL):
+        frame.samples = frame.samples.take([0, 0, 0, *range(1, frame.samples.shape[2])], axis=2)
+    else:
+        import cv2
+
+        rescale(frame, 8)
+        colour, rest = np.split(frame.samples, [frame.model.width], axis=2)
+        if frame.model is Model.LAB:  # OpenCV offsets a and b by 128 where TIFF signs them
+            rgb: Array | None = cv2.cvtColor(colour ^ np.uint8([0, 128, 128]), cv2.COLOR_Lab2RGB)
+        else:
+            rgb = _through_profile(colour, "CMYK", frame.metadata.icc)
+        if rgb is None:
+            rgb = cv2.multiply(~colour[..., :3], ~colour[..., [3, 3, 3]], scale=1 / 255)
+        frame.samples = np.concatenate([rgb, rest], axis=2)
+    frame.model, frame.alpha = Model.RGB, None if frame.alpha is None else 3
+    if frame.metadata.icc[16:20] != b"RGB ":
+        frame.metadata.icc = b""
+
+
+def to_srgb(frame: Frame) -> bool:
+    """Drop the ICC profile, converting 8-bit RGB to sRGB first. Returns whether it did convert."""
+    profile, frame.metadata.icc = frame.metadata.icc, b""
+    if frame.model is not Model.RGB or frame.samples.dtype != np.uint8:
+        return False
+    rgb = _through_profile(frame.samples[..., :3], "RGB", profile)
+    if rgb is not None:
+        frame.samples[..., :3] = rgb
+    return rgb is not None
+
+
+def _through_profile(colour: Array, mode: str, profile: bytes) -> Array | None:
+    from PIL import Image, ImageCms
+
+    try:
+        source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
+        transform = ImageCms.buildTransform(source, ImageCms.createProfile("sRGB"), mode, "RGB")
+    except (OSError, ImageCms.PyCMSError):
+        return None
+    rgb = np.empty((*colour.shape[:2], 3), np.uint8)
+    for rows in strips(colour):
+        strip = Image.frombytes(mode, colour[rows].shape[1::-1], colour[rows].tobytes())
+        rgb[rows] = np.asarray(transform.apply(strip))
+    return rgb
