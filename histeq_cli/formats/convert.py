@@ -8,7 +8,7 @@ from ..errors import HisteqError
 from .catalogue import Format
 from .metadata import exif, xmp
 from .picture import Frame, Metadata, Model, Picture
-from .samples import flatten, rescale, to_rgb, to_srgb, turn
+from .samples import drop_spare_samples, flatten, rescale, to_rgb, to_srgb, turn
 
 _BLOCKS = {"exif": "EXIF", "xmp": "XMP", "iptc": "IPTC", "comment": "the comment"}
 
@@ -88,10 +88,7 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     if frame.nodata is not None and not target.can_hold("nodata"):
         lost.append("the no-data value")
 
-    used = [*range(frame.model.width), *([] if frame.alpha is None else [frame.alpha])]
-    if len(used) < frame.samples.shape[2]:
-        frame.samples = frame.samples[..., used]
-        frame.alpha = None if frame.alpha is None else len(used) - 1
+    if drop_spare_samples(frame):
         lost.append("extra channels")
 
     if frame.model not in target.models:

@@ -42,6 +42,16 @@ def rescale(frame: Frame, bits: int | None) -> None:
         frame.samples[rows] = scaled.clip(0, 1) * peak + (0.5 if bits else 0)
 
 
+def drop_spare_samples(frame: Frame) -> bool:
+    """Keep only the colour and the alpha. Returns whether there was anything else."""
+    used = [*range(frame.model.width), *([] if frame.alpha is None else [frame.alpha])]
+    if len(used) == frame.samples.shape[2]:
+        return False
+    frame.samples = frame.samples.take(used, axis=2)
+    frame.alpha = None if frame.alpha is None else len(used) - 1
+    return True
+
+
 def flatten(frame: Frame) -> bool:
     """Lay the frame over white and drop its alpha. Returns whether anything showed through."""
     source, peak = frame.samples, frame.nominal[1]

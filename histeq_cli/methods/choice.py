@@ -29,7 +29,8 @@ class Choice:
 def choose(name: str, params: Mapping[str, object]) -> Choice:
     """Check a name and its parameters."""
     method = find_method(name)
-    label = ":".join([method.name, *(f"{key}={value}" for key, value in params.items())])
+    typed = (f"{key}={value}" for key, value in params.items() if isinstance(value, str))
+    label = ":".join([method.name, *typed])
     return Choice(method.name, label, method.check(params))
 
 

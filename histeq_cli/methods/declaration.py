@@ -67,7 +67,7 @@ class Parameter:
 
     def convert(self, value: Any) -> object:
         """Turn typed text or a Python value into the parameter's type, or raise ``ValueError``."""
-        if self.kind == "image":
+        if self.kind == "image" or (value is None and self.default is None):
             return value
         if self.kind == "choice":
             names = [str(choice).lower() for choice in self.choices]

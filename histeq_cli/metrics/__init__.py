@@ -1,0 +1,1 @@
+"""Metrics: from histograms alone, and from pixels."""

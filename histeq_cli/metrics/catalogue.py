@@ -1,0 +1,68 @@
+"""Every metric, declared once."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from ..errors import unknown
+from .histogram import Change, decibels, entropy, ratio
+
+Scores = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Metric:
+    key: str
+    title: str
+    best: Literal["low", "high"] | None
+    formula: Callable[[Change], float] | None = None  # None: it needs a pass over the pixels
+    decimals: int = 2
+
+
+METRICS = {
+    metric.key: metric
+    for metric in (
+        Metric("ambe", "AMBE", "low", lambda c: c.ambe),
+        Metric("psnr", "PSNR", "high", lambda c: c.psnr),
+        Metric("mean_in", "Mean in", None, lambda c: c.before.mean),
+        Metric("mean", "Mean", None, lambda c: c.after.mean),
+        Metric("entropy_in", "Entropy in", None, lambda c: entropy(c.before.hist)),
+        Metric("entropy", "Entropy", "high", lambda c: entropy(c.after.hist)),
+        Metric(
+            "entropy_pct",
+            "Entropy %",
+            "high",
+            lambda c: 100 * ratio(entropy(c.after.hist), entropy(c.before.hist)),
+        ),
+        Metric("contrast_in", "Contrast in", None, lambda c: c.before.deviation),
+        Metric("contrast", "Contrast", "high", lambda c: c.after.deviation),
+        Metric(
+            "sd_gain", "Contrast gain", "high", lambda c: c.after.deviation - c.before.deviation
+        ),
+        Metric("cr", "Contrast ratio", "high", lambda c: c.contrast_ratio),
+        Metric("ambe_cr", "AMBE/CR", "low", lambda c: ratio(c.ambe, c.contrast_ratio)),
+        Metric("contrast_db", "Contrast dB", "high", lambda c: decibels(c.after.deviation**2)),
+        Metric("ssim", "SSIM", "high", decimals=4),
+        Metric("cir", "CIR", "high", decimals=3),
+        Metric("loe", "LOE", "low"),
+        Metric("ms", "ms", "low"),
+    )
+}
+FROM_HISTOGRAMS = tuple(key for key, metric in METRICS.items() if metric.formula)
+DEFAULT_METRICS = ("ambe", "psnr", "entropy", "contrast")
+OF_ONE_PICTURE = ("mean", "entropy", "contrast", "contrast_db")
+
+
+def score(change: Change, keys: Iterable[str]) -> Scores:
+    """Those of the metrics that need no pixels."""
+    return {key: formula(change) for key in keys if (formula := METRICS[key].formula)}
+
+
+def parse_metrics(names: Iterable[str], offered: Iterable[str] = METRICS) -> tuple[str, ...]:
+    """Metric keys in any letter case; `all` stands for everything that is offered."""
+    keys: list[str] = []
+    for name in (name.strip().lower() for name in names):
+        if name != "all" and name not in offered:
+            raise unknown("metric", name, offered)
+        keys += offered if name == "all" else [name]
+    return tuple(dict.fromkeys(keys))

@@ -1,0 +1,1 @@
+"""Tone: pixels to histograms, and curves to pixels, at any depth and in any colour model."""

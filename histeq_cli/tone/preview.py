@@ -1,0 +1,50 @@
+"""A small, upright, 8-bit RGB rendering of a picture, for people to look at."""
+
+import math
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ..formats.metadata import exif
+from ..formats.picture import Frame, Model
+from ..formats.samples import drop_spare_samples, flatten, rescale, to_rgb, to_srgb, turn
+from ..levels import LEVELS, Array
+from .channels import Channel
+
+
+def preview(channels: list[Channel], side: int, windowed: bool) -> Array:
+    """The middle frame. ``windowed`` shows integers through their windows, as originals need."""
+    layers = channels[0].own_layers
+    source = layers[len(layers) // 2].frame
+    step = max(math.floor(max(source.size) / side / 2), 1)
+    frame = replace(source, samples=source.samples[::step, ::step].copy(), nodata=None)
+    frame.metadata = replace(source.metadata)
+    for layer in (each for channel in channels for each in channel.layers if each.frame is source):
+        small = replace(layer, frame=frame, counted=None)
+        if frame.samples.dtype.kind == "f":
+            small.pixels[...] = small.light(slice(None)).clip(0, 255) / 255
+        elif layer.window and windowed:
+            small.apply(LEVELS, frame.samples)
+
+    pixels = _as_rgb(frame)
+    scale = min(side / max(frame.size), 1)
+    size = [max(round(length * scale), 1) for length in frame.size]
+    frame.samples = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
+    if frame.metadata.icc:
+        to_srgb(frame)
+    return turn(frame.samples, exif.orientation(source.metadata.exif))
+
+
+def _as_rgb(frame: Frame) -> Array:
+    if frame.model is Model.BANDS:  # the first three, as red, green and blue
+        bands = [n for n in range(frame.samples.shape[2]) if n != frame.alpha]
+        frame.samples = frame.samples.take((bands + bands[-1:] * 2)[:3], axis=2)
+        frame.model, frame.alpha = Model.RGB, None
+    drop_spare_samples(frame)
+    rescale(frame, 8)
+    if frame.model is not Model.RGB:
+        to_rgb(frame)
+    if frame.alpha is not None:
+        flatten(frame)
+    return np.ascontiguousarray(frame.samples)

@@ -1,0 +1,38 @@
+"""Steadies the curves of a sequence, so that its frames do not flicker."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
+from typing import TypeVar
+
+import numpy as np
+
+from ..levels import settle
+from .options import Mapping, Mappings, Window
+
+Item = TypeVar("Item")
+
+
+def smooth(frames: Iterable[tuple[Item, Mappings]], span: int) -> Iterator[tuple[Item, Mappings]]:
+    """Replace each frame's curves by their mean over the ``span`` frames centred on it.
+
+    A frame comes out as soon as the last of its neighbours has gone in.
+    """
+    ahead = (span - 1) // 2
+    waiting: deque[tuple[Item, Mappings]] = deque()
+    nearby: deque[Mappings] = deque(maxlen=span)
+    for frame in chain(frames, repeat(None, ahead)):
+        nearby.append(frame[1] if frame else [])
+        if frame:
+            waiting.append(frame)
+        if waiting and len(nearby) > ahead:
+            item, own = waiting.popleft()
+            alike = [other for other in nearby if len(other) == len(own)]
+            yield item, [_mean(own[n], [other[n] for other in alike]) for n in range(len(own))]
+
+
+def _mean(own: Mapping, neighbours: list[Mapping]) -> Mapping:
+    alike = [each for each in neighbours if (each.window is None) == (own.window is None)]
+    curve = settle(np.mean([each.curve for each in alike], axis=0))
+    windows = [each.window for each in alike if each.window]
+    return Mapping(curve, Window(*np.mean(windows, axis=0).tolist()) if windows else None)
