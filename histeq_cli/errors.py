@@ -11,6 +11,11 @@ class UsageError(HisteqError, ValueError):
     """The request itself is wrong: an unknown name, a value out of range, a forbidden pairing."""
 
 
+def require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise UsageError(complaint)
+
+
 def explain(error: BaseException) -> str:
     """The cause of a failure on one line, without the path, which the caller knows better."""
     if isinstance(error, MemoryError):

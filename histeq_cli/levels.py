@@ -20,8 +20,7 @@ LEVELS.flags.writeable = False
 
 def settle(curve: Array) -> Curve:
     """Remove floating-point dust, so that a true half rounds up and a saved curve reloads equal."""
-    settled: Curve = np.round(curve, 9)
-    return settled
+    return np.asarray(np.round(curve, 9), np.float64)
 
 
 def to_lut(curve: Array) -> NDArray[np.uint8]:

@@ -3,7 +3,7 @@
 import io
 
 import numpy as np
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from ..arrays import strips
 from ..levels import Array
@@ -17,7 +17,7 @@ Image.MAX_IMAGE_PIXELS = None  # `--max-pixels` is the one limit
 def open_image(data: bytes, format: str) -> Image.Image:
     try:
         return Image.open(io.BytesIO(data), formats=[format])
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise ValueError("the header is unreadable") from None
 
 

@@ -75,7 +75,9 @@ def to_rgb(frame: Frame) -> None:
         rescale(frame, 8)
         colour, rest = np.split(frame.samples, [frame.model.width], axis=2)
         if frame.model is Model.LAB:  # OpenCV offsets a and b by 128 where TIFF signs them
-            rgb: Array | None = cv2.cvtColor(colour ^ np.uint8([0, 128, 128]), cv2.COLOR_Lab2RGB)
+            rgb: Array | None = cv2.cvtColor(
+                colour ^ np.array([0, 128, 128], np.uint8), cv2.COLOR_Lab2RGB
+            )
         else:
             rgb = _through_profile(colour, "CMYK", frame.metadata.icc)
         if rgb is None:

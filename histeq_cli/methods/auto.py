@@ -64,7 +64,8 @@ def _add_contrast(share: Array, tones: Array) -> Array:
     """Where the tones still huddle together, mix in a gentle equalization."""
     deviation = np.sqrt(share @ (tones - share @ tones) ** 2)
     amount = _look_up(deviation, _EQUALIZE_BY_DEVIATION)
-    return tones + amount * (centered(np.sqrt(share)) - tones)
+    mixed: Array = tones + amount * (centered(np.sqrt(share)) - tones)
+    return mixed
 
 
 def _limit_slope(curve: Curve) -> Curve:

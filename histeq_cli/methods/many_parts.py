@@ -48,7 +48,7 @@ def rsihe(hist: Histogram, depth: Depth = 2) -> Curve:
     basis="paper",
 )
 def qhelc(hist: Histogram, gamma: Gamma = 0) -> Curve:
-    """Split at the mean twice, clip each quarter and share its excess out, and equalize in place."""
+    """Split at the mean twice, clip each quarter and share its excess out, and equalize."""
     return equalize(split(hist, at=mean_level, depth=2), clip_and_redistribute(gamma), centered)
 
 

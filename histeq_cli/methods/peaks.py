@@ -18,7 +18,7 @@ def smooth(values: Array, kernel: Array) -> Array:
     padded = values.take(
         np.arange(-(len(kernel) // 2), len(values) + len(kernel) // 2), mode="clip"
     )
-    return np.convolve(padded, kernel, mode="valid") / float(kernel.sum())
+    return np.convolve(padded, kernel / kernel.sum(), mode="valid")
 
 
 def slopes(values: Array) -> Array:

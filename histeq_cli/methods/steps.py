@@ -13,7 +13,7 @@ from operator import mul
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram
+from ..levels import LEVELS, Array, Curve, Histogram, settle
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,9 @@ def clip_and_redistribute(gamma: float) -> Reshape:
 
     def reshape(part: Part) -> Array:
         average = part.total / part.width
-        limit = np.ceil(average) + np.floor(gamma * (part.total - average) + 0.5)
+        limit = np.ceil(average) + np.floor(
+            settle(np.asarray(gamma * (part.total - average))) + 0.5
+        )
         excess = np.maximum(part.counts - limit, 0).sum()
         weights: Array = np.minimum(part.counts + excess // part.width, limit)
         return weights

@@ -27,7 +27,7 @@ from .steps import (
 
 Gamma = Annotated[float, Param("Raises the clip limit, and so the contrast", 0, 1)]
 SplitRule = Annotated[
-    Literal["exposure", "mean"], Param("As the paper's equation has it, or as its tables do")
+    Literal["exposure", "mean"], Param("As printed, or the mean, which fits most of its tables")
 ]
 
 
@@ -51,7 +51,7 @@ def mmbebhe(hist: Histogram) -> Curve:
     lower = at * running / np.maximum(below, 1)
     upper = at + 1 + (254 - at) * (running - below) / np.maximum(running[-1] - below, 1)
     errors = np.abs((to_lut(np.where(at >= LEVELS, lower, upper)) - LEVELS) @ hist)
-    return equalize(cut(Part(hist), [errors.argmin()]))
+    return equalize(cut(Part(hist), [int(errors.argmin())]))
 
 
 @method(

@@ -48,7 +48,7 @@ def hs(
 def saphe(hist: Histogram) -> Curve:
     """Clip at the median height of the histogram's peaks, and equalize."""
     counts = Part(hist).occupied
-    neighbourhoods = np.arange(len(counts))[:, np.newaxis] + [-1, 0, 1]
+    neighbourhoods = np.add.outer(np.arange(len(counts)), [-1, 0, 1])
     filtered = np.sort(counts.take(neighbourhoods, mode="clip"))[:, 1]
     peaks = filtered[turns(slopes(filtered), [RISE], [FALL])]
     return equalize([Part(hist)], clip_at(median(peaks if len(peaks) else counts)))

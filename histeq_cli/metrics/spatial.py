@@ -46,7 +46,7 @@ def ssim(before: Array, after: Array, counted: Array) -> float:
 
     inside = np.zeros_like(counted)
     inside[5:-5, 5:-5] = counted[5:-5, 5:-5]
-    return ratio(_sums(similarity, before, after, inside, reach=5)[0], np.count_nonzero(inside))
+    return ratio(_sums(similarity, before, after, inside, reach=5)[0], int(inside.sum()))
 
 
 def cir(before: Array, after: Array, counted: Array) -> float:

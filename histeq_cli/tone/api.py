@@ -37,12 +37,12 @@ def enhance(
     equal ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument.
     """
     recipe = Recipe(_choose(method, params), strength)
-    viewing, frame = _viewing(color, window, mask, ignore), _frame(image)
+    viewing, frame = recipe.viewing(_viewing(color, window, mask, ignore)), _frame(image)
     if recipe.choice.method.local:
         frame.samples = frame.samples.copy()
-        enhance_channels(open_channels([frame], viewing, strength), recipe)
+        enhance_channels(open_channels([frame], viewing), recipe)
         return _like(image, frame.samples)
-    channels = open_channels([frame], viewing, strength)
+    channels = open_channels([frame], viewing)
     return _remapped(image, frame, [(each, recipe.curve(each.histogram())) for each in channels])
 
 

@@ -33,14 +33,14 @@ def relight(pixels: Array, old: Array, new: Array, colour: Colour) -> Array:
 
 
 def shift_luma(pixels: Array, old: Array, new: Array, out: Array) -> None:
-    """Bytes: ``relight`` for luma. One amount added to R, G and B leaves Cb and Cr exactly alone."""
+    """Bytes: ``relight`` for luma. One amount added to R, G and B leaves Cb and Cr alone."""
     cv2.add(pixels, cv2.cvtColor(cv2.subtract(new, old), cv2.COLOR_GRAY2RGB), dst=out)
     cv2.subtract(out, cv2.cvtColor(cv2.subtract(old, new), cv2.COLOR_GRAY2RGB), dst=out)
 
 
 def inks_to_light(inks: Array) -> Array:
     """CMYK as RGB, both in 0..255."""
-    return (255 - inks[..., :3]) * (1 - inks[..., 3:] / 255)
+    return np.asarray((255 - inks[..., :3]) * (1 - inks[..., 3:] / 255))
 
 
 def light_to_inks(light: Array, like: Array) -> Array:

@@ -14,7 +14,7 @@ from ..metrics.histogram import Change, Tally
 from .bytewise import count
 from .channels import Channel, split_channels
 from .layer import Layer
-from .options import Mappings, Viewing
+from .options import Mappings, Viewing, Window
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ class Recipe:
     def weaken(self, curve: Curve) -> Curve:
         return curve if self.strength == 1 else settle(LEVELS + self.strength * (curve - LEVELS))
 
+    def viewing(self, asked: Viewing) -> Viewing:
+        """Strength 0 is to change nothing, so it does not go looking for a window to stretch."""
+        return (
+            replace(asked, window="full") if not self.strength and asked.window == "auto" else asked
+        )
+
     def relevelled(self, layer: Layer, plane: Array) -> Array:
         """A local method's new levels for a layer's plane."""
         counted = plane if layer.counted is None else plane[layer.counted]
@@ -43,15 +49,14 @@ class Recipe:
         return (new + 0.5).astype(np.uint8) if layer.is_bytewise and new.dtype != np.uint8 else new
 
 
-def open_channels(frames: list[Frame], viewing: Viewing, strength: float = 1) -> list[Channel]:
-    """The channels with their windows. Strength 0 changes nothing, so it narrows no window."""
-    rule = "full" if strength == 0 and viewing.window == "auto" else viewing.window
-    return [channel.windowed(rule) for channel in split_channels(frames, viewing)]
+def open_channels(frames: list[Frame], viewing: Viewing) -> list[Channel]:
+    """The channels, with their windows."""
+    return [channel.windowed(viewing.window) for channel in split_channels(frames, viewing)]
 
 
-def window_notes(channels: list[Channel], viewing: Viewing) -> list[str]:
+def window_notes(windows: list[Window | None], viewing: Viewing) -> list[str]:
     """What to tell a user who did not ask for these windows."""
-    ranges = [f"{window.low:g}:{window.high:g}" for each in channels if (window := each.window)]
+    ranges = [f"{window.low:g}:{window.high:g}" for window in windows if window]
     if not ranges or viewing.window != "auto":
         return []
     return [f"using the data's own range, {', '.join(ranges)} (see --window)"]

@@ -38,12 +38,7 @@ class Scale:
 
     def _scaled(self, samples: Array) -> Array:
         low, high = self.window
-        values = samples.astype(np.float64)
-        if samples.dtype.kind != "f":
-            return (values.clip(low, high) - low) * 255 / (high - low)
-        reach = (high - low) * 1e9  # no-data is often the type's extreme, and would overflow
-        return (
-            (np.nan_to_num(values, nan=low).clip(low - reach, high + reach) - low)
-            * 255
-            / (high - low)
-        )
+        # Floats are only held back from overflow: no-data is often the type's extreme.
+        reach = (high - low) * 1e9 if samples.dtype.kind == "f" else 0
+        values = np.nan_to_num(samples.astype(np.float64), copy=False, nan=low)
+        return np.asarray((values.clip(low - reach, high + reach) - low) * 255 / (high - low))

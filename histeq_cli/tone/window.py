@@ -35,7 +35,7 @@ class Extent:
         return cls(Window(low, high) if low < high else whole, whole, nominal)
 
     def __or__(self, other: "Extent") -> "Extent":
-        """Both sets of samples. Files of different types have only their nominal ranges in common."""
+        """Both sets of samples. Different types have only their nominal ranges in common."""
         if self.nominal != other.nominal:
             return UNMEASURED
         return Extent(

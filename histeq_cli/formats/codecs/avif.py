@@ -26,7 +26,9 @@ def _properties(data: Bytes) -> list[tuple[bytes, memoryview]]:
 
 def _colour_box(data: Bytes) -> memoryview | None:
     """The primaries, the transfer curve and the matrix, in two bytes each."""
-    found = (box for kind, box in _properties(data) if kind == b"colr" and box[:4] == b"nclx")
+    found = (
+        box for kind, box in _properties(data) if kind == b"colr" and bytes(box[:4]) == b"nclx"
+    )
     return next((box[4:10] for box in found), None)
 
 

@@ -92,6 +92,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         duration = frame.duration if frame.duration is not None else 100 * animated
         blocks += GifImagePlugin.getdata(
             image,
+            (0, 0),
             duration=round(duration, -1),
             disposal=animated and (_CLEAR if see_through else _LEAVE),
             include_color_table=frame is not first,

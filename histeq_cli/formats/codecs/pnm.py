@@ -3,7 +3,6 @@
 import io
 import re
 from dataclasses import dataclass, field
-from typing import IO
 
 import numpy as np
 
@@ -20,7 +19,7 @@ _TUPLE_TYPES = (b"GRAYSCALE", b"GRAYSCALE_ALPHA", b"RGB", b"RGB_ALPHA")
 class _Words:
     """Reads a header without taking a byte beyond it, which a live pipe may not have yet."""
 
-    stream: IO[bytes]
+    stream: io.BufferedIOBase
     comments: list[bytes] = field(default_factory=list)
 
     def next(self) -> bytes:
@@ -48,14 +47,14 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return Picture(frames)
 
 
-def next_magic(stream: IO[bytes]) -> bytes:
+def next_magic(stream: io.BufferedIOBase) -> bytes:
     """The two bytes that open the next frame, or fewer at the end of the stream."""
     while (first := stream.read(1)).isspace():
         pass
     return first + stream.read(1)
 
 
-def read_frame(magic: bytes, stream: IO[bytes], limit: PixelLimit) -> Frame:
+def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Frame:
     kind, words = magic[1:], _Words(stream)
     scale = 0.0
     if kind == b"7":
@@ -78,9 +77,8 @@ def read_frame(magic: bytes, stream: IO[bytes], limit: PixelLimit) -> Frame:
             samples = np.unpackbits(_raw(stream, (height, (width + 7) // 8), dtype), 1, width)
         else:
             samples = _raw(stream, shape, dtype.newbyteorder(">"))
-        if peak not in (255, 65535) or kind in _PLAIN:
-            if samples.max() > peak:
-                raise DamagedError(f"a value is above the stated maximum of {peak}")
+        if peak < np.iinfo(samples.dtype).max and samples.max() > peak:
+            raise DamagedError(f"a value is above the stated maximum of {peak}")
         frame = Frame.of(samples.astype(dtype, copy=False), peak=peak)
         if peak == 1 and count == 1:
             frame = Frame((frame.samples ^ (kind in _BITMAP)) * np.uint8(255), Model.BILEVEL)
@@ -99,14 +97,14 @@ def _pam_header(words: _Words) -> tuple[int, ...]:
     return tuple(fields.get(name, 0) for name in (b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL"))
 
 
-def _raw(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> Array:
+def _raw(stream: io.BufferedIOBase, shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> Array:
     samples = np.empty(shape, dtype)
-    if stream.readinto(samples.view(np.uint8).ravel()) != samples.nbytes:  # type: ignore[attr-defined]
+    if stream.readinto(samples.view(np.uint8).ravel().data) != samples.nbytes:
         raise DamagedError("the PNM data ends early")
     return samples if dtype.isnative else samples.byteswap(inplace=True).view(dtype.newbyteorder())
 
 
-def _plain(stream: IO[bytes], shape: tuple[int, int, int], bitmap: bool) -> Array:
+def _plain(stream: io.BufferedIOBase, shape: tuple[int, int, int], bitmap: bool) -> Array:
     samples, filled = np.empty(shape, np.uint32), 0
     while filled < samples.size:
         if not (line := stream.readline()):

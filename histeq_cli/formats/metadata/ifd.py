@@ -5,7 +5,7 @@ Values stay raw bytes, so that a tag that is carried over comes out exactly as i
 
 import struct
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 ASCII, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 2, 3, 4, 5, 7, 16
 EXIF_IFD, GPS_IFD, INTEROP_IFD = 34665, 34853, 40965
@@ -30,7 +30,7 @@ Directory: TypeAlias = dict[int, Entry]
 class Dialect:
     """Byte order, and whether offsets are BigTIFF's."""
 
-    order: str = "<"
+    order: Literal["<", ">"] = "<"
     big: bool = False
 
     @classmethod

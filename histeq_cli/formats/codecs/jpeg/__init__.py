@@ -58,7 +58,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
 def _image(frame: Frame, saving: Saving) -> Encoded:
     """Two pieces, the start with the metadata and then the rest: the index goes between them."""
     body = memoryview(pixels.compress(frame, saving))[2:]
-    if body[:2] == b"\xff\xe0":  # the encoder's own JFIF segment gives way to ours
+    if body[1] == segments.APP0:  # the encoder's own JFIF segment gives way to ours
         body = body[2 + int.from_bytes(body[2:4]) :]
     jfif = frame.storage.native.get("jfif", not frame.metadata.exif) or frame.metadata.dpi
     with_jfif = bool(jfif) and frame.model is not Model.CMYK

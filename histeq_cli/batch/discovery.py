@@ -1,0 +1,138 @@
+"""Turns what the user named into a list of image files."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import explain
+from ..formats.catalogue import SIGNATURE_BYTES, has_image_content, has_image_name
+
+Identity = tuple[int, int]
+
+# Pictures by content, but not yet, or no longer, anyone's picture.
+_LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
+_NOT_FOLDERS_OF_PICTURES = ("__MACOSX", "@eaDir")
+
+
+class Source(NamedTuple):
+    path: str
+    name: str  # its path below the output folder
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class Selection:
+    recursive: bool = False
+    include: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+
+    def excludes(self, name: str) -> bool:
+        return _matches(name, self.exclude)
+
+    def wants(self, name: str) -> bool:
+        return not self.excludes(name) and (not self.include or _matches(name, self.include))
+
+
+def _matches(name: str, globs: Sequence[str]) -> bool:
+    """Against the relative path or its last part, in any letter case."""
+    if not globs:
+        return False
+    forms = name.lower().replace(os.sep, "/"), os.path.basename(name).lower()
+    return any(fnmatchcase(form, glob.lower().rstrip("/")) for glob in globs for form in forms)
+
+
+def natural_key(path: str) -> tuple[str, str]:
+    """Sorts frame2 before frame10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(24), path.casefold()), path
+
+
+def identity(path: str) -> Identity | None:
+    """The same for one file however it is spelt or linked; None if there is no such file."""
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return found.st_dev, found.st_ino
+
+
+def anchored(path: str) -> str:
+    """A path that means the same in another working directory."""
+    return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
+
+
+def find_sources(paths: Sequence[str], selection: Selection, avoid: str = "") -> list[Source]:
+    """Files as named, and the images in folders. The folder ``avoid`` is never entered."""
+    found = (source for path in paths for source in _expand(path, selection, avoid))
+    return list(found if len(paths) == 1 else _once_each(found))
+
+
+def _once_each(sources: Iterable[Source]) -> Iterator[Source]:
+    seen = set()
+    real_folder = cache(os.path.realpath)
+    for source in sources:
+        folder, name = os.path.split(source.path)
+        if (place := (real_folder(folder), name)) not in seen:
+            seen.add(place)
+            yield source
+
+
+def _expand(path: str, selection: Selection, avoid: str) -> Iterator[Source]:
+    if os.path.isdir(path):
+        # A link up to any of these would loop, or lead out into the neighbours.
+        above = {identity(str(parent)) for parent in Path(path).resolve().parents}
+        yield from _walk(path, "", selection, above | {identity(avoid)})
+    elif selection.wants(os.path.normpath(path)):
+        yield Source(path, os.path.basename(path))
+
+
+def _walk(
+    folder: str, prefix: str, selection: Selection, barred: set[Identity | None]
+) -> Iterator[Source]:
+    barred = barred | {identity(folder)}
+    try:
+        with os.scandir(folder) as listing:
+            entries = [(entry.name, _kind(entry)) for entry in listing]
+    except OSError as error:
+        yield Source(folder, prefix, f"cannot list this folder: {explain(error)}")
+        return
+    entries.sort(key=lambda entry: natural_key(entry[0]))
+    for base, kind in entries:
+        if base.startswith(".") or base in _NOT_FOLDERS_OF_PICTURES:
+            continue
+        path, name = os.path.join(folder, base), prefix + base
+        if kind == "folder":
+            if (
+                selection.recursive
+                and not selection.excludes(name)
+                and identity(path) not in barred
+            ):
+                yield from _walk(path, name + os.sep, selection, barred)
+        elif kind == "file" and selection.wants(name) and _is_image(path):
+            yield Source(path, name)
+
+
+def _kind(entry: os.DirEntry[str]) -> str:
+    """A broken link counts as a file, so that one with a picture's name is reported."""
+    try:
+        if entry.is_dir():
+            return "folder"
+        return "file" if entry.is_file() or not os.path.exists(entry.path) else "other"
+    except OSError:
+        return "file"
+
+
+def _is_image(path: str) -> bool:
+    if has_image_name(path):
+        return True
+    if path.lower().endswith(_LEFTOVERS):
+        return False
+    try:
+        with open(path, "rb") as file:
+            return has_image_content(file.read(SIGNATURE_BYTES))
+    except OSError:
+        return False

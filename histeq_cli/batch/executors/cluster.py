@@ -1,0 +1,126 @@
+"""Runs jobs on Dask distributed, over a filesystem that every worker shares."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from ... import __version__
+from ...errors import HisteqError, UsageError, explain
+from .base import KILLED, Failure, Item, Result, attempt
+
+_PATIENCE = 10  # seconds, for the scheduler to answer
+_PATIENCE_FOR_WORKERS = 60  # seconds with none, which covers a restart or a queue's first grant
+
+
+class Cluster:
+    def __init__(self, address: str, paths: Sequence[str]) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise UsageError(
+                "--scheduler needs the extra 'dask'; install it with: pip install distributed"
+            ) from None
+        self._address = address
+        try:
+            self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise HisteqError(
+                f"{address}: cannot reach the Dask scheduler ({explain(error)})"
+            ) from None
+        try:
+            self._await_workers()
+            self._check_workers(paths)
+        except BaseException:
+            self.close()
+            raise
+
+    def _await_workers(self) -> int:
+        """The number of threads that the cluster has."""
+        try:
+            self._client.wait_for_workers(1, timeout=_PATIENCE_FOR_WORKERS)
+            return int(sum(self._client.nthreads().values()))
+        except TimeoutError:
+            raise HisteqError(f"{self._address}: the Dask scheduler has no workers") from None
+        except Exception as error:
+            raise self._lost(error) from None
+
+    def _lost(self, error: BaseException) -> HisteqError:
+        return HisteqError(f"{self._address}: the Dask cluster failed ({explain(error)})")
+
+    def _check_workers(self, paths: Sequence[str]) -> None:
+        answers = self._client.run(_probe, _Sealed(paths), on_error="return")
+        for worker, answer in answers.items():
+            if isinstance(answer, OSError):  # it has just left
+                continue
+            if isinstance(answer, BaseException):
+                raise HisteqError(f"worker {worker} cannot run histeq ({explain(answer)})")
+            version, unseen = answer.value
+            if version != __version__:
+                raise HisteqError(
+                    f"worker {worker} has histeq {version}; install {__version__} there"
+                )
+            if unseen:
+                raise HisteqError(
+                    f"worker {worker} cannot see {unseen[0]}; mount it at the same path everywhere"
+                )
+
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
+    ) -> Iterator[Result | Failure]:
+        waiting, futures = iter(items), deque[Any]()
+        # The function may carry a large mask, so it is stored on the cluster once.
+        stored = self._client.submit(_identity, _Sealed(function), key=_key())
+        threads = self._await_workers()
+        while True:
+            ahead = max(threads * (1 if cautious else 8) - len(futures), 0)
+            for item in islice(waiting, ahead):
+                futures.append(self._client.submit(_run, stored, _Sealed(item), key=_key()))
+            if not futures:
+                return
+            yield self._result(futures.popleft())
+
+    def _result(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        while True:
+            try:
+                return future.result(timeout=_PATIENCE)
+            except TimeoutError:
+                self._await_workers()
+            except KilledWorker:
+                return KILLED
+            except Exception as error:
+                raise self._lost(error) from None
+
+    def close(self) -> None:
+        with suppress(Exception):  # the scheduler may be what went wrong
+            self._client.close(timeout=1)
+
+
+class _Sealed:
+    """Hides a value from Dask, which would look for tasks and keys inside tuples and strings."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _key() -> str:
+    return f"histeq-{os.urandom(16).hex()}"
+
+
+def _identity(value: _Sealed) -> _Sealed:
+    return value
+
+
+def _probe(paths: _Sealed) -> _Sealed:
+    return _Sealed((__version__, [path for path in paths.value if not os.path.exists(path)]))
+
+
+def _run(function: _Sealed, item: _Sealed) -> object:
+    import cv2
+
+    cv2.setNumThreads(1)  # Dask runs a job for each thread
+    return attempt(function.value, item.value)

@@ -1,0 +1,29 @@
+"""Lists of paths, from `find` or from a person's editor."""
+
+import os
+import re
+from unicodedata import normalize
+
+from ..errors import HisteqError
+from ..formats.text import decode_text
+
+
+def parse_path_list(data: bytes, null_separated: bool) -> list[str]:
+    if null_separated:
+        return [os.fsdecode(path) for path in data.split(b"\0") if path]
+    text = decode_text(data)
+    if "\0" in text:
+        raise HisteqError("the list holds NUL bytes; add -0 if it came from find -print0")
+    return [path for line in re.split(r"[\r\n]+", text) if (path := _as_meant(line))]
+
+
+def _as_meant(line: str) -> str:
+    """The line as it stands if that is a file, or else without the padding and quotes around it."""
+    if os.path.lexists(line):
+        return line
+    bare = line.strip().strip("\ufeff\x1a")
+    if len(bare) > 1 and bare[0] == bare[-1] and bare[0] in "\"'":
+        bare = bare[1:-1]
+    # macOS and the rest compose accents differently, and lists travel between them.
+    spellings = (bare, normalize("NFC", bare), normalize("NFD", bare))
+    return next((path for path in spellings if os.path.lexists(path)), bare)

@@ -1,0 +1,1 @@
+"""The command line. Only this floor prints or exits."""

@@ -1,0 +1,124 @@
+"""What `compare` makes of its results: the table, the contact sheet and the report."""
+
+import shlex
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+from ..batch.atomic import atomic_file
+from ..batch.evaluation import Comparison
+from ..batch.executors import Failure
+from ..errors import HisteqError
+from ..metrics.catalogue import Scores
+from ..report.rows import Column, Means, best_first, mark_best, metric_columns
+from ..report.tables import TableFormat, open_table
+from ..tone.showcase import Rendition
+from . import console
+
+_MOST_PICTURED = 12
+_MOST_PATHS_IN_A_COMMAND = 5
+
+
+def sample(count: int, for_report: bool) -> set[int]:
+    """Which files to picture: an even spread, or for a sheet the first and a spare."""
+    if not for_report:
+        return set(range(min(count, 2)))
+    return {place * count // _MOST_PICTURED for place in range(_MOST_PICTURED)}
+
+
+class Scoreboard:
+    def __init__(
+        self, keys: Sequence[str], sort: str | None, per_image: bool, format: TableFormat | None
+    ) -> None:
+        self.keys, self.sort, self.per_image, self.format = keys, sort, per_image, format
+        labels = [Column("input", "File")] * per_image + [Column("method", "Method")]
+        self.table = open_table(format, labels + metric_columns(keys), console.results())
+        self.means: dict[str, Means] = defaultdict(Means)
+        self.examples: dict[str, list[Rendition]] = {}
+        self.scored = self.failed = 0
+        self._said: set[str] = set()
+
+    def add(self, path: str, result: Comparison | Failure) -> None:
+        if isinstance(result, Failure):
+            self.failed += 1
+            console.error(result.cause, path)
+            return
+        self.scored += 1
+        self.failed += bool(result.errors)
+        for text in result.notes:
+            console.note(text, path)
+        for text in set(result.errors) - self._said:
+            self._said.add(text)
+            console.error(text, path)
+        for label, scores in result.scores.items():
+            self.means[label].add(scores)
+        if result.renditions:
+            self.examples[path] = result.renditions
+        if self.per_image:
+            self._add_rows(result.scores, path)
+
+    def _add_rows(self, scores: Mapping[str, Scores], path: str = "") -> None:
+        original, *methods = ({"input": path, "method": k, **v} for k, v in scores.items())
+        if self.format == "table":  # the name once is enough, and leaves room for the figures
+            methods = [row | {"input": ""} for row in methods]
+        for row in [original, *mark_best(best_first(methods, self.sort), self.keys)]:
+            self.table.add(row)
+        if self.per_image:
+            self.table.rule()
+
+    def _mean_scores(self) -> dict[str, Scores]:
+        return {label: means.scores for label, means in self.means.items()}
+
+    def end(self) -> None:
+        if self.scored and not self.per_image:
+            self._add_rows(self._mean_scores())
+        scope = f"{self.scored:,} image{'s' * (self.scored != 1)}"
+        scope = f"Means of {scope}" if self.scored > 1 and not self.per_image else scope
+        marks = (
+            " * marks the best of a column."
+            if self.format == "table" and len(self.means) > 2
+            else ""
+        )
+        self.table.end(f"{scope}.{marks}")
+
+    def write_sheet(self, path: str) -> None:
+        from ..report.sheet import contact_sheet
+
+        if not self.examples:
+            raise HisteqError(f"{path}: there is no image to draw")
+        name, renditions = next(iter(self.examples.items()))
+        title = name if self.scored == 1 else f"{name} (the first of {self.scored:,})"
+        with atomic_file(path) as file:
+            file.write(contact_sheet(title, renditions, metric_columns(self.keys)))
+
+    def write_report(
+        self, path: str, about: Mapping[str, str], command: Callable[[str, str], str]
+    ) -> None:
+        from ..report.page import html_report
+
+        if not self.scored:
+            raise HisteqError(f"{path}: there is no image to report on")
+        with atomic_file(path) as file:
+            file.write(
+                html_report(
+                    self._mean_scores(), self.keys, self.examples, self.scored, about, command
+                )
+            )
+
+
+def enhance_command(
+    paths: Sequence[str],
+    recursive: bool,
+    settings: Mapping[str, object],
+    globs: Mapping[str, list[str] | None],
+) -> Callable[[str, str], str]:
+    """Spells out the run that matches a comparison; for one image, if the inputs are too many."""
+    words = [f"--{k}={v}" for k, v in settings.items() if v is not None and v is not False]
+    words += [f"--{name}={glob}" for name, given in globs.items() for glob in given or ()]
+    words += ["-r"] * recursive
+
+    def command(label: str, image: str) -> str:
+        inputs = paths if 0 < len(paths) <= _MOST_PATHS_IN_A_COMMAND else [image]
+        inputs = [f"./{path}" if path.startswith("-") else path for path in inputs]
+        return shlex.join(["histeq", "enhance", "-m", label, *words, *inputs, "enhanced/"])
+
+    return command

@@ -1,0 +1,74 @@
+"""Results go to stdout; everything else goes to stderr."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+from ..report.escaping import printable
+
+_results: TextIO = sys.stdout
+_quiet = False
+_bar: Any = None
+
+
+def begin(quiet: bool = False) -> None:
+    """Keep stdout for results. Whatever plugins or C libraries print there goes to stderr."""
+    global _results, _quiet
+    flush()
+    _results = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    _quiet = quiet
+    os.dup2(2, 1)
+
+
+def results() -> TextIO:
+    return _results
+
+
+def flush() -> None:
+    for stream in (_results, sys.stdout):
+        stream.flush()
+
+
+def error(message: str, path: str = "") -> None:
+    _say(f"histeq: {path}: {message}" if path else f"histeq: {message}")
+
+
+def note(message: str, path: str = "") -> None:
+    if not _quiet:
+        _say(f"histeq: note: {path}: {message}" if path else f"histeq: note: {message}")
+
+
+def _say(line: str) -> None:
+    with suppress(OSError):  # there is nowhere left to complain
+        if _bar is not None:
+            _bar.clear()
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(total: int) -> Iterator[Callable[[], object]]:
+    """A function to call for each step. It draws a bar, but only on a terminal."""
+    global _bar
+    if _quiet or not sys.stderr.isatty():
+        yield lambda: None
+        return
+    import threading
+
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # its thread would make forking unsafe
+    tqdm.set_lock(threading.RLock())  # only this process draws
+    with tqdm(total=total, unit="file", leave=False, dynamic_ncols=True) as _bar:
+        try:
+            yield _bar.update
+        finally:
+            _bar = None
+
+
+def note_plugin_problems() -> None:
+    from ..methods.registry import plugin_problems
+
+    for problem in plugin_problems():
+        note(problem)

@@ -1,0 +1,67 @@
+"""The process's way in and way out: signals, streams, errors and exit codes."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+from ..diagnostics import silence_libraries
+from ..errors import HisteqError, UsageError, explain
+from . import console
+
+_CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+
+
+class _Stopped(BaseException):
+    """Not an Exception, so that no job's error boundary can take it for a bad file."""
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, signal.SIG_IGN)  # a second one must not cut the clean-up short
+    raise _Stopped(128 + number)
+
+
+def main() -> NoReturn:
+    # Set before NumPy loads. Its thread pool would go unused, and make forking unsafe.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    silence_libraries()
+    try:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, _stop)
+        code = _run()
+        console.flush()
+    except _Stopped as stop:
+        code = stop.args[0]
+    except BrokenPipeError:
+        code = _CLOSED_PIPE
+    except (HisteqError, OSError, MemoryError) as error:
+        place = getattr(error, "filename", None)
+        console.error(f"{place}: {explain(error)}" if place else explain(error))
+        code = 2 if isinstance(error, UsageError) else 1
+    _exit(code)
+
+
+def _run() -> int:
+    import typer
+
+    from .app import app
+
+    try:
+        return int(app(prog_name="histeq", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        if message := error.format_message().rstrip("."):  # none when it has shown the help
+            console.error(f"{message}; see {context.command_path if context else 'histeq'} --help")
+        return error.exit_code
+
+
+def _exit(code: int) -> NoReturn:
+    """At once: a job that a signal cut short may still be inside a codec."""
+    from ..batch.atomic import abandon
+
+    abandon()
+    with suppress(OSError):
+        sys.stderr.flush()
+    os._exit(code)

@@ -1,0 +1,1 @@
+"""Report: results as tables, pictures and pages."""

@@ -1,0 +1,174 @@
+"""Saved curves: CSV, and the 1D .cube that video tools load. docs/curves.md specifies both."""
+
+import csv
+import math
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import compress, product
+from typing import cast, get_args
+
+import numpy as np
+
+from ..errors import HisteqError
+from ..levels import LEVELS, settle
+from .options import Colour, Mapping, Mappings, Window
+
+_COLUMNS = ("level", "value", "channel", "sample", "color")
+
+
+@dataclass(frozen=True)
+class SavedCurve:
+    mappings: Mappings
+    colour: Colour = "luma"
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def to_csv(saved: SavedCurve) -> str:
+    """`level,value`, and further columns only where the curve needs them."""
+    mappings = saved.mappings
+    needed = (
+        True,
+        True,
+        len(mappings) > 1,
+        any(m.window for m in mappings),
+        saved.colour != "luma",
+    )
+    rows = [_COLUMNS]
+    for channel, mapping in enumerate(mappings):
+        samples = map(_number, np.linspace(*mapping.window, 256)) if mapping.window else [""] * 256
+        for level, (value, sample) in enumerate(zip(mapping.curve, samples, strict=True)):
+            rows.append((str(level), _number(value), str(channel), sample, saved.colour))
+    return "".join(",".join(compress(row, needed)) + "\n" for row in rows)
+
+
+def to_cube(saved: SavedCurve) -> str:
+    mappings = saved.mappings
+    if len(mappings) not in (1, 3):
+        raise HisteqError(f"a .cube holds 1 or 3 curves, not {len(mappings)}; save it as .csv")
+    lines = [f"# histeq color {saved.colour}", f"# histeq channels {len(mappings)}"]
+    for channel, mapping in enumerate(mappings):
+        if mapping.window:
+            lines.append(f"# histeq window{channel} {' '.join(map(_number, mapping.window))}")
+    lines.append("LUT_1D_SIZE 256")
+    columns = [mapping.curve / 255 for mapping in (mappings * 3)[:3]]
+    lines += [" ".join(f"{value:.14f}" for value in row) for row in zip(*columns, strict=True)]
+    return "\n".join(lines) + "\n"
+
+
+def parse_curve(text: str) -> SavedCurve:
+    """Either format, told apart by content."""
+    return _parse_cube(text) if re.search(r"^\s*LUT_[13]D_SIZE", text, re.M) else _parse_csv(text)
+
+
+def _read(cell: str, line: int, low: float = -math.inf, high: float = math.inf) -> float:
+    try:
+        value = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = math.nan
+    if not (math.isfinite(value) and low <= value <= high):
+        bounds = f" in {low:g}..{high:g}" if math.isfinite(low) else ""
+        raise HisteqError(f"line {line}: '{cell}' is not a number{bounds}")
+    return value
+
+
+def _colour(name: str) -> Colour:
+    if name.lower() not in get_args(Colour):
+        raise HisteqError(f"'{name}' is not one of {', '.join(get_args(Colour))}")
+    return cast(Colour, name.lower())
+
+
+def _window(low: float, high: float) -> Window:
+    if low >= high:
+        raise HisteqError("its samples must rise from level 0 to level 255")
+    return Window(low, high)
+
+
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """Its place, the separator that a spreadsheet chose, and the columns' names."""
+    for (place, line), separator in product(enumerate(lines), ",;\t|"):
+        names = [cell.strip().strip('"').strip().lower() for cell in line.split(separator)]
+        if "level" in names and "value" in names:
+            return place, separator, names
+    raise HisteqError("it has no 'level,value' header; make one with: histeq curve SRC -o FILE")
+
+
+def _records(text: str) -> list[tuple[int, dict[str, str]]]:
+    """The rows under the header, with their line numbers."""
+    lines = text.splitlines()
+    place, separator, names = _find_header(lines)
+    rows = csv.reader(lines[place + 1 :], delimiter=separator, skipinitialspace=True)
+    records = []
+    for number, row in enumerate(rows, place + 2):
+        cells = [cell.strip() for cell in row]
+        if any(cells) and not cells[0].startswith("#"):
+            if any(cells[len(names) :]):
+                raise HisteqError(f"line {number} has more cells than the header")
+            records.append((number, dict(zip(names, cells, strict=False))))
+    return records
+
+
+def _parse_csv(text: str) -> SavedCurve:
+    try:
+        records = _records(text)
+    except csv.Error as error:
+        raise HisteqError(f"it is not CSV: {error}") from None
+    channels: dict[float, dict[float, tuple[int, dict[str, str]]]] = defaultdict(dict)
+    for line, row in records:
+        levels = channels[_read(row.get("channel", "0"), line)]
+        level = _read(row.get("level", ""), line, 0, 255)
+        if level in levels:
+            raise HisteqError(f"line {line}: level {level:g} appears twice")
+        levels[level] = line, row
+
+    mappings = []
+    for _, levels in sorted(channels.items()) or [(0, {})]:
+        if sorted(levels) != LEVELS.tolist():
+            raise HisteqError(
+                f"it needs one row for each level from 0 to 255, and has {len(levels)}"
+            )
+        rows = [levels[level] for level in range(256)]
+        curve = settle(np.array([_read(row.get("value", ""), line, 0, 255) for line, row in rows]))
+        ends = [
+            _read(row["sample"], line) for line, row in (rows[0], rows[-1]) if row.get("sample")
+        ]
+        mappings.append(Mapping(curve, _window(ends[0], ends[-1]) if ends else None))
+    return SavedCurve(mappings, _colour(records[0][1].get("color") or "luma"))
+
+
+def _parse_cube(text: str) -> SavedCurve:
+    size, rows = 0.0, []
+    ours: dict[str, tuple[int, list[str]]] = {}
+    for line, words in enumerate((each.split() for each in text.splitlines()), 1):
+        match words:
+            case ["#", "histeq", key, *values] if values:
+                ours[key] = line, values
+            case ["LUT_1D_SIZE", count]:
+                size = _read(count, line, 2, 65536)
+            case ["LUT_3D_SIZE", *_]:
+                raise HisteqError("it is a 3D table, and only 1D tables are curves")
+            case [("DOMAIN_MIN" | "DOMAIN_MAX" | "LUT_1D_INPUT_RANGE") as key, *values]:
+                standard = {"DOMAIN_MIN": [0] * 3, "DOMAIN_MAX": [1] * 3}.get(key, [0, 1])
+                if [_read(value, line) for value in values] != standard:
+                    raise HisteqError(f"line {line}: only the domain 0..1 is supported")
+            case [first, *_] if first != "TITLE" and not first.startswith("#"):
+                if len(words) != 3:
+                    raise HisteqError(f"line {line}: expected three numbers")
+                rows.append([_read(word, line, 0, 1) for word in words])
+    if not rows or len(rows) != size:
+        raise HisteqError(f"it promises {size:g} rows and has {len(rows)}")
+
+    columns = 255 * np.array(rows).T
+    apart = not (columns == columns[0]).all() or ours.get("channels", (0, []))[1] == ["3"]
+    mappings = []
+    for channel, column in enumerate(columns if apart else columns[:1]):
+        line, ends = ours.get(f"window{channel}", (0, []))
+        curve = settle(np.interp(LEVELS, np.linspace(0, 255, len(column)), column))
+        mappings.append(
+            Mapping(curve, _window(_read(ends[0], line), _read(ends[-1], line)) if ends else None)
+        )
+    # Other programs mean their tables for R, G and B one by one.
+    return SavedCurve(mappings, _colour(ours.get("color", (0, ["rgb"]))[1][0]))
