@@ -88,7 +88,7 @@ function drawTones(before, after) {
     svg("line", { class: "identity", x1: 0, y1: height, x2: 256, y2: 0 }),
     ...after.luts.map((lut) => svg("polyline", { class: "curve", points: line(lut) })),
   );
-  $("curve-key").textContent = after.luts.length ? "curve" : "local: no single curve";
+  $("curve-key").textContent = after.luts.length ? "curve" : "no curve";
 }
 
 function moveDivider(percent) {
@@ -177,18 +177,21 @@ function drawTradeoff() {
   const text = (words, at, down, anchor, more = {}) =>
     svg("text", { x: at, y: down, "text-anchor": anchor, ...more }, words);
 
-  // The chosen method is labelled first; a label that would cover another is left to the tooltip.
-  const taken = [];
+  // The chosen method is labelled first. A label with no free side is left to the tooltip.
+  const centre = (scores) => [x.place(scores.contrast), y.place(scores.ambe)];
+  const taken = shown.map(({ scores }) => centre(scores)).map(([cx, cy]) => [cx - 6, cx + 6, cy]);
   const point = ({ label, scores }) => {
-    const [cx, cy] = [x.place(scores.contrast), y.place(scores.ambe)];
+    const [cx, cy] = centre(scores);
     const length = 7 * label.length;
-    const start = cx + 9 + length < width ? cx + 9 : cx - 9 - length;
-    const free = taken.every(([a, b, c]) => start > b || start + length < a || Math.abs(cy - c) > 12);
-    if (free) taken.push([start - 16, start + length, cy]);
+    const sides = [[cx + 9, cy], [cx - 9 - length, cy], [cx - length / 2, cy - 15], [cx - length, cy - 15]];
+    const isFree = ([start, middle]) => start > left && start + length < width &&
+      taken.every(([from, to, at]) => start > to || start + length < from || Math.abs(middle - at) > 11);
+    const side = sides.find(isFree);
+    if (side) taken.push([side[0], side[0] + length, side[1]]);
     const kind = label === state.method ? "chosen" : label === original.label ? "original" : "";
     return svg("g", { class: kind, onclick: () => kind || choose(label) },
       svg("circle", { cx, cy, r: 6 }, svg("title", {}, label)),
-      free ? text(label, start, cy + 4, "start") : "");
+      side ? text(label, side[0], side[1] + 4, "start") : "");
   };
   const isChosen = ({ label }) => label === state.method;
   $("tradeoff").setAttribute("height", height);

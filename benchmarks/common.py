@@ -1,0 +1,62 @@
+"""What the benchmarks share: finding photographs, timing a process, printing a table."""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from histeq_cli.levels import Array
+
+HISTEQ = str(Path(sys.executable).with_name("histeq"))
+
+# A child inherits its parent's peak memory, so a bare interpreter stands between us and it.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
+print(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+sys.exit(status != 0)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of the largest single process
+
+
+def cost_of(*command: object) -> Cost:
+    launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+    return Cost(*map(float, subprocess.check_output(launch).split()))
+
+
+def parser(description: str | None) -> argparse.ArgumentParser:
+    arguments = argparse.ArgumentParser(description=description)
+    arguments.add_argument("photos", nargs="+", type=Path, help="folders or files of photographs")
+    return arguments
+
+
+def photographs(places: Iterable[Path]) -> list[Path]:
+    known = Image.registered_extensions()
+    files = [file for at in places for file in (sorted(at.iterdir()) if at.is_dir() else [at])]
+    if found := [file for file in files if file.suffix.lower() in known]:
+        return found
+    sys.exit("found no photographs there")
+
+
+def load(path: Path, mode: str, size: tuple[int, int] | None = None) -> Array:
+    with Image.open(path) as image:
+        converted = image.convert(mode)
+    return np.array(converted.resize(size, Image.Resampling.LANCZOS) if size else converted)
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,0 +1,149 @@
+"""histeq beside its peers, on the same files and cores, as median ratios of whole-process time."""
+
+import os
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.util import find_spec
+from itertools import cycle, islice
+from pathlib import Path
+from statistics import median
+
+import cv2
+
+import histeq_cli
+from histeq_cli.methods.registry import all_methods
+
+from .common import HISTEQ, Cost, cost_of, load, parser, photographs, print_table
+from .peers import QUALITY
+
+LARGE, SMALL = (3648, 2736), (256, 256)
+_PEERS = Path(__file__).with_name("peers.py")
+_MOGRIFY = (
+    'find "$0" -type f -print0 | MAGICK_THREAD_LIMIT=1 '
+    'xargs -0 -P "$2" -n "$3" mogrify -path "$1" -equalize -quality "$4"'
+)
+
+
+def make_set(folder: Path, photos: Sequence[Path], count: int, size: tuple[int, int], kind: str) -> Path:
+    folder.mkdir()
+    options = [cv2.IMWRITE_JPEG_QUALITY, QUALITY] if kind == ".jpg" else []
+    files = [cv2.imencode(kind, load(each, "RGB", size)[..., ::-1], options)[1] for each in photos[:count]]
+    for number, content in enumerate(islice(cycle(files), count)):
+        (folder / f"{number}{kind}").write_bytes(content.tobytes())
+    return folder
+
+
+def race(commands: dict[str, list[object]], rounds: int, out: Path) -> list[list[object]]:
+    """Contestants take turns, so that a slow spell hits all. Ratios are of the first to each."""
+    costs: dict[str, list[Cost]] = {name: [] for name in commands}
+    sizes = {}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            out.mkdir()
+            costs[name].append(cost_of(*command))
+            sizes[name] = sum(file.stat().st_size for file in out.iterdir()) / 1e6
+            shutil.rmtree(out)
+    ours = next(iter(costs.values()))
+    return [
+        [
+            name,
+            median(each.seconds for each in theirs),
+            median(a.seconds / b.seconds for a, b in zip(ours, theirs, strict=True)),
+            round(max(each.megabytes for each in theirs)),
+            sizes[name],
+        ]
+        for name, theirs in costs.items()
+    ]
+
+
+def folder_commands(folder: Path, out: Path) -> dict[str, list[object]]:
+    files, cores = list(folder.iterdir()), os.cpu_count() or 1
+    commands: dict[str, list[object]] = {
+        "histeq": [HISTEQ, "enhance", folder, out],
+        "OpenCV script": [sys.executable, _PEERS, "opencv", folder, out],
+        "floor": [sys.executable, _PEERS, "floor", folder, out],
+    }
+    if find_spec("pyvips"):
+        commands["pyvips"] = [sys.executable, _PEERS, "vips", folder, out]
+    if shutil.which("mogrify"):
+        quality = QUALITY if files[0].suffix == ".jpg" else 11  # zlib level 1, the Sub filter
+        share = max(len(files) // cores // 4, 1)
+        commands["ImageMagick"] = ["sh", "-c", _MOGRIFY, folder, out, cores, share, quality]
+    for missing in {"pyvips", "ImageMagick"} - commands.keys():
+        print(f"{missing} is not installed, and is left out", file=sys.stderr)
+    return commands
+
+
+def milliseconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return 1000 * (time.perf_counter() - start)
+
+
+def in_memory(photos: Sequence[Path]) -> None:
+    planes = [load(each, "L", LARGE) for each in photos[:4]]
+    rows = []
+    for threads in sorted({1, os.cpu_count() or 1}):
+        cv2.setNumThreads(threads)
+        times = [
+            (milliseconds(partial(histeq_cli.enhance, plane)), milliseconds(partial(cv2.equalizeHist, plane)))
+            for plane in planes * 25
+        ]
+        rows.append([threads, *map(median, zip(*times, strict=True)), median(a / b for a, b in times)])
+    print_table("3648x2736 grey, in memory", ["Threads", "histeq ms", "equalizeHist ms", "Ratio"], rows)
+
+    hists = [histeq_cli.histogram(plane) for plane in planes] * 5
+    curves = sorted(
+        (median(milliseconds(partial(method.curve, hist, {})) for hist in hists), method.name)
+        for method in all_methods()
+        if not method.local
+    )
+    print_table("The slowest curves to build", ["ms", "Method"], curves[:-5:-1])
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--rounds", type=int, default=5)
+    arguments.add_argument("--only", choices=["jpeg", "png", "small", "single", "memory"], nargs="+")
+    chosen = arguments.parse_args()
+    photos, only = photographs(chosen.photos), chosen.only or []
+    header = ["", "Seconds", "First row's time over this", "Peak MB", "Output MB"]
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        out = root / "out"
+        for name, title, count, size, kind in (
+            ("jpeg", "48 JPEGs of 10 MP", 48, LARGE, ".jpg"),
+            ("png", "10 PNGs of 10 MP", 10, LARGE, ".png"),
+            ("small", "2,000 JPEGs of 256x256", 2000, SMALL, ".jpg"),
+        ):
+            if not only or name in only:
+                commands = folder_commands(make_set(root / name, photos, count, size, kind), out)
+                print_table(title, header, race(commands, chosen.rounds, out))
+        if not only or "single" in only:
+            small = make_set(root / "one-small", photos, 1, SMALL, ".jpg") / "0.jpg"
+            large = make_set(root / "one-large", photos, 1, LARGE, ".jpg") / "0.jpg"
+            curves = ",".join(method.name for method in all_methods() if not method.local)
+            contests: dict[str, dict[str, list[object]]] = {
+                "One small file": {
+                    "histeq": [HISTEQ, "enhance", small, out],
+                    "histeq -q": [HISTEQ, "enhance", "-q", small, out],
+                    "import cv2": [sys.executable, "-c", "import cv2"],
+                },
+                "One 10 MP file": {
+                    "compare, every curve": [HISTEQ, "compare", "-m", curves, large],
+                    "enhance": [HISTEQ, "enhance", large, out],
+                    "enhance -j 1": [HISTEQ, "enhance", "-j", 1, large, out],
+                },
+            }
+            for title, commands in contests.items():
+                print_table(title, header, race(commands, 5 * chosen.rounds, out))
+    if not only or "memory" in only:
+        in_memory(photos)
+
+
+if __name__ == "__main__":
+    main()
