@@ -10,7 +10,7 @@ from functools import partial
 from importlib.util import find_spec
 from itertools import cycle, islice
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 import cv2
 
@@ -28,10 +28,15 @@ _MOGRIFY = (
 )
 
 
-def make_set(folder: Path, photos: Sequence[Path], count: int, size: tuple[int, int], kind: str) -> Path:
+def make_set(
+    folder: Path, photos: Sequence[Path], count: int, size: tuple[int, int], kind: str
+) -> Path:
     folder.mkdir()
     options = [cv2.IMWRITE_JPEG_QUALITY, QUALITY] if kind == ".jpg" else []
-    files = [cv2.imencode(kind, load(each, "RGB", size)[..., ::-1], options)[1] for each in photos[:count]]
+    files = [
+        cv2.imencode(kind, load(each, "RGB", size)[..., ::-1], options)[1]
+        for each in photos[:count]
+    ]
     for number, content in enumerate(islice(cycle(files), count)):
         (folder / f"{number}{kind}").write_bytes(content.tobytes())
     return folder
@@ -89,12 +94,20 @@ def in_memory(photos: Sequence[Path]) -> None:
     rows = []
     for threads in sorted({1, os.cpu_count() or 1}):
         cv2.setNumThreads(threads)
+        # Each takes all the planes in its turn, so neither finds one that the other left in cache.
         times = [
-            (milliseconds(partial(histeq_cli.enhance, plane)), milliseconds(partial(cv2.equalizeHist, plane)))
-            for plane in planes * 25
+            [
+                mean(milliseconds(partial(function, plane)) for plane in planes)
+                for function in (histeq_cli.enhance, cv2.equalizeHist)
+            ]
+            for _ in range(50)
         ]
-        rows.append([threads, *map(median, zip(*times, strict=True)), median(a / b for a, b in times)])
-    print_table("3648x2736 grey, in memory", ["Threads", "histeq ms", "equalizeHist ms", "Ratio"], rows)
+        rows.append(
+            [threads, *map(median, zip(*times, strict=True)), median(a / b for a, b in times)]
+        )
+    print_table(
+        "3648x2736 grey, in memory", ["Threads", "histeq ms", "equalizeHist ms", "Ratio"], rows
+    )
 
     hists = [histeq_cli.histogram(plane) for plane in planes] * 5
     curves = sorted(
@@ -108,7 +121,9 @@ def in_memory(photos: Sequence[Path]) -> None:
 def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--rounds", type=int, default=5)
-    arguments.add_argument("--only", choices=["jpeg", "png", "small", "single", "memory"], nargs="+")
+    arguments.add_argument(
+        "--only", choices=["jpeg", "png", "small", "single", "memory"], nargs="+"
+    )
     chosen = arguments.parse_args()
     photos, only = photographs(chosen.photos), chosen.only or []
     header = ["", "Seconds", "First row's time over this", "Peak MB", "Output MB"]

@@ -4,11 +4,11 @@ import math
 
 from .levels import Array
 
-# Small enough to stay in a core's cache, and for `cv2.calcHist`'s float32 counts to be exact.
-STRIP_PIXELS = 1 << 17
+# Small enough to stay in a core's cache.
+_STRIP_PIXELS = 1 << 17
 
 
-def strips(image: Array, pixels: int = STRIP_PIXELS) -> list[slice]:
+def strips(image: Array, pixels: int = _STRIP_PIXELS) -> list[slice]:
     """Runs of whole rows that cover the image, each of about this many pixels."""
     rows = math.ceil(pixels / max(image.shape[1], 1))
     return [slice(top, top + rows) for top in range(0, len(image), rows)]

@@ -20,12 +20,12 @@ LEVELS.flags.writeable = False
 
 def settle(curve: Array) -> Curve:
     """Remove floating-point dust, so that a true half rounds up and a saved curve reloads equal."""
-    return np.asarray(np.round(curve, 9), np.float64)
+    return np.asarray(np.rint(curve * 1e9) / 1e9, np.float64)
 
 
 def to_lut(curve: Array) -> NDArray[np.uint8]:
-    """Round a curve, half up, for 8-bit data."""
-    return np.floor(settle(curve) + 0.5).astype(np.uint8)
+    """Round a curve for 8-bit data: half up, even where dust has left a half just short."""
+    return (curve + (0.5 + 5e-10)).astype(np.uint8)
 
 
 def mean(hist: Array, curve: Array = LEVELS) -> float:

@@ -18,6 +18,8 @@ def thread_count() -> int:
 def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """``function`` of each item, in order. It pays when the function releases the GIL."""
     count = min(thread_count(), len(items))
+    if count < 2:
+        return [function(item) for item in items]
     results: dict[int, Result] = {}
     failures: list[BaseException] = []
 
@@ -32,8 +34,7 @@ def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
     helpers = [threading.Thread(target=work, args=(n,), daemon=True) for n in range(1, count)]
     for helper in helpers:
         helper.start()
-    if items:
-        work(0)
+    work(0)
     for helper in helpers:
         helper.join()
     if failures:

@@ -6,8 +6,8 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from ..diagnostics import silence_libraries
 from ..errors import HisteqError, UsageError, explain
+from ..process import prepare_process
 from . import console
 
 _CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
@@ -24,9 +24,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 
 
 def main() -> NoReturn:
-    # Set before NumPy loads. Its thread pool would go unused, and make forking unsafe.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    silence_libraries()
+    prepare_process()
     try:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, _stop)

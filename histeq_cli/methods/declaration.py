@@ -146,13 +146,9 @@ class Method:
 def _fault(curve: Curve) -> str | None:
     if curve.shape != (256,):
         return f"its shape is {curve.shape}, not (256,)"
-    if not np.isfinite(curve).all():
-        return "it holds NaN or infinity"
-    if curve.min() < -_DUST or curve.max() > 255 + _DUST:
-        return "it leaves 0..255"
-    if (curve[1:] < curve[:-1] - _DUST).any():
-        return "it decreases"
-    return None
+    if not (curve[1:] >= curve[:-1] - _DUST).all():
+        return "it holds NaN" if np.isnan(curve).any() else "it decreases"
+    return "it leaves 0..255" if curve[0] < -_DUST or curve[-1] > 255 + _DUST else None
 
 
 def method(

@@ -8,6 +8,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from operator import mul
 
@@ -35,7 +36,7 @@ class Part:
     def levels(self) -> Array:
         return LEVELS[self.first : self.last + 1]
 
-    @property
+    @cached_property
     def total(self) -> int:
         return int(self.counts.sum())
 
@@ -174,7 +175,8 @@ def cumulative(weights: Array) -> Array:
 
 def centered(weights: Array) -> Array:
     """The running sum less half the level's own weight, which does not drift towards white."""
-    positions: Array = cumulative(weights) - weights / weights.sum() / 2
+    running = weights.cumsum(dtype=np.float64)
+    positions: Array = (running - weights / 2) / running[-1]
     return positions
 
 
@@ -214,6 +216,8 @@ def equalize(
         positions = spread(weights) if weights.any() else _evenly(part.width)
         pieces.append(start + (end - start) * positions)
     first, last = parts[0].first, parts[-1].last
-    below = LEVELS[:first] * ranges[0][0] / max(first, 1)
-    above = 255 - (255 - LEVELS[last + 1 :]) * (255 - ranges[-1][1]) / max(255 - last, 1)
-    return np.concatenate([below, *pieces, above])
+    if first > 0:
+        pieces.insert(0, np.linspace(0, ranges[0][0], first + 1)[:-1])
+    if last < 255:
+        pieces.append(np.linspace(ranges[-1][1], 255, 256 - last)[1:])
+    return np.concatenate(pieces)

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..levels import LEVELS, Array, Curve, Histogram, to_lut
+
+_POWERS = np.array([LEVELS, LEVELS**2])
 
 
 def entropy(hist: Array) -> float:
@@ -23,17 +26,18 @@ class Tally:
     squares: float
 
     @classmethod
-    def of(cls, hist: Histogram, curve: Curve = LEVELS) -> "Tally":
-        """The pixels counted in ``hist``, once they have been through ``curve``."""
-        moved = np.bincount(to_lut(curve), hist, 256).astype(np.int64)
-        return cls(moved, float(hist @ curve), float(hist @ curve**2))
+    def of(cls, hist: Histogram) -> "Tally":
+        return cls(hist, *(_POWERS @ hist).tolist())
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(self.hist + other.hist, self.total + other.total, self.squares + other.squares)
 
+    @cached_property
+    def count(self) -> int:
+        return int(self.hist.sum())
+
     def average(self, amount: float) -> float:
-        count = int(self.hist.sum())
-        return amount / count if count else math.nan
+        return amount / self.count if self.count else math.nan
 
     @property
     def mean(self) -> float:
@@ -53,7 +57,10 @@ class Change:
     @classmethod
     def through(cls, hist: Histogram, curve: Curve) -> "Change":
         """Needs no pixels. Give a rounded curve for 8-bit data."""
-        return cls(Tally.of(hist), Tally.of(hist, curve), float(hist @ (curve - LEVELS) ** 2))
+        counts = hist.astype(np.float64)
+        moved = np.bincount(to_lut(curve), counts, 256).astype(np.int64)
+        after = Tally(moved, float(counts @ curve), float(counts @ curve**2))
+        return cls(Tally.of(hist), after, float(counts @ (curve - LEVELS) ** 2))
 
     @classmethod
     def between(cls, before: Array, after: Array) -> "Change":
@@ -71,15 +78,12 @@ class Change:
 
     @classmethod
     def pooled(cls, changes: Iterable["Change"]) -> "Change":
-        before = after = Tally(np.zeros(256, np.int64), 0, 0)
-        error = 0.0
-        for each in changes:
-            before, after, error = (
-                before + each.before,
-                after + each.after,
-                error + each.squared_error,
-            )
-        return cls(before, after, error)
+        remaining = iter(changes)
+        return sum(remaining, next(remaining, _NO_PIXELS))
+
+    def __add__(self, other: "Change") -> "Change":
+        error = self.squared_error + other.squared_error
+        return Change(self.before + other.before, self.after + other.after, error)
 
     @property
     def ambe(self) -> float:
@@ -92,6 +96,9 @@ class Change:
     @property
     def contrast_ratio(self) -> float:
         return ratio(self.after.deviation, self.before.deviation)
+
+
+_NO_PIXELS = Change.through(np.zeros(256, np.int64), LEVELS)
 
 
 def ratio(numerator: float, denominator: float) -> float:

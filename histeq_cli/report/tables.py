@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import Literal, TextIO
 
 from .escaping import for_latex, for_markdown, for_spreadsheet, printable
@@ -166,7 +167,9 @@ def _shorten_paths(rows: list[dict[str, object]], room: int) -> None:
     for key in ("input", "output"):
         paths = {n: path for n, row in enumerate(rows) if os.sep in (path := str(row.get(key)))}
         if max(map(len, paths.values()), default=0) > room:
-            shared = os.path.commonprefix(list(paths.values())).rfind(os.sep)
+            folders = [path.split(os.sep)[:-1] for path in paths.values()]
+            alike = takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))
+            shared = len(os.sep.join(names[0] for names in alike))
             for place, path in paths.items() if shared > 3 else ():
                 rows[place][key] = "..." + path[shared:]
 

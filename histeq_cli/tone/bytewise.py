@@ -1,28 +1,42 @@
 """Counting and looking up 8-bit levels, which is where nearly all pixels go."""
 
+import math
 from functools import cached_property
 
 import cv2
 import numpy as np
 
 from ..levels import Array, Histogram
+from ..threads import in_threads, thread_count
 
+# Taking pixels two at a time nearly halves both jobs, once it has paid for a table of all pairs.
+_PAIRS_PAY_FROM = 1 << 20  # pixels
 _EXACT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
-_PAIRS_PAY_FROM = (
-    1 << 20
-)  # pixels; below, making the table of 65,536 pairs costs more than it saves
 
 
 def count(levels: Array, counted: Array | None = None) -> Histogram:
     """The exact histogram of a plane."""
-    flat, hist = levels.ravel(), np.zeros(256, np.int64)
-    for start in range(0, flat.size, _EXACT):
-        run = slice(start, start + _EXACT)
-        width = levels.shape[1] if flat.size <= _EXACT else len(flat[run])
-        mask = None if counted is None else counted.ravel()[run].view(np.uint8).reshape(-1, width)
-        found = cv2.calcHist([flat[run].reshape(-1, width)], [0], mask, [256], [0, 256])
-        hist += found.ravel().astype(np.int64)
-    return hist
+    if levels.size < _PAIRS_PAY_FROM:
+        return _count(levels, counted).astype(np.int64)
+    flat = levels.reshape(1, -1)  # OpenCV counts one row on one thread; its own split is slower
+    length = min(2 * math.ceil(flat.size / thread_count() / 2), _EXACT)
+
+    def count_run(start: int) -> Array:
+        run = flat[:, start : start + length]
+        if counted is not None:
+            return _count(run, counted.reshape(1, -1)[:, start : start + length])
+        if run.size % 2:
+            return _count(run)
+        pairs = _count(run.view(np.uint16)).reshape(256, 256)
+        return np.asarray(pairs.sum(axis=0) + pairs.sum(axis=1))
+
+    runs = in_threads(count_run, range(0, flat.size, length))
+    return np.asarray(np.array(runs, np.int64).sum(axis=0))
+
+
+def _count(values: Array, counted: Array | None = None) -> Array:
+    bins, mask = 256**values.itemsize, None if counted is None else counted.view(np.uint8)
+    return cv2.calcHist([values], [0], mask, [bins], [0, bins]).ravel()
 
 
 class Table:

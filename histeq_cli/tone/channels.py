@@ -59,7 +59,8 @@ class Channel:
         return Channel([replace(layer, window=window) for layer in self.layers])
 
     def windowed(self, rule: WindowRule) -> "Channel":
-        return self.through(choose_window(rule, self.extent(rule)))
+        window = choose_window(rule, self.extent(rule))
+        return self if window == self.window else self.through(window)
 
 
 def split_channels(frames: list[Frame], viewing: Viewing, bilevel: bool = False) -> list[Channel]:

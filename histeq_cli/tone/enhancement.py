@@ -100,10 +100,11 @@ def _apply(channel: Channel, hist: Histogram, curve: Curve) -> Change:
 
 
 def _enhance_locally(layer: Layer, recipe: Recipe) -> Change:
-    plane = layer.plane()
+    plane = layer.plane
     new = recipe.relevelled(layer, plane)
+    change = change_between(plane, new, layer.counted)  # first, as a grey plane is the frame itself
     layer.relevel(lambda _, rows: new[rows], layer.frame.samples)
-    return Change.pooled([]) if layer.frame.auxiliary else change_between(plane, new, layer.counted)
+    return Change.pooled([]) if layer.frame.auxiliary else change
 
 
 def change_between(before: Array, after: Array, counted: Array | None) -> Change:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from functools import cached_property
 
 import cv2
 import numpy as np
 
-from ..arrays import STRIP_PIXELS, strips
+from ..arrays import strips
 from ..formats.picture import Frame, Model
 from ..levels import LEVELS, Array, Curve, Histogram, to_lut
 from ..threads import in_threads
@@ -16,7 +16,6 @@ from . import bytewise, colour
 from .options import Colour, Window
 from .scale import Scale
 
-Result = TypeVar("Result")
 Relevel = Callable[[Array, slice], Array]
 """From some rows' levels, and which rows they are, to their new levels."""
 
@@ -39,11 +38,11 @@ class Layer:
         nominal = Window(*self.frame.nominal)
         return Scale(self.window or nominal, nominal, inked=self.frame.model is Model.CMYK)
 
-    @property
+    @cached_property
     def is_bytewise(self) -> bool:
         """Whether the samples are already levels, so that no arithmetic is needed."""
         plain = self.window is None and self.frame.model is not Model.CMYK
-        return plain and self.pixels.dtype == np.uint8 and self.frame.nominal == (0, 255)
+        return plain and self.frame.samples.dtype == np.uint8 and self.frame.peak in (None, 255)
 
     def values(self, most: int) -> Array:
         """The samples of the counted pixels, or of an even grid of about ``most`` of them."""
@@ -52,25 +51,26 @@ class Layer:
         return grid.ravel() if self.counted is None else grid[self.counted[::step, ::step]].ravel()
 
     def histogram(self) -> Histogram:
+        if self.is_bytewise:
+            return bytewise.count(self.plane, self.counted)
+
         def count(rows: slice) -> Histogram:
-            levels = self.levels(rows)
-            if levels.dtype != np.uint8:
-                levels = (levels + 0.5).astype(np.uint8)
-            return bytewise.count(levels, None if self.counted is None else self.counted[rows])
+            bins = (self._levels(rows) + 0.5).astype(np.uint8)
+            return bytewise.count(bins, None if self.counted is None else self.counted[rows])
 
-        return sum(self._each_strip(count), np.zeros(256, np.int64))
+        return sum(in_threads(count, strips(self.pixels)), np.zeros(256, np.int64))
 
-    def levels(self, rows: slice) -> Array:
-        """The brightness of these rows, in 0..255."""
-        levels = colour.brightness(self.light(rows), self.colour)
-        return levels if self.is_bytewise else levels.clip(0, 255)
-
+    @cached_property
     def plane(self) -> Array:
-        """The brightness of the whole layer, as a copy."""
-        kind = np.uint8 if self.is_bytewise else np.float32
-        plane = np.empty(self.pixels.shape[:2], kind)
-        self._each_strip(lambda rows: np.copyto(plane[rows], self.levels(rows)))
+        """The brightness of every pixel, in 0..255. Writing to the frame outdates it."""
+        if self.is_bytewise:
+            return np.ascontiguousarray(colour.brightness(self.pixels, self.colour))
+        plane = np.empty(self.pixels.shape[:2], np.float32)
+        in_threads(lambda rows: np.copyto(plane[rows], self._levels(rows)), strips(plane))
         return plane
+
+    def _levels(self, rows: slice) -> Array:
+        return colour.brightness(self.light(rows), self.colour).clip(0, 255)
 
     def light(self, rows: slice) -> Array:
         """Grey or RGB on the scale of the levels. Samples outside the window fall outside it."""
@@ -84,7 +84,7 @@ class Layer:
         if self.is_bytewise:
             table = bytewise.Table(to_lut(curve), size)
             if self.pixels.shape[2] == target.shape[2] == 1 and self.counted is None:
-                self._each_strip(lambda rows: table(self.levels(rows), target[rows, :, 0]))
+                table(self.plane, target[..., 0])
             else:
                 self.relevel(lambda levels, _: table(levels), target)
         elif self.pixels.dtype == np.uint16 and self.frame.model is Model.GREY and size > 1 << 16:
@@ -98,15 +98,17 @@ class Layer:
 
     def relevel(self, new_levels: Relevel, target: Array) -> None:
         """Give every pixel a new brightness."""
+        plane = self.plane if self.is_bytewise else None
 
         def remake(rows: slice) -> Array:
             light = self.light(rows)
-            old = colour.brightness(light, self.colour)
-            if not self.is_bytewise:
+            if plane is None:
+                old = colour.brightness(light, self.colour)
                 inside = old.clip(0, 255)
                 new = old + (new_levels(inside, rows) - inside)
                 relit = colour.relight(light, old, new, self.colour)
                 return self.scale.to_samples(relit, self.pixels[rows])
+            old = plane[rows]
             new = new_levels(old, rows)
             if light.shape[2] == 1:
                 return new[..., np.newaxis]
@@ -131,13 +133,7 @@ class Layer:
             if not np.may_share_memory(new, place):
                 place[...] = new
 
-        self._each_strip(write)
-
-    def _each_strip(self, work: Callable[[slice], Result]) -> list[Result]:
-        # A lone plane of bytes needs no scratch space, and OpenCV spreads it over threads itself.
-        if self.is_bytewise and self.frame.samples.shape[2] == 1 and self.counted is None:
-            return [work(rows) for rows in strips(self.pixels, 100 * STRIP_PIXELS)]
-        return in_threads(work, strips(self.pixels))
+        in_threads(write, strips(self.pixels))
 
 
 def interpolate(curve: Curve, levels: Array) -> Array:

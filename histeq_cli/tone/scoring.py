@@ -44,7 +44,7 @@ def try_recipe(
             applied = as_applied(channel, curves[-1])
             changes.append(Change.through(hist, applied))
         for layer in channel.own_layers if local or _ON_BRIGHTNESS.keys() & keys else ():
-            before = layer.plane()
+            before = layer.plane
             if local and recipe:
                 after = recipe.relevelled(layer, before)
                 changes.append(change_between(before, after, layer.counted))
@@ -67,7 +67,7 @@ def try_recipe(
 
 def _as_written(channel: Channel) -> Channel:
     """Enhanced integers fill their nominal range; floats stay within their window."""
-    return channel if channel.layers[0].pixels.dtype.kind == "f" else channel.through(None)
+    return channel.through(channel.window if channel.layers[0].pixels.dtype.kind == "f" else None)
 
 
 def open_pair(
@@ -96,7 +96,7 @@ def score_pair(before: list[Channel], after: list[Channel], keys: Sequence[str])
     """Over the pixels that count in the original."""
     changes, measured = [], []
     for old, new in _paired_layers(before, after):
-        planes = old.plane(), new.plane()
+        planes = old.plane, new.plane
         changes.append(change_between(*planes, old.counted))
         measured.append(_brightness_scores(*planes, old.counted, keys))
         if "loe" in keys:
@@ -123,7 +123,7 @@ def _brightness_scores(
 
 
 def _loe(old: Layer, new: Layer) -> Scores:
-    before, after = (replace(layer, colour="value").plane() for layer in (old, new))
+    before, after = (replace(layer, colour="value").plane for layer in (old, new))
     return {"loe": spatial.loe(before, after, _everywhere(before, old.counted))}
 
 

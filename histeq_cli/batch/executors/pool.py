@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import cv2
 
-from ...diagnostics import silence_libraries
+from ...process import prepare_process
 from .. import atomic
 from .base import KILLED, Failure, Item, Result, attempt
 
@@ -77,7 +77,7 @@ def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     cv2.setNumThreads(1)
-    silence_libraries()
+    prepare_process()
     function: Any = None
     with suppress(EOFError, OSError):
         while True:
@@ -108,7 +108,7 @@ class Pool:
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
     ) -> Iterator[Result | Failure]:
         fresh = (_Ticket(number, item) for number, item in enumerate(items))
-        returned: deque[_Ticket] = deque()
+        returned: deque[list[_Ticket]] = deque()
         finished: dict[int, Result | Failure] = {}
         largest = 1 if cautious else _LARGEST_BATCH
         room, batch_size, next_out = self._size * (1 if cautious else 4 * largest), 1, 0
@@ -116,7 +116,7 @@ class Pool:
         def next_batch() -> list[_Ticket]:
             nonlocal room
             if returned:
-                return [returned.popleft()]
+                return returned.popleft()
             batch = list(islice(fresh, min(batch_size, room)))
             room -= len(batch)
             return batch
@@ -134,14 +134,15 @@ class Pool:
             for batch, results in self._collect():
                 if results is not None:
                     finished.update(zip((ticket.number for ticket in batch), results, strict=False))
-                    returned += batch[len(results) :]
-                    batch_size = min(
-                        len(results) * (2 if len(results) == len(batch) else 1), largest
+                    rest, done = batch[len(results) :], len(results)
+                    returned += (rest[at : at + done] for at in range(0, len(rest), done))
+                    batch_size = (
+                        done if rest else min(max(batch_size, done + 1 + done // 2), largest)
                     )
                 elif batch[0].suspect:
                     finished[batch[0].number] = KILLED
                 else:
-                    returned += (ticket._replace(suspect=True) for ticket in batch)
+                    returned += ([ticket._replace(suspect=True)] for ticket in batch)
 
     def _hire(self) -> _Worker:
         while self._idle and not self._idle[-1].process.is_alive():
