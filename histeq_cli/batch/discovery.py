@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 from ..errors import explain
 from ..formats.catalogue import SIGNATURE_BYTES, has_image_content, has_image_name
@@ -19,10 +18,16 @@ _LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_orig
 _NOT_FOLDERS_OF_PICTURES = ("__MACOSX", "@eaDir")
 
 
-class Source(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Source:
     path: str
-    name: str  # its path below the output folder
+    root_length: int  # of the part of the path that the output folder takes the place of
     problem: str = ""
+
+    @property
+    def name(self) -> str:
+        """Its path below the output folder."""
+        return self.path[self.root_length :]
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,14 @@ def _matches(name: str, globs: Sequence[str]) -> bool:
     return any(fnmatchcase(form, glob.lower().rstrip("/")) for glob in globs for form in forms)
 
 
-def natural_key(path: str) -> tuple[str, str]:
+def natural_key(path: str) -> str:
     """Sorts frame2 before frame10."""
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(24), path.casefold()), path
+
+    def by_length(digits: re.Match[str]) -> str:
+        number = digits[0].lstrip("0")
+        return f"{len(number):03}{number}"
+
+    return re.sub(r"[0-9]+", by_length, path.casefold())
 
 
 def identity(path: str) -> Identity | None:
@@ -87,7 +97,7 @@ def _expand(path: str, selection: Selection, avoid: str) -> Iterator[Source]:
         above = {identity(str(parent)) for parent in Path(path).resolve().parents}
         yield from _walk(path, "", selection, above | {identity(avoid)})
     elif selection.wants(os.path.normpath(path)):
-        yield Source(path, os.path.basename(path))
+        yield Source(path, len(path) - len(os.path.basename(path)))
 
 
 def _walk(
@@ -96,24 +106,23 @@ def _walk(
     barred = barred | {identity(folder)}
     try:
         with os.scandir(folder) as listing:
-            entries = [(entry.name, _kind(entry)) for entry in listing]
+            kinds = {entry.name: _kind(entry) for entry in listing}
     except OSError as error:
-        yield Source(folder, prefix, f"cannot list this folder: {explain(error)}")
+        yield Source(folder, 0, f"cannot list this folder: {explain(error)}")
         return
-    entries.sort(key=lambda entry: natural_key(entry[0]))
-    for base, kind in entries:
+    for base in sorted(sorted(kinds), key=natural_key):
         if base.startswith(".") or base in _NOT_FOLDERS_OF_PICTURES:
             continue
         path, name = os.path.join(folder, base), prefix + base
-        if kind == "folder":
+        if kinds[base] == "folder":
             if (
                 selection.recursive
                 and not selection.excludes(name)
                 and identity(path) not in barred
             ):
                 yield from _walk(path, name + os.sep, selection, barred)
-        elif kind == "file" and selection.wants(name) and _is_image(path):
-            yield Source(path, name)
+        elif kinds[base] == "file" and selection.wants(name) and _is_image(path):
+            yield Source(path, len(path) - len(name))
 
 
 def _kind(entry: os.DirEntry[str]) -> str:

@@ -41,7 +41,7 @@ class EnhanceJob:
 
     def __call__(self, order: Order) -> Outcome:
         version = version_of(order.input)
-        if self.in_place and version[0] != order.inode:
+        if self.in_place and version[0] % 2**64 != order.inode:
             # A worker that died before reporting, or an overlapping run, has done it already.
             return Outcome("skipped", notes=["replaced since this run began, so left alone"])
         encoded, outcome = self.process(self.reader.read(order.input), order.mappings)

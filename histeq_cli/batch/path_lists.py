@@ -18,12 +18,16 @@ def parse_path_list(data: bytes, null_separated: bool) -> list[str]:
 
 
 def _as_meant(line: str) -> str:
-    """The line as it stands if that is a file, or else without the padding and quotes around it."""
-    if os.path.lexists(line):
-        return line
+    """The line as it stands if that is a file, or else the first likely reading of it that is."""
     bare = line.strip().strip("\ufeff\x1a")
     if len(bare) > 1 and bare[0] == bare[-1] and bare[0] in "\"'":
         bare = bare[1:-1]
-    # macOS and the rest compose accents differently, and lists travel between them.
-    spellings = (bare, normalize("NFC", bare), normalize("NFD", bare))
-    return next((path for path in spellings if os.path.lexists(path)), bare)
+    # Lists travel between systems, which compose accents differently or use a Western code page.
+    western = _to_bytes(bare).decode("cp1252", "replace")
+    readings = (line, bare, normalize("NFC", bare), normalize("NFD", bare), western)
+    paths = (os.fsdecode(_to_bytes(reading)) for reading in readings)
+    return next(filter(os.path.lexists, paths), os.fsdecode(_to_bytes(bare)))
+
+
+def _to_bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")

@@ -4,13 +4,20 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from ..errors import UsageError, explain
 from ..formats.catalogue import extension_of, named_by, parse_extension
+from ..levels import Array
 from .discovery import Source, identity
+
+_FILE = np.dtype([("device", np.uint64), ("inode", np.uint64)])
 
 
 class Task(NamedTuple):
@@ -64,51 +71,75 @@ class Destination:
         return os.path.join(self.path, name)
 
 
-def plan(
-    sources: Sequence[Source],
+@dataclass
+class Plan:
+    """Makes each task when it is asked for, so that a huge batch costs little beyond its paths."""
+
+    sources: list[Source]
+    destination: Destination
+    inodes: Array
+    skipped: Array
+    problems: dict[int, str]
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def __iter__(self) -> Iterator[Task]:
+        for index, source in enumerate(self.sources):
+            paths = source.path, self.destination.output_for(source)
+            if index in self.problems:
+                yield Task(*paths, "failed", self.problems[index])
+            elif self.skipped[index]:
+                yield Task(*paths, "skipped")
+            else:
+                yield Task(*paths, "due", inode=int(self.inodes[index]))
+
+    def up_to_first_failure(self) -> "Plan":
+        return replace(self, sources=self.sources[: min(self.problems, default=len(self)) + 1])
+
+
+def make_plan(
+    sources: list[Source],
     destination: Destination,
     also_read: Sequence[str] = (),
     update: bool = False,
     coupled: bool = False,
-) -> list[Task]:
+) -> Plan:
     """``also_read`` are masks and the like. If ``coupled``, any input's change outdates all."""
-    tasks, changed, inputs = [], [], set()
-    for source in sources:
-        task, change = Task(source.path, destination.output_for(source)), 0
-        try:
-            found = os.stat(source.path)
-            change = _last_change(source.path, found) if update else 0
-            task = task._replace(inode=found.st_ino)
-            inputs.add(found.st_dev << 64 | found.st_ino)
-        except OSError as error:
-            task = task._replace(state="failed", problem=explain(error))
-        tasks.append(
-            task._replace(state="failed", problem=source.problem) if source.problem else task
-        )
-        changed.append(change)
     if destination.kind == "in place":
-        return list({os.path.realpath(task.output): task for task in tasks}.values())
-
-    extras = [(path, os.stat(path)) for path in also_read]
-    inputs.update(found.st_dev << 64 | found.st_ino for _, found in extras)
-    shared = max(
-        [_last_change(*extra) for extra in extras] + (changed if coupled else []), default=0
-    )
-    for index, task in enumerate(tasks):
-        if task.state != "due" or destination.kind == "stdout":
-            continue
+        sources = list({os.path.realpath(source.path): source for source in sources}.values())
+    count = len(sources)
+    problems = {index: source.problem for index, source in enumerate(sources) if source.problem}
+    inputs, changed = np.zeros(count + len(also_read), _FILE), np.zeros(count + len(also_read), int)
+    for index, path in enumerate(chain((source.path for source in sources), also_read)):
         try:
-            found = os.stat(task.output)
-        except OSError:
+            found = os.stat(path)
+            inputs[index] = found.st_dev, found.st_ino % 2**64
+            changed[index] = _last_change(path, found) if update else 0
+        except OSError as error:
+            problems[index] = explain(error)
+    plan = Plan(sources, destination, inputs["inode"], np.zeros(count, bool), problems)
+    if destination.kind == "in place":
+        return plan
+
+    changed = np.maximum(changed, changed[0 if coupled else count :].max(initial=0))
+    outputs, names = np.ones(count, _FILE), np.arange(count)
+    for index, task in enumerate(plan):
+        if task.state == "failed":
             continue
-        if found.st_dev << 64 | found.st_ino in inputs:
-            raise _would_replace(task.output)
-        if not stat.S_ISREG(found.st_mode):
-            tasks[index] = task._replace(state="failed", problem=f"{task.output} is not a file")
-        elif update and found.st_size and found.st_mtime_ns > max(changed[index], shared):
-            tasks[index] = task._replace(state="skipped")
-    _refuse_clashes(tasks)
-    return tasks
+        names[index] = hash(_as_the_disk_sees(task.output))
+        with suppress(OSError):
+            found = os.stat(task.output)
+            outputs[index] = found.st_dev, found.st_ino % 2**64
+            plan.skipped[index] = update and found.st_size and found.st_mtime_ns > changed[index]
+            if not stat.S_ISREG(found.st_mode):
+                problems[index] = f"{task.output} is in the way, and is not a file"
+    inputs = np.sort(inputs)
+    if (overwritten := inputs.take(inputs.searchsorted(outputs), mode="clip") == outputs).any():
+        output = destination.output_for(sources[overwritten.argmax()])
+        raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
+    _refuse_clashes(plan, names)
+    return plan
 
 
 def _last_change(path: str, found: os.stat_result) -> int:
@@ -118,22 +149,18 @@ def _last_change(path: str, found: os.stat_result) -> int:
     return max(modified, found.st_ctime_ns, os.lstat(path).st_ctime_ns)
 
 
-def _refuse_clashes(tasks: list[Task]) -> None:
-    first_to: dict[str, int] = {}
-    for index, task in enumerate(tasks):
-        if task.state == "failed":
-            continue
-        name = task.output if sys.platform == "linux" else task.output.casefold()
-        if (first := first_to.setdefault(name, index)) != index:
+def _as_the_disk_sees(path: str) -> str:
+    return path if sys.platform == "linux" else path.casefold()
+
+
+def _refuse_clashes(plan: Plan, hashes: Array) -> None:
+    ordered, first_to = np.sort(hashes), dict[str, int]()
+    repeated = set(ordered[1:][ordered[1:] == ordered[:-1]].tolist())
+    for index in (index for index, value in enumerate(hashes) if repeated and value in repeated):
+        output = plan.destination.output_for(plan.sources[index])
+        if (first := first_to.setdefault(_as_the_disk_sees(output), index)) != index:
             for one, other in ((first, index), (index, first)):
-                problem = f"clashes with {tasks[other].input}: both would become {task.output}"
-                tasks[one] = tasks[one]._replace(state="failed", problem=problem)
-
-
-def _would_replace(path: str) -> UsageError:
-    return UsageError(
-        f"{path}: writing here would replace an input; choose another place, or --in-place"
-    )
+                plan.problems[one] = f"clashes with {plan.sources[other].path} over {output}"
 
 
 def protect(output: str, inputs: Iterable[str]) -> None:

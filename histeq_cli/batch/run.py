@@ -1,7 +1,7 @@
 """Carries out a plan, and yields one record for each file."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice, takewhile
 from typing import TypeVar
@@ -13,7 +13,7 @@ from . import atomic
 from .discovery import anchored
 from .executors import Executor, Failure, Workforce
 from .job import EnhanceJob, Order, Outcome
-from .plan import Task
+from .plan import Plan, Task
 from .survey import CurveJob, pool_histograms
 
 Item = TypeVar("Item")
@@ -51,13 +51,14 @@ class Run:
     on_note: Callable[[str], object] = lambda _: None
     _halted: bool = field(default=False, init=False)
 
-    def records(self, tasks: Sequence[Task]) -> Generator[Record]:
+    def records(self, tasks: Plan) -> Generator[Record]:
         """In order. After a halt, files under way finish, and the rest have no record."""
         if self.fail_fast:  # nothing after a failure that is already known may start
-            known = next((n for n, task in enumerate(tasks) if task.state == "failed"), len(tasks))
-            tasks = tasks[: known + 1]
-        due = sum(task.state == "due" for task in tasks)
-        folders = {os.path.dirname(task.output) or "." for task in tasks}
+            tasks = tasks.up_to_first_failure()
+        due, folders = 0, set()
+        for task in tasks:
+            due += task.state == "due"
+            folders.add(os.path.dirname(task.output) or ".")
         try:
             with self.workforce.open(
                 due, _must_be_shared(tasks) if self.workforce.scheduler else ()
@@ -77,7 +78,7 @@ class Run:
             for folder in folders:
                 atomic.sweep(folder)
 
-    def _results(self, tasks: Sequence[Task], executor: Executor) -> Iterator[Outcome | Failure]:
+    def _results(self, tasks: Plan, executor: Executor) -> Iterator[Outcome | Failure]:
         job = self.job
         readable = (task for task in tasks if task.state != "failed")
         if self.joint:
@@ -122,7 +123,7 @@ def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
     return iter(lambda: list(islice(remaining, _BLOCK)), [])
 
 
-def _must_be_shared(tasks: Sequence[Task]) -> list[str]:
+def _must_be_shared(tasks: Plan) -> list[str]:
     """An input, and the nearest folder of its output that exists."""
     for task in tasks:
         if task.state == "due":

@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from ..batch.discovery import natural_key
-from ..batch.plan import Destination, plan
+from ..batch.plan import Destination, make_plan
 from ..errors import require
 from ..formats.catalogue import DEFAULT_MAX_PIXELS, Saving, named_by
 from . import console
@@ -129,8 +129,10 @@ def enhance(
     sources = gather_sources(names, select(recursive, include, exclude), files_from, null, avoid)
     if smooth:
         sources.sort(key=lambda source: natural_key(source.path))
-    tasks = plan(sources, destination, request.side_files, update, coupled=bool(joint or smooth))
-    return summary.follow(run, tasks, destination)
+    plan = make_plan(
+        sources, destination, request.side_files, update, coupled=bool(joint or smooth)
+    )
+    return summary.follow(run, plan)
 
 
 def _split_paths(

@@ -2,12 +2,12 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 
 from ..batch.atomic import TargetError
-from ..batch.plan import Destination, Task
+from ..batch.plan import Plan
 from ..batch.run import Record, Run
 from ..metrics.catalogue import FROM_HISTOGRAMS
 from ..report.rows import Column, Means, Row, metric_columns
@@ -23,10 +23,11 @@ class Summary:
         self.method, self.format, self.dry_run = method, format, dry_run
         self.metrics = FROM_HISTOGRAMS if format in FOR_MACHINES else _SHOWN if format else ()
 
-    def follow(self, run: Run, tasks: Sequence[Task], destination: Destination) -> int:
+    def follow(self, run: Run, tasks: Plan) -> int:
         """Carry out the plan, or only show it, and return the exit code."""
         if self.dry_run:
             return self.tell(map(Record.as_planned, tasks), len(tasks))
+        destination = tasks.destination
         if destination.kind == "folder":
             try:
                 os.makedirs(destination.path, exist_ok=True)

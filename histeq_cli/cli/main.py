@@ -53,6 +53,10 @@ def _run() -> int:
         if message := error.format_message().rstrip("."):  # none when it has shown the help
             console.error(f"{message}; see {context.command_path if context else 'histeq'} --help")
         return error.exit_code
+    except SystemExit as error:  # Typer turns a closed pipe into the code for a failed file
+        return (
+            _CLOSED_PIPE if isinstance(error.__context__, BrokenPipeError) else int(error.code or 0)
+        )
 
 
 def _exit(code: int) -> NoReturn:

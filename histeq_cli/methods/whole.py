@@ -18,7 +18,7 @@ def ls(
     clip: Annotated[float, Param("Percent of the pixels to saturate at each end", 0, 49)] = 0,
 ) -> Curve:
     """Stretch the occupied levels over the whole range."""
-    saturated = hist.sum() * clip / 100
+    saturated = int(hist.sum()) * clip / 100
     low = int(hist.cumsum().searchsorted(saturated, side="right"))
     high = 255 - int(hist[::-1].cumsum().searchsorted(saturated, side="right"))
     if low >= high:

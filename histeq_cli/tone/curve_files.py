@@ -61,7 +61,7 @@ def to_cube(saved: SavedCurve) -> str:
 
 def parse_curve(text: str) -> SavedCurve:
     """Either format, told apart by content."""
-    return _parse_cube(text) if re.search(r"^\s*LUT_[13]D_SIZE", text, re.M) else _parse_csv(text)
+    return _parse_cube(text) if re.search(r"\bLUT_[13]D_SIZE\b", text) else _parse_csv(text)
 
 
 def _read(cell: str, line: int, low: float = -math.inf, high: float = math.inf) -> float:

@@ -103,7 +103,8 @@ def _enhance_locally(layer: Layer, recipe: Recipe) -> Change:
     plane = layer.plane
     new = recipe.relevelled(layer, plane)
     change = change_between(plane, new, layer.counted)  # first, as a grey plane is the frame itself
-    layer.relevel(lambda _, rows: new[rows], layer.frame.samples)
+    # As a shift, so that samples finer than the plane's floats keep their last digits.
+    layer.relevel(lambda levels, rows: levels + (new[rows] - plane[rows]), layer.frame.samples)
     return Change.pooled([]) if layer.frame.auxiliary else change
 
 

@@ -12,6 +12,7 @@ from ...threads import thread_count
 from .. import pillow
 from ..boxes import boxes
 from ..catalogue import Saving
+from ..metadata import exif
 from ..picture import Bytes, Encoded, Extra, Frame, Picture, PixelLimit, Storage
 
 _DEFAULT_QUALITY = 80
@@ -76,6 +77,21 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     return [data]
 
 
+class _UntouchedExif(Image.Exif):
+    """Pillow would write the block anew, which breaks the offsets in a maker's note."""
+
+    def __init__(self, block: bytes) -> None:
+        super().__init__()
+        self._block = block
+        self[exif.ORIENTATION] = exif.orientation(block)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def tobytes(self, offset: int = 8) -> bytes:
+        return exif.PREFIX + self._block
+
+
 def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
     first, *rest = (Image.fromarray(frame.pixels) for frame in picture.frames)
     metadata, subsampling = picture.frames[0].metadata, picture.frames[0].storage.subsampling
@@ -93,7 +109,7 @@ def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
         max_threads=2,  # libaom gives other bytes on a single thread
         autotiling=False,
         icc_profile=metadata.icc,
-        exif=metadata.exif,
+        exif=metadata.exif and _UntouchedExif(metadata.exif),
         xmp=metadata.xmp,
     )
     return bytearray(buffer.getbuffer())

@@ -53,7 +53,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     image = pillow.open_image(data, "GIF")
     comment, repeats = image.info.get("comment", b""), image.info.get("loop")
     if getattr(image, "n_frames", 1) == 1:
-        frames = [pillow.to_frame(image)]
+        frames = [pillow.to_frame(image.convert("P"))]  # Pillow hides a plain grey palette
         frames[0].duration = image.info.get("duration")
     else:
         frames = pillow.animation_frames(image, "RGBA")
@@ -75,7 +75,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     blocks: Encoded = []
     shown = None
     for frame in picture.frames:
-        colours = frame.samples[..., [0, 1, 2] if frame.model.width == 3 else [0, 0, 0]]
+        colours = frame.samples.take([0, 1, 2] if frame.model.width == 3 else [0, 0, 0], axis=2)
         if see_through:
             hidden = frame.samples[..., -1] < 128
             if not np.isin(frame.samples[..., -1], (0, 255)).all():
@@ -89,12 +89,13 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         if frame is first:
             screen = struct.pack("<6sHHB2x", b"GIF89a", *first.size, 0xF7)
             blocks += [screen, bytes(image.getpalette() or []), *_preamble(picture)]
-        duration = frame.duration if frame.duration is not None else 100 * animated
+        timed = animated or frame.duration is not None
+        duration = 100 * animated if frame.duration is None else frame.duration
         blocks += GifImagePlugin.getdata(
             image,
             (0, 0),
             duration=round(duration, -1),
-            disposal=animated and (_CLEAR if see_through else _LEAVE),
+            disposal=(_CLEAR if see_through else _LEAVE) if timed else 0,
             include_color_table=frame is not first,
             **options,
         )
@@ -117,7 +118,7 @@ def _indexed(
     colours: Array, hidden: Array, see_through: bool, picture: Picture
 ) -> tuple[Image.Image, dict[str, int]]:
     """The frame as a palette image: exact if its colours fit, with the last index for holes."""
-    packed = np.pad(colours, ((0, 0), (0, 0), (0, 1))).view(np.uint32)[..., 0]
+    packed = np.ascontiguousarray(np.pad(colours, ((0, 0), (0, 0), (0, 1)))).view(np.uint32)[..., 0]
     distinct = np.unique(packed[~hidden])
     holes = see_through or bool(hidden.any())
     if holes and not see_through and len(everything := np.unique(packed)) <= 256 == len(distinct):

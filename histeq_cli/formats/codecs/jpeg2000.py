@@ -22,7 +22,8 @@ from ..picture import (
     PixelLimit,
 )
 
-_START, _END, _CODING_STYLE = b"\xff\x4f", b"\xff\xd9", b"\xff\x52"
+_START, _TILE, _END = b"\xff\x4f", b"\xff\x90", b"\xff\xd9"
+_CODING_STYLE, _COMMENT = b"\xff\x52", b"\xff\x64"
 _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _EXIF = b"JpgTiffExif->JP2"
 _PLAIN_SPACES = (16, 17, 18)  # sRGB, grey, and sYCC, which the decoder turns into sRGB
@@ -50,15 +51,28 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         frame.peak = 2 ** (streams[0][42] + 1) - 1
         if frame.peak == 1 and pixels.ndim == 2:
             frame = Frame(frame.samples * 255, Model.BILEVEL, metadata=frame.metadata)
-    frame.storage.lossy = not _is_reversible(streams[0])
+    segments = {marker: streams[0][place] for marker, place in _main_header(streams[0]).items()}
+    frame.storage.lossy = segments[_CODING_STYLE][13] != 1  # only the 5/3 wavelet is reversible
+    frame.metadata.comment = bytes(segments.get(_COMMENT, b"")[6:])
     return Picture([frame])
 
 
-def _is_reversible(stream: memoryview) -> bool:
+def _main_header(stream: Bytes) -> dict[bytes, slice]:
+    """Where the first segment of each kind lies, up to the first tile."""
+    places: dict[bytes, slice] = {}
     at = len(_START)
-    while stream[at : at + 2] != _CODING_STYLE:
-        at += 2 + struct.unpack_from(">H", stream, at + 2)[0]
-    return stream[at + 13] == 1  # the 5/3 wavelet
+    while (marker := bytes(stream[at : at + 2])) != _TILE:
+        end = at + 2 + struct.unpack_from(">H", stream, at + 2)[0]
+        places.setdefault(marker, slice(at, end))
+        at = end
+    return places
+
+
+def _with_comment(stream: Bytes, comment: bytes) -> bytes:
+    """In place of the encoder's own."""
+    place, view = _main_header(stream)[_COMMENT], memoryview(stream)
+    segment = _COMMENT + struct.pack(">HH", len(comment) + 4, 1) + comment if comment else b""
+    return b"".join([view[: place.start], segment, view[place.stop :]])
 
 
 def _read_metadata(
@@ -99,10 +113,15 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         numthreads=thread_count(),
     )
     if bare:
-        return [data]
+        return [_with_comment(data, frame.metadata.comment)]
     pieces: Encoded = []
     for kind, content in boxes(data):
-        pieces += _described(content, frame.metadata) if kind == b"jp2h" else [box(kind, content)]
+        if kind == b"jp2h":
+            pieces += _described(content, frame.metadata)
+        elif kind == b"jp2c":
+            pieces.append(box(kind, _with_comment(content, frame.metadata.comment)))
+        else:
+            pieces.append(box(kind, content))
     return pieces
 
 

@@ -71,8 +71,11 @@ class Dialect:
         count = len(numbers) // len(_CODES[type])
         return Entry(type, count, struct.pack(self.order + _CODES[type] * count, *numbers))
 
-    def read(self, data: bytes, at: int, depth: int = 2) -> Directory:
-        """A directory with its EXIF, GPS and interoperability children, less any broken entry."""
+    def read(self, data: bytes, at: int, depth: int = 2, strict: bool = False) -> Directory:
+        """A directory with its EXIF, GPS and interoperability children, less any broken entry.
+
+        If ``strict``, an entry that seems cut off by the end of the data raises ``EOFError``.
+        """
         directory = {}
         for place in range(at + self._counter.size, self.link(data, at), self._entry.size):
             tag, type, count, inline = self._entry.unpack_from(data, place)
@@ -82,13 +85,16 @@ class Dialect:
             fits = size <= len(inline)
             start = place + 4 + len(inline) if fits else self.offset.unpack(inline)[0]
             if start + size > len(data):
+                # A value just past the end was cut off. One far beyond was never any good.
+                if strict and start < len(data) + (1 << 20):
+                    raise EOFError("its tags end early")
                 continue
             entry = Entry(type, count, data[start : start + size], start)
             if tag in (EXIF_IFD, GPS_IFD, INTEROP_IFD):
                 try:
                     if not depth or not (child := self.numbers(entry)[0]):
                         continue
-                    entry.child = self.read(data, child, depth - 1)
+                    entry.child = self.read(data, child, depth - 1, strict)
                 except BROKEN:
                     continue
             directory[tag] = entry

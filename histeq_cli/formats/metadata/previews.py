@@ -28,10 +28,10 @@ def remove_previews(metadata: Metadata) -> None:
         dialect, main = exif.parse(metadata.exif)
         block = bytearray(metadata.exif)
         with suppress(*BROKEN):  # no such tags, or too broken for anyone to find a preview in
+            _remove_thumbnail(block, dialect)
+        with suppress(*BROKEN):
             note = (main[EXIF_IFD].child or {})[MAKER_NOTE]
             _blank_maker_preview(block, main[271].value.upper(), note)
-        with suppress(*BROKEN):
-            _remove_thumbnail(block, dialect)
         metadata.exif = bytes(block)
 
 

@@ -22,8 +22,8 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     width, height, depth, colour_type = struct.unpack_from(">IIBB", data, 16)
     limit.claim(width, height)
     chunks = read_chunks(data, picture)
-    kinds = {kind for kind, _ in chunks}
-    if b"acTL" in kinds:
+    named = dict(chunks)
+    if b"acTL" in named:
         _decode_animation(picture, data, depth, limit)
     elif colour_type == _INDEXED:
         from ... import pillow
@@ -33,9 +33,11 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         frame = Frame.of(imagecodecs.png_decode(data))
         if depth == 1 and frame.alpha is None:
             frame.model = Model.BILEVEL
-        elif depth < 8 and frame.alpha is None:  # libpng has scaled these up to 8 bits
+        elif depth < 8:  # libpng has scaled these up to 8 bits
             frame.peak = 2**depth - 1
             frame.samples //= 255 // frame.peak
+        if colour_type in (0, 2) and frame.alpha is not None:
+            frame.storage.native["key"] = bytes(named[b"tRNS"])
         picture.frames = [frame]
     picture.frames[0].metadata = read_metadata(chunks)
     picture.frames[0].storage.native |= {"layout": (depth, colour_type)}
@@ -61,7 +63,8 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     old_layout = first.storage.native.get("layout", (0, 0))
     # A grey picture cannot carry the RGB profile that its palette could.
     palette = to_palette(first, even_grey=bool(first.metadata.icc))
-    if palette is not None:
+    key = first.storage.native.get("key")
+    if palette is not None or key:
         layout = old_layout
     else:
         depth = 1 if first.model is Model.BILEVEL else first.bits
@@ -74,6 +77,9 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         chunks.append((b"PLTE", palette[:, :3].tobytes()))
         if opacities := palette[:, 3].tobytes().rstrip(b"\xff"):
             chunks.append((b"tRNS", opacities))
+    if key:
+        _fold_alpha_into_key(first, key)
+        chunks.append((b"tRNS", key))
     chunks += after_palette
 
     def image_data(frame: Frame) -> list[Bytes]:
@@ -87,6 +93,14 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     else:
         chunks += _animate(picture, [image_data(frame) for frame in picture.frames])
     return [SIGNATURE, *(piece for chunk in [*chunks, (b"IEND", b"")] for piece in pack(*chunk))]
+
+
+def _fold_alpha_into_key(frame: Frame, key: bytes) -> None:
+    """One colour stands for transparent, so an opaque pixel that has reached it moves a step."""
+    colour, opaque = frame.samples[..., :-1], frame.samples[..., -1] > 0
+    reached = opaque & (colour == np.frombuffer(key, ">u2")).all(axis=2)
+    colour[reached, -1] ^= 1
+    frame.samples, frame.alpha = colour, None
 
 
 def _animate(picture: Picture, images: list[list[Bytes]]) -> list[Chunk]:

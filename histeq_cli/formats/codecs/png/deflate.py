@@ -21,9 +21,8 @@ _ADLER_MODULUS = 65521
 def compress(samples: Array, depth: int, smaller: bool) -> list[Bytes]:
     """The zlib stream for the samples, in pieces."""
     if smaller and depth >= 8:  # libpng picks the best filter for each row
-        whole = bytes(
-            imagecodecs.png_encode(np.ascontiguousarray(samples), level=zlib.Z_BEST_COMPRESSION)
-        )
+        pixels = samples.copy()  # imagecodecs is particular about strides
+        whole = bytes(imagecodecs.png_encode(pixels, level=zlib.Z_BEST_COMPRESSION))
         return [content for kind, content in read_chunks(whole, Picture([])) if kind == b"IDAT"]
 
     # Blocks that stand alone compress side by side, and give the same bytes on any core count.

@@ -53,7 +53,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         bits = re.search(r'SignificantBits="(\d\d?)"', file.ome_metadata or "")
 
         for index, page in enumerate(pages):
-            directory = Dialect.of(data).read(data, page.offset)
+            directory = Dialect.of(data).read(data, page.offset, strict=True)
             frame = _frame(page, index, data, directory, stack)
             frame.channel = channels.get(index, 0)
             if bits and frame.samples.dtype == np.uint16:
@@ -69,16 +69,15 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
 
 @contextmanager
 def _errors_raised() -> Iterator[None]:
-    """tifffile only logs a broken chain of pages, and carries on with those it has."""
+    """tifffile only logs missing pages, and carries on with those that it has."""
     records, logger = BufferingHandler(capacity=1 << 20), logging.getLogger("tifffile")
     logger.addHandler(records)
     try:
         yield
     finally:
         logger.removeHandler(records)
-    for record in records.buffer:
-        if record.levelno >= logging.ERROR and "TiffPages" in record.getMessage():
-            raise DamagedError(record.getMessage().partition("> ")[2])
+    if any(r.levelno >= logging.ERROR and "TiffPages" in r.getMessage() for r in records.buffer):
+        raise DamagedError("the TIFF's chain of pages is broken")
 
 
 def _check(page: TiffPage, size: int) -> None:

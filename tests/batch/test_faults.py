@@ -1,0 +1,149 @@
+"""Signals, deaths and full disks, with real processes."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+from tests.support import HISTEQ, contents, cursed, files_in, histeq, photo, save, wait_until
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+
+@pytest.fixture
+def batch():
+    for number in range(30):
+        save(f"in/{number}.png", cursed() if number == 20 else photo(number))
+    histeq("enhance", "-m", "ghe", "in", "expected")
+    return contents("expected")
+
+
+def alive_in(group):
+    found = []
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, _, its_group = status.read_text().rpartition(") ")[2].split()[:3]
+            found += [status] if int(its_group) == group and state != "Z" else []
+    return found
+
+
+@contextmanager
+def stuck_run(env, jobs):
+    command = [*HISTEQ, "enhance", "-m", "faulty:how=hang", "-j", str(jobs), "in", "out"]
+    with subprocess.Popen(
+        command, env=env, stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        try:
+            wait_until(lambda: list(Path("site").glob("reached-*")))
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, jobs, send, number):
+    with stuck_run(faulty, jobs) as process:
+        assert len(alive_in(process.pid)) == (1 if jobs == 1 else 3)  # one job starts no pool
+        send(process.pid, number)
+        assert process.wait(30) == 128 + number
+        assert not alive_in(process.pid)
+        assert process.stderr.read() == b""
+    assert contents("out").items() <= batch.items()
+
+
+def test_after_sigkill_workers_exit_and_the_next_run_finishes(batch, faulty):
+    with stuck_run(faulty, 2) as process:
+        process.kill()
+        process.wait()
+        wait_until(lambda: not alive_in(process.pid))
+    assert "0 skipped" not in histeq("enhance", "-m", "ghe", "--update", "in", "out").out
+    assert contents("out") == batch
+
+
+def test_a_killed_writer_leaves_no_stump_and_only_its_own_litter_is_swept(album):
+    writer = (
+        "from histeq_cli.batch.atomic import atomic_file\n"
+        "with atomic_file('out/x.png') as file: print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", writer], **pipes) as process:
+        process.stdout.readline()
+        histeq("enhance", "in", "out")
+        assert [name[:8] for name in files_in("out")] == [".histeq-", *album]
+        process.kill()
+    histeq("enhance", "--update", "in", "out")
+    assert files_in("out") == album
+
+
+def test_a_killed_workers_files_are_tried_again(batch, faulty):
+    histeq("enhance", "-m", "faulty:how=die-once", "-j2", "in", "out", env=faulty)
+    assert len(list(Path("site").glob("reached-*"))) == 2
+    assert contents("out") == batch
+
+
+def test_only_the_file_that_kills_again_fails(batch, faulty):
+    result = histeq("enhance", "-m", "faulty", "-j2", "in", "out", env=faulty, code=1)
+    assert result.err.startswith("histeq: in/20.png: its worker was killed")
+    del batch["20.png"]
+    assert contents("out") == batch
+
+
+def test_a_retry_in_place_enhances_nothing_twice(batch, faulty):
+    histeq(
+        "enhance", "-m", "faulty:how=die-once", "--strength", 0.5, "-j2", "in", "half", env=faulty
+    )
+    for mark in Path("site").glob("reached-*"):
+        mark.unlink()
+    histeq(
+        "enhance",
+        "-m",
+        "faulty:how=die-once",
+        "--strength",
+        0.5,
+        "-j2",
+        "--in-place",
+        "in",
+        env=faulty,
+    )
+    assert contents("in") == contents("half")
+
+
+def test_overlapping_runs_corrupt_nothing(batch):
+    runs = [
+        subprocess.Popen([*HISTEQ, "enhance", "-q", "-m", "ghe", "in", "out"]) for _ in range(3)
+    ]
+    assert [run.wait() for run in runs] == [0, 0, 0]
+    assert contents("out") == batch
+
+
+def test_a_target_that_takes_nothing_gets_one_error(batch):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    result = histeq("enhance", "-q", "in", "out", preexec_fn=limit, code=1)
+    assert result.err == f"histeq: cannot write in {Path.cwd()}/out: file too large\n"
+    assert not files_in("out")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [("size=8k", "no space left on device"), ("ro", "read-only file system")]
+)
+def test_a_full_or_read_only_disk_stops_the_run(batch, options, cause):
+    os.mkdir("out")
+    mount = ["unshare", "-rm", "sh", "-c", f'mount -t tmpfs -o {options} none out && "$@"', "sh"]
+    if subprocess.run([*mount, "true"], capture_output=True).returncode:
+        pytest.skip("cannot mount a private tmpfs here")
+    command = [*mount, *HISTEQ, "enhance", "-q", "-j1", "in", "out"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    first, second = result.stderr.splitlines()
+    assert (result.returncode, first) == (1, f"histeq: cannot write in {Path.cwd()}/out: {cause}")
+    assert "more not tried" in second

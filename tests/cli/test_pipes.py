@@ -1,0 +1,68 @@
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from histeq_cli import enhance
+from tests.support import HISTEQ, histeq, load, needs, photo, save, saved
+
+PIPE = subprocess.PIPE
+
+
+def test_stdout_holds_the_image_and_nothing_else(faulty):
+    source = saved(photo(), "PNG")
+    result = histeq("enhance", "-m", "faulty:on=0", "-", "-", stdin=source, env=faulty)
+    assert "chatter" in result.err
+    histeq("enhance", "-m", "ghe", "-", "out.png", stdin=source)
+    assert result.stdout == Path("out.png").read_bytes()
+    assert (load(result.stdout) == enhance(photo(), "ghe")).all()
+
+
+def test_a_frame_comes_out_before_the_next_goes_in():
+    with subprocess.Popen([*HISTEQ, "enhance", "-", "-"], stdin=PIPE, stdout=PIPE) as process:
+        for seed in range(3):
+            expected = saved(enhance(photo(seed)), "PPM")
+            process.stdin.write(saved(photo(seed), "PPM"))
+            process.stdin.flush()
+            assert process.stdout.read(len(expected)) == expected
+    assert process.returncode == 0
+
+
+def test_a_stream_cut_short_fails_after_its_whole_frames():
+    frame = saved(photo(), "PPM")
+    result = histeq("enhance", "-", "-", stdin=frame + frame[:-9], code=1)
+    assert (len(result.stdout), "ends early" in result.err) == (len(frame), True)
+    histeq("enhance", "-", "out.ppm", stdin=frame + frame[:-9], code=1)
+    assert not os.listdir()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["enhance in/a.jpg -", "enhance in out --format jsonl", "compare in", "curve in", "--help"],
+)
+def test_a_closed_pipe_ends_the_run_quietly(album, arguments):
+    reading, writing = os.pipe()
+    os.close(reading)
+    result = subprocess.run([*HISTEQ, *arguments.split()], stdout=writing, stderr=PIPE)
+    os.close(writing)
+    assert result.stderr == b""
+    assert result.returncode == 141 or arguments == "--help"
+
+
+@needs("ffmpeg")
+def test_ffmpeg_applies_a_cube_as_histeq_does():
+    save("in.png", photo(colour=False))
+    histeq("curve", "in.png", "-o", "curve.cube")
+    command = "ffmpeg -v error -i in.png -vf format=rgb24,lut1d=curve.cube out.png"
+    subprocess.run(command.split(), check=True)
+    assert np.abs(load("out.png", "L") - enhance(photo(colour=False)).astype(int)).max() <= 1
+
+
+@needs("ffmpeg")
+def test_video_between_two_ffmpegs():
+    feed = "ffmpeg -v error -f lavfi -i testsrc=s=64x48:d=1:r=7 -f image2pipe -c:v ppm -"
+    video = histeq("enhance", "--smooth", 3, "-", "-", stdin=subprocess.check_output(feed.split()))
+    drain = "ffmpeg -v error -f image2pipe -c:v ppm -i - -f rawvideo -"
+    assert len(subprocess.check_output(drain.split(), input=video.stdout)) == 7 * 64 * 48 * 3

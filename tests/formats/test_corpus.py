@@ -1,0 +1,92 @@
+"""Other people's files, as readers other than ours see them before and after."""
+
+import json
+import re
+import subprocess
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+import pytest
+import tifffile
+from PIL import ImageSequence
+
+from tests.support import histeq, needs, opened
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+REFUSED = {"balloon_eciRGBv2_aware.jp2", "logluv-3c-16b.tiff"}  # a bare header; HDR LogLuv
+GROUPS = ["EXIF", "MakerNotes", "XMP", "IPTC", "ICC_Profile", "GeoTiff", "PNG", "JFIF", "Comment"]
+# Previews, and what describes the stored pixels rather than the picture.
+MAY_CHANGE = re.compile(
+    "IFD1:|Thumbnail|Preview|Strip|Tile(Off|Byte)|JPEG|YCbCr|ReferenceBlack|OtherImage|FillOrder"
+    "|SampleValue|PlanarConf|SampleFormat|Predictor|Interlace|SignificantBits|SamplesPerPixel"
+    "|ColorMap|Palette|Transparency|ColorType|PNG:BitDepth|BackgroundColor|Photometric|BitsPerSample"
+    "|Compression|ImageDescription|IJMetadata|GDALMetadata|XMP-hdrgm|SourceFile"
+)
+
+
+def outline(path):
+    """The size, timing and transparency of every frame."""
+    data = path.read_bytes()
+    if data[:2] in (b"II", b"MM"):
+        with tifffile.TiffFile(path) as file:
+            return [(p.imagewidth, p.imagelength, p.extrasamples) for p in file.pages]
+    if path.suffix == ".png":  # libpng, as Pillow misreads colour keys at other depths than 8
+        pixels = np.atleast_3d(imagecodecs.png_decode(data))
+        alpha = pixels[..., -1].tobytes() if pixels.shape[2] in (2, 4) else None
+        return pixels.shape[:2], pixels.dtype, alpha
+    if path.name == "testorig12.jpg":  # Pillow reads only 8 bits
+        return data[data.index(b"\xff\xc1") :][:9]
+    return [
+        (frame.size, np.array(frame.convert("RGBA"))[..., 3].tobytes(), frame.info.get("duration"))
+        for frame in ImageSequence.Iterator(opened(data))
+    ]
+
+
+def tags(folder):
+    wanted = [f"-{group}:all" for group in GROUPS[:-1]] + ["-Comment"]
+    output = subprocess.run(["exiftool", "-j", "-G1", "-a", *wanted, folder], capture_output=True)
+    return {Path(each["SourceFile"]).name: each for each in json.loads(output.stdout)}
+
+
+@needs("exiftool")
+@pytest.mark.parametrize(
+    "folder",
+    [
+        *("avif", "bmp", "exif-orientation", "geotiff", "gif", "heic", "jpeg", "jpeg-camera"),
+        *("jpeg2000", "pngsuite", "pnm", "stacks", "tiff", "tiff-libtiff", "webp"),
+    ],
+)
+def test_everything_but_the_tones_survives(corpus, folder):
+    if folder == "heic":
+        pytest.importorskip("pillow_heif").register_heif_opener()
+    source = corpus / "formats" / folder
+    refused = REFUSED & {path.name for path in source.iterdir()}
+    slow = ["--exclude", "arrow.heic"]  # 12 megapixels of x265
+    rows = histeq(
+        "enhance", source, "out", *slow, "--format", "jsonl", code=int(bool(refused))
+    ).rows
+    assert {Path(row["input"]).name for row in rows if row["status"] == "failed"} == refused
+
+    before, after = tags(source), tags("out")
+    for output in Path("out").iterdir():
+        old, new = outline(source / output.name), outline(output)
+        if folder in ("avif", "heic"):  # their alpha is lossy, too
+            old, new = (
+                [(size, min(alpha) < 255, time) for size, alpha, time in each]
+                for each in (old, new)
+            )
+        assert new == old, output.name
+        kept = {k: v for k, v in before.get(output.name, {}).items() if not MAY_CHANGE.search(k)}
+        assert {key: after[output.name].get(key) for key in kept} == kept, output.name
+        assert not [
+            key
+            for key in after.get(output.name, {})
+            if re.search("(?<!^IFD0):(Photoshop)?(Thumbnail|Preview)(Image)?$", key)
+        ]
+
+
+def test_dicom_is_refused_by_name(corpus):
+    result = histeq("enhance", corpus / "formats/dicom", "out", code=1)
+    assert result.err.count("DICOM is not supported") == 6

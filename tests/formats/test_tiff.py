@@ -1,0 +1,128 @@
+import io
+
+import imagecodecs
+import numpy as np
+import pytest
+import tifffile
+
+from histeq_cli import enhance
+from histeq_cli.errors import HisteqError
+from tests.support import load, photo, rewritten
+
+GREY, RGB = photo(colour=False), photo()
+
+
+def tiff(pixels, **options):
+    buffer = io.BytesIO()
+    tifffile.imwrite(buffer, pixels, **options)
+    return buffer.getvalue()
+
+
+def read(data):
+    return tifffile.TiffFile(io.BytesIO(data))
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "i4", "f2", "f4", "f8"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {},
+        {"compression": "lzw", "predictor": True, "byteorder": ">"},
+        {"compression": "zlib", "tile": (32, 48), "bigtiff": True},
+        {"compression": "packbits", "planarconfig": "separate"},
+        {"compression": "zstd", "predictor": True},
+    ],
+    ids=lambda layout: layout.get("compression", "plain"),
+)
+def test_type_and_layout_are_kept(dtype, layout):
+    pixels, axis = (RGB // 2).astype(dtype), 0 if "planarconfig" in layout else 2
+    source = tiff(np.moveaxis(pixels, 2, axis), photometric="rgb", **layout)
+    output, losses = rewritten(source, method="bhepl")
+    assert not losses
+    assert output[:4] == source[:4]
+    for name in ("compression", "predictor", "tile", "planarconfig", "dtype"):
+        assert getattr(read(output).pages[0], name) == getattr(read(source).pages[0], name)
+    assert (np.moveaxis(read(output).asarray(), axis, 2) == enhance(pixels)).all()
+    assert (imagecodecs.tiff_decode(output) == read(output).asarray()).all()  # libtiff agrees
+
+
+def test_white_is_zero_is_enhanced_as_it_looks():
+    output, _ = rewritten(tiff(255 - GREY, photometric="miniswhite"), method="agcwd")
+    assert read(output).pages[0].photometric == 0
+    assert (load(output) == enhance(GREY, "agcwd")).all()
+
+
+def test_declared_bits_set_the_range():
+    twelve = enhance(GREY, "ls").astype(np.uint16) * 8
+    for source in (
+        tiff(twelve, bitspersample=12),
+        tiff(twelve, ome=True, metadata={"SignificantBits": 12}),
+        tiff(twelve, extratags=[(281, "H", 1, 4095)]),
+    ):
+        assert 4080 < read(rewritten(source, method="ghe")[0]).asarray().max() <= 4095
+
+
+def test_jpeg_compression_keeps_its_quality():
+    source = tiff(RGB, compression="jpeg", compressionargs={"level": 60})
+    output, _ = rewritten(source)
+    start = source.index(b"\xff\xdb")
+    assert source[start : start + 69] in output
+    assert np.abs(load(output) - load(source).astype(float)).mean() < 1.5
+
+
+def test_premultiplied_colour_never_exceeds_its_alpha():
+    pixels = np.dstack([RGB // 2, np.full_like(GREY, 128)])
+    source = tiff(pixels, photometric="rgb", extrasamples=["assocalpha"])
+    assert (read(rewritten(source)[0]).asarray() == pixels).all()
+    assert read(rewritten(source, method="ghe")[0]).asarray()[..., :3].max() == 128
+
+
+@pytest.mark.parametrize(("kind", "axes"), [("imagej", "ZCYX"), ("ome", "ZCYX"), ("ome", "CZYX")])
+def test_a_stacks_slices_share_a_curve_and_its_channels_do_not(kind, axes):
+    channels = [
+        np.stack([photo(z, colour=False) * np.uint16(gain) for z in range(5)]) for gain in (1, 9)
+    ]
+    axis = axes.index("C")
+    source = tiff(np.stack(channels, axis), **{kind: True}, metadata={"axes": axes})
+    output = read(rewritten(source, method="bhepl")[0])
+    assert output.pages[0].description == read(source).pages[0].description
+    expected = [enhance(np.vstack(each)).reshape(each.shape) for each in channels]
+    assert (output.asarray() == np.stack(expected, axis)).all()
+    assert output.series[0].dataoffset  # contiguous, which ImageJ takes for granted
+
+
+def test_imagej_no_longer_shows_the_old_range():
+    metadata = {"axes": "CYX", "unit": "um", "min": 5.0, "max": 9.0, "Ranges": (5.0, 9.0, 1.0, 2.0)}
+    source = tiff(np.stack([GREY, GREY]).astype(np.uint16), imagej=True, metadata=metadata)
+    found = read(rewritten(source, method="ls")[0]).imagej_metadata
+    assert (found["unit"], found["Ranges"], "max" in found) == ("um", (0, 65535) * 2, False)
+
+
+def test_geotiff_keeps_its_place_and_its_no_data():
+    bands = np.dstack([GREY, GREY // 2]).astype(np.int16)
+    bands[:5] = -32768
+    statistics = '<GDALMetadata><Item name="STATISTICS_MEAN">3</Item></GDALMetadata>'
+    tags = [(33550, "d", 3, (30, 30, 0)), (42113, "s", 0, "-32768"), (42112, "s", 0, statistics)]
+    source = tiff(bands, photometric="minisblack", planarconfig="contig", extratags=tags)
+    page = read(rewritten(source, method="ls")[0]).pages[0]
+    assert (page.tags[33550].value, page.nodata) == ((30, 30, 0), -32768)
+    assert "STATISTICS" not in page.tags[42112].value
+    assert ((page.asarray() == -32768) == (bands == -32768)).all()
+    assert page.asarray().max(axis=(0, 1)).tolist() == [32767] * 2
+
+
+def test_an_overview_follows_the_curve_without_shaping_it():
+    buffer = io.BytesIO()
+    with tifffile.TiffWriter(buffer) as file:
+        file.write(GREY, metadata=None)
+        file.write(GREY[:9, :9], subfiletype=1, metadata=None)
+    pages = read(rewritten(buffer.getvalue(), method="ghe")[0]).pages
+    assert (pages[0].asarray() == enhance(GREY, "ghe")).all()
+    assert (pages[1].asarray() == pages[0].asarray()[:9, :9]).all()
+
+
+def test_a_stack_cut_short_loses_no_page_in_silence():
+    source = tiff(np.stack([GREY] * 5), compression="zlib", metadata=None)
+    for end in range(100, len(source), 397):
+        with pytest.raises(HisteqError, match="damaged or truncated"):
+            rewritten(source[:end])

@@ -1,0 +1,76 @@
+"""The HTML report, in a real browser."""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from histeq_cli import enhance
+from tests.support import histeq, load, needs, photo, save
+
+HOSTILE = "in/0 <img src=x onerror=alert(1)>'&\"<!--<script>.png"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture
+def page():
+    for number in range(1, 30):
+        save(f"in/{number}.png", photo(number))
+    save(HOSTILE)
+    histeq("compare", "in", "-m", "ghe,qhelc:gamma=1,clahe", "--report", "report.html")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        page = browser.new_page(permissions=["clipboard-read", "clipboard-write"], offline=True)
+        trouble = []
+        for event in ("pageerror", "console", "dialog"):
+            page.on(event, lambda what: trouble.append(what))
+        page.goto(Path("report.html").resolve().as_uri())
+        yield page
+        assert not trouble
+        browser.close()
+
+
+def shown(page, method):
+    expect(page.locator("#after")).to_have_attribute("data-shows", method)
+    read = "c => Array.from(c.getContext('2d').getImageData(0, 0, c.width, c.height).data)"
+    return np.reshape(page.locator("#after").evaluate(read), (48, 64, 4))[..., :3]
+
+
+@needs("chromium")
+def test_a_colleague_can_use_it(page):
+    expect(page.locator("#scope")).to_contain_text("30 images. A sample of 12")
+    assert page.locator("#image option").first.text_content() == HOSTILE
+    assert np.abs(shown(page, "ghe") - enhance(photo(), "ghe")).mean() < 5
+    assert page.locator("#tradeoff circle").count() == 4
+
+    page.focus("#method")
+    page.keyboard.press("End")
+    assert np.abs(shown(page, "clahe") - enhance(photo(), "clahe")).mean() < 5
+    assert page.locator("#tones polyline").count() == 0
+
+    page.focus("#divider")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("#frame")).to_have_css("--at", "49%")
+    box = page.locator("#frame").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 50)
+    page.mouse.up()
+    assert int(page.input_value("#divider")) == pytest.approx(25, abs=1)
+
+    for direction in (1, -1):
+        page.get_by_role("button", name="AMBE").press("Enter")
+        column = page.locator("#scores tbody td:nth-child(2)").all_text_contents()[1:]
+        assert column == sorted(column, key=lambda text, sign=direction: sign * float(text))
+
+    page.get_by_role("button", name="qhelc:gamma=1").press("Enter")
+    page.locator("#copy").press("Enter")
+    expect(page.locator("#copy")).to_have_text("Copied")
+    histeq(*shlex.split(page.evaluate("navigator.clipboard.readText()"))[1:])
+    assert (load("enhanced/1.png") == enhance(photo(1), "qhelc", gamma=1)).all()
+
+    page.set_viewport_size({"width": 360, "height": 640})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360

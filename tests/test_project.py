@@ -1,0 +1,67 @@
+"""The promises that the project makes about itself."""
+
+import ast
+import re
+import shlex
+import shutil
+
+import pytest
+
+import histeq_cli
+from docs.generate import with_catalogue
+from histeq_cli.cli.app import app
+from tests.support import EXAMPLES, ROOT, histeq
+
+FLOORS = {"formats": 1, "methods": 1, "metrics": 1, "tone": 2, "batch": 3, "report": 3, "cli": 4}
+
+
+def test_imports_run_downward_only():
+    package, crossings = ROOT / "histeq_cli", set()
+    for path in package.rglob("[!_]*.py"), package.glob("*/**/__init__.py"):
+        for file in path:
+            place = file.relative_to(package).parts[:-1]
+            for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.level:
+                    base = place[: len(place) - node.level + 1]
+                    target = (*base, *(node.module or node.names[0].name).split("."))[0]
+                    crossings.add((place[0] if place else "", target))
+    assert ("cli", "batch") in crossings
+    upward = {
+        (a, b) for a, b in crossings if a != b and b in FLOORS and FLOORS[b] >= FLOORS.get(a, 0)
+    }
+    assert not upward
+
+
+def test_every_public_name_exists_and_is_documented():
+    guide = (ROOT / "docs/python.md").read_text("utf-8")
+    for name in histeq_cli.__all__:
+        assert getattr(histeq_cli, name)
+        assert re.search(rf"`{name}\b", guide), name
+
+
+def test_the_python_guides_example_runs():
+    shutil.copytree(EXAMPLES, "examples")
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
+    scope = {}
+    exec(example[1], scope)
+    assert scope["scores"]["sd_gain"] > 0
+
+
+def test_the_catalogue_is_current():
+    page = (ROOT / "docs/methods.md").read_text("utf-8")
+    assert "`bhepl-d` |" in page
+    assert with_catalogue(page) == page, "run: make docs"
+
+
+@pytest.mark.parametrize("where", ["README", "help"])
+def test_the_example_commands_run(where):
+    shutil.copytree(EXAMPLES, "examples")
+    if where == "README":
+        commands = re.findall(r"^histeq (.*)", (ROOT / "README.md").read_text("utf-8"), re.M)
+    else:
+        commands = [
+            each.epilog.removeprefix("Example: histeq ") for each in app.registered_commands
+        ]
+    assert len(commands) >= 4
+    for command in commands:
+        histeq(*shlex.split(command, comments=True))

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from histeq_cli.errors import HisteqError
+from histeq_cli.formats.text import decode_text
+from histeq_cli.levels import LEVELS, settle
+from histeq_cli.tone.curve_files import SavedCurve, parse_curve, to_csv, to_cube
+from histeq_cli.tone.options import Mapping, Window
+from histeq_cli.tone.smoothing import smooth
+
+HALF = "level,value\n" + "".join(f"{level},{level / 2:g}\n" for level in range(256))
+ROOT = settle(255 * (LEVELS / 255) ** 0.5)
+
+
+@pytest.mark.parametrize("write", [to_csv, to_cube])
+@pytest.mark.parametrize(
+    "saved",
+    [
+        SavedCurve([Mapping(ROOT)]),
+        SavedCurve([Mapping(ROOT, Window(-0.1, 1 / 3))], "value"),
+        SavedCurve([Mapping(ROOT, Window(0, 255)), Mapping(LEVELS), Mapping(ROOT)], "rgb"),
+    ],
+)
+def test_a_curve_reloads_exactly(write, saved):
+    again = parse_curve(write(saved))
+    assert again.colour == saved.colour
+    assert [(m.window, m.curve.tolist()) for m in again.mappings] == [
+        (m.window, m.curve.tolist()) for m in saved.mappings
+    ]
+
+
+def test_the_stored_formats_as_documented():
+    """Users keep these files, so this test may only ever grow."""
+    assert to_csv(SavedCurve([Mapping(LEVELS / 2)])) == HALF
+    rows = (f"{k},{k / 2},{c},{100 * c + 2 * k},rgb" for c in range(3) for k in range(256))
+    full = parse_curve("\n".join(["level,value,channel,sample,color", *rows]))
+    assert full.colour == "rgb"
+    assert [each.window for each in full.mappings] == [(0, 510), (100, 610), (200, 710)]
+
+    ours = "# histeq color value\n# histeq channels 1\n# histeq window0 5 9\n"
+    cube = parse_curve(ours + "LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n")
+    assert (cube.colour, cube.mappings[0].window) == ("value", (5, 9))
+    assert (cube.mappings[0].curve == LEVELS / 2).all()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        HALF.encode("utf-8-sig"),
+        HALF.encode("utf-16"),
+        HALF.encode("utf-16-le"),
+        HALF.encode("utf-16-be"),
+        HALF.replace("\n", "\r\n\r\n").encode(),
+        HALF.replace(",", ";").replace(".", ",").encode(),
+        HALF.replace(",", "\t").upper().encode(),
+        ("My curve\n" + HALF.replace(",", " , ")).encode(),
+    ],
+    ids=range(8),
+)
+def test_a_curve_as_spreadsheets_save_it(data):
+    assert (parse_curve(decode_text(data)).mappings[0].curve == LEVELS / 2).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("", "header"),
+        (HALF[:-10], "has 255"),
+        (HALF + "3,4\n", "line 258: level 3 appears twice"),
+        (HALF.replace("\n2,1\n", "\n2,one\n"), "line 4: 'one'"),
+        (HALF.replace("\n2,1\n", "\n2,300\n"), "0..255"),
+        (HALF.replace(".", ","), "more cells"),
+        ("LUT_3D_SIZE 2\n", "3D"),
+        ("LUT_1D_SIZE 3\n0 0 0\n1 1 1\n", "promises 3"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_curve_names_its_fault(text, complaint):
+    with pytest.raises(HisteqError, match=complaint):
+        parse_curve(text)
+
+
+@pytest.mark.parametrize(
+    ("values", "span", "expected"),
+    [
+        ([0, 30, 60, 0], 3, [15, 30, 30, 30]),
+        ([0, 30, 60, 0], 2, [0, 15, 45, 30]),
+        ([0, 30], 9, [15, 15]),
+        ([], 5, []),
+    ],
+)
+def test_smoothing_by_hand(values, span, expected):
+    frames = ((n, [Mapping(np.full(256, value))]) for n, value in enumerate(values))
+    assert [(n, m[0].curve[0]) for n, m in smooth(frames, span)] == list(enumerate(expected))
