@@ -65,7 +65,7 @@ FORMATS = {each.name: each for each in (
     Format("PAM", "pnm", (".pam",), rb"P7\n[#WHDMT]", "alpha pages comment", (8, 16)),
     Format("PFM", "pnm", (".pfm",), rb"P[fF]\s+\d+\s+\d", "", ()),
     Format("JPEG 2000", "jpeg2000", (".jp2", ".jpf", ".jpx"), rb"\0\0\0\x0cjP  ",
-           "alpha icc xmp comment dpi", (8, 16), largest_block=65500),
+           "alpha exif icc xmp comment dpi", (8, 16), largest_block=65500),
     Format("JPEG 2000 codestream", "jpeg2000", (".j2k", ".j2c", ".jpc"), rb"\xff\x4f\xff\x51",
            "alpha comment", (8, 16), largest_block=65500),
 )}

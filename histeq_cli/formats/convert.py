@@ -40,8 +40,8 @@ def make_upright(frame: Frame) -> None:
 
 def adapt(picture: Picture, target: Format) -> None:
     lost = _adapt_frames(picture, target)
-    if len(picture.frames) > 1 and target.can_hold("animation"):
-        target = replace(target, depths=(8,))  # few programs play a deeper one
+    if len(picture.frames) > 1 and target.name == "AVIF":
+        target = replace(target, depths=(8,))
     for frame in picture.frames:
         lost += _adapt_samples(frame, target)
         lost += _adapt_metadata(frame, target)
@@ -57,7 +57,7 @@ def _adapt_frames(picture: Picture, target: Format) -> list[str]:
     lost = []
     if any(frame.auxiliary for frame in picture.frames):
         picture.frames = [frame for frame in picture.frames if not frame.auxiliary]
-        lost.append("overviews and masks")
+        lost.append("overview and mask pages")
     if len(picture.frames) > 1 and not target.can_hold("animation"):
         if not target.can_hold("pages"):
             raise HisteqError(
@@ -80,6 +80,9 @@ def _unify(frames: list[Frame], target: Format) -> None:
 
 def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     lost = []
+    if frame.visible is not None and frame.alpha is None and frame.model is not Model.BILEVEL:
+        opacity = np.where(frame.visible, *frame.nominal[::-1]).astype(frame.samples.dtype)
+        frame.samples, frame.alpha = np.dstack([frame.samples, opacity]), frame.samples.shape[2]
     if frame.model is Model.BANDS and frame.model not in target.models:
         bands = frame.samples.shape[2] - (frame.alpha is not None)
         if bands != 3:
@@ -91,7 +94,9 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     if drop_spare_samples(frame):
         lost.append("extra channels")
 
-    if frame.model not in target.models:
+    # A grey palette may come with an RGB profile, which a grey file cannot carry.
+    misfit = frame.model is Model.GREY and frame.metadata.icc[16:20] == b"RGB "
+    if misfit or frame.model not in target.models:
         if frame.model in (Model.CMYK, Model.LAB):
             lost.append(f"{frame.model.value} (converted to 8-bit RGB)")
         if frame.model is Model.BILEVEL and Model.GREY in target.models:
@@ -129,6 +134,8 @@ def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
         metadata.dpi = metadata.dpi or exif.resolution(metadata.exif)
     elif metadata.dpi:
         lost.append("DPI")
+    if target.codec == "jpeg2000":  # its viewers do not look for an orientation
+        make_upright(frame)
     for block, label in _BLOCKS.items():
         size = len(getattr(metadata, block))
         if size and (size > target.largest_block or not target.can_hold(block)):

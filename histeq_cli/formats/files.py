@@ -1,12 +1,13 @@
 """The floor's front door: a file's bytes to a picture, and a picture to a file's bytes."""
 
+import re
 from importlib import import_module
 from typing import Protocol, cast
 
 from ..errors import HisteqError
 from .catalogue import DEFAULT_MAX_PIXELS, Format, Saving, identify
 from .metadata.previews import remove_previews
-from .picture import DamagedError, Encoded, Model, Picture, PixelLimit
+from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError
 
 
 class Codec(Protocol):
@@ -27,6 +28,13 @@ def decode(data: bytes, name: str = "", max_pixels: int = DEFAULT_MAX_PIXELS) ->
     except (HisteqError, MemoryError, ImportError):
         raise
     except Exception as error:  # every library has its own ways to say that a file is bad
+        if isinstance(error, NotImplementedError) or re.search(
+            "unsupported|not supp", str(error), re.I
+        ):
+            raise HisteqError(
+                f"this kind of {found.name} is not supported, or it is damaged ({error}); "
+                "save it again from another program"
+            ) from error
         raise DamagedError(f"{found.name} decoder: {error}") from error
     if not picture.frames:
         raise DamagedError("it holds no picture")
@@ -34,6 +42,17 @@ def decode(data: bytes, name: str = "", max_pixels: int = DEFAULT_MAX_PIXELS) ->
     if all(frame.model is Model.BILEVEL for frame in picture.frames):
         picture.verbatim = data
     return picture
+
+
+def check_start(start: bytes, name: str, max_pixels: int) -> None:
+    """Refuse what the start of a large file already rules out, before the rest is read."""
+    identify(start, name)
+    try:
+        decode(start, name, max_pixels)
+    except TooLargeError:
+        raise
+    except HisteqError:
+        return  # it ends early, of course
 
 
 def encode(picture: Picture, target: Format, saving: Saving) -> Encoded:

@@ -21,6 +21,10 @@ class DamagedError(HisteqError):
         super().__init__(f"damaged or truncated: {cause}")
 
 
+class TooLargeError(HisteqError):
+    """A header claims more pixels than the user allows."""
+
+
 class Model(Enum):
     """What a frame's leading samples mean."""
 
@@ -138,7 +142,7 @@ class PixelLimit:
             raise DamagedError("it has no pixels")
         self.claimed += width * height * frames
         if self.claimed > self.most:
-            raise HisteqError(
+            raise TooLargeError(
                 f"its header claims {self.claimed:,} pixels, over the limit of {self.most:,}; "
                 "raise --max-pixels if that is right"
             )

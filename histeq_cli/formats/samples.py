@@ -76,7 +76,7 @@ def to_rgb(frame: Frame) -> None:
         colour, rest = np.split(frame.samples, [frame.model.width], axis=2)
         if frame.model is Model.LAB:  # OpenCV offsets a and b by 128 where TIFF signs them
             rgb: Array | None = cv2.cvtColor(
-                colour ^ np.array([0, 128, 128], np.uint8), cv2.COLOR_Lab2RGB
+                colour + np.array([0, 128, 128], np.uint8), cv2.COLOR_Lab2RGB
             )
         else:
             rgb = _through_profile(colour, "CMYK", frame.metadata.icc)

@@ -214,3 +214,30 @@ def test_heic(scale):
     image = heif.open_heif(io.BytesIO(output), convert_hdr_to_8bit=False)
     assert image.info["bit_depth"] == (8 if scale == 1 else 12)
     assert np.abs(np.asarray(image) / scale - KINDS["RGBA"]).max() < 0.1
+
+
+def test_png_frames_blend_over_each_other_by_hand():
+    red, blue = (Image.new("RGBA", (2, 2), each) for each in ((255, 0, 0, 102), (0, 0, 255, 102)))
+    source = saved(red, "PNG", save_all=True, append_images=[blue], blend=1)
+    # Opacity 0.4 + 0.4 * 0.6, of which red has 0.24.
+    assert decode(source).frames[1].samples[0, 0].tolist() == [96, 0, 159, 163]
+
+
+def test_alpha_in_a_plain_32_bit_bmp():
+    assert (load(rewritten(saved(KINDS["RGBA"], "BMP"))[0]) == KINDS["RGBA"]).all()
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+def test_lossless_jpeg_stays_lossless(bits):
+    pixels = GREY if bits == 8 else GREY * np.uint16(257)
+    output, _ = rewritten(
+        bytes(imagecodecs.jpeg8_encode(pixels, lossless=True, bitspersample=bits))
+    )
+    assert (imagecodecs.jpeg8_decode(output) == pixels).all()
+
+
+def test_a_trailer_goes_only_if_it_is_just_a_preview():
+    picture, preview = saved(RGB, "JPEG"), saved(RGB[:8, :8], "JPEG")
+    assert rewritten(picture + preview + b"SEFT")[0].endswith(preview + b"SEFT")
+    output, losses = rewritten(picture + preview + bytes(3))
+    assert (preview in output, "preview" in losses) == (False, True)

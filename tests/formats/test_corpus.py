@@ -11,7 +11,7 @@ import pytest
 import tifffile
 from PIL import ImageSequence
 
-from tests.support import histeq, needs, opened
+from tests.support import histeq, load, needs, opened
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -85,6 +85,12 @@ def test_everything_but_the_tones_survives(corpus, folder):
             for key in after.get(output.name, {})
             if re.search("(?<!^IFD0):(Photoshop)?(Thumbnail|Preview)(Image)?$", key)
         ]
+
+
+def test_fax_pages_convert_as_libtiff_reads_them(corpus):
+    for name in ("tiff-libtiff/testfax4.tiff", "tiff/hopper_g4.tif"):
+        histeq("enhance", corpus / "formats" / name, "out.png")
+        assert (load("out.png") == load(corpus / "formats" / name)).all()
 
 
 def test_dicom_is_refused_by_name(corpus):

@@ -126,3 +126,21 @@ def test_a_stack_cut_short_loses_no_page_in_silence():
     for end in range(100, len(source), 397):
         with pytest.raises(HisteqError, match="damaged or truncated"):
             rewritten(source[:end])
+
+
+def test_a_palettes_no_data_keeps_its_index_and_colour():
+    colours = np.tile(np.arange(255, -1, -1, dtype=np.uint16) * 257, (3, 1))
+    hole = int(GREY[0, 0])
+    source = tiff(GREY, colormap=colours, extratags=[(42113, "s", 0, str(hole))])
+    page = read(rewritten(source, method="ghe")[0]).pages[0]
+    assert (page.asarray() == GREY).all()
+    assert page.colormap[0, hole] == colours[0, hole]
+    assert (page.colormap != colours).any()
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_ycbcr_pixels_stay_as_stored(orientation):
+    planes = np.dstack([GREY, np.full((*GREY.shape, 2), 128, np.uint8)])
+    tag = [(274, "H", 1, orientation)]
+    source = tiff(planes, photometric="ycbcr", subsampling=(1, 1), extratags=tag)
+    assert (read(rewritten(source)[0]).asarray()[..., 1] == GREY).all()

@@ -102,7 +102,9 @@ def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
         "AVIF",
         save_all=True,
         append_images=rest,
-        duration=[round(each.duration or 100) for each in picture.frames],
+        duration=[
+            round(100 if each.duration is None else each.duration) for each in picture.frames
+        ],
         quality=quality,
         speed=speed,
         subsampling="4:0:0" if first.mode == "L" else ":".join(subsampling),

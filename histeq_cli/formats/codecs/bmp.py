@@ -7,10 +7,11 @@ import numpy as np
 from .. import pillow
 from ..catalogue import Saving
 from ..palette import to_palette
-from ..picture import INCHES_PER_METRE, Encoded, Model, Picture, PixelLimit
+from ..picture import INCHES_PER_METRE, Encoded, Frame, Model, Picture, PixelLimit
 
 _FILE_HEADER, _PLAIN_HEADER, _V5_HEADER = 14, 40, 124
 _EMBEDDED_PROFILE, _SRGB = b"DEBM", b"BGRs"
+_PLAIN_32_BITS = struct.pack("<HI", 32, 0)
 _BGRA_MASKS = (0xFF0000, 0xFF00, 0xFF, 0xFF000000)
 
 
@@ -18,12 +19,26 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     image = pillow.open_image(data, "BMP")
     limit.claim(*image.size)
     frame = pillow.to_frame(image)
+    if data[14] >= _PLAIN_HEADER and data[28:34] == _PLAIN_32_BITS:
+        _add_alpha(frame, data)
     if min(dpi := image.info.get("dpi", (0, 0))) > 0:
         frame.metadata.dpi = dpi
     if data[14] == _V5_HEADER and data[70:74] == _EMBEDDED_PROFILE:
         start, size = struct.unpack_from("<II", data, 126)
         frame.metadata.icc = data[_FILE_HEADER + start : _FILE_HEADER + start + size]
     return Picture([frame])
+
+
+def _add_alpha(frame: Frame, data: bytes) -> None:
+    """The fourth byte is padding by the book, but Pillow and ffmpeg both store opacity in it."""
+    (start,), (height,) = struct.unpack_from("<I", data, 10), struct.unpack_from("<i", data, 22)
+    shape = frame.samples.shape[:2]
+    alpha = np.frombuffer(data, np.uint8, 4 * shape[0] * shape[1], start)[3::4].reshape(shape)
+    if frame.alpha is None and alpha.any():
+        frame.samples, frame.alpha = (
+            np.dstack([frame.samples, alpha[:: -1 if height > 0 else 1]]),
+            3,
+        )
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:

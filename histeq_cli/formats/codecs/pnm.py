@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...errors import HisteqError
 from ...levels import Array
 from ..catalogue import Saving
 from ..picture import DamagedError, Encoded, Frame, Model, Picture, PixelLimit
@@ -93,7 +94,7 @@ def _pam_header(words: _Words) -> tuple[int, ...]:
         if name != b"TUPLTYPE":
             fields[name] = words.number()
         elif not words.next().startswith((*_TUPLE_TYPES, b"BLACKANDWHITE")):
-            raise DamagedError("the PAM is neither grey nor RGB")
+            raise HisteqError("only grey and RGB PAM is supported; convert it to TIFF")
     return tuple(fields.get(name, 0) for name in (b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL"))
 
 

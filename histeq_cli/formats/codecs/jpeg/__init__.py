@@ -29,8 +29,10 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     listed = b"Container" in picture.frames[0].metadata.xmp
     if end or listed or not data.endswith(segments.EOI):
         trailer = data[end or segments.end_of_image(data, first) :]
-        is_preview = not listed and segments.SOI + b"\xff" in trailer[:4096]
-        if trailer.strip(b"\0\xff") and not is_preview:
+        holds_more = listed or b"ftyp" in trailer or trailer.endswith(b"SEFT")  # as phones do
+        if not holds_more and segments.SOI + b"\xff" in trailer[:4096]:
+            picture.losses.append("dropped a preview that followed the picture")
+        elif trailer.strip(b"\0\xff"):
             extras.append(Extra(_TRAILER, _TRAILER, trailer))
     return picture
 
@@ -39,6 +41,7 @@ def _add_frame(picture: Picture, data: bytes, header: segments.Header, limit: Pi
     limit.claim(*header.size)
     frame = pixels.decompress(data, header, picture)
     frame.metadata = segments.read_metadata(header)
+    frame.storage.native["attributes"] = multi.attributes(header)
     picture.frames.append(frame)
 
 
@@ -50,7 +53,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         kinds.append(kind)
         images.append([data])
     if len(images) > 1:
-        multi.add_index(images, kinds)
+        multi.add_index(images, kinds, [f.storage.native["attributes"] for f in picture.frames])
     trailers = [extra.data for extra in extras if extra.key == _TRAILER]
     return [piece for image in images for piece in image] + trailers
 

@@ -1,10 +1,11 @@
 """The multi-picture index (CIPA DC-007): stereo pairs, large previews, gain and depth maps."""
 
 import struct
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ...metadata import exif
-from ...metadata.ifd import LONG, UNDEFINED, Dialect, blob
+from ...metadata.ifd import BROKEN, LONG, UNDEFINED, Dialect, Directory, blob
 from ...picture import DamagedError, Encoded
 from .segments import APP2, MPF, SOI, Header, read_header, segment
 
@@ -68,9 +69,27 @@ def members(data: bytes, first: Header) -> list[Member]:
     return found
 
 
-def add_index(images: list[Encoded], kinds: list[int]) -> None:
-    """Put a true index after the first image's metadata."""
-    dialect = Dialect(">")
+def attributes(header: Header) -> tuple[Dialect, Directory]:
+    """A picture's place in its set, such as the baseline of a stereo pair."""
+    for found in header.find(APP2, MPF):
+        block = found.content.removeprefix(MPF)
+        dialect, directory = exif.parse(block)
+        if _ENTRIES not in directory:
+            return dialect, directory
+        with suppress(*BROKEN):  # in the first picture they follow the index
+            (at,) = dialect.offset.unpack_from(block, dialect.link(block, dialect.first(block)))
+            return dialect, dialect.read(block, at) if at else {}
+    return Dialect(), {}
+
+
+def add_index(
+    images: list[Encoded], kinds: list[int], described: list[tuple[Dialect, Directory]]
+) -> None:
+    """Put a true index after the first image's metadata, and each frame's attributes after its."""
+    for image, each in zip(images[1:], described[1:], strict=False):
+        if each[1]:
+            image.insert(1, segment(APP2, MPF + exif.build(*each)))
+    dialect, own = described[0]
 
     def index(entries: bytes) -> bytes:
         directory = {
@@ -78,13 +97,14 @@ def add_index(images: list[Encoded], kinds: list[int]) -> None:
             _COUNT: dialect.entry(LONG, len(images)),
             _ENTRIES: blob(UNDEFINED, entries),
         }
-        return segment(APP2, MPF + exif.build(dialect, directory))
+        block = dialect.header(8) + dialect.pack(directory, 8, more_follow=bool(own))
+        return segment(APP2, MPF + block + (dialect.pack(own, len(block)) if own else b""))
 
     images[0].insert(1, index(bytes(16 * len(images))))  # its size counts in its own offsets
     base = len(images[0][0]) + 4 + len(MPF)
     entries, start = b"", 0
     for image, kind in zip(images, kinds, strict=True):
         length = sum(map(len, image))
-        entries += struct.pack(">III4x", kind, length, start and start - base)
+        entries += struct.pack(dialect.order + "III4x", kind, length, start and start - base)
         start += length
     images[0][1] = index(entries)

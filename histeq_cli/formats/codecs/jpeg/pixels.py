@@ -3,6 +3,7 @@
 import io
 import re
 from functools import cache
+from typing import Any
 
 import numpy as np
 import simplejpeg
@@ -33,7 +34,8 @@ def decompress(data: bytes, header: Header, picture: Picture) -> Frame:
     if model is Model.CMYK:
         np.invert(samples, out=samples)  # Adobe stores it inverted, and everyone follows
     native = {"progressive": header.progressive, "jfif": bool(header.jfif)}
-    storage = Storage(True, quality_of(header), _subsampling(header), native)
+    native["lossless"] = header.lossless
+    storage = Storage(not header.lossless, quality_of(header), _subsampling(header), native)
     return Frame(samples, model, peak=2**header.bits - 1, storage=storage)
 
 
@@ -47,7 +49,9 @@ def _decode(data: bytes, header: Header, model: Model, picture: Picture) -> Arra
     if header.bits != 8 or "subsampling" in complaint:
         import imagecodecs
 
-        return imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
+        return np.asarray(
+            imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
+        )
     if not _is_harmless(complaint, data[:end]):
         raise DamagedError(complaint)
     picture.notes.append(f"read despite a flaw: {complaint}")
@@ -92,12 +96,14 @@ def _nearest_quality(stored: bytes) -> int:
 def compress(frame: Frame, saving: Saving) -> Bytes:
     quality = saving.quality or frame.storage.quality or DEFAULT_QUALITY
     subsampling, progressive = frame.storage.subsampling, frame.storage.native.get("progressive")
-    if frame.bits > 8:
+    lossless = frame.storage.native.get("lossless", False)
+    if lossless or frame.bits > 8:
         import imagecodecs
 
-        return imagecodecs.jpeg8_encode(
-            frame.pixels, quality, subsampling=subsampling, bitspersample=frame.bits
+        how: dict[str, Any] = (
+            {"lossless": True} if lossless else {"level": quality, "subsampling": subsampling}
         )
+        return bytes(imagecodecs.jpeg8_encode(frame.pixels, bitspersample=frame.bits, **how))
     if frame.model is Model.CMYK:
         from PIL import Image
 

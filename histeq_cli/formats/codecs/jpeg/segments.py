@@ -33,6 +33,7 @@ class Header:
     size: tuple[int, int] = (0, 0)
     bits: int = 8
     progressive: bool = False
+    lossless: bool = False
     sampling: bytes = b""  # a byte for each component
     end: int = 0
 
@@ -66,7 +67,7 @@ def read_header(data: bytes) -> Header:
         if marker in _FRAME_MARKERS:
             header.bits, height, width = struct.unpack_from(">BHH", content)
             header.size, header.sampling = (width, height), content[7::3]
-            header.progressive = marker in (0xC2, 0xCA)
+            header.progressive, header.lossless = marker & 3 == 2, marker & 3 == 3
         header.segments.append(Segment(marker, content, start))
 
 

@@ -1,16 +1,15 @@
 """PNG of every type, still or animated."""
 
 import struct
-from fractions import Fraction
 
 import imagecodecs
 import numpy as np
 
-from ....errors import HisteqError
 from ...catalogue import Saving
 from ...palette import to_palette
 from ...picture import Bytes, Encoded, Frame, Model, Picture, PixelLimit
-from .chunks import SIGNATURE, Chunk, pack, read_chunks, read_metadata, write_metadata
+from .animation import read_animation, write_animation
+from .chunks import Chunk, assemble, read_chunks, read_metadata, write_metadata
 from .deflate import compress
 
 _INDEXED = 3
@@ -24,7 +23,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     chunks = read_chunks(data, picture)
     named = dict(chunks)
     if b"acTL" in named:
-        _decode_animation(picture, data, depth, limit)
+        read_animation(chunks, picture, limit)
     elif colour_type == _INDEXED:
         from ... import pillow
 
@@ -42,20 +41,6 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     picture.frames[0].metadata = read_metadata(chunks)
     picture.frames[0].storage.native |= {"layout": (depth, colour_type)}
     return picture
-
-
-def _decode_animation(picture: Picture, data: bytes, depth: int, limit: PixelLimit) -> None:
-    from ... import pillow
-
-    if depth == 16:
-        raise HisteqError("16-bit animated PNG is not supported; convert it to a TIFF stack")
-    image = pillow.open_image(data, "PNG")
-    if (count := getattr(image, "n_frames", 1)) > 1:
-        limit.claim(*image.size, count - 1)
-    mode = "L" if image.mode in ("1", "L", "LA") else "RGB"
-    picture.frames = pillow.animation_frames(image, mode + "A" * image.has_transparency_data)
-    picture.frames[0].storage.native["poster"] = bool(image.info.get("default_image"))
-    picture.plays = image.info.get("loop", 0)
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:
@@ -91,8 +76,8 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     if len(picture.frames) == 1:
         chunks += [(b"IDAT", piece) for piece in image_data(first)]
     else:
-        chunks += _animate(picture, [image_data(frame) for frame in picture.frames])
-    return [SIGNATURE, *(piece for chunk in [*chunks, (b"IEND", b"")] for piece in pack(*chunk))]
+        chunks += write_animation(picture, [image_data(frame) for frame in picture.frames])
+    return assemble(chunks)
 
 
 def _fold_alpha_into_key(frame: Frame, key: bytes) -> None:
@@ -101,18 +86,3 @@ def _fold_alpha_into_key(frame: Frame, key: bytes) -> None:
     reached = opaque & (colour == np.frombuffer(key, ">u2")).all(axis=2)
     colour[reached, -1] ^= 1
     frame.samples, frame.alpha = colour, None
-
-
-def _animate(picture: Picture, images: list[list[Bytes]]) -> list[Chunk]:
-    """Whole frames, each replacing the last. A poster is a first image outside the animation."""
-    poster = picture.frames[0].storage.native.get("poster", False)
-    chunks: list[Chunk] = [(b"acTL", struct.pack(">II", len(images) - poster, picture.plays or 0))]
-    numbers = (struct.pack(">I", number) for number in range(2**31))
-    for index, (frame, pieces) in enumerate(zip(picture.frames, images, strict=True)):
-        if index or not poster:
-            seconds = Fraction(100 if frame.duration is None else frame.duration) / 1000
-            delay = seconds.limit_denominator(max(65535 // (int(seconds) + 1), 1))
-            control = struct.pack(">II8xHH2x", *frame.size, delay.numerator, delay.denominator)
-            chunks.append((b"fcTL", next(numbers) + control))
-        chunks += [(b"fdAT", next(numbers) + each) if index else (b"IDAT", each) for each in pieces]
-    return chunks

@@ -11,7 +11,7 @@ from ...picture import INCHES_PER_METRE, Bytes, DamagedError, Encoded, Extra, Me
 
 Chunk = tuple[bytes, Bytes]
 
-SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOUR = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI")
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
 _TIED_TO_LAYOUT = (b"bKGD", b"hIST")
@@ -21,7 +21,7 @@ _EXIF_AS_TEXT = (b"Raw profile type exif\0\0", b"Raw profile type APP1\0\0")
 
 def read_chunks(data: bytes, picture: Picture) -> list[Chunk]:
     chunks: list[Chunk] = []
-    view, at = memoryview(data), len(SIGNATURE)
+    view, at = memoryview(data), len(_SIGNATURE)
     while not chunks or chunks[-1][0] != b"IEND":
         end = at + 8 + int.from_bytes(view[at : at + 4])
         kind = data[at + 4 : at + 8]
@@ -37,12 +37,12 @@ def read_chunks(data: bytes, picture: Picture) -> list[Chunk]:
     return chunks
 
 
-def pack(kind: bytes, content: Bytes) -> Encoded:
-    return [
-        struct.pack(">I4s", len(content), kind),
-        content,
-        crc32(content, crc32(kind)).to_bytes(4),
-    ]
+def assemble(chunks: list[Chunk]) -> Encoded:
+    pieces: Encoded = [_SIGNATURE]
+    for kind, content in [*chunks, (b"IEND", b"")]:
+        checksum = crc32(content, crc32(kind)).to_bytes(4)
+        pieces += [struct.pack(">I4s", len(content), kind), content, checksum]
+    return pieces
 
 
 def _inflate(data: bytes) -> bytes:
@@ -105,5 +105,9 @@ def write_metadata(metadata: Metadata, same_layout: bool) -> tuple[list[Chunk], 
     if metadata.xmp:
         after.append((b"iTXt", _XMP + bytes(4) + metadata.xmp))
     if metadata.comment:
-        after.append((b"tEXt", b"Comment\0" + metadata.comment.replace(b"\0", b"")))
+        text = metadata.comment.replace(b"\0", b"")
+        latin = text.isascii() or "\ufffd" in text.decode(errors="replace")
+        after.append(
+            (b"tEXt", b"Comment\0" + text) if latin else (b"iTXt", b"Comment" + bytes(5) + text)
+        )
     return before, after

@@ -10,6 +10,7 @@ from ...metadata.ifd import (
     BROKEN,
     EXIF_IFD,
     GPS_IFD,
+    LONG,
     RATIONAL,
     SHORT,
     UNDEFINED,
@@ -107,6 +108,12 @@ def _drop_fixed_maker_note(directory: Directory, picture: Picture) -> None:
         picture.losses.append("dropped the camera's maker note, which cannot be moved")
 
 
+def forget_shape(directory: Directory) -> None:
+    """tifffile's note of the array's shape is false once the samples change order."""
+    if DESCRIPTION in directory and directory[DESCRIPTION].value.startswith(b'{"shape"'):
+        del directory[DESCRIPTION]
+
+
 def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Directory:
     own, described = exif.parse(metadata.exif)
     _drop_fixed_maker_note(described, picture)
@@ -123,9 +130,11 @@ def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Di
     blocks = {
         ICC: (UNDEFINED, metadata.icc),
         XMP: (1, metadata.xmp),
-        IPTC: (UNDEFINED, metadata.iptc),
     }
     directory |= {tag: blob(type, value) for tag, (type, value) in blocks.items() if value}
+    if metadata.iptc:  # declared as longs by tradition, and bytes all the same
+        padded = metadata.iptc + bytes(-len(metadata.iptc) % 4)
+        directory[IPTC] = Entry(LONG, len(padded) // 4, padded)
     if any(extra.key == exif.X_RESOLUTION for extra in metadata.extras):
         directory.pop(exif.RESOLUTION_UNIT, None)  # the source's own tags follow, unit or none
     return directory | {extra.key: extra.data for extra in metadata.extras}

@@ -12,6 +12,7 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
+from ....errors import HisteqError
 from ....levels import Array
 from ....threads import in_threads
 from ...catalogue import Saving
@@ -75,6 +76,8 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
     height, width, count = samples.shape
     compression = _compression(frame, bits, picture)
     planar = native.get("planar", False) and compression in _LOSSLESS
+    if native.get("planar") and not planar:
+        tags.forget_shape(described)
     predicts = compression in _LOSSLESS - {COMPRESSION.NONE} and bits == 8 * samples.itemsize
     predictor = native.get("predictor", 3 if samples.dtype.kind == "f" else 2) if predicts else 1
     strip_rows = max(_STRIP_BYTES // samples[0].nbytes // 16, 1) * 16  # JPEG needs whole blocks
@@ -119,13 +122,15 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
     """The samples as the file will hold them, their depth, their meaning, and tags to match."""
     native = frame.storage.native
     source: Directory = native.get("directory", {})
-    palette = to_palette(frame, even_grey=bool(frame.metadata.icc))
+    palette = to_palette(frame, even_grey=bool(frame.metadata.icc) or "by index" in native)
     if palette is not None and frame.indices is not None:
         colours = dialect.entry(SHORT, *(palette.T.astype(int) * 257).ravel().tolist())
         return np.atleast_3d(frame.indices), native["bits"], PHOTOMETRIC.PALETTE, {320: colours}
     if frame.model is Model.BILEVEL:
         return frame.samples >> 7, 1, PHOTOMETRIC.MINISBLACK, {}
 
+    if "by index" in native:
+        raise HisteqError("a palette with no-data takes only one plain curve; use --to png")
     photometric = _PHOTOMETRICS.get(frame.model, PHOTOMETRIC.MINISBLACK)
     if not native or "palette" in native:
         spare = frame.samples.shape[2] - frame.model.width
@@ -143,7 +148,7 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
 
 def _compression(frame: Frame, bits: int, picture: Picture) -> int:
     old = frame.storage.native.get("compression", COMPRESSION.ADOBE_DEFLATE)
-    if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8:
+    if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8 and frame.storage.lossy:
         return COMPRESSION.JPEG
     if old in _LOSSLESS or old == COMPRESSION.WEBP:
         return int(old)

@@ -1,0 +1,159 @@
+"""One TIFF page to a frame."""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import imagecodecs
+import numpy as np
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
+
+from ....errors import HisteqError
+from ....levels import Array
+from ....threads import thread_count
+from ...catalogue import RAW
+from ...metadata.ifd import Dialect, Directory
+from ...palette import from_palette
+from ...picture import DamagedError, Frame, Model, Storage
+from ...samples import turn
+from ..jpeg.pixels import quality_of
+from ..jpeg.segments import EOI, Header, read_header
+from .samples import divide_by_alpha, invert
+
+_JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
+_FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
+_MODELS: dict[int, Model] = {
+    PHOTOMETRIC.MINISWHITE: Model.GREY,
+    PHOTOMETRIC.MINISBLACK: Model.GREY,
+    PHOTOMETRIC.PALETTE: Model.GREY,
+    PHOTOMETRIC.MASK: Model.GREY,
+    PHOTOMETRIC.RGB: Model.RGB,
+    PHOTOMETRIC.YCBCR: Model.RGB,
+    PHOTOMETRIC.SEPARATED: Model.CMYK,
+    PHOTOMETRIC.CIELAB: Model.LAB,
+}
+
+
+def check_page(page: TiffPage, data: bytes) -> None:
+    if page.is_dng or page.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW):
+        raise HisteqError(RAW)
+    if page.photometric not in _MODELS or page.imagedepth > 1 or page.sampleformat not in (1, 2, 3):
+        kind = getattr(page.photometric, "name", page.photometric)
+        raise HisteqError(f"this kind of TIFF ({kind}) is not supported; save it as RGB or grey")
+    places = list(zip(page.dataoffsets, page.databytecounts, strict=True))
+    if len(places) < math.prod(page.chunked) or any(at + count > len(data) for at, count in places):
+        raise DamagedError("the TIFF data ends early")
+    if page.compression == COMPRESSION.JPEG and any(
+        count and data.rfind(EOI, at, at + count) < 0 for at, count in places
+    ):
+        raise DamagedError("the JPEG data in it ends early")
+    if page.index == 0 and page.is_reduced and page.subifds:
+        raise HisteqError("its picture is in a sub-page, behind a thumbnail; save it as plain TIFF")
+
+
+def stored_peak(page: TiffPage) -> int | None:
+    return 2**page.bitspersample - 1 if page.sampleformat == 1 else None
+
+
+def _pixels(page: TiffPage, index: int, data: bytes) -> Array:
+    if page.compression in _FAX:  # tifffile's own decoder derails, in silence, on some pages
+        return np.atleast_3d(imagecodecs.tiff_decode(data, index))
+    if page.compression == COMPRESSION.OJPEG or (
+        page.photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEG
+    ):
+        # libtiff converts these old layouts to RGB. It also flips them, though it never turns them.
+        rgb = imagecodecs.tiff_decode(data, index, asrgb=True)[..., :3]
+        return turn(rgb, (int(page.tags.valueof("Orientation", 1)) - 1) % 4 + 1)
+    stored = page.asarray(squeeze=False, maxworkers=thread_count(), buffersize=1 << 22)[:, 0]
+    return np.ascontiguousarray(np.moveaxis(stored[..., 0], 0, 2) if len(stored) > 1 else stored[0])
+
+
+def _nodata(page: TiffPage) -> float | None:
+    try:
+        return float(page.tags.valueof("GDAL_NODATA", "").replace(",", "."))
+    except (ValueError, AttributeError):
+        return None
+
+
+def read_page(
+    page: TiffPage, index: int, data: bytes, directory: Directory, stack: dict[str, Any]
+) -> Frame:
+    samples = _pixels(page, index, data)
+    if not isinstance(page.bitspersample, int):
+        raise HisteqError("channels of unequal depth are not supported; save it as 8-bit RGB")
+    # In ImageJ a palette only tints the display, and the indices are the measurements.
+    if page.photometric == PHOTOMETRIC.PALETTE and not stack and page.colormap is not None:
+        frame = _paletted(samples, page.colormap.T)
+        if (nodata := _nodata(page)) is not None:  # an index, so the indices must stay
+            frame.visible, frame.storage.native["by index"] = samples[..., 0] != nodata, True
+    elif page.bitspersample == 1:
+        white = samples != (page.photometric == PHOTOMETRIC.MINISWHITE)
+        frame = Frame(white.view(np.uint8) * np.uint8(255), Model.BILEVEL)
+    else:
+        frame = _continuous(page, samples, stack)
+    frame.auxiliary = bool(index) and (page.is_reduced or page.is_mask)
+    frame.storage = _storage(page, data, frame.storage.native)
+    frame.storage.native |= {"dialect": Dialect.of(data), "directory": directory}
+    if frame.model is Model.BILEVEL:  # it will not change, so it need not be compressed again
+        places = zip(page.dataoffsets, page.databytecounts, strict=True)
+        frame.storage.native["segments"] = [data[at : at + count] for at, count in places]
+    return frame
+
+
+def _paletted(samples: Array, colours: Array) -> Frame:
+    if samples.shape[2] > 1:
+        raise HisteqError("a palette with extra channels is not supported; save it as RGBA")
+    eight_bit = colours >> 8 if colours.max() > 255 else colours
+    indices = samples[..., 0]
+    return from_palette(
+        indices.astype(np.uint8) if indices.dtype == bool else indices, eight_bit.astype(np.uint8)
+    )
+
+
+def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any]) -> Frame:
+    frame = Frame(samples, _MODELS[page.photometric], peak=stored_peak(page))
+    count = samples.shape[2]
+    declared = page.tags.valueof("MaxSampleValue")
+    if frame.peak == 65535 and declared in (1023, 4095, 16383):
+        frame.peak = declared
+    for place, kind in enumerate(page.extrasamples, count - len(page.extrasamples)):
+        if kind != EXTRASAMPLE.UNSPECIFIED and frame.alpha is None:
+            frame.alpha = place
+            frame.storage.native["premultiplied"] = kind == EXTRASAMPLE.ASSOCALPHA
+    spare = count - frame.model.width - (frame.alpha is not None)
+    if (
+        spare < 0
+        or (spare and frame.model is Model.GREY)
+        or (spare > 1 and frame.model is Model.RGB)
+        or (count > 1 and stack.get("channels") == count and samples.dtype != np.uint8)
+    ):
+        frame.model = Model.BANDS
+
+    frame.nodata = _nodata(page)
+    if frame.storage.native.get("premultiplied"):
+        divide_by_alpha(frame)
+    if page.photometric == PHOTOMETRIC.MINISWHITE:
+        invert(frame)
+    return frame
+
+
+def _storage(page: TiffPage, data: bytes, native: dict[str, Any]) -> Storage:
+    native |= {
+        "compression": page.compression,
+        "predictor": page.predictor,
+        "photometric": page.photometric,
+        "planar": page.planarconfig == 2 and page.samplesperpixel > 1,
+        "tile": (page.tilelength, page.tilewidth) if page.is_tiled else None,
+        "bits": page.bitspersample,
+    }
+    start = data[page.dataoffsets[0] : page.dataoffsets[0] + 4096]
+    storage = Storage(native=native)
+    storage.lossy = page.compression in _JPEG or start[8:16] == b"WEBPVP8 "
+    if page.compression == COMPRESSION.JPEG:
+        header = Header()
+        with suppress(HisteqError):  # a sparse tile has no header to read
+            header = read_header((page.jpegtables or b"")[:-2] + start)
+        storage.quality, storage.lossy = quality_of(header), not header.lossless
+    if page.photometric == PHOTOMETRIC.YCBCR:
+        storage.subsampling = {(1, 1): "444", (2, 1): "422"}.get(page.subsampling or (2, 2), "420")
+    return storage
