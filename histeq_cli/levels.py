@@ -1,5 +1,6 @@
 """The 256-level scale that every floor shares: histograms, curves and lookup tables."""
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,6 +27,10 @@ def settle(curve: Array) -> Curve:
 def to_lut(curve: Array) -> NDArray[np.uint8]:
     """Round a curve for 8-bit data: half up, even where dust has left a half just short."""
     return (curve + (0.5 + 5e-10)).astype(np.uint8)
+
+
+def pool(hists: Iterable[Histogram]) -> Histogram:
+    return sum(hists, np.zeros(256, np.int64))
 
 
 def mean(hist: Array, curve: Array = LEVELS) -> float:

@@ -9,7 +9,14 @@ from ..formats.catalogue import FORMATS, Format, Saving
 from ..formats.files import encode
 from ..formats.picture import Encoded, Picture
 from ..metrics.catalogue import Scores, score
-from ..tone.enhancement import Recipe, apply_mappings, enhance_channels, open_channels, window_notes
+from ..tone.enhancement import (
+    Recipe,
+    apply_mappings,
+    enhance_channels,
+    open_channels,
+    sliver_notes,
+    window_notes,
+)
 from ..tone.options import Mappings
 from .atomic import atomic_file
 from .reading import Reader, version_of
@@ -58,11 +65,14 @@ class EnhanceJob:
     ) -> tuple[Encoded, Outcome]:
         viewing, mappings = self.reader.viewing, mappings or self.mappings
         if mappings:
+            picture.notes += sliver_notes(picture.frames, viewing, mappings)
             change = apply_mappings(picture.frames, viewing, mappings)
         else:
             channels = open_channels(picture.frames, viewing)
             picture.notes += window_notes([each.window for each in channels], viewing)
             change = enhance_channels(channels, self.recipe)
+        if not change.before.count:
+            picture.notes.append("it is bilevel, or all left out, so its tones are unchanged")
         encoded = encode(picture, self.target or FORMATS[picture.format], self.saving)
         notes = list(dict.fromkeys(picture.notes + picture.losses))
         return encoded, Outcome("done", score(change, self.metrics), notes)

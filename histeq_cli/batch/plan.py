@@ -4,10 +4,11 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Destination:
     @classmethod
     def parse(cls, path: str, one_input: bool, to: str | None) -> "Destination":
         extension = parse_extension(to) if to else None
-        own = extension_of(path)
+        own, path = extension_of(path), _without_detours(path)
         if path == "-":
             if not one_input:
                 raise UsageError("stdout takes one image; name a folder for several")
@@ -94,6 +95,10 @@ class Plan:
             else:
                 yield Task(*paths, "due", inode=int(self.inodes[index]))
 
+    def fail(self, causes: Mapping[str, str]) -> None:
+        """Record what has since been found wrong with these inputs."""
+        self.problems |= {n: causes[s.path] for n, s in enumerate(self.sources) if s.path in causes}
+
     def up_to_first_failure(self) -> "Plan":
         return replace(self, sources=self.sources[: min(self.problems, default=len(self)) + 1])
 
@@ -122,7 +127,13 @@ def make_plan(
     if destination.kind == "in place":
         return plan
 
-    changed = np.maximum(changed, changed[0 if coupled else count :].max(initial=0))
+    outdates_all = changed[count:].tolist()
+    if coupled and update:  # a folder's own time also shows that a file has left it
+        folders = {os.path.dirname(source.path) or "." for source in sources}
+        outdates_all += [changed.max(initial=0)]
+        outdates_all += [os.stat(each).st_ctime_ns for each in folders if os.path.isdir(each)]
+    changed = np.maximum(changed, max(outdates_all, default=0))
+    # Both start out as values that match no input and no other output.
     outputs, names = np.ones(count, _FILE), np.arange(count)
     for index, task in enumerate(plan):
         if task.state == "failed":
@@ -140,6 +151,18 @@ def make_plan(
         raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
     _refuse_clashes(plan, names)
     return plan
+
+
+def _without_detours(path: str) -> str:
+    """`new/..` leads nowhere until `new` is made, and would slip past the check for inputs."""
+    if os.pardir not in Path(path).parts or os.path.exists(path):
+        return path
+    folder, name = os.path.split(path)
+    return (
+        os.path.join(os.path.realpath(path), "")
+        if name == os.pardir
+        else os.path.join(os.path.realpath(folder), name)
+    )
 
 
 def _last_change(path: str, found: os.stat_result) -> int:
@@ -167,5 +190,7 @@ def protect(output: str, inputs: Iterable[str]) -> None:
     """For a side product, such as a plot, that must not land on anything that was read."""
     if os.path.isdir(output):
         raise UsageError(f"{output}: this is a folder; name a file")
-    if (there := identity(output)) and any(identity(path) == there for path in inputs):
+    if (there := identity(os.path.realpath(output))) and any(
+        identity(path) == there for path in inputs
+    ):
         raise UsageError(f"{output}: writing here would replace an input; choose another name")

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import HisteqError
-from ..formats.catalogue import DEFAULT_MAX_PIXELS, SIGNATURE_BYTES, identify
-from ..formats.files import decode
+from ..formats.catalogue import DEFAULT_MAX_PIXELS
+from ..formats.files import check_start, decode
 from ..formats.metadata import exif
 from ..formats.picture import Picture
 from ..formats.samples import turn
-from ..levels import Array, Histogram
+from ..levels import Array, Histogram, pool
 from ..tone.enhancement import open_channels
 from ..tone.options import Viewing
+
+_LARGE_FILE, _START = 1 << 27, 1 << 20
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ class Reader:
 
     def read(self, path: str) -> Picture:
         with open(path, "rb", buffering=0) as file:
-            if file.seekable():  # turn a stranger away before reading gigabytes of it
-                identify(file.read(SIGNATURE_BYTES), path)
+            if os.fstat(file.fileno()).st_size > _LARGE_FILE:
+                check_start(file.read(_START), path, self.max_pixels)
                 file.seek(0)
             data = file.readall()
         return decode(data, path, self.max_pixels)
@@ -33,7 +35,7 @@ class Reader:
         """A reference picture's brightness."""
         viewing = Viewing(self.viewing.colour)
         channels = open_channels(self.read(path).frames, viewing)
-        hist: Histogram = sum((each.histogram() for each in channels), np.zeros(256, np.int64))
+        hist = pool(each.histogram() for each in channels)
         if not hist.any():
             raise HisteqError("it has no tones to match")
         return hist

@@ -51,54 +51,65 @@ class Run:
     on_note: Callable[[str], object] = lambda _: None
     _halted: bool = field(default=False, init=False)
 
-    def records(self, tasks: Plan) -> Generator[Record]:
+    def records(self, plan: Plan) -> Generator[Record]:
         """In order. After a halt, files under way finish, and the rest have no record."""
-        if self.fail_fast:  # nothing after a failure that is already known may start
-            tasks = tasks.up_to_first_failure()
         due, folders = 0, set()
-        for task in tasks:
+        for task in plan:
             due += task.state == "due"
             folders.add(os.path.dirname(task.output) or ".")
+        shared = _must_be_shared(plan) if self.workforce.scheduler else []
         try:
-            with self.workforce.open(
-                due, _must_be_shared(tasks) if self.workforce.scheduler else ()
-            ) as executor:
-                results = self._results(tasks, executor)
+            with self.workforce.open(due, shared) as executor:
+                job = self._joint_job(plan, executor) if self.joint and due else self.job
+                tasks = self.scope(plan)
+                results = self._results(job, tasks, executor)
                 for task in tasks:
                     if task.state != "due":
                         yield Record.as_planned(task)
-                    elif (result := next(results, None)) is None:
-                        return
-                    else:
-                        self._halted |= isinstance(result, Failure) and (
-                            result.fatal or self.fail_fast
-                        )
+                    elif (result := next(results, None)) is not None:
+                        failed = isinstance(result, Failure) and (result.fatal or self.fail_fast)
+                        self._halted = self._halted or failed
                         yield Record.of(task, result)
+                    else:
+                        return
         finally:
             for folder in folders:
                 atomic.sweep(folder)
 
-    def _results(self, tasks: Plan, executor: Executor) -> Iterator[Outcome | Failure]:
-        job = self.job
-        readable = (task for task in tasks if task.state != "failed")
-        if self.joint:
-            paths = [task.input for task in readable]
-            pooled = pool_histograms(paths, job.reader, executor, self.on_survey)
-            job = replace(job, mappings=pooled.mappings(job.recipe))
-            for note in window_notes([count.window for count in pooled.counts], job.reader.viewing):
-                self.on_note(note)
-        blocks: Iterable[Iterable[tuple[Task, Mappings | None]]] = [
-            ((task, None) for task in tasks)
-        ]
-        if self.span > 1:
-            blocks = _in_blocks(smooth(self._own_curves(readable, executor), self.span))
-        for block in blocks:
+    def scope(self, plan: Plan) -> Iterable[Task]:
+        """The tasks to go through. To fail fast, none may follow a known failure, or rest on it."""
+        if not (self.fail_fast and plan.problems):
+            return plan
+        if self.joint or self.span > 1:
+            return [task for task in plan if task.state == "failed"]
+        return plan.up_to_first_failure()
+
+    def _joint_job(self, plan: Plan, executor: Executor) -> EnhanceJob:
+        reader, paths = self.job.reader, [task.input for task in plan if task.state != "failed"]
+        pooled = pool_histograms(paths, reader, executor, self.on_survey)
+        plan.fail({path: failure.cause for path, failure in pooled.failures.items()})
+        for note in window_notes([count.window for count in pooled.counts], reader.viewing):
+            self.on_note(note)
+        return replace(self.job, mappings=pooled.mappings(self.job.recipe))
+
+    def _results(
+        self, job: EnhanceJob, tasks: Iterable[Task], executor: Executor
+    ) -> Iterator[Outcome | Failure]:
+        def carry_out(work: Iterable[tuple[Task, Mappings | None]]) -> Iterator[Outcome | Failure]:
             orders = (
                 Order(anchored(task.input), anchored(task.output), task.inode, mappings)
-                for task, mappings in takewhile(lambda _: not self._halted, block)
+                for task, mappings in takewhile(lambda _: not self._halted, work)
                 if task.state == "due"
             )
-            yield from executor.map(job, orders, cautious=self.fail_fast)
+            return executor.map(job, orders, cautious=self.fail_fast)
+
+        if self.span == 1:
+            yield from carry_out((task, None) for task in tasks)
+            return
+        # An executor runs one map at a time, so finding curves and applying them take turns.
+        readable = (task for task in tasks if task.state != "failed")
+        for block in _in_blocks(smooth(self._own_curves(readable, executor), self.span)):
+            yield from carry_out(block)
             if self._halted:
                 return
 

@@ -15,12 +15,17 @@ from .reading import Reader
 
 
 @dataclass
-class _Count:
+class Count:
     """One channel of one file, or of several."""
 
     extent: Extent | None
     window: Window | None
     hist: Histogram
+
+    def add(self, other: "Count") -> None:
+        self.hist = self.hist + other.hist
+        if other.extent:
+            self.extent = self.extent | other.extent if self.extent else other.extent
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class _CountJob:
     reader: Reader
     windows: Sequence[Window | None] = ()  # by default, each file's own
 
-    def __call__(self, path: str) -> list[_Count]:
+    def __call__(self, path: str) -> list[Count]:
         rule, counts = self.reader.viewing.window, []
         channels = split_channels(self.reader.read(path).frames, self.reader.viewing)
         for index, channel in enumerate(channels):
@@ -36,13 +41,13 @@ class _CountJob:
             window = (
                 self.windows[index] if index < len(self.windows) else choose_window(rule, extent)
             )
-            counts.append(_Count(extent, window, channel.through(window).histogram()))
+            counts.append(Count(extent, window, channel.through(window).histogram()))
         return counts
 
 
 @dataclass
 class Pooled:
-    counts: list[_Count] = field(default_factory=list)
+    counts: list[Count] = field(default_factory=list)
     failures: dict[str, Failure] = field(default_factory=dict)
     windows_differ: bool = False
 
@@ -81,9 +86,7 @@ def _add_up(
         else:
             for total, count in zip(pooled.counts, counts, strict=False):
                 pooled.windows_differ |= total.window != count.window
-                both = total.extent and count.extent and total.extent | count.extent
-                total.extent = both or total.extent or count.extent
-                total.hist = total.hist + count.hist
+                total.add(count)
     return pooled
 
 

@@ -14,8 +14,9 @@ from ..formats.text import decode_text
 from ..methods.choice import Choice
 from ..metrics.catalogue import parse_metrics
 from ..tone.curve_files import SavedCurve, parse_curve
-from ..tone.enhancement import Recipe
+from ..tone.enhancement import Recipe, window_at
 from ..tone.options import Colour, Viewing, parse_window
+from . import console
 
 
 @contextmanager
@@ -28,7 +29,7 @@ def blame(option: str, path: str) -> Iterator[None]:
 
 
 def make_workforce(jobs: int | None, scheduler: str | None = None) -> Workforce:
-    require(jobs is None or jobs > 0, "--jobs must be 1 or more")
+    require(jobs is None or 1 <= jobs <= 4096, "--jobs must be in 1..4096")
     require(not (jobs and scheduler), "--jobs has no meaning with --scheduler; the cluster decides")
     return Workforce(jobs, scheduler)
 
@@ -38,6 +39,7 @@ class Request:
     """How to read pictures, and the files that were read to set that up."""
 
     reader: Reader
+    strength: float
     side_files: list[str] = field(default_factory=list)
 
     @classmethod
@@ -48,16 +50,17 @@ class Request:
         mask: str | None,
         ignore: float | None,
         max_pixels: int,
+        strength: float = 1,
     ) -> "Request":
         require(max_pixels > 0, "--max-pixels must be 1 or more")
-        viewing = Viewing(color or "luma", parse_window(window), ignore=ignore)
+        viewing = Viewing(color or "luma", window_at(strength, parse_window(window)), ignore=ignore)
         if mask is None:
-            return cls(Reader(viewing, max_pixels))
+            return cls(Reader(viewing, max_pixels), strength)
         with blame("--mask", mask):
             viewing = replace(viewing, mask=Reader(viewing, max_pixels).mask(mask))
-        return cls(Reader(viewing, max_pixels), [mask])
+        return cls(Reader(viewing, max_pixels), strength, [mask])
 
-    def recipe(self, choice: Choice, strength: float) -> Recipe:
+    def recipe(self, choice: Choice) -> Recipe:
         """A parameter that names a picture reaches the method as that picture's histogram."""
         params = dict(choice.params)
         for name, path in choice.params.items():
@@ -65,9 +68,7 @@ class Request:
                 with blame(name, str(path)):
                     params[name] = self.reader.histogram(str(path))
                 self.side_files.append(str(path))
-        recipe = Recipe(replace(choice, params=params), strength)
-        self.reader = replace(self.reader, viewing=recipe.viewing(self.reader.viewing))
-        return recipe
+        return Recipe(replace(choice, params=params), self.strength)
 
 
 def gather_sources(
@@ -90,11 +91,14 @@ def gather_sources(
             open(0 if files_from == "-" else files_from, "rb", closefd=files_from != "-") as file,
         ):
             listed = parse_path_list(file.read(), null)
-    return find_sources([*paths, *listed], selection, avoid)
-
-
-def select(recursive: bool, include: list[str] | None, exclude: list[str] | None) -> Selection:
-    return Selection(recursive, include or (), exclude or ())
+    found = find_sources([*paths, *listed], selection, avoid)
+    if (
+        not found
+        and not selection.recursive
+        and find_sources(paths, replace(selection, recursive=True), avoid)
+    ):
+        console.note("all the images are in subfolders; add -r")
+    return found
 
 
 def load_curve(path: str) -> SavedCurve:

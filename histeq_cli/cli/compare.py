@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from ..batch.discovery import Selection, anchored
+from ..batch.plan import protect
 from ..errors import require
 from ..formats.catalogue import DEFAULT_MAX_PIXELS
 from . import options as shared
@@ -13,8 +15,8 @@ _VARIED = "auto,ls,ghe,bbhe,bhepl,qhelc,ahea,agcwd,clahe"
 
 # fmt: off
 Methods = Annotated[list[str] | None, Option(
-    "-m", "--method", metavar="LIST", help="Such as bhepl,qhelc:gamma=1, or all.",
-    show_default="a varied few", autocompletion=complete_method, rich_help_panel=METHOD)]
+    "-m", "--method", metavar="LIST", help="Such as ls,qhelc:gamma=1, or all. Default: a few.",
+    autocompletion=complete_method, rich_help_panel=METHOD)]
 Sheet = Annotated[str | None, Option(
     metavar="FILE.png", help="Draw a contact sheet of the first image.", rich_help_panel=RESULTS)]
 Report = Annotated[str | None, Option(
@@ -48,25 +50,23 @@ def compare(
     quiet: shared.Quiet = False,
 ) -> int:
     """Score methods side by side. Writes no enhanced files."""
-    from ..batch.discovery import anchored
     from ..batch.evaluation import CompareJob
-    from ..batch.plan import protect
     from ..methods.choice import parse_choices
     from ..metrics.catalogue import DEFAULT_METRICS, METRICS
     from . import console
-    from .arguments import Request, choose_metrics, gather_sources, make_workforce, select
+    from .arguments import Request, choose_metrics, gather_sources, make_workforce
     from .compare_output import Scoreboard, enhance_command, sample
 
     console.begin(quiet)
-    request = Request.of(color, window, mask, ignore, max_pixels)
-    recipes = [
-        request.recipe(each, strength) for each in parse_choices(methods or [_VARIED], param or ())
-    ]
+    request = Request.of(color, window, mask, ignore, max_pixels, strength)
+    recipes = [request.recipe(each) for each in parse_choices(methods or [_VARIED], param or ())]
     keys, sort = choose_metrics(metrics, sort, DEFAULT_METRICS, METRICS)
     if {"ambe", "psnr"} & set(keys) and not {"sd_gain", "cr"} & set(keys):
         keys += ("sd_gain",)  # doing nothing wins AMBE and PSNR, so they never stand alone
     workforce = make_workforce(jobs, scheduler)
-    sources = gather_sources(paths or (), select(recursive, include, exclude), files_from, null)
+    sources = gather_sources(
+        paths or (), Selection(recursive, include or (), exclude or ()), files_from, null
+    )
     files = [source.path for source in sources]
     require(not sheet or sheet.lower().endswith(".png"), "--sheet writes a .png file")
     require(
@@ -90,8 +90,6 @@ def compare(
             step()
     board.end()
 
-    if sheet:
-        board.write_sheet(sheet)
     if report:
         settings = {"strength": strength != 1 and strength, "color": color, "mask": mask}
         settings |= {"window": window != "auto" and window, "ignore": ignore}
@@ -100,4 +98,6 @@ def compare(
         board.write_report(
             report, {r.choice.label: r.choice.method.summary for r in recipes}, command
         )
+    if sheet:
+        board.write_sheet(sheet)
     return 1 if board.failed else 0

@@ -13,6 +13,14 @@ _quiet = False
 _bar: Any = None
 
 
+def plug_closed_streams() -> None:
+    """Otherwise the next file opened would take a closed stream's number, and get its messages."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), number)
+            setattr(sys, name, os.fdopen(number, "w" if number else "r"))
+
+
 def begin(quiet: bool = False) -> None:
     """Keep stdout for results. Whatever plugins or C libraries print there goes to stderr."""
     global _results, _quiet
@@ -27,7 +35,7 @@ def results() -> TextIO:
 
 
 def flush() -> None:
-    for stream in (_results, sys.stdout):
+    for stream in filter(None, (_results, sys.stdout)):
         stream.flush()
 
 

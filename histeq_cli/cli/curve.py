@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..batch.discovery import Selection
 from ..errors import HisteqError, require
 from ..formats.catalogue import DEFAULT_MAX_PIXELS, extension_of
 from . import console
@@ -11,8 +12,8 @@ from . import options as shared
 
 # fmt: off
 Output = Annotated[str | None, Option(
-    "-o", "--output", metavar="FILE", help="Save as .csv, .cube or a .png plot.",
-    show_default="CSV on stdout", rich_help_panel=shared.RESULTS)]
+    "-o", "--output", metavar="FILE", help="Save as .csv, .cube or a .png plot, not print.",
+    rich_help_panel=shared.RESULTS)]
 # fmt: on
 
 
@@ -43,16 +44,18 @@ def curve(
     from ..metrics.histogram import Change
     from ..tone.curve_files import SavedCurve, to_csv, to_cube
     from ..tone.enhancement import window_notes
-    from .arguments import Request, gather_sources, make_workforce, select
+    from .arguments import Request, gather_sources, make_workforce
 
     console.begin(quiet)
     output = None if output == "-" else output
     kind = extension_of(output) if output else ".csv"
     require(kind in (".csv", ".cube", ".png"), f"{output}: a curve is saved as .csv, .cube or .png")
-    request = Request.of(color, window, mask, ignore, max_pixels)
-    recipe = request.recipe(parse_choice(method or "bhepl", param or ()), strength)
+    request = Request.of(color, window, mask, ignore, max_pixels, strength)
+    recipe = request.recipe(parse_choice(method or "bhepl", param or ()))
     require(not recipe.choice.method.local, f"{recipe.choice.name} is local: it has no curve")
-    sources = gather_sources(paths or (), select(recursive, include, exclude), files_from, null)
+    sources = gather_sources(
+        paths or (), Selection(recursive, include or (), exclude or ()), files_from, null
+    )
     files = [source.path for source in sources]
     if output:
         protect(output, files + request.side_files)

@@ -1,13 +1,12 @@
 """`histeq enhance`"""
 
 import os
-from dataclasses import replace
 from typing import Annotated
 
 import typer
 from typer import Option
 
-from ..batch.discovery import natural_key
+from ..batch.discovery import Selection, identity, natural_key
 from ..batch.plan import Destination, make_plan
 from ..errors import require
 from ..formats.catalogue import DEFAULT_MAX_PIXELS, Saving, named_by
@@ -20,9 +19,10 @@ Paths = Annotated[list[str] | None, typer.Argument(
     metavar="SRC... DST", help="Files, folders or -, then a folder, a file or -.",
     show_default=False)]
 To = Annotated[str | None, Option(
-    metavar="EXT", help="Convert to this format.", rich_help_panel=OUTPUT)]
+    metavar="EXT", help="Convert to this format.", autocompletion=shared.complete_format,
+    rich_help_panel=OUTPUT)]
 Quality = Annotated[int | None, Option(
-    metavar="1..100", help="Of lossy formats.", show_default="as the input",
+    metavar="1..100", help="Of lossy formats; by default, the input's.",
     rich_help_panel=OUTPUT)]
 Smaller = Annotated[bool, Option(
     "--smaller", help="Take longer, for smaller files.", rich_help_panel=OUTPUT)]
@@ -80,13 +80,13 @@ def enhance(
     from ..batch.job import EnhanceJob
     from ..batch.run import Run
     from ..methods.choice import parse_choice
-    from .arguments import Request, gather_sources, load_curve, make_workforce, select
+    from .arguments import Request, gather_sources, load_curve, make_workforce
     from .enhance_output import Summary
 
     console.begin(quiet)
     ways_to_a_curve = sum(map(bool, (joint, curve, smooth)))
     require(quality is None or 1 <= quality <= 100, "--quality must be in 1..100")
-    require(smooth is None or smooth > 0, "--smooth must be 1 or more")
+    require(smooth is None or 1 <= smooth <= 10_000, "--smooth must be in 1..10000")
     require(ways_to_a_curve < 2, "choose one of --joint, --curve and --smooth")
     require(not (curve and (method or param)), "--curve takes the place of --method and --param")
     require(not (curve and window != "auto"), "--curve brings its own window; leave out --window")
@@ -95,11 +95,11 @@ def enhance(
     names, destination = _split_paths(paths or [], bool(files_from), in_place, to)
     workforce = make_workforce(jobs, scheduler)
 
-    saved = load_curve(curve) if curve else None
+    saved = None if curve is None else load_curve(curve)
     color = color or (saved.colour if saved else None)
-    request = Request.of(color, window, mask, ignore, max_pixels)
+    request = Request.of(color, window, mask, ignore, max_pixels, strength)
     request.side_files += [curve] if curve else []
-    recipe = request.recipe(parse_choice(method or "bhepl", param or ()), strength)
+    recipe = request.recipe(parse_choice(method or "bhepl", param or ()))
     if recipe.choice.method.local:
         require(not ways_to_a_curve, f"{recipe.choice.name} is local: it has no curve to share")
 
@@ -113,9 +113,7 @@ def enhance(
         Saving(quality, strip, smaller),
         summary.metrics,
         named_by(destination.extension or ""),
-        [replace(each, curve=recipe.weaken(each.curve)) for each in saved.mappings]
-        if saved
-        else None,
+        recipe.weaken_all(saved.mappings) if saved else None,
         in_place,
     )
     run = Run(job, workforce, joint, smooth or 1, fail_fast)
@@ -126,7 +124,9 @@ def enhance(
         return enhance_pipe(names[0], destination, run, summary, request.side_files)
 
     avoid = destination.path if destination.kind == "folder" else ""
-    sources = gather_sources(names, select(recursive, include, exclude), files_from, null, avoid)
+    sources = gather_sources(
+        names, Selection(recursive, include or (), exclude or ()), files_from, null, avoid
+    )
     if smooth:
         sources.sort(key=lambda source: natural_key(source.path))
     plan = make_plan(
@@ -141,8 +141,11 @@ def _split_paths(
     """The sources, and where they go."""
     if in_place:
         # Someone who also names an output folder does not expect the inputs to change.
-        for last in paths[1:][-1:]:
-            require(os.path.lexists(last), f"{last}: no such input, and --in-place takes no DST")
+        if len(paths) > 1 and not os.path.isfile(paths[-1]):
+            require(
+                os.path.isdir(paths[-1]) and identity(paths[-1]) in map(identity, paths[:-1]),
+                f"{paths[-1]}: --in-place takes no DST; give a folder of inputs its own run",
+            )
         return paths, Destination("in place")
     require(len(paths) >= (1 if listed else 2), "name SRC and DST, as in: histeq enhance in/ out/")
     *names, last = paths

@@ -26,7 +26,7 @@ class Summary:
     def follow(self, run: Run, tasks: Plan) -> int:
         """Carry out the plan, or only show it, and return the exit code."""
         if self.dry_run:
-            return self.tell(map(Record.as_planned, tasks), len(tasks))
+            return self.tell(map(Record.as_planned, run.scope(tasks)), len(tasks))
         destination = tasks.destination
         if destination.kind == "folder":
             try:

@@ -11,6 +11,7 @@ from ..process import prepare_process
 from . import console
 
 _CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+_PROCESS = os.getpid()
 
 
 class _Stopped(BaseException):
@@ -18,13 +19,23 @@ class _Stopped(BaseException):
 
 
 def _stop(number: int, frame: object) -> NoReturn:
+    if os.getpid() != _PROCESS:  # a worker, forked so lately that it has no handlers of its own
+        os._exit(128 + number)
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, signal.SIG_IGN)  # a second one must not cut the clean-up short
     raise _Stopped(128 + number)
 
 
+def _stop_anyway(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python discards an exception raised in a finalizer or a fork hook. Workers follow us out."""
+    if isinstance(unraisable.exc_value, _Stopped):
+        _exit(unraisable.exc_value.args[0])
+
+
 def main() -> NoReturn:
+    console.plug_closed_streams()
     prepare_process()
+    sys.unraisablehook = _stop_anyway
     try:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, _stop)

@@ -9,7 +9,7 @@ import typer
 from ..batch.discovery import Selection
 from ..errors import require
 from ..formats.catalogue import DEFAULT_MAX_PIXELS
-from ..metrics.catalogue import DEFAULT_METRICS, METRICS, OF_ONE_PICTURE
+from ..metrics.catalogue import DEFAULT_METRICS, OF_A_PAIR, OF_ONE_PICTURE
 from ..report.rows import Column, Means, Row, best_first, metric_columns
 from ..report.tables import FOR_MACHINES, SMALL_BATCH, open_table
 from . import console
@@ -44,18 +44,16 @@ def metrics(
     """Score enhanced images against their originals, or describe images alone."""
     from ..batch.evaluation import MetricsJob
     from ..batch.executors import Failure
-    from .arguments import Request, choose_metrics, make_workforce, select
+    from .arguments import Request, choose_metrics, make_workforce
 
     console.begin(quiet)
     if enhanced is None:
         keys, sort = choose_metrics(metrics, sort, OF_ONE_PICTURE[:3], OF_ONE_PICTURE)
     else:
-        keys, sort = choose_metrics(
-            metrics, sort, DEFAULT_METRICS, [k for k in METRICS if k != "ms"]
-        )
+        keys, sort = choose_metrics(metrics, sort, DEFAULT_METRICS, OF_A_PAIR)
     job = MetricsJob(Request.of(color, window, mask, ignore, max_pixels).reader, keys)
     workforce = make_workforce(jobs)
-    pairs, failed = _pairs(original, enhanced, select(recursive, include, exclude))
+    pairs, failed = _pairs(original, enhanced, Selection(recursive, include or (), exclude or ()))
 
     labels = [Column("input", "File")] + [Column("output", "Enhanced")] * bool(
         enhanced and format in FOR_MACHINES
@@ -97,7 +95,7 @@ def _pairs(
 
     if enhanced is None:
         return [(each.path, each.path) for each in gather_sources([original], selection)], 0
-    theirs = gather_sources([enhanced], replace(selection, recursive=True), avoid=original)
+    theirs = gather_sources([enhanced], Selection(recursive=True), avoid=original)
     # An enhanced folder that has subfolders came from a recursive run.
     nested = selection.recursive or any(os.sep in source.name for source in theirs)
     ours = gather_sources([original], replace(selection, recursive=nested), avoid=enhanced)
@@ -105,6 +103,9 @@ def _pairs(
     if not os.path.isdir(original):
         return [(original, enhanced)], 0
     pairs, unpaired = pair_up(ours, theirs)
+    if selection.include or selection.exclude:  # the globs choose among the originals
+        chosen = set(ours)
+        unpaired = [source for source in unpaired if source in chosen]
     for source in unpaired:
         console.error(
             source.problem or "unpaired: the other folder has no one file to match it", source.path

@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 from ..errors import UsageError
+from ..formats.catalogue import FORMATS
 from ..metrics.catalogue import METRICS
 from ..report.tables import TableFormat
 from ..tone.options import Colour
@@ -30,26 +31,39 @@ def _after_comma(incomplete: str, choices: dict[str, str]) -> Iterator[tuple[str
 
 
 def complete_method(incomplete: str) -> Iterator[tuple[str, str]]:
+    start, colon, _ = incomplete.rpartition(":")
+    if colon and "," not in incomplete[len(start) :]:
+        offers = _parameters_of([start.rpartition(",")[2].partition(":")[0]])
+        whole = ((f"{start}:{offer}", about) for offer, about in offers.items())
+        return (offer for offer in whole if offer[0].startswith(incomplete))
     from ..methods.registry import all_methods
 
     return _after_comma(incomplete, {each.name: each.summary for each in all_methods()})
 
 
 def _complete_parameter(ctx: typer.Context, incomplete: str) -> Iterator[tuple[str, str]]:
+    named = ctx.params.get("method") or ctx.params.get("methods") or "all"
+    return _after_comma(incomplete, _parameters_of([named] if isinstance(named, str) else named))
+
+
+def _parameters_of(methods: list[str]) -> dict[str, str]:
     from ..methods.choice import parse_choices
 
-    named = ctx.params.get("method") or ctx.params.get("methods") or "all"
     try:
-        chosen = parse_choices([named] if isinstance(named, str) else named)
+        chosen = parse_choices(methods)
     except UsageError:
-        chosen = []
-    offers = {
+        return {}
+    return {
         f"{parameter.name}={value}": parameter.about.help
         for choice in chosen
         for parameter in choice.method.parameters.values()
         for value in parameter.choices or [""]
     }
-    return _after_comma(incomplete, offers)
+
+
+def complete_format(incomplete: str) -> Iterator[tuple[str, str]]:
+    names = {extension[1:]: f.name for f in FORMATS.values() for extension in f.extensions}
+    return _after_comma(incomplete, names)
 
 
 def _complete_metric(incomplete: str) -> Iterator[tuple[str, str]]:
@@ -61,7 +75,7 @@ Sources = Annotated[list[str] | None, typer.Argument(
     metavar="SRC...", help="Image files and folders.", show_default=False)]
 
 Method = Annotated[str | None, Option(
-    "-m", "--method", metavar="NAME", help="See histeq methods.", show_default="bhepl",
+    "-m", "--method", metavar="NAME", help="bhepl by default; see histeq methods.",
     autocompletion=complete_method, rich_help_panel=METHOD)]
 Parameters = Annotated[list[str] | None, Option(
     "-p", "--param", metavar="NAME=VALUE", help="Repeatable. Or inline: -m qhelc:gamma=0.01",
@@ -70,7 +84,7 @@ Strength = Annotated[float, Option(
     metavar="0..1", help="Blend the curve with no change.", rich_help_panel=METHOD)]
 
 Color = Annotated[Colour | None, Option(
-    metavar="MODE", help="luma, value (HSV) or rgb (each by itself).", show_default="luma",
+    metavar="MODE", help="luma (default), value (HSV) or rgb (each alone).",
     case_sensitive=False, rich_help_panel=PIXELS)]
 Window = Annotated[str, Option(
     metavar="RANGE", help="Of deep data: auto, full, data or LO:HI.", rich_help_panel=PIXELS)]
@@ -90,10 +104,10 @@ FilesFrom = Annotated[str | None, Option(
 Null = Annotated[bool, Option(
     "-0", "--null", help="The list is from find -print0.", rich_help_panel=INPUTS)]
 MaxPixels = Annotated[int, Option(
-    metavar="N", help="Refuse larger files.", show_default="1,000 million", rich_help_panel=INPUTS)]
+    metavar="N", help="Refuse larger files.", rich_help_panel=INPUTS)]
 
 Jobs = Annotated[int | None, Option(
-    "-j", "--jobs", metavar="N", help="Cores to use.", show_default="all", rich_help_panel=RUNNING)]
+    "-j", "--jobs", metavar="N", help="Cores to use; all by default.", rich_help_panel=RUNNING)]
 Scheduler = Annotated[str | None, Option(
     metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=RUNNING)]
 

@@ -32,7 +32,7 @@ def auto(hist: Histogram) -> Curve:
     return _limit_slope(255 * tones)
 
 
-def _look_up(value: float, table: tuple[tuple[float, float], ...]) -> float:
+def _look_up(value: float | Array, table: tuple[tuple[float, float], ...]) -> float:
     measured, wanted = zip(*table, strict=True)
     return float(np.interp(value, measured, wanted))
 

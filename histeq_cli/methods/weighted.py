@@ -15,7 +15,9 @@ _POWER = Param("The power; lower enhances less", 0.1, 1)
 _NEGLIGIBLE = 0.0001
 
 
-def _power_law(share: Array, floor: float | Array, ceiling: Array, r: float | Array) -> Array:
+def _power_law(
+    share: Array, floor: float | Array, ceiling: float | Array, r: float | Array
+) -> Array:
     """Bend the shares between ``floor`` and ``ceiling``; cap those above, and zero those below."""
     span = np.maximum(ceiling - floor, 1e-300)
     return np.where(share > ceiling, ceiling, ceiling * ((share - floor) / span).clip(0, 1) ** r)

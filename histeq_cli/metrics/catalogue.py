@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from ..errors import unknown
+from ..errors import UsageError, unknown
 from .histogram import Change, decibels, entropy, ratio
 
 Scores = dict[str, float]
@@ -50,6 +50,7 @@ METRICS = {
 }
 FROM_HISTOGRAMS = tuple(key for key, metric in METRICS.items() if metric.formula)
 DEFAULT_METRICS = ("ambe", "psnr", "entropy", "contrast")
+OF_A_PAIR = tuple(key for key in METRICS if key != "ms")
 OF_ONE_PICTURE = ("mean", "entropy", "contrast", "contrast_db")
 
 
@@ -62,6 +63,9 @@ def parse_metrics(names: Iterable[str], offered: Iterable[str] = METRICS) -> tup
     """Metric keys in any letter case; `all` stands for everything that is offered."""
     keys: list[str] = []
     for name in (name.strip().lower() for name in names):
+        if name in METRICS and name not in offered:
+            needs = "histeq compare" if name == "ms" else "an original and an enhanced image"
+            raise UsageError(f"the metric '{name}' needs {needs}")
         if name != "all" and name not in offered:
             raise unknown("metric", name, offered)
         keys += offered if name == "all" else [name]

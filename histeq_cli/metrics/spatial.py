@@ -10,7 +10,7 @@ from ..arrays import strips
 from ..levels import Array
 from .histogram import ratio
 
-LOE_SIDE = 50
+_LOE_SIDE = 50
 
 
 def _sums(
@@ -66,7 +66,7 @@ def cir(before: Array, after: Array, counted: Array) -> float:
 
 def loe(before: Array, after: Array, counted: Array) -> float:
     """Ordered pairs of sampled pixels whose order of lightness changed, per sampled pixel."""
-    scale = min(LOE_SIDE / min(before.shape), 1)
+    scale = min(_LOE_SIDE / min(before.shape), 1)
     sizes = [round(side * scale) for side in before.shape]
     grid = np.ix_(*(np.arange(n) * side // n for n, side in zip(sizes, before.shape, strict=True)))
     x, y = (

@@ -1,6 +1,7 @@
 """The Python interface: arrays in, arrays out."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import UsageError
 from ..formats.picture import Frame
-from ..levels import Curve, Histogram
+from ..levels import Curve, Histogram, pool
 from ..methods.choice import Choice, choose
-from ..metrics.catalogue import DEFAULT_METRICS, METRICS, parse_metrics
+from ..metrics.catalogue import DEFAULT_METRICS, OF_A_PAIR, parse_metrics
 from .channels import Channel
-from .enhancement import Recipe, enhance_channels, open_channels
+from .enhancement import Recipe, enhance_channels, open_channels, window_at
 from .options import Colour, Viewing, parse_window
 from .scoring import open_pair, score_pair
 
@@ -37,7 +38,8 @@ def enhance(
     equal ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument.
     """
     recipe = Recipe(_choose(method, params), strength)
-    viewing, frame = recipe.viewing(_viewing(color, window, mask, ignore)), _frame(image)
+    viewing, frame = _viewing(color, window, mask, ignore), _frame(image)
+    viewing = replace(viewing, window=window_at(strength, viewing.window))
     if recipe.choice.method.local:
         frame.samples = frame.samples.copy()
         enhance_channels(open_channels([frame], viewing), recipe)
@@ -56,7 +58,7 @@ def histogram(
 ) -> Histogram:
     """Count the image's brightness into 256 bins. With ``color="rgb"`` the channels are pooled."""
     channels = open_channels([_frame(image)], _viewing(color, window, mask, ignore))
-    return sum((channel.histogram() for channel in channels), np.zeros(256, np.int64))
+    return pool(channel.histogram() for channel in channels)
 
 
 def curve(
@@ -96,7 +98,7 @@ def measure(
 ) -> dict[str, float]:
     """Score the brightness of ``enhanced`` against ``original``, by metric keys or ``"all"``."""
     names = metrics.split(",") if isinstance(metrics, str) else metrics
-    keys = parse_metrics(names, [key for key in METRICS if key != "ms"])
+    keys = parse_metrics(names, OF_A_PAIR)
     viewing = _viewing(color, window, mask, ignore)
     return score_pair(*open_pair([_frame(original)], [_frame(enhanced)], viewing), keys)
 

@@ -10,7 +10,7 @@ from ..errors import HisteqError
 from ..formats.metadata import exif
 from ..formats.picture import Frame, Model
 from ..formats.samples import turn_back
-from ..levels import Array, Histogram
+from ..levels import Array, Histogram, pool
 from .layer import Layer
 from .options import Viewing, Window, WindowRule
 from .window import UNMEASURED, Extent, choose_window
@@ -32,7 +32,7 @@ class Channel:
         return self.layers[0].window
 
     def histogram(self) -> Histogram:
-        return sum((layer.histogram() for layer in self.own_layers), np.zeros(256, np.int64))
+        return pool(layer.histogram() for layer in self.own_layers)
 
     def extent(self, rule: WindowRule) -> Extent | None:
         """Where the samples lie, as far as the rule needs to know. None if no pixel counts."""
@@ -46,21 +46,22 @@ class Channel:
 
     def through(self, window: Window | None) -> "Channel":
         for layer in self.layers:
-            black, white = layer.frame.nominal
-            if (
-                window
-                and layer.pixels.dtype.kind != "f"
-                and not (window.low < white and window.high > black)
-            ):
-                raise HisteqError(
-                    f"the window {window.low:g}:{window.high:g} lies outside this file's "
-                    f"range, {black}:{white}"
-                )
+            if window and layer.pixels.dtype.kind != "f":
+                _check_window(window, Window(*layer.frame.nominal))
         return Channel([replace(layer, window=window) for layer in self.layers])
 
     def windowed(self, rule: WindowRule) -> "Channel":
         window = choose_window(rule, self.extent(rule))
         return self if window == self.window else self.through(window)
+
+
+def _check_window(window: Window, nominal: Window) -> None:
+    overlap = min(window.high, nominal.high) - max(window.low, nominal.low)
+    if overlap < (window.high - window.low) / 2:
+        raise HisteqError(
+            f"the window {window.low:g}:{window.high:g} was meant for other data: "
+            f"this file's range is {nominal.low}:{nominal.high}"
+        )
 
 
 def split_channels(frames: list[Frame], viewing: Viewing, bilevel: bool = False) -> list[Channel]:

@@ -14,7 +14,7 @@ from ..metrics.histogram import Change, Tally
 from .bytewise import count
 from .channels import Channel, split_channels
 from .layer import Layer
-from .options import Mappings, Viewing, Window
+from .options import Mapping, Mappings, Viewing, Window, WindowRule
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,10 @@ class Recipe:
     def weaken(self, curve: Curve) -> Curve:
         return curve if self.strength == 1 else settle(LEVELS + self.strength * (curve - LEVELS))
 
-    def viewing(self, asked: Viewing) -> Viewing:
-        """Strength 0 is to change nothing, so it does not go looking for a window to stretch."""
-        return (
-            replace(asked, window="full") if not self.strength and asked.window == "auto" else asked
-        )
+    def weaken_all(self, mappings: Mappings) -> Mappings:
+        return [
+            Mapping(self.weaken(m.curve), m.window if self.strength else None) for m in mappings
+        ]
 
     def relevelled(self, layer: Layer, plane: Array) -> Array:
         """A local method's new levels for a layer's plane."""
@@ -47,6 +46,11 @@ class Recipe:
         if self.strength != 1:
             new = plane + np.float32(self.strength) * (new.astype(np.float32) - plane)
         return (new + 0.5).astype(np.uint8) if layer.is_bytewise and new.dtype != np.uint8 else new
+
+
+def window_at(strength: float, rule: WindowRule) -> WindowRule:
+    """Strength 0 is to change nothing, and any other window than the full one is a stretch."""
+    return rule if strength else "full"
 
 
 def open_channels(frames: list[Frame], viewing: Viewing) -> list[Channel]:
@@ -60,6 +64,17 @@ def window_notes(windows: list[Window | None], viewing: Viewing) -> list[str]:
     if not ranges or viewing.window != "auto":
         return []
     return [f"using the data's own range, {', '.join(ranges)} (see --window)"]
+
+
+def sliver_notes(frames: list[Frame], viewing: Viewing, mappings: Mappings) -> list[str]:
+    """What to tell a user whose ready curves cover far more than this picture's data."""
+    if viewing.window != "auto" or any(mapping.window for mapping in mappings):
+        return []
+    if not any(channel.window for channel in open_channels(frames, viewing)):
+        return []
+    return [
+        "the curve covers this file's nominal range, which its data does not fit (see --window)"
+    ]
 
 
 def enhance_channels(channels: list[Channel], recipe: Recipe) -> Change:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import strips
 from ..formats.picture import Frame, Model
-from ..levels import LEVELS, Array, Curve, Histogram, to_lut
+from ..levels import LEVELS, Array, Curve, Histogram, pool, to_lut
 from ..threads import in_threads
 from . import bytewise, colour
 from .options import Colour, Window
@@ -48,7 +48,12 @@ class Layer:
         """The samples of the counted pixels, or of an even grid of about ``most`` of them."""
         step = math.ceil(math.sqrt(self.pixels[..., 0].size / most))
         grid = self.pixels[::step, ::step]
-        return grid.ravel() if self.counted is None else grid[self.counted[::step, ::step]].ravel()
+        counted = (
+            np.ones(grid.shape[:2], bool) if self.counted is None else self.counted[::step, ::step]
+        )
+        pixels: Array = grid[counted]
+        # The gaps between the samples of one flat colour are no range of tones.
+        return pixels[:, 0] if (pixels == pixels[:1]).all() else pixels.ravel()
 
     def histogram(self) -> Histogram:
         if self.is_bytewise:
@@ -58,7 +63,7 @@ class Layer:
             bins = (self._levels(rows) + 0.5).astype(np.uint8)
             return bytewise.count(bins, None if self.counted is None else self.counted[rows])
 
-        return sum(in_threads(count, strips(self.pixels)), np.zeros(256, np.int64))
+        return pool(in_threads(count, strips(self.pixels)))
 
     @cached_property
     def plane(self) -> Array:
@@ -87,6 +92,8 @@ class Layer:
                 table(self.plane, target[..., 0])
             else:
                 self.relevel(lambda levels, _: table(levels), target)
+        elif self.window is None and (curve == LEVELS).all():  # exact even beyond float64
+            target[..., self.samples] = self.pixels
         elif self.pixels.dtype == np.uint16 and self.frame.model is Model.GREY and size > 1 << 16:
             every = np.arange(1 << 16, dtype=np.uint16).reshape(1, -1, 1)
             lut = self.scale.to_samples(

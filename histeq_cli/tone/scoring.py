@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..formats.picture import Frame
-from ..levels import Array, Curve, Histogram
+from ..levels import LEVELS, Array, Curve, Histogram
 from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
 from ..metrics.histogram import Change
@@ -34,23 +34,18 @@ def try_recipe(
     channels: list[Channel], hists: list[Histogram], recipe: Recipe | None, keys: Sequence[str]
 ) -> Trial:
     """No recipe scores the original against itself. Pixels are read only if a metric needs them."""
-    local = recipe is not None and recipe.choice.method.local
-    curves = []
-    changes = []
-    measured: list[Scores] = []
-    for channel, hist in zip(channels, hists, strict=True):
-        if not local:
-            curves.append(recipe.curve(hist) if recipe else np.arange(256.0))
-            applied = as_applied(channel, curves[-1])
-            changes.append(Change.through(hist, applied))
-        for layer in channel.own_layers if local or _ON_BRIGHTNESS.keys() & keys else ():
-            before = layer.plane
-            if local and recipe:
-                after = recipe.relevelled(layer, before)
-                changes.append(change_between(before, after, layer.counted))
-            else:
-                after = applied[before] if layer.is_bytewise else interpolate(applied, before)
-            measured.append(_brightness_scores(before, after, layer.counted, keys))
+    if recipe and recipe.choice.method.local:
+        curves, (changes, measured) = [], _try_locally(channels, recipe, keys)
+    else:
+        curves = [recipe.curve(hist) if recipe else LEVELS for hist in hists]
+        applied = list(map(as_applied, channels, curves))
+        changes = list(map(Change.through, hists, applied))
+        measured = [
+            _brightness_scores(layer.plane, _mapped(layer, curve), layer.counted, keys)
+            for channel, curve in zip(channels, applied, strict=True)
+            for layer in channel.own_layers
+            if _ON_BRIGHTNESS.keys() & keys
+        ]
 
     if {"loe", "ms"} & set(keys):
         enhanced = copy_channels(channels)
@@ -65,6 +60,21 @@ def try_recipe(
     return Trial(change, _gather(change, measured, keys), curves)
 
 
+def _mapped(layer: Layer, curve: Curve) -> Array:
+    return curve[layer.plane] if layer.is_bytewise else interpolate(curve, layer.plane)
+
+
+def _try_locally(
+    channels: list[Channel], recipe: Recipe, keys: Sequence[str]
+) -> tuple[list[Change], list[Scores]]:
+    changes, measured = [], []
+    for layer in (layer for channel in channels for layer in channel.own_layers):
+        after = recipe.relevelled(layer, layer.plane)
+        changes.append(change_between(layer.plane, after, layer.counted))
+        measured.append(_brightness_scores(layer.plane, after, layer.counted, keys))
+    return changes, measured
+
+
 def _as_written(channel: Channel) -> Channel:
     """Enhanced integers fill their nominal range; floats stay within their window."""
     return channel.through(channel.window if channel.layers[0].pixels.dtype.kind == "f" else None)
@@ -73,7 +83,7 @@ def _as_written(channel: Channel) -> Channel:
 def open_pair(
     original: list[Frame], enhanced: list[Frame], viewing: Viewing
 ) -> tuple[list[Channel], list[Channel]]:
-    """The channels of two pictures. Where both need a window, both get the original's."""
+    """The channels of both. The second shares the first's window, unless it fills its range."""
     sizes = [
         [each.size for each in frames if not each.auxiliary] for frames in (original, enhanced)
     ]
@@ -82,10 +92,10 @@ def open_pair(
     for one, other in zip(*sizes, strict=True):
         if one != other:
             raise HisteqError("the sizes differ: {}x{} and {}x{}".format(*one, *other))
-    before, after = (
-        [each.windowed(viewing.window) for each in split_channels(frames, viewing, bilevel=True)]
-        for frames in (original, enhanced)
-    )
+    before = [each.windowed(viewing.window) for each in split_channels(original, viewing, True)]
+    if enhanced is original:
+        return before, before
+    after = [each.windowed("auto") for each in split_channels(enhanced, viewing, True)]
     if len(before) != len(after):
         raise HisteqError(f"the channel counts differ: {len(before)} and {len(after)}")
     pairs = zip(before, after, strict=True)

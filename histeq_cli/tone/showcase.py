@@ -39,8 +39,7 @@ def render(channels: list[Channel], recipe: Recipe | None, trial: Trial) -> Rend
 
 def _is_plain(channel: Channel) -> bool:
     return all(
-        layer.is_bytewise
-        and layer.counted is None
+        layer.counted is None
         and layer.colour == "luma"
         and layer.frame.model in (Model.GREY, Model.RGB)
         for layer in channel.layers

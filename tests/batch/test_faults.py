@@ -147,3 +147,13 @@ def test_a_full_or_read_only_disk_stops_the_run(batch, options, cause):
     first, second = result.stderr.splitlines()
     assert (result.returncode, first) == (1, f"histeq: cannot write in {Path.cwd()}/out: {cause}")
     assert "more not tried" in second
+
+
+def test_a_signal_that_lands_in_a_fork_hook_is_not_lost(album):
+    start = (
+        "import os, signal; os.register_at_fork(after_in_parent=lambda: signal.raise_signal(15))"
+    )
+    program = f"{start}; from histeq_cli.cli.main import main; main()"
+    command = [sys.executable, "-c", program, "enhance", "-j2", "in", "out"]
+    result = subprocess.run(command, capture_output=True)
+    assert (result.returncode, result.stderr) == (143, b"")

@@ -1,6 +1,7 @@
 import csv
 import os
 import pty
+import resource
 import stat
 import subprocess
 import termios
@@ -9,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import tifffile
 from PIL import Image
 
 from histeq_cli import __version__, enhance, measure
@@ -96,6 +96,10 @@ def test_bad_files_get_a_line_each_and_the_rest_are_done(album):
         ("in/a.jpg out.xyz", "writes no '.xyz'"),
         ("--to png in/a.jpg out.tif", "contradicts"),
         ("--in-place in out", "takes no DST"),
+        ("--in-place in .", "takes no DST"),
+        ("in in/new/..", "--in-place"),
+        ("in/a.jpg new/../in/a.jpg", "--in-place"),
+        ("--curve= in out", "--curve"),
         ("in -", "one image"),
         ("in in", "--in-place"),
         ("in alias/../in/.", "--in-place"),
@@ -216,33 +220,6 @@ def test_a_reference_picture_reaches_the_method(album):
     assert (load("out.png") == enhance(load("in/d.png"), "hs", reference=load("in/c.tif"))).all()
 
 
-@pytest.mark.parametrize(
-    ("dtype", "options", "saved_as"),
-    [("u1", "--color rgb", "c.cube"), ("u2", "", "c.csv"), ("f4", "--color value", "c.csv")],
-)
-def test_joint_is_one_big_picture_and_its_saved_curve_repeats_it(dtype, options, saved_as):
-    frames = [photo(n).astype(dtype) + 40 * n for n in range(3)]
-    Path("in").mkdir()
-    for number, frame in enumerate(frames):
-        tifffile.imwrite(f"in/{number}.tif", frame, photometric="rgb")
-    result = histeq("enhance", "--joint", "in", "joint", *options.split())
-    assert ("own range" in result.err) == (dtype != "u1")
-    expected = enhance(np.vstack(frames), color=(options or "luma").split()[-1])
-    assert (np.vstack([tifffile.imread(f"joint/{n}.tif") for n in range(3)]) == expected).all()
-    histeq("curve", "in", "-o", saved_as, *options.split())
-    histeq("enhance", "--curve", saved_as, "in", "again")
-    assert contents("again") == contents("joint")
-
-
-def test_smoothing_takes_files_in_natural_order_as_it_takes_a_stream():
-    frames = [save(f"in/f{n}.pgm", photo(n, colour=False)) for n in range(1, 12)]
-    histeq("enhance", "--smooth", 4, *sorted(frames), "out")
-    video = b"".join(path.read_bytes() for path in frames)
-    steadied = histeq("enhance", "--smooth", 4, "-", "-", stdin=video).stdout
-    assert steadied == b"".join(Path("out", path.name).read_bytes() for path in frames)
-    assert steadied != histeq("enhance", "-", "-", stdin=video).stdout
-
-
 def test_a_terminal_gets_a_bar_and_never_an_image(album):
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
@@ -254,3 +231,14 @@ def test_a_terminal_gets_a_bar_and_never_an_image(album):
     assert (refused.returncode, b"terminal" in refused.stderr) == (2, True)
     os.close(ours)
     os.close(theirs)
+
+
+def test_a_huge_file_is_refused_without_being_read():
+    with open("huge.ppm", "wb") as file:
+        file.write(b"P6 60000 60000 255 ")
+        file.truncate(60000 * 60000 * 3)  # sparse, so it takes no room
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 32, 1 << 32))
+
+    assert "--max-pixels" in histeq("enhance", "huge.ppm", "out", preexec_fn=limit, code=1).err

@@ -66,3 +66,10 @@ def test_video_between_two_ffmpegs():
     video = histeq("enhance", "--smooth", 3, "-", "-", stdin=subprocess.check_output(feed.split()))
     drain = "ffmpeg -v error -f image2pipe -c:v ppm -i - -f rawvideo -"
     assert len(subprocess.check_output(drain.split(), input=video.stdout)) == 7 * 64 * 48 * 3
+
+
+def test_closed_streams_corrupt_nothing():
+    save("deep.png", photo(colour=False).astype(np.uint16))  # it draws a note
+    script = '"$@" deep.png - 2>&- >piped.png && "$@" deep.png plain.png >&- <&- 2>&-'
+    subprocess.run(["sh", "-c", script, "sh", *HISTEQ, "enhance"], check=True)
+    assert Path("piped.png").read_bytes() == Path("plain.png").read_bytes()

@@ -99,6 +99,8 @@ def test_methods_as_data():
         ("enhance -m bhepl-", ["bhepl-d"]),
         ("compare -m ls,qh", ["ls,qhelc"]),
         ("enhance -m abhe -p s", ["split=exposure", "split=mean"]),
+        ("enhance --to we", ["webp"]),
+        ("enhance -m qhelc:g", ["qhelc:gamma="]),
         ("metrics --metrics ss", ["ssim"]),
     ],
 )
@@ -123,3 +125,11 @@ def test_heic_without_its_extra_gets_a_remedy():
     Path("a.heic").write_bytes(b"\0\0\0\x18ftypheic")
     result = histeq("enhance", "a.heic", "out", env=os.environ | {"PYTHONPATH": "site"}, code=1)
     assert "a.heic: HEIC needs the extra 'heif'" in result.err
+
+
+@pytest.mark.parametrize("window", ["auto", "data", "1000:3000"])
+def test_metrics_agrees_with_enhance_on_deep_data(window):
+    save("deep.png", photo(colour=False) * np.uint16(20))
+    (made,) = histeq("enhance", "--window", window, "deep.png", "out.png", *JSONL).rows
+    (found,) = histeq("metrics", "--window", window, "deep.png", "out.png", *JSONL).rows
+    assert found["psnr"] == pytest.approx(made["psnr"], abs=0.1)

@@ -32,7 +32,7 @@ def test_shape_type_and_alpha_are_kept_and_the_input_is_not_touched(samples, met
 
 
 @pytest.mark.parametrize("color", ["luma", "value", "rgb"])
-@pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "f4"])
+@pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "i8", "f4"])
 def test_the_identity_changes_no_pixel(color, dtype):
     image = noise((40, 50, 3), dtype)
     assert (apply_curve(image, LEVELS, color=color) == image).all()
@@ -42,7 +42,7 @@ def test_the_identity_changes_no_pixel(color, dtype):
 @pytest.mark.parametrize("dtype", TYPES)
 @pytest.mark.parametrize("method", ["bhepl", "clahe"])
 def test_a_blank_frame_comes_back_unchanged(dtype, method):
-    blank = np.full((16, 16, 3), 77, dtype)
+    blank = np.full((16, 16, 3), (77, 30, 5), dtype)
     assert (enhance(blank, method) == blank).all()
 
 

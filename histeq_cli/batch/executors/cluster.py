@@ -1,9 +1,10 @@
 """Runs jobs on Dask distributed, over a filesystem that every worker shares."""
 
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
@@ -11,7 +12,7 @@ from ... import __version__
 from ...errors import HisteqError, UsageError, explain
 from .base import KILLED, Failure, Item, Result, attempt
 
-_PATIENCE = 10  # seconds, for the scheduler to answer
+_PATIENCE = 10  # seconds, to connect
 _PATIENCE_FOR_WORKERS = 60  # seconds with none, which covers a restart or a queue's first grant
 
 
@@ -31,27 +32,38 @@ class Cluster:
                 f"{address}: cannot reach the Dask scheduler ({explain(error)})"
             ) from None
         try:
-            self._await_workers()
-            self._check_workers(paths)
+            with self._errors_named():
+                self._await_workers()
+                self._check_workers(paths)
         except BaseException:
             self.close()
             raise
 
+    @contextmanager
+    def _errors_named(self) -> Iterator[None]:
+        try:
+            yield
+        except HisteqError:
+            raise
+        except Exception as error:
+            cause = "no answer" if isinstance(error, TimeoutError) else explain(error)
+            raise HisteqError(f"{self._address}: lost the Dask cluster ({cause})") from None
+
+    def _ask(self, question: Callable[..., Any], *args: Any, **options: Any) -> Any:
+        """The client's own calls would wait for ever on a scheduler that has frozen."""
+        return self._client.sync(question, *args, callback_timeout=_PATIENCE_FOR_WORKERS, **options)
+
     def _await_workers(self) -> int:
         """The number of threads that the cluster has."""
-        try:
-            self._client.wait_for_workers(1, timeout=_PATIENCE_FOR_WORKERS)
-            return int(sum(self._client.nthreads().values()))
-        except TimeoutError:
-            raise HisteqError(f"{self._address}: the Dask scheduler has no workers") from None
-        except Exception as error:
-            raise self._lost(error) from None
-
-    def _lost(self, error: BaseException) -> HisteqError:
-        return HisteqError(f"{self._address}: the Dask cluster failed ({explain(error)})")
+        deadline = time.monotonic() + _PATIENCE_FOR_WORKERS
+        while not (threads := sum(self._ask(self._client.nthreads).values())):
+            if time.monotonic() > deadline:
+                raise HisteqError(f"{self._address}: the Dask scheduler has no workers")
+            time.sleep(0.2)
+        return int(threads)
 
     def _check_workers(self, paths: Sequence[str]) -> None:
-        answers = self._client.run(_probe, _Sealed(paths), on_error="return")
+        answers = self._ask(self._client.run, _probe, _Sealed(paths), on_error="return")
         for worker, answer in answers.items():
             if isinstance(answer, OSError):  # it has just left
                 continue
@@ -59,9 +71,7 @@ class Cluster:
                 raise HisteqError(f"worker {worker} cannot run histeq ({explain(answer)})")
             version, unseen = answer.value
             if version != __version__:
-                raise HisteqError(
-                    f"worker {worker} has histeq {version}; install {__version__} there"
-                )
+                raise HisteqError(f"worker {worker} has histeq {version}, not {__version__}")
             if unseen:
                 raise HisteqError(
                     f"worker {worker} cannot see {unseen[0]}; mount it at the same path everywhere"
@@ -71,16 +81,16 @@ class Cluster:
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
     ) -> Iterator[Result | Failure]:
         waiting, futures = iter(items), deque[Any]()
-        # The function may carry a large mask, so it is stored on the cluster once.
-        stored = self._client.submit(_identity, _Sealed(function), key=_key())
-        threads = self._await_workers()
-        while True:
-            ahead = max(threads * (1 if cautious else 8) - len(futures), 0)
-            for item in islice(waiting, ahead):
-                futures.append(self._client.submit(_run, stored, _Sealed(item), key=_key()))
-            if not futures:
-                return
-            yield self._result(futures.popleft())
+        with self._errors_named():
+            # The function may carry a large mask, so it is stored on the cluster once.
+            stored = self._client.submit(_identity, _Sealed(function), key=_key())
+            lead = self._await_workers() * (1 if cautious else 8)
+            while True:
+                for item in islice(waiting, lead - len(futures)):
+                    futures.append(self._client.submit(_run, stored, _Sealed(item), key=_key()))
+                if not futures:
+                    return
+                yield self._result(futures.popleft())
 
     def _result(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -92,8 +102,6 @@ class Cluster:
                 self._await_workers()
             except KilledWorker:
                 return KILLED
-            except Exception as error:
-                raise self._lost(error) from None
 
     def close(self) -> None:
         with suppress(Exception):  # the scheduler may be what went wrong
