@@ -16,7 +16,7 @@ def prepare_process() -> None:
     logging.getLogger().addHandler(logging.NullHandler())
 
     # Imports make little garbage, and looking for it takes a tenth of the start-up.
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     # Once it has freed a block this large, glibc keeps smaller ones for reuse rather than
     # returning them to the kernel, to be faulted in again for the next file.
     bytes(31 << 20)

@@ -9,7 +9,7 @@ import pytest
 
 import histeq_cli
 from docs.generate import with_catalogue
-from histeq_cli.cli.app import app
+from histeq_cli.cli.app import COMMAND_EXAMPLES
 from tests.support import EXAMPLES, ROOT, histeq
 
 FLOORS = {"formats": 1, "methods": 1, "metrics": 1, "tone": 2, "batch": 3, "report": 3, "cli": 4}
@@ -59,9 +59,7 @@ def test_the_example_commands_run(where):
     if where == "README":
         commands = re.findall(r"^histeq (.*)", (ROOT / "README.md").read_text("utf-8"), re.M)
     else:
-        commands = [
-            each.epilog.removeprefix("Example: histeq ") for each in app.registered_commands
-        ]
+        commands = [each.removeprefix("histeq ") for each in COMMAND_EXAMPLES.values()]
     assert len(commands) >= 4
     for command in commands:
         histeq(*shlex.split(command, comments=True))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import explain
 from ..formats.catalogue import SIGNATURE_BYTES, has_image_content, has_image_name
@@ -30,8 +31,7 @@ class Source:
         return self.path[self.root_length :]
 
 
-@dataclass(frozen=True)
-class Selection:
+class Selection(NamedTuple):
     recursive: bool = False
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()

@@ -29,8 +29,7 @@ class Task(NamedTuple):
     inode: int = 0  # the input's, when it was planned
 
 
-@dataclass(frozen=True)
-class Destination:
+class Destination(NamedTuple):
     kind: Literal["folder", "file", "stdout", "in place"]
     path: str = ""
     extension: str | None = None  # converts, if it names another format than the input's

@@ -95,7 +95,7 @@ def gather_sources(
     if (
         not found
         and not selection.recursive
-        and find_sources(paths, replace(selection, recursive=True), avoid)
+        and find_sources(paths, selection._replace(recursive=True), avoid)
     ):
         console.note("all the images are in subfolders; add -r")
     return found

@@ -55,8 +55,9 @@ def main() -> NoReturn:
 def _run() -> int:
     import typer
 
-    from .app import app
+    from .app import make_app
 
+    app = make_app("".join(sys.argv[1:2]))
     try:
         return int(app(prog_name="histeq", standalone_mode=False) or 0)
     except typer.TyperException as error:

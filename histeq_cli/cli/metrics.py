@@ -1,7 +1,6 @@
 """`histeq metrics`"""
 
 import os
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -98,7 +97,7 @@ def _pairs(
     theirs = gather_sources([enhanced], Selection(recursive=True), avoid=original)
     # An enhanced folder that has subfolders came from a recursive run.
     nested = selection.recursive or any(os.sep in source.name for source in theirs)
-    ours = gather_sources([original], replace(selection, recursive=nested), avoid=enhanced)
+    ours = gather_sources([original], selection._replace(recursive=nested), avoid=enhanced)
     require(os.path.isdir(original) == os.path.isdir(enhanced), "give two files or two folders")
     if not os.path.isdir(original):
         return [(original, enhanced)], 0

@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..errors import HisteqError, unknown
 from .picture import Model, Storage
@@ -11,8 +11,7 @@ SIGNATURE_BYTES = 144
 DEFAULT_MAX_PIXELS = 1_000_000_000
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     name: str
     codec: str  # a module of `codecs`
     extensions: tuple[str, ...]
@@ -27,8 +26,7 @@ class Format:
         return feature in self.holds.split()
 
 
-@dataclass(frozen=True)
-class Saving:
+class Saving(NamedTuple):
     """What the user asked of the output file."""
 
     quality: int | None = None

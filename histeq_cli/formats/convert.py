@@ -41,7 +41,7 @@ def make_upright(frame: Frame) -> None:
 def adapt(picture: Picture, target: Format) -> None:
     lost = _adapt_frames(picture, target)
     if len(picture.frames) > 1 and target.name == "AVIF":
-        target = replace(target, depths=(8,))
+        target = target._replace(depths=(8,))
     for frame in picture.frames:
         lost += _adapt_samples(frame, target)
         lost += _adapt_metadata(frame, target)

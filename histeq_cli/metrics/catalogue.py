@@ -1,8 +1,7 @@
 """Every metric, declared once."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..errors import UsageError, unknown
 from .histogram import Change, decibels, entropy, ratio
@@ -10,8 +9,7 @@ from .histogram import Change, decibels, entropy, ratio
 Scores = dict[str, float]
 
 
-@dataclass(frozen=True)
-class Metric:
+class Metric(NamedTuple):
     key: str
     title: str
     best: Literal["low", "high"] | None

@@ -122,7 +122,7 @@ class _Terminal(Table):
         from rich.table import Table as Grid
         from rich.text import Text
 
-        console = Console(file=self.out, highlight=False)
+        console = Console(file=self.out, highlight=False, markup=False, emoji=False)
         console.on_broken_pipe = _reraise  # type: ignore[method-assign]
         rows = [row for section in self._sections for row in section]
         _shorten_paths(rows, console.width // 2)
@@ -135,14 +135,17 @@ class _Terminal(Table):
             grid = Grid(box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
             for column in columns:
                 if column.decimals is None:
-                    grid.add_column(column.title, overflow="fold")
+                    grid.add_column(Text(column.title), overflow="fold")
                 else:
-                    grid.add_column(column.title.replace(" ", "\n"), justify="right", no_wrap=True)
+                    grid.add_column(
+                        Text(column.title.replace(" ", "\n")), justify="right", no_wrap=True
+                    )
             for section in self._sections:
                 for row in section:
                     grid.add_row(*(text(row, column) for column in columns))
                 grid.add_section()
-            console.print(grid, "")
+            console.print(grid)
+            self._line("")
         if caption:
             self._line(printable(caption))
 

@@ -4,9 +4,8 @@ import csv
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import compress, product
-from typing import cast, get_args
+from typing import NamedTuple, cast, get_args
 
 import numpy as np
 
@@ -17,8 +16,7 @@ from .options import Colour, Mapping, Mappings, Window
 _COLUMNS = ("level", "value", "channel", "sample", "color")
 
 
-@dataclass(frozen=True)
-class SavedCurve:
+class SavedCurve(NamedTuple):
     mappings: Mappings
     colour: Colour = "luma"
 

@@ -47,8 +47,7 @@ class Viewing:
             raise unknown("colour mode", self.colour, get_args(Colour))
 
 
-@dataclass(frozen=True)
-class Mapping:
+class Mapping(NamedTuple):
     """A channel's curve, and its window. No window means the nominal range, whatever the depth."""
 
     curve: Curve

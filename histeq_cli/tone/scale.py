@@ -1,6 +1,6 @@
 """Between samples of any type and light: grey or RGB, as floats on the scale of the 256 levels."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from .colour import inks_to_light, light_to_inks
 from .options import Window
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     window: Window
     nominal: Window
     inked: bool

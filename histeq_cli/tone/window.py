@@ -1,7 +1,7 @@
 """Chooses the range of deep data that the 256 levels cover."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ _TAIL = 0.001
 _NARROW = 0.25
 
 
-@dataclass(frozen=True)
-class Extent:
+class Extent(NamedTuple):
     """Where some samples lie."""
 
     core: Window  # nearly all of them

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .base import Executor, Failure
 from .cores import usable_cores
@@ -11,8 +11,7 @@ from .inline import Inline
 __all__ = ["Executor", "Failure", "Workforce"]
 
 
-@dataclass(frozen=True)
-class Workforce:
+class Workforce(NamedTuple):
     jobs: int | None = None
     scheduler: str | None = None
 

@@ -1,8 +1,7 @@
 """What every executor promises, and the one boundary at which a job's errors are caught."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from ...errors import explain
 from ..atomic import TargetError
@@ -11,8 +10,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(NamedTuple):
     cause: str
     of_target: bool = False  # many files may fail with this same cause
     fatal: bool = False

@@ -5,7 +5,7 @@ Values stay raw bytes, so that a tag that is carried over comes out exactly as i
 
 import struct
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 ASCII, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 2, 3, 4, 5, 7, 16
 EXIF_IFD, GPS_IFD, INTEROP_IFD = 34665, 34853, 40965
@@ -26,8 +26,7 @@ class Entry:
 Directory: TypeAlias = dict[int, Entry]
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     """Byte order, and whether offsets are BigTIFF's."""
 
     order: Literal["<", ">"] = "<"
