@@ -29,6 +29,7 @@ def make_upright(frame: Frame) -> None:
         return
     frame.samples = turn(frame.samples, orientation)
     frame.indices = None if frame.indices is None else turn(frame.indices, orientation)
+    frame.visible = None if frame.visible is None else turn(frame.visible, orientation)
     frame.storage.native.pop("segments", None)
     metadata.exif, metadata.xmp = (
         exif.marked_upright(metadata.exif),

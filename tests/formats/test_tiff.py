@@ -144,3 +144,12 @@ def test_ycbcr_pixels_stay_as_stored(orientation):
     tag = [(274, "H", 1, orientation)]
     source = tiff(planes, photometric="ycbcr", subsampling=(1, 1), extratags=tag)
     assert (read(rewritten(source)[0]).asarray()[..., 1] == GREY).all()
+
+
+def test_a_mask_page_turns_with_its_picture():
+    buffer, visible = io.BytesIO(), GREY > 100
+    with tifffile.TiffWriter(buffer) as file:
+        file.write(GREY, metadata=None, extratags=[(274, "H", 1, 6)])
+        file.write(visible, subfiletype=4, photometric="mask", metadata=None)
+    output, _ = rewritten(buffer.getvalue(), to="PNG", strip=True)
+    assert (load(output) == np.rot90(np.dstack([GREY, 255 * visible]), -1)).all()
