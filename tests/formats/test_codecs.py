@@ -1,6 +1,7 @@
 """Files that Pillow or imagecodecs wrote, through our codecs, and back through them."""
 
 import io
+import time
 import zlib
 
 import imagecodecs
@@ -161,6 +162,14 @@ def test_an_animation_keeps_its_timing_and_shares_one_curve(format):
     )
     with pytest.raises(HisteqError, match="holds one frame and this file has 3"):
         rewritten(source, to="JPEG")
+
+
+def test_an_avif_animation_does_not_depend_on_the_clock():
+    first, second = (Image.fromarray(np.dstack([plane] * 3 + [ALPHA])) for plane in (GREY, ~GREY))
+    source = saved(first, "PNG", save_all=True, append_images=[second])
+    before, _ = rewritten(source, to="AVIF")
+    time.sleep(1)  # the container counts whole seconds
+    assert rewritten(source, to="AVIF")[0] == before
 
 
 @pytest.mark.parametrize("target", ["GIF", "PNG", "WebP"])

@@ -74,7 +74,18 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     for extra in first.metadata.extras:
         if colour is not None:
             colour[:4] = extra.data
+    _clear_dates(data)
     return [data]
+
+
+def _clear_dates(data: Bytes) -> None:
+    """libavif stamps an animation with the time, so no two runs would give the same bytes."""
+    for kind, content in boxes(data):
+        if kind in (b"moov", b"trak", b"mdia"):
+            _clear_dates(content)
+        elif kind in (b"mvhd", b"tkhd", b"mdhd"):
+            size = 16 if content[0] else 8  # two dates, whose width depends on the box's version
+            content[4 : 4 + size] = bytes(size)
 
 
 class _UntouchedExif(Image.Exif):
