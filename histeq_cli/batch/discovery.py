@@ -33,8 +33,8 @@ class Source:
 
 class Selection(NamedTuple):
     recursive: bool = False
-    include: Sequence[str] = ()
-    exclude: Sequence[str] = ()
+    include: Sequence[str] | None = None
+    exclude: Sequence[str] | None = None
 
     def excludes(self, name: str) -> bool:
         return _matches(name, self.exclude)
@@ -43,7 +43,7 @@ class Selection(NamedTuple):
         return not self.excludes(name) and (not self.include or _matches(name, self.include))
 
 
-def _matches(name: str, globs: Sequence[str]) -> bool:
+def _matches(name: str, globs: Sequence[str] | None) -> bool:
     """Against the relative path or its last part, in any letter case."""
     if not globs:
         return False

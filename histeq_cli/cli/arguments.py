@@ -71,6 +71,12 @@ class Request:
         return Recipe(replace(choice, params=params), self.strength)
 
 
+def require_one_of(paths: Sequence[str]) -> None:
+    """A missing path fails like any bad file, unless all are missing, which is wrong usage."""
+    if paths and not any(map(os.path.lexists, paths)):
+        raise UsageError(f"{paths[0]}: no such file or folder")
+
+
 def gather_sources(
     paths: Sequence[str],
     selection: Selection,
@@ -78,12 +84,10 @@ def gather_sources(
     null: bool = False,
     avoid: str = "",
 ) -> list[Source]:
-    """A missing path fails like any bad file, unless all are missing, which is wrong usage."""
     require(paths or files_from, "name at least one image or folder")
     require(files_from or not null, "-0 goes with --files-from")
     require("-" not in paths, "only enhance reads an image from stdin, and then no other")
-    if paths and not any(map(os.path.lexists, paths)):
-        raise UsageError(f"{paths[0]}: no such file or folder")
+    require_one_of(paths)
     listed = []
     if files_from:
         with (

@@ -64,9 +64,7 @@ def compare(
     if {"ambe", "psnr"} & set(keys) and not {"sd_gain", "cr"} & set(keys):
         keys += ("sd_gain",)  # doing nothing wins AMBE and PSNR, so they never stand alone
     workforce = make_workforce(jobs, scheduler)
-    sources = gather_sources(
-        paths or (), Selection(recursive, include or (), exclude or ()), files_from, null
-    )
+    sources = gather_sources(paths or (), Selection(recursive, include, exclude), files_from, null)
     files = [source.path for source in sources]
     require(not sheet or sheet.lower().endswith(".png"), "--sheet writes a .png file")
     require(

@@ -53,9 +53,7 @@ def curve(
     request = Request.of(color, window, mask, ignore, max_pixels, strength)
     recipe = request.recipe(parse_choice(method or "bhepl", param or ()))
     require(not recipe.choice.method.local, f"{recipe.choice.name} is local: it has no curve")
-    sources = gather_sources(
-        paths or (), Selection(recursive, include or (), exclude or ()), files_from, null
-    )
+    sources = gather_sources(paths or (), Selection(recursive, include, exclude), files_from, null)
     files = [source.path for source in sources]
     if output:
         protect(output, files + request.side_files)

@@ -124,9 +124,7 @@ def enhance(
         return enhance_pipe(names[0], destination, run, summary, request.side_files)
 
     avoid = destination.path if destination.kind == "folder" else ""
-    sources = gather_sources(
-        names, Selection(recursive, include or (), exclude or ()), files_from, null, avoid
-    )
+    sources = gather_sources(names, Selection(recursive, include, exclude), files_from, null, avoid)
     if smooth:
         sources.sort(key=lambda source: natural_key(source.path))
     plan = make_plan(

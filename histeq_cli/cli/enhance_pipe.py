@@ -13,10 +13,11 @@ from ..batch.job import Outcome
 from ..batch.plan import Destination, Task, protect
 from ..batch.run import Record, Run
 from ..batch.stream import enhance_pictures, read_pictures
-from ..errors import UsageError, require
+from ..errors import require
 from ..formats.picture import Picture
 from ..report.rows import Means
 from . import console
+from .arguments import require_one_of
 from .enhance_output import Summary
 
 
@@ -71,8 +72,8 @@ def _check(source: str, destination: Destination, side_files: Sequence[str]) -> 
             "an image from stdin has no name; give DST as a file, or -",
         )
         require(not os.isatty(0), "stdin is a terminal; pipe an image in, or name a file")
-    elif not os.path.lexists(source):
-        raise UsageError(f"{source}: no such file or folder")
+    else:
+        require_one_of([source])
     if destination.kind == "stdout":
         require(not console.results().isatty(), "stdout is a terminal; redirect it, or name a file")
     else:

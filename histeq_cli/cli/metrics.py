@@ -52,7 +52,7 @@ def metrics(
         keys, sort = choose_metrics(metrics, sort, DEFAULT_METRICS, OF_A_PAIR)
     job = MetricsJob(Request.of(color, window, mask, ignore, max_pixels).reader, keys)
     workforce = make_workforce(jobs)
-    pairs, failed = _pairs(original, enhanced, Selection(recursive, include or (), exclude or ()))
+    pairs, failed = _pairs(original, enhanced, Selection(recursive, include, exclude))
 
     labels = [Column("input", "File")] + [Column("output", "Enhanced")] * bool(
         enhanced and format in FOR_MACHINES

@@ -85,7 +85,7 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
         opacity = np.where(frame.visible, *frame.nominal[::-1]).astype(frame.samples.dtype)
         frame.samples, frame.alpha = np.dstack([frame.samples, opacity]), frame.samples.shape[2]
     if frame.model is Model.BANDS and frame.model not in target.models:
-        bands = frame.samples.shape[2] - (frame.alpha is not None)
+        bands = len(frame.bands)
         if bands != 3:
             raise HisteqError(f"{target.name} cannot hold {bands} separate channels; keep it TIFF")
         frame.model = Model.RGB
@@ -96,14 +96,14 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
         lost.append("extra channels")
 
     # A grey palette may come with an RGB profile, which a grey file cannot carry.
-    misfit = frame.model is Model.GREY and frame.metadata.icc[16:20] == b"RGB "
+    misfit = frame.model is Model.GREY and frame.metadata.icc_space == b"RGB"
     if misfit or frame.model not in target.models:
         if frame.model in (Model.CMYK, Model.LAB):
             lost.append(f"{frame.model.value} (converted to 8-bit RGB)")
         if frame.model is Model.BILEVEL and Model.GREY in target.models:
             frame.model = Model.GREY
         else:
-            lost += ["the grey ICC profile"] if frame.metadata.icc[16:20] == b"GRAY" else []
+            lost += ["the grey ICC profile"] if frame.metadata.icc_space == b"GRAY" else []
             to_rgb(frame)
     lost += _adapt_depth(frame, target)
     if frame.alpha is not None and not target.can_hold("alpha"):

@@ -60,6 +60,16 @@ class Metadata:
     dpi: tuple[float, float] | None = None
     extras: list[Extra] = field(default_factory=list)
 
+    @property
+    def icc_space(self) -> bytes:
+        """What the profile describes, such as RGB, GRAY or CMYK."""
+        return self.icc[16:20].rstrip()
+
+    @property
+    def dots_per_metre(self) -> list[int]:
+        """The resolution as PNG and BMP store it; zeros if there is none."""
+        return [min(round(each * INCHES_PER_METRE), 2**31 - 1) for each in self.dpi or (0, 0)]
+
 
 @dataclass
 class Storage:
@@ -105,6 +115,16 @@ class Frame:
         return np.ascontiguousarray(
             self.samples[..., 0] if self.samples.shape[2] == 1 else self.samples
         )
+
+    @property
+    def bands(self) -> list[int]:
+        """Which samples are not the opacity."""
+        return [n for n in range(self.samples.shape[2]) if n != self.alpha]
+
+    @property
+    def shown_for(self) -> float:
+        """Milliseconds in an animation, even for a page that came without timing."""
+        return 100 if self.duration is None else self.duration
 
     @property
     def nominal(self) -> tuple[float, float]:

@@ -52,6 +52,12 @@ def drop_spare_samples(frame: Frame) -> bool:
     return True
 
 
+def as_bgr(frame: Frame) -> Array:
+    """The samples in the order of OpenCV and BMP, which have no grey with alpha."""
+    order = {1: [0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[frame.samples.shape[2]]
+    return frame.samples.take(order, axis=2)
+
+
 def flatten(frame: Frame) -> bool:
     """Lay the frame over white and drop its alpha. Returns whether anything showed through."""
     source, peak = frame.samples, frame.nominal[1]
@@ -84,7 +90,7 @@ def to_rgb(frame: Frame) -> None:
             rgb = cv2.multiply(~colour[..., :3], ~colour[..., [3, 3, 3]], scale=1 / 255)
         frame.samples = np.concatenate([rgb, rest], axis=2)
     frame.model, frame.alpha = Model.RGB, None if frame.alpha is None else 3
-    if frame.metadata.icc[16:20] != b"RGB ":
+    if frame.metadata.icc_space != b"RGB":
         frame.metadata.icc = b""
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from ..arrays import strips
+from ..arrays import nearest, strips
 from ..levels import Array
 from .histogram import ratio
 
@@ -68,9 +68,10 @@ def loe(before: Array, after: Array, counted: Array) -> float:
     """Ordered pairs of sampled pixels whose order of lightness changed, per sampled pixel."""
     scale = min(_LOE_SIDE / min(before.shape), 1)
     sizes = [round(side * scale) for side in before.shape]
-    grid = np.ix_(*(np.arange(n) * side // n for n, side in zip(sizes, before.shape, strict=True)))
+    sampled = nearest(counted, sizes)
     x, y = (
-        (plane[grid][counted[grid]] + 0.5).clip(0, 255).astype(np.intp) for plane in (before, after)
+        (nearest(plane, sizes)[sampled] + 0.5).clip(0, 255).astype(np.intp)
+        for plane in (before, after)
     )
     if not len(x):
         return math.nan

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..arrays import nearest
 from ..errors import HisteqError
 from ..formats.metadata import exif
 from ..formats.picture import Frame, Model
@@ -80,7 +81,7 @@ def _layers(frame: Frame, viewing: Viewing) -> Iterator[Layer]:
     voids = [void for value in voids if (void := _as_sample(value, frame)) is not None]
     colour = slice(0, 1 if frame.model is Model.LAB else frame.model.width)
     if frame.model is Model.BANDS:
-        for band in (slice(n, n + 1) for n in range(frame.samples.shape[2]) if n != frame.alpha):
+        for band in (slice(n, n + 1) for n in frame.bands):
             yield Layer(
                 frame, band, "luma", _counted(frame.samples[..., band], shown, voids), voids
             )
@@ -115,8 +116,7 @@ def _fit_mask(upright: Array, frame: Frame) -> Array:
         if mask.shape == shape:
             return mask
     if frame.auxiliary:
-        grid = (np.arange(new) * old // new for new, old in zip(shape, upright.shape, strict=True))
-        return np.asarray(upright[np.ix_(*grid)])
+        return nearest(upright, shape)
     raise HisteqError(
         f"it is {shape[1]}x{shape[0]} and the mask is {upright.shape[1]}x{upright.shape[0]}; "
         "they must be one size"

@@ -38,7 +38,7 @@ def preview(channels: list[Channel], side: int, windowed: bool) -> Array:
 
 def _as_rgb(frame: Frame) -> Array:
     if frame.model is Model.BANDS:  # the first three, as red, green and blue
-        bands = [n for n in range(frame.samples.shape[2]) if n != frame.alpha]
+        bands = frame.bands
         frame.samples = frame.samples.take((bands + bands[-1:] * 2)[:3], axis=2)
         frame.model, frame.alpha = Model.RGB, None
     drop_spare_samples(frame)

@@ -14,6 +14,7 @@ from ..boxes import boxes
 from ..catalogue import Saving
 from ..metadata import exif
 from ..picture import Bytes, Encoded, Extra, Frame, Picture, PixelLimit, Storage
+from ..samples import as_bgr
 
 _DEFAULT_QUALITY = 80
 _SRGB = (b"\0\1\0\x0d", b"\0\2\0\2")  # primaries and transfer: stated, and left unstated
@@ -113,9 +114,7 @@ def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
         "AVIF",
         save_all=True,
         append_images=rest,
-        duration=[
-            round(100 if each.duration is None else each.duration) for each in picture.frames
-        ],
+        duration=[round(each.shown_for) for each in picture.frames],
         quality=quality,
         speed=speed,
         subsampling="4:0:0" if first.mode == "L" else ":".join(subsampling),
@@ -129,7 +128,6 @@ def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
 
 
 def _deep_or_lossless(frame: Frame, quality: int, speed: int) -> bytearray:
-    order = {1: [0], 2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[frame.samples.shape[2]]
     blocks = {
         cv2.IMAGE_METADATA_EXIF: frame.metadata.exif,
         cv2.IMAGE_METADATA_XMP: frame.metadata.xmp,
@@ -140,9 +138,8 @@ def _deep_or_lossless(frame: Frame, quality: int, speed: int) -> bytearray:
         *(cv2.IMWRITE_AVIF_DEPTH, frame.bits, cv2.IMWRITE_AVIF_QUALITY, quality),
         *(cv2.IMWRITE_AVIF_SPEED, speed),
     ]
-    pixels = np.ascontiguousarray(frame.samples[..., order])
     done, data = cv2.imencodeWithMetadata(
-        ".avif", pixels, list(kept), list(kept.values()), settings
+        ".avif", as_bgr(frame), list(kept), list(kept.values()), settings
     )
     if not done:
         raise HisteqError("the AVIF encoder failed; try another format with --to")

@@ -7,7 +7,8 @@ import numpy as np
 from .. import pillow
 from ..catalogue import Saving
 from ..palette import to_palette
-from ..picture import INCHES_PER_METRE, Encoded, Frame, Model, Picture, PixelLimit
+from ..picture import Encoded, Frame, Model, Picture, PixelLimit
+from ..samples import as_bgr
 
 _FILE_HEADER, _PLAIN_HEADER, _V5_HEADER = 14, 40, 124
 _EMBEDDED_PROFILE, _SRGB = b"DEBM", b"BGRs"
@@ -53,8 +54,8 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         pixels, bits = frame.samples, 8
         palette = np.arange(256, dtype=np.uint8).repeat(3).reshape(-1, 3)
     else:
-        order = {2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}[frame.samples.shape[2]]
-        pixels, bits = frame.samples.take(order, axis=2), 8 * len(order)
+        pixels = as_bgr(frame)
+        bits = 8 * pixels.shape[2]
 
     colours = b"" if palette is None else np.pad(palette[:, 2::-1], ((0, 0), (0, 1))).tobytes()
     padding = bytes(-pixels[0].size % 4)
@@ -63,7 +64,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     header_size = _V5_HEADER if icc or bits == 32 else _PLAIN_HEADER
     start = _FILE_HEADER + header_size + len(colours)
 
-    dots = [min(round(each * INCHES_PER_METRE), 2**31 - 1) for each in frame.metadata.dpi or (0, 0)]
+    dots = frame.metadata.dots_per_metre
     header = struct.pack("<2sI4xI", b"BM", start + size + len(icc), start)
     header += struct.pack("<I2iHH", header_size, *frame.size, 1, bits)
     header += struct.pack("<II2iI4x", 3 if bits == 32 else 0, size, *dots, len(colours) // 4)

@@ -90,11 +90,10 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
             screen = struct.pack("<6sHHB2x", b"GIF89a", *first.size, 0xF7)
             blocks += [screen, bytes(image.getpalette() or []), *_preamble(picture)]
         timed = animated or frame.duration is not None
-        duration = 100 * animated if frame.duration is None else frame.duration
         blocks += GifImagePlugin.getdata(
             image,
             (0, 0),
-            duration=round(duration, -1),
+            duration=round(frame.shown_for, -1) if timed else 0,
             disposal=(_CLEAR if see_through else _LEAVE) if timed else 0,
             include_color_table=frame is not first,
             **options,

@@ -98,7 +98,7 @@ def _move(previous: Frame | None, frame: Frame, saving: Saving) -> bytes:
         rows, columns = (changed.any(axis).nonzero()[0].tolist() or [0] for axis in (1, 0))
         left, top = columns[0] // 2 * 2, rows[0] // 2 * 2  # corners are stored in halves
         right, bottom = columns[-1] + 1, rows[-1] + 1
-    duration = round(100 if frame.duration is None else frame.duration)
+    duration = round(frame.shown_for)
     place = _triples(left // 2, top // 2, right - left - 1, bottom - top - 1, duration)
     patch = replace(frame, samples=frame.samples[top:bottom, left:right].copy())
     return _chunk(b"ANMF", place + bytes([_NO_BLENDING]) + _compress(patch, saving))

@@ -76,7 +76,7 @@ def write_animation(picture: Picture, images: list[list[Bytes]]) -> list[Chunk]:
     numbers = (struct.pack(">I", number) for number in range(2**31))
     for index, (frame, pieces) in enumerate(zip(picture.frames, images, strict=True)):
         if index or not poster:
-            seconds = Fraction(100 if frame.duration is None else frame.duration) / 1000
+            seconds = Fraction(frame.shown_for) / 1000
             delay = seconds.limit_denominator(max(65535 // (int(seconds) + 1), 1))
             control = struct.pack(">II8xHH2x", *frame.size, delay.numerator, delay.denominator)
             chunks.append((b"fcTL", next(numbers) + control))

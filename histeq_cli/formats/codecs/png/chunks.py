@@ -98,8 +98,7 @@ def write_metadata(metadata: Metadata, same_layout: bool) -> tuple[list[Chunk], 
     dropped = (*_COLOUR, b"iCCP", *(() if same_layout else _TIED_TO_LAYOUT))
     after = [chunk for chunk in kept if chunk[0] not in dropped]
     if metadata.dpi:
-        dots = (min(round(each * INCHES_PER_METRE), 2**31 - 1) for each in metadata.dpi)
-        after.append((b"pHYs", struct.pack(">IIB", *dots, 1)))
+        after.append((b"pHYs", struct.pack(">IIB", *metadata.dots_per_metre, 1)))
     if metadata.exif:
         after.append((b"eXIf", metadata.exif))
     if metadata.xmp:
