@@ -16,11 +16,14 @@ class Format(NamedTuple):
     codec: str  # a module of `codecs`
     extensions: tuple[str, ...]
     signature: bytes  # a regular expression for the start of the file
-    holds: str  # which of: alpha pages animation nodata exif icc xmp iptc comment dpi
+    # Which of: alpha pages animation floats nodata exif icc xmp iptc comment dpi, and
+    # orientation, where viewers heed that EXIF tag.
+    holds: str
     depths: tuple[int, ...] = (8,)  # of unsigned samples; none means floats only
     models: tuple[Model, ...] = (Model.GREY, Model.RGB)
     largest_side: int = 2**31 - 1
     largest_block: int = 2**31 - 1  # of EXIF, XMP, IPTC or a comment
+    animation_depths: tuple[int, ...] = ()  # where they are not those of a still
 
     def can_hold(self, feature: str) -> bool:
         return feature in self.holds.split()
@@ -43,25 +46,26 @@ _WITH_BILEVEL = (Model.BILEVEL, Model.GREY, Model.RGB)
 # fmt: off
 FORMATS = {each.name: each for each in (
     Format("JPEG", "jpeg", (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"), rb"\xff\xd8\xff",
-           "exif icc xmp iptc comment dpi", models=(Model.GREY, Model.RGB, Model.CMYK),
-           largest_side=65500, largest_block=65500),
+           "exif orientation icc xmp iptc comment dpi",
+           models=(Model.GREY, Model.RGB, Model.CMYK), largest_side=65500, largest_block=65500),
     Format("PNG", "png", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
-           "alpha animation exif icc xmp comment dpi", (8, 16), _WITH_BILEVEL),
+           "alpha animation exif orientation icc xmp comment dpi", (8, 16), _WITH_BILEVEL),
     Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"), rb"II[*+]\0|MM\0[*+]",
-           "alpha pages nodata exif icc xmp iptc comment dpi", (8, 16, 32), tuple(Model)),
+           "alpha pages floats nodata exif orientation icc xmp iptc comment dpi",
+           (8, 16, 32), tuple(Model)),
     Format("WebP", "webp", (".webp",), rb"RIFF....WEBP",
-           "alpha animation exif icc xmp", models=(Model.RGB,), largest_side=16383),
+           "alpha animation exif orientation icc xmp", models=(Model.RGB,), largest_side=16383),
     Format("AVIF", "avif", (".avif",), rb"\0\0\0.ftyp(?:avi[fs]|m[is]f1(?:....){1,8}avi[fs])",
-           "alpha animation exif icc xmp", (8, 10, 12)),
+           "alpha animation exif orientation icc xmp", (8, 10, 12), animation_depths=(8,)),
     Format("HEIC", "heif", (".heic", ".heif", ".hif"), rb"\0\0\0.ftyp(?:he[iv][cxms]|m[is]f1)",
-           "alpha pages exif icc xmp", (8, 10, 12)),
+           "alpha pages exif orientation icc xmp", (8, 10, 12)),
     Format("BMP", "bmp", (".bmp",), rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
            "alpha icc dpi", models=_WITH_BILEVEL),
     Format("GIF", "gif", (".gif",), rb"GIF8[79]a", "alpha animation comment", largest_side=65535),
     Format("PNM", "pnm", (".pnm", ".pbm", ".pgm", ".ppm"), rb"P[1-6]\s+(?:#|\d+\s+[#\d])",
            "pages comment", (8, 16), _WITH_BILEVEL),
     Format("PAM", "pnm", (".pam",), rb"P7\n[#WHDMT]", "alpha pages comment", (8, 16)),
-    Format("PFM", "pnm", (".pfm",), rb"P[fF]\s+\d+\s+\d", "", ()),
+    Format("PFM", "pnm", (".pfm",), rb"P[fF]\s+\d+\s+\d", "floats", ()),
     Format("JPEG 2000", "jpeg2000", (".jp2", ".jpf", ".jpx"), rb"\0\0\0\x0cjP  ",
            "alpha exif icc xmp comment dpi", (8, 16), largest_block=65500),
     Format("JPEG 2000 codestream", "jpeg2000", (".j2k", ".j2c", ".jpc"), rb"\xff\x4f\xff\x51",

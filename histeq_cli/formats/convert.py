@@ -41,8 +41,8 @@ def make_upright(frame: Frame) -> None:
 
 def adapt(picture: Picture, target: Format) -> None:
     lost = _adapt_frames(picture, target)
-    if len(picture.frames) > 1 and target.name == "AVIF":
-        target = target._replace(depths=(8,))
+    if len(picture.frames) > 1 and target.animation_depths:
+        target = target._replace(depths=target.animation_depths)
     for frame in picture.frames:
         lost += _adapt_samples(frame, target)
         lost += _adapt_metadata(frame, target)
@@ -113,7 +113,7 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
 
 def _adapt_depth(frame: Frame, target: Format) -> list[str]:
     dtype = frame.samples.dtype
-    if dtype.kind == "f" and (not target.depths or target.name == "TIFF"):
+    if dtype.kind == "f" and target.can_hold("floats"):
         return []
     if not target.depths:
         rescale(frame, None)
@@ -135,13 +135,11 @@ def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
         metadata.dpi = metadata.dpi or exif.resolution(metadata.exif)
     elif metadata.dpi:
         lost.append("DPI")
-    if target.codec == "jpeg2000":  # its viewers do not look for an orientation
+    if not target.can_hold("orientation") or len(metadata.exif) > target.largest_block:
         make_upright(frame)
     for block, label in _BLOCKS.items():
         size = len(getattr(metadata, block))
         if size and (size > target.largest_block or not target.can_hold(block)):
-            if block == "exif":
-                make_upright(frame)
             setattr(metadata, block, b"")
             lost.append(label)
     if metadata.icc and not target.can_hold("icc"):
