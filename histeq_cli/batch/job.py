@@ -9,6 +9,7 @@ from ..formats.catalogue import FORMATS, Format, Saving
 from ..formats.files import encode
 from ..formats.picture import Encoded, Picture
 from ..metrics.catalogue import Scores, score
+from ..tone.channels import split_channels
 from ..tone.enhancement import (
     Recipe,
     apply_mappings,
@@ -65,8 +66,9 @@ class EnhanceJob:
     ) -> tuple[Encoded, Outcome]:
         viewing, mappings = self.reader.viewing, mappings or self.mappings
         if mappings:
-            picture.notes += sliver_notes(picture.frames, viewing, mappings)
-            change = apply_mappings(picture.frames, viewing, mappings)
+            channels = split_channels(picture.frames, viewing)
+            picture.notes += sliver_notes(channels, viewing, mappings)
+            change = apply_mappings(channels, mappings)
         else:
             channels = open_channels(picture.frames, viewing)
             picture.notes += window_notes([each.window for each in channels], viewing)

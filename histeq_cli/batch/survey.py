@@ -37,10 +37,11 @@ class _CountJob:
         rule, counts = self.reader.viewing.window, []
         channels = split_channels(self.reader.read(path).frames, self.reader.viewing)
         for index, channel in enumerate(channels):
-            extent = channel.extent(rule)
-            window = (
-                self.windows[index] if index < len(self.windows) else choose_window(rule, extent)
-            )
+            if index < len(self.windows):
+                extent, window = None, self.windows[index]
+            else:
+                extent = channel.extent(rule)
+                window = choose_window(rule, extent)
             counts.append(Count(extent, window, channel.through(window).histogram()))
         return counts
 

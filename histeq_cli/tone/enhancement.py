@@ -66,11 +66,11 @@ def window_notes(windows: list[Window | None], viewing: Viewing) -> list[str]:
     return [f"using the data's own range, {', '.join(ranges)} (see --window)"]
 
 
-def sliver_notes(frames: list[Frame], viewing: Viewing, mappings: Mappings) -> list[str]:
+def sliver_notes(channels: list[Channel], viewing: Viewing, mappings: Mappings) -> list[str]:
     """What to tell a user whose ready curves cover far more than this picture's data."""
     if viewing.window != "auto" or any(mapping.window for mapping in mappings):
         return []
-    if not any(channel.window for channel in open_channels(frames, viewing)):
+    if not any(channel.windowed("auto").window for channel in channels):
         return []
     return [
         "the curve covers this file's nominal range, which its data does not fit (see --window)"
@@ -88,9 +88,8 @@ def enhance_channels(channels: list[Channel], recipe: Recipe) -> Change:
     )
 
 
-def apply_mappings(frames: list[Frame], viewing: Viewing, mappings: Mappings) -> Change:
+def apply_mappings(channels: list[Channel], mappings: Mappings) -> Change:
     """Put the frames through ready curves, in place. A single curve serves every channel."""
-    channels = split_channels(frames, viewing)
     if len(mappings) == 1 or not channels:
         mappings = mappings[:1] * len(channels)
     if len(mappings) != len(channels):

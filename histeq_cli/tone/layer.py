@@ -48,10 +48,10 @@ class Layer:
         """The samples of the counted pixels, or of an even grid of about ``most`` of them."""
         step = math.ceil(math.sqrt(self.pixels[..., 0].size / most))
         grid = self.pixels[::step, ::step]
-        counted = (
-            np.ones(grid.shape[:2], bool) if self.counted is None else self.counted[::step, ::step]
-        )
-        pixels: Array = grid[counted]
+        if self.counted is None:
+            pixels = grid.reshape(-1, grid.shape[2])
+        else:
+            pixels = grid[self.counted[::step, ::step]]
         # The gaps between the samples of one flat colour are no range of tones.
         return pixels[:, 0] if (pixels == pixels[:1]).all() else pixels.ravel()
 

@@ -47,15 +47,15 @@ def try_recipe(
             if _ON_BRIGHTNESS.keys() & keys
         ]
 
-    if {"loe", "ms"} & set(keys):
+    written = channels
+    if recipe and {"loe", "ms"} & set(keys):
         enhanced = copy_channels(channels)
         start = time.perf_counter()
-        if recipe:
-            enhance_channels(enhanced, recipe)
-            measured.append({"ms": 1000 * (time.perf_counter() - start)})
-        if "loe" in keys:
-            filled = [_as_written(each) for each in enhanced] if recipe else enhanced
-            measured += [_loe(*pair) for pair in _paired_layers(channels, filled)]
+        enhance_channels(enhanced, recipe)
+        measured.append({"ms": 1000 * (time.perf_counter() - start)})
+        written = [_as_written(each) for each in enhanced]
+    if "loe" in keys:
+        measured += [_loe(*pair) for pair in _paired_layers(channels, written)]
     change = Change.pooled(changes)
     return Trial(change, _gather(change, measured, keys), curves)
 

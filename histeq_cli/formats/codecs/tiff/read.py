@@ -14,7 +14,7 @@ from tifffile import TiffPage
 
 from ....errors import HisteqError
 from ...metadata.ifd import Dialect
-from ...picture import DamagedError, Picture, PixelLimit
+from ...picture import DamagedError, Frame, Picture, PixelLimit
 from . import tags
 from .page import check_page, read_page, stored_peak
 
@@ -42,11 +42,16 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
                 frame.peak = 2 ** min(int(bits[1]), 16) - 1
             tags.read_metadata(frame, Dialect.of(data), directory, picture)
             picture.frames.append(frame)
-    if any(frame.peak and frame.samples.max() > frame.peak for frame in picture.frames):
+    if any(map(_exceeds_declared_peak, picture.frames, pages)):
         for frame, page in zip(picture.frames, pages, strict=True):
             frame.peak = stored_peak(page) if frame.peak else None  # the declaration was false
     _attach_masks(picture, pages)
     return picture
+
+
+def _exceeds_declared_peak(frame: Frame, page: TiffPage) -> bool:
+    declared = frame.peak and frame.peak != stored_peak(page)
+    return bool(declared and frame.samples.max() > frame.peak)
 
 
 @contextmanager
