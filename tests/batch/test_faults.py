@@ -65,7 +65,10 @@ def test_after_sigkill_workers_exit_and_the_next_run_finishes(batch, faulty):
         process.kill()
         process.wait()
         wait_until(lambda: not alive_in(process.pid))
-    assert "0 skipped" not in histeq("enhance", "-m", "ghe", "--update", "in", "out").out
+    finished = len(batch.keys() & files_in("out"))
+    assert finished > 0
+    rerun = histeq("enhance", "-m", "ghe", "--update", "in", "out")
+    assert f"{len(batch) - finished} done, {finished} skipped, 0 failed" in rerun.out
     assert contents("out") == batch
 
 
