@@ -14,7 +14,7 @@ from ..formats.catalogue import SIGNATURE_BYTES, has_image_content, has_image_na
 
 Identity = tuple[int, int]
 
-# Pictures by content, but not yet, or no longer, anyone's picture.
+# Partial downloads, backups and camera thumbnails, whose content would pass for a picture.
 _LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
 _NOT_FOLDERS_OF_PICTURES = ("__MACOSX", "@eaDir")
 

@@ -48,7 +48,7 @@ def adapt(picture: Picture, target: Format) -> None:
         lost += _adapt_metadata(frame, target)
         frame.storage = replace(frame.storage, native={})
     if target.can_hold("animation"):
-        _unify(picture.frames, target)
+        _require_alike(picture.frames, target)
     picture.format = target.name
     if lost:
         picture.losses.append(f"{target.name} cannot hold: {', '.join(dict.fromkeys(lost))}")
@@ -74,7 +74,7 @@ def _adapt_frames(picture: Picture, target: Format) -> list[str]:
     return lost
 
 
-def _unify(frames: list[Frame], target: Format) -> None:
+def _require_alike(frames: list[Frame], target: Format) -> None:
     if len({(each.samples.shape, each.model, each.bits) for each in frames}) > 1:
         raise HisteqError(f"{target.name} needs frames of one size and kind; use --to tif")
 
@@ -144,6 +144,4 @@ def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
             lost.append(label)
     if metadata.icc and not target.can_hold("icc"):
         lost.append(f"the ICC profile{' (converted to sRGB)' if to_srgb(frame) else ''}")
-    if frame.samples.dtype != np.uint8:
-        frame.indices = None
     return lost

@@ -61,7 +61,7 @@ def as_bgr(frame: Frame) -> Array:
 def flatten(frame: Frame) -> bool:
     """Lay the frame over white and drop its alpha. Returns whether anything showed through."""
     source, peak = frame.samples, frame.nominal[1]
-    frame.samples, frame.alpha, frame.indices = source[..., :-1].copy(), None, None
+    frame.samples, frame.alpha = source[..., :-1].copy(), None
     if source[..., -1].min() == peak:
         return False
     paper = 0 if frame.model is Model.CMYK else peak

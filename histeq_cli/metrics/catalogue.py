@@ -57,7 +57,7 @@ def score(change: Change, keys: Iterable[str]) -> Scores:
     return {key: formula(change) for key in keys if (formula := METRICS[key].formula)}
 
 
-def parse_metrics(names: Iterable[str], offered: Iterable[str] = METRICS) -> tuple[str, ...]:
+def parse_metrics(names: Iterable[str], offered: Iterable[str]) -> tuple[str, ...]:
     """Metric keys in any letter case; `all` stands for everything that is offered."""
     keys: list[str] = []
     for name in (name.strip().lower() for name in names):

@@ -37,8 +37,9 @@ class Recipe:
             Mapping(self.weaken(m.curve), m.window if self.strength else None) for m in mappings
         ]
 
-    def relevelled(self, layer: Layer, plane: Array) -> Array:
+    def relevelled(self, layer: Layer) -> Array:
         """A local method's new levels for a layer's plane."""
+        plane = layer.plane
         counted = plane if layer.counted is None else plane[layer.counted]
         if not counted.size or counted.min() == counted.max():
             return plane
@@ -114,8 +115,7 @@ def _apply(channel: Channel, hist: Histogram, curve: Curve) -> Change:
 
 
 def _enhance_locally(layer: Layer, recipe: Recipe) -> Change:
-    plane = layer.plane
-    new = recipe.relevelled(layer, plane)
+    plane, new = layer.plane, recipe.relevelled(layer)
     change = change_between(plane, new, layer.counted)  # first, as a grey plane is the frame itself
     # As a shift, so that samples finer than the plane's floats keep their last digits.
     layer.relevel(lambda levels, rows: levels + (new[rows] - plane[rows]), layer.frame.samples)

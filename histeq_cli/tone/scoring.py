@@ -69,7 +69,7 @@ def _try_locally(
 ) -> tuple[list[Change], list[Scores]]:
     changes, measured = [], []
     for layer in (layer for channel in channels for layer in channel.own_layers):
-        after = recipe.relevelled(layer, layer.plane)
+        after = recipe.relevelled(layer)
         changes.append(change_between(layer.plane, after, layer.counted))
         measured.append(_brightness_scores(layer.plane, after, layer.counted, keys))
     return changes, measured

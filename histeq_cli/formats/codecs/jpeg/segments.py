@@ -9,7 +9,7 @@ from ...metadata import exif, photoshop
 from ...picture import DamagedError, Extra, Metadata
 
 SOI, EOI = b"\xff\xd8", b"\xff\xd9"
-APP0, APP1, APP2, APP13, APP14, COM, DQT, SOS = 0xE0, 0xE1, 0xE2, 0xED, 0xEE, 0xFE, 0xDB, 0xDA
+APP0, APP1, APP2, APP13, COM, DQT, SOS = 0xE0, 0xE1, 0xE2, 0xED, 0xFE, 0xDB, 0xDA
 MPF = b"MPF\0"
 _JFIF, _ICC, _PHOTOSHOP = b"JFIF\0", b"ICC_PROFILE\0", b"Photoshop 3.0\0"
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
