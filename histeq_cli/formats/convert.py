@@ -1,7 +1,5 @@
 """Makes a picture fit another format, or sheds its metadata, and says what is lost."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..errors import HisteqError
@@ -30,7 +28,7 @@ def make_upright(frame: Frame) -> None:
     frame.samples = turn(frame.samples, orientation)
     frame.indices = None if frame.indices is None else turn(frame.indices, orientation)
     frame.visible = None if frame.visible is None else turn(frame.visible, orientation)
-    frame.storage.native.pop("segments", None)
+    frame.storage.segments = None
     metadata.exif, metadata.xmp = (
         exif.marked_upright(metadata.exif),
         xmp.marked_upright(metadata.xmp),
@@ -46,7 +44,7 @@ def adapt(picture: Picture, target: Format) -> None:
     for frame in picture.frames:
         lost += _adapt_samples(frame, target)
         lost += _adapt_metadata(frame, target)
-        frame.storage = replace(frame.storage, native={})
+        frame.palette = frame.storage.layout = frame.storage.segments = None
     if target.can_hold("animation"):
         _require_alike(picture.frames, target)
     picture.format = target.name

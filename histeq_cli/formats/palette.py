@@ -22,8 +22,7 @@ def from_palette(indices: Array, palette: Array) -> Frame:
     samples = np.empty((*indices.shape, table.shape[1]), palette.dtype)
     for rows in strips(indices):
         samples[rows] = table.take(indices[rows], axis=0)
-    frame = Frame.of(samples, indices=indices)
-    frame.storage.native["palette"] = full
+    frame = Frame.of(samples, palette=full, indices=indices)
     if opaque and (len(full) <= 2 or (grey and np.isin(used, (0, white)).all())):
         frame.model = Model.BILEVEL if grey else frame.model
     return frame
@@ -31,7 +30,7 @@ def from_palette(indices: Array, palette: Array) -> Frame:
 
 def to_palette(frame: Frame, even_grey: bool = False) -> Array | None:
     """The palette that gives the frame's new colours under its old indices, if there is one."""
-    old = frame.storage.native.get("palette")
+    old = frame.palette
     if frame.indices is None or old is None or (frame.samples.shape[2] == 1 and not even_grey):
         return None
     table = np.zeros((len(old), frame.samples.shape[2]), frame.samples.dtype)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ INCHES_PER_METRE = 1 / 0.0254
 Bytes: TypeAlias = bytes | bytearray | memoryview
 Encoded: TypeAlias = list[Bytes]
 """A file in consecutive pieces, which saves joining them in memory."""
+Layout = TypeVar("Layout")
 
 
 class DamagedError(HisteqError):
@@ -78,10 +79,15 @@ class Storage:
     lossy: bool = False
     quality: int | None = None
     subsampling: str = "444"
-    native: dict[str, Any] = field(default_factory=dict)  # known only to the source's own codec
+    segments: list[bytes] | None = None  # the compressed pixels, while they can be copied as is
+    layout: object = None  # the rest, in a record that the source's own codec defines
+
+    def layout_as(self, kind: type[Layout]) -> Layout:
+        """A codec's own record, or its defaults for a frame that came from another format."""
+        return self.layout if isinstance(self.layout, kind) else kind()
 
 
-@dataclass
+@dataclass(eq=False)
 class Frame:
     samples: Array  # height x width x samples, in the stored orientation
     model: Model
@@ -89,7 +95,8 @@ class Frame:
     peak: int | None = None  # the declared white, where it is below the type's maximum
     nodata: float | None = None
     visible: Array | None = None  # a mask that the file keeps apart from the samples
-    indices: Array | None = None  # each pixel's place in the palette it came from
+    palette: Array | None = None  # the colours that the file listed
+    indices: Array | None = None  # each pixel's place among them
     channel: int = 0  # in a scientific stack, frames of one channel share a curve
     auxiliary: bool = False  # an overview or mask of another frame, not a picture of its own
     duration: float | None = None  # milliseconds

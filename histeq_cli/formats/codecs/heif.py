@@ -1,7 +1,7 @@
 """HEIC, through the optional pillow-heif."""
 
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,11 @@ _KEPT = {
 }
 
 
+class _Layout(NamedTuple):
+    primary: bool | None = None
+    premultiplied: bool = False
+
+
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     for image in file:
@@ -41,8 +46,8 @@ def _frame(image: Any) -> Frame:
     info = image.info
     frame = Frame.of(np.array(image), peak=2 ** info["bit_depth"] - 1)
     lossy = info.get("nclx_profile", {}).get("matrix_coefficients") != 0
-    native = {"primary": info["primary"], "premultiplied": image.premultiplied_alpha}
-    frame.storage = Storage(lossy, subsampling=str(info.get("chroma", 420)), native=native)
+    layout = _Layout(info["primary"], image.premultiplied_alpha)
+    frame.storage = Storage(lossy, subsampling=str(info.get("chroma", 420)), layout=layout)
     # libheif has already turned the pixels, as the container says.
     frame.metadata = Metadata(
         exif=exif.marked_upright((info["exif"] or b"").removeprefix(exif.PREFIX)),
@@ -58,8 +63,9 @@ def _frame(image: Any) -> Frame:
 def encode(picture: Picture, saving: Saving) -> Encoded:
     file, first = pillow_heif.HeifFile(), picture.frames[0]
     for frame in picture.frames:
+        layout = frame.storage.layout_as(_Layout)
         mode = ("L", "LA", "RGB", "RGBA")[frame.samples.shape[2] - 1]
-        mode = mode.replace("A", "a") if frame.storage.native.get("premultiplied") else mode
+        mode = mode.replace("A", "a") if layout.premultiplied else mode
         mode += f";{frame.bits}" if frame.bits > 8 else ""
         image = file.add_frombytes(mode, frame.size, frame.pixels.tobytes())
         metadata = frame.metadata
@@ -70,7 +76,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         }
         image.info |= {key: block for key, block in blocks.items() if block}
         image.info |= {extra.key: extra.data for extra in metadata.extras}
-        image.info["primary"] = frame.storage.native.get("primary", frame is first)
+        image.info["primary"] = frame is first if layout.primary is None else layout.primary
 
     # A JPEG's figure means something else to x265, so only the user's own is passed on.
     quality = saving.quality or (_DEFAULT_QUALITY if first.storage.lossy else _LOSSLESS)

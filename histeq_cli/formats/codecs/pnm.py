@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,11 @@ from ..picture import DamagedError, Encoded, Frame, Model, Picture, PixelLimit
 MAGIC = re.compile(rb"P[1-7fF]")
 _PLAIN, _BITMAP, _COLOUR, _FLOAT = b"123", b"14", b"36F", b"fF"
 _TUPLE_TYPES = (b"GRAYSCALE", b"GRAYSCALE_ALPHA", b"RGB", b"RGB_ALPHA")
+
+
+class _Layout(NamedTuple):
+    plain: bool = False  # the samples are written out in digits
+    scale: float = 1.0
 
 
 @dataclass
@@ -84,7 +90,7 @@ def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Fr
         if peak == 1 and count == 1:
             frame = Frame((frame.samples ^ (kind in _BITMAP)) * np.uint8(255), Model.BILEVEL)
     frame.metadata.comment = b"\n".join(words.comments)
-    frame.storage.native = {"plain": kind in _PLAIN, "scale": abs(scale)}
+    frame.storage.layout = _Layout(kind in _PLAIN, abs(scale))
     return frame
 
 
@@ -121,30 +127,25 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
 
 
 def _encode(frame: Frame, as_pam: bool) -> Encoded:
-    (width, height), count, native = frame.size, frame.samples.shape[2], frame.storage.native
+    (width, height), count = frame.size, frame.samples.shape[2]
+    plain, scale = frame.storage.layout_as(_Layout)
     if frame.samples.dtype.kind == "f":
-        header = (
-            f"P{'F' if count == 3 else 'f'}\n{width} {height}\n{-(native.get('scale') or 1.0)}\n"
-        )
-        return [header.encode(), frame.samples[::-1].astype("<f4").tobytes()]
+        header = b"P%c\n%d %d\n%r\n" % (_FLOAT[count == 3], width, height, -(scale or 1.0))
+        return [header, frame.samples[::-1].astype("<f4").tobytes()]
     comment = b"".join(b"# %s\n" % line for line in frame.metadata.comment.splitlines())
     if frame.model is Model.BILEVEL and not as_pam:
         black = np.packbits(frame.pixels == 0, axis=1)
         return [b"P4\n%s%d %d\n" % (comment, width, height), black.tobytes()]
 
-    peak, plain = int(frame.nominal[1]), native.get("plain")
+    peak = int(frame.nominal[1])
     if as_pam:
         fields = b"WIDTH %d\nHEIGHT %d\nDEPTH %d\nMAXVAL %d" % (width, height, count, peak)
-        header_bytes = b"P7\n%s%s\nTUPLTYPE %s\nENDHDR\n" % (
-            comment,
-            fields,
-            _TUPLE_TYPES[count - 1],
-        )
+        header = b"P7\n%s%s\nTUPLTYPE %s\nENDHDR\n" % (comment, fields, _TUPLE_TYPES[count - 1])
     else:
         kind = (3 if count == 3 else 2) + (0 if plain else 3)
-        header_bytes = b"P%d\n%s%d %d\n%d\n" % (kind, comment, width, height, peak)
+        header = b"P%d\n%s%d %d\n%d\n" % (kind, comment, width, height, peak)
     values = frame.samples.ravel()
     if plain:  # ten values keep a line within the format's 70 characters
         lines = (values[at : at + 10].tolist() for at in range(0, values.size, 10))
-        return [header_bytes, "".join(f"{' '.join(map(str, line))}\n" for line in lines).encode()]
-    return [header_bytes, values.astype(f">u{values.itemsize}", copy=False).view(np.uint8).data]
+        return [header, "".join(f"{' '.join(map(str, line))}\n" for line in lines).encode()]
+    return [header, values.astype(f">u{values.itemsize}", copy=False).view(np.uint8).data]

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import imagecodecs
 
@@ -12,6 +13,10 @@ from ..picture import Bytes, DamagedError, Encoded, Frame, Metadata, Picture, Pi
 
 _DEFAULT_QUALITY = 90
 _NO_BLENDING = 2
+
+
+class _Layout(NamedTuple):
+    background: bytes = bytes(4)
 
 
 def _chunks(data: Bytes) -> Iterator[tuple[bytes, memoryview]]:
@@ -51,7 +56,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
 
         image = pillow.open_image(data, "WEBP")
         picture = Picture(pillow.animation_frames(image, image.mode), plays=image.info["loop"])
-        picture.frames[0].storage.native["background"] = bytes(named[b"ANIM"][:4])
+        picture.frames[0].storage.layout = _Layout(bytes(named[b"ANIM"][:4]))
     else:
         picture = Picture([Frame.of(imagecodecs.webp_decode(data))])
     lossy = b"VP8 " in named or any(b"VP8 " in dict(_chunks(move)) for move in moves)
@@ -67,7 +72,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     first, animated = picture.frames[0], len(picture.frames) > 1
     metadata, (width, height) = first.metadata, first.size
     if animated:
-        background = first.storage.native.get("background", bytes(4))
+        background = first.storage.layout_as(_Layout).background
         body = [_chunk(b"ANIM", background + min(picture.plays or 0, 65535).to_bytes(2, "little"))]
         before = [None, *picture.frames]
         body += [_move(*pair, saving) for pair in zip(before, picture.frames, strict=False)]

@@ -17,13 +17,14 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     for member in multi.members(data, first):
         end = max(end, member.end)
         if member.is_frame(first):
-            _add_frame(picture, member.data, segments.read_header(member.data), limit)
-            picture.frames[-1].storage.native["kind"] = member.kind
+            header = segments.read_header(member.data)
+            header.kind = member.kind
+            _add_frame(picture, member.data, header, limit)
         elif not member.is_preview:
             extras.append(
                 Extra("the gain or depth map", multi.ATTACHED, (member.kind, member.data))
             )
-    picture.frames[0].storage.native["kind"] = multi.first_kind(first)
+    first.kind = multi.first_kind(first)
 
     # XMP's container directory counts from the end of the file, so what it lists stays true.
     listed = b"Container" in picture.frames[0].metadata.xmp
@@ -41,19 +42,19 @@ def _add_frame(picture: Picture, data: bytes, header: segments.Header, limit: Pi
     limit.claim(*header.size)
     frame = pixels.decompress(data, header, picture)
     frame.metadata = segments.read_metadata(header)
-    frame.storage.native["attributes"] = multi.attributes(header)
     picture.frames.append(frame)
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:
     extras = picture.frames[0].metadata.extras
     images = [_image(frame, saving) for frame in picture.frames]
-    kinds = [frame.storage.native.get("kind", 0) for frame in picture.frames]
+    headers = [frame.storage.layout_as(segments.Header) for frame in picture.frames]
+    kinds = [header.kind for header in headers]
     for kind, data in (extra.data for extra in extras if extra.key == multi.ATTACHED):
         kinds.append(kind)
         images.append([data])
     if len(images) > 1:
-        multi.add_index(images, kinds, [f.storage.native["attributes"] for f in picture.frames])
+        multi.add_index(images, kinds, [multi.attributes(header) for header in headers])
     trailers = [extra.data for extra in extras if extra.key == _TRAILER]
     return [piece for image in images for piece in image] + trailers
 
@@ -63,6 +64,7 @@ def _image(frame: Frame, saving: Saving) -> Encoded:
     body = memoryview(pixels.compress(frame, saving))[2:]
     if body[1] == segments.APP0:  # the encoder's own JFIF segment gives way to ours
         body = body[2 + int.from_bytes(body[2:4]) :]
-    jfif = frame.storage.native.get("jfif", not frame.metadata.exif) or frame.metadata.dpi
-    with_jfif = bool(jfif) and frame.model is not Model.CMYK
+    source = frame.storage.layout_as(segments.Header)
+    jfif = source.jfif if source.segments else not frame.metadata.exif
+    with_jfif = bool(jfif or frame.metadata.dpi) and frame.model is not Model.CMYK
     return [segments.SOI + segments.write_metadata(frame.metadata, with_jfif), body]

@@ -33,9 +33,7 @@ def decompress(data: bytes, header: Header, picture: Picture) -> Frame:
     samples = np.atleast_3d(_decode(data, header, model, picture))
     if model is Model.CMYK:
         np.invert(samples, out=samples)  # Adobe stores it inverted, and everyone follows
-    native = {"progressive": header.progressive, "jfif": bool(header.jfif)}
-    native["lossless"] = header.lossless
-    storage = Storage(not header.lossless, quality_of(header), _subsampling(header), native)
+    storage = Storage(not header.lossless, quality_of(header), _subsampling(header), layout=header)
     return Frame(samples, model, peak=2**header.bits - 1, storage=storage)
 
 
@@ -95,8 +93,8 @@ def _nearest_quality(stored: bytes) -> int:
 
 def compress(frame: Frame, saving: Saving) -> Bytes:
     quality = saving.quality or frame.storage.quality or DEFAULT_QUALITY
-    subsampling, progressive = frame.storage.subsampling, frame.storage.native.get("progressive")
-    lossless = frame.storage.native.get("lossless", False)
+    source, subsampling = frame.storage.layout_as(Header), frame.storage.subsampling
+    progressive, lossless = source.progressive, source.lossless
     if lossless or frame.bits > 8:
         import imagecodecs
 
@@ -112,7 +110,7 @@ def compress(frame: Frame, saving: Saving) -> Bytes:
         image.save(buffer, "JPEG", quality=quality, progressive=progressive, subsampling=0)
         return buffer.getbuffer()
     if progressive or saving.smaller:
-        return _compress_in_two_passes(frame, quality, bool(progressive))
+        return _compress_in_two_passes(frame, quality, progressive)
     layout = ("GRAY", "Gray") if frame.model is Model.GREY else ("RGB", subsampling)
     samples = np.ascontiguousarray(frame.samples)
     return bytes(simplejpeg.encode_jpeg(samples, quality, *layout, fastdct=False))

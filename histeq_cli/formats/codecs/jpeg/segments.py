@@ -36,6 +36,7 @@ class Header:
     lossless: bool = False
     sampling: bytes = b""  # a byte for each component
     end: int = 0
+    kind: int = 0  # of picture, by the multi-picture index
 
     def find(self, marker: int, prefix: bytes = b"") -> list[Segment]:
         return [s for s in self.segments if s.marker == marker and s.content.startswith(prefix)]

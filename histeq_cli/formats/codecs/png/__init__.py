@@ -1,6 +1,7 @@
 """PNG of every type, still or animated."""
 
 import struct
+from typing import NamedTuple
 
 import imagecodecs
 import numpy as np
@@ -16,12 +17,18 @@ _INDEXED = 3
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by the number of samples
 
 
+class _Layout(NamedTuple):
+    depth_and_type: tuple[int, int] = (0, 0)
+    key: bytes = b""  # the one colour that stands for transparent
+    poster: bool = False  # the first frame is not part of the animation
+
+
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     picture = Picture([])
     width, height, depth, colour_type = struct.unpack_from(">IIBB", data, 16)
     limit.claim(width, height)
     chunks = read_chunks(data, picture)
-    named = dict(chunks)
+    named, key = dict(chunks), b""
     if b"acTL" in named:
         read_animation(chunks, picture, limit)
     elif colour_type == _INDEXED:
@@ -36,19 +43,19 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
             frame.peak = 2**depth - 1
             frame.samples //= 255 // frame.peak
         if colour_type in (0, 2) and frame.alpha is not None:
-            frame.storage.native["key"] = bytes(named[b"tRNS"])
+            key = bytes(named[b"tRNS"])
         picture.frames = [frame]
-    picture.frames[0].metadata = read_metadata(chunks)
-    picture.frames[0].storage.native |= {"layout": (depth, colour_type)}
+    first = picture.frames[0]
+    first.metadata = read_metadata(chunks)
+    first.storage.layout = _Layout((depth, colour_type), key, poster=first.duration is None)
     return picture
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:
     first = picture.frames[0]
-    old_layout = first.storage.native.get("layout", (0, 0))
+    old_layout, key, poster = first.storage.layout_as(_Layout)
     # A grey picture cannot carry the RGB profile that its palette could.
     palette = to_palette(first, even_grey=bool(first.metadata.icc))
-    key = first.storage.native.get("key")
     if palette is not None or key:
         layout = old_layout
     else:
@@ -76,7 +83,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     if len(picture.frames) == 1:
         chunks += [(b"IDAT", piece) for piece in image_data(first)]
     else:
-        chunks += write_animation(picture, [image_data(frame) for frame in picture.frames])
+        chunks += write_animation(picture, [image_data(frame) for frame in picture.frames], poster)
     return assemble(chunks)
 
 

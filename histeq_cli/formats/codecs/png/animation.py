@@ -58,7 +58,6 @@ def read_animation(chunks: list[Chunk], picture: Picture, limit: PixelLimit) -> 
         if disposal in (_CLEAR, _RESTORE):
             place[...] = before if disposal == _RESTORE else 0
     picture.plays = int.from_bytes(named[b"acTL"][4:])
-    picture.frames[0].storage.native["poster"] = picture.frames[0].duration is None
 
 
 def _over(front: Array, back: Array) -> Array:
@@ -69,9 +68,8 @@ def _over(front: Array, back: Array) -> Array:
     return np.asarray(np.dstack([colour, (own + through) * peak]).round())
 
 
-def write_animation(picture: Picture, images: list[list[Bytes]]) -> list[Chunk]:
+def write_animation(picture: Picture, images: list[list[Bytes]], poster: bool) -> list[Chunk]:
     """Whole frames, each replacing the last."""
-    poster = picture.frames[0].storage.native.get("poster", False)
     chunks: list[Chunk] = [(b"acTL", struct.pack(">II", len(images) - poster, picture.plays or 0))]
     numbers = (struct.pack(">I", number) for number in range(2**31))
     for index, (frame, pieces) in enumerate(zip(picture.frames, images, strict=True)):

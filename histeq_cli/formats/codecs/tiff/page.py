@@ -18,6 +18,7 @@ from ...picture import DamagedError, Frame, Model, Storage
 from ...samples import turn
 from ..jpeg.pixels import quality_of
 from ..jpeg.segments import EOI, Header, read_header
+from .layout import Layout
 from .samples import divide_by_alpha, invert
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
@@ -81,22 +82,25 @@ def read_page(
     samples = _pixels(page, index, data)
     if not isinstance(page.bitspersample, int):
         raise HisteqError("channels of unequal depth are not supported; save it as 8-bit RGB")
+    layout = Layout(Dialect.of(data), directory, page.compression, page.predictor, page.photometric)
+    layout.planar = page.planarconfig == 2 and page.samplesperpixel > 1
+    layout.tile = (page.tilelength, page.tilewidth) if page.is_tiled else None
+    layout.bits = page.bitspersample
     # In ImageJ a palette only tints the display, and the indices are the measurements.
     if page.photometric == PHOTOMETRIC.PALETTE and not stack and page.colormap is not None:
         frame = _paletted(samples, page.colormap.T)
-        if (nodata := _nodata(page)) is not None:  # an index, so the indices must stay
-            frame.visible, frame.storage.native["by index"] = samples[..., 0] != nodata, True
+        if (nodata := _nodata(page)) is not None:
+            frame.visible, layout.nodata_is_index = samples[..., 0] != nodata, True
     elif page.bitspersample == 1:
         white = samples != (page.photometric == PHOTOMETRIC.MINISWHITE)
         frame = Frame(white.view(np.uint8) * np.uint8(255), Model.BILEVEL)
     else:
-        frame = _continuous(page, samples, stack)
+        frame = _continuous(page, samples, stack, layout)
     frame.auxiliary = bool(index) and (page.is_reduced or page.is_mask)
-    frame.storage = _storage(page, data, frame.storage.native)
-    frame.storage.native |= {"dialect": Dialect.of(data), "directory": directory}
+    frame.storage = _storage(page, data, layout)
     if frame.model is Model.BILEVEL:  # it will not change, so it need not be compressed again
         places = zip(page.dataoffsets, page.databytecounts, strict=True)
-        frame.storage.native["segments"] = [data[at : at + count] for at, count in places]
+        frame.storage.segments = [data[at : at + count] for at, count in places]
     return frame
 
 
@@ -110,7 +114,7 @@ def _paletted(samples: Array, colours: Array) -> Frame:
     )
 
 
-def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any]) -> Frame:
+def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any], layout: Layout) -> Frame:
     frame = Frame(samples, _MODELS[page.photometric], peak=stored_peak(page))
     count = samples.shape[2]
     declared = page.tags.valueof("MaxSampleValue")
@@ -119,7 +123,7 @@ def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any]) -> Frame:
     for place, kind in enumerate(page.extrasamples, count - len(page.extrasamples)):
         if kind != EXTRASAMPLE.UNSPECIFIED and frame.alpha is None:
             frame.alpha = place
-            frame.storage.native["premultiplied"] = kind == EXTRASAMPLE.ASSOCALPHA
+            layout.premultiplied = kind == EXTRASAMPLE.ASSOCALPHA
     spare = count - frame.model.width - (frame.alpha is not None)
     if (
         spare < 0
@@ -130,24 +134,16 @@ def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any]) -> Frame:
         frame.model = Model.BANDS
 
     frame.nodata = _nodata(page)
-    if frame.storage.native.get("premultiplied"):
+    if layout.premultiplied:
         divide_by_alpha(frame)
     if page.photometric == PHOTOMETRIC.MINISWHITE:
         invert(frame)
     return frame
 
 
-def _storage(page: TiffPage, data: bytes, native: dict[str, Any]) -> Storage:
-    native |= {
-        "compression": page.compression,
-        "predictor": page.predictor,
-        "photometric": page.photometric,
-        "planar": page.planarconfig == 2 and page.samplesperpixel > 1,
-        "tile": (page.tilelength, page.tilewidth) if page.is_tiled else None,
-        "bits": page.bitspersample,
-    }
+def _storage(page: TiffPage, data: bytes, layout: Layout) -> Storage:
     start = data[page.dataoffsets[0] : page.dataoffsets[0] + 4096]
-    storage = Storage(native=native)
+    storage = Storage(layout=layout)
     storage.lossy = page.compression in _JPEG or start[8:16] == b"WEBPVP8 "
     if page.compression == COMPRESSION.JPEG:
         header = Header()

@@ -22,6 +22,7 @@ from ...palette import to_palette
 from ...picture import Bytes, Encoded, Frame, Model, Picture
 from ..jpeg.pixels import DEFAULT_QUALITY
 from . import tags
+from .layout import Layout
 from .samples import invert, multiply_by_alpha
 
 _STRIP_BYTES = 1 << 18
@@ -44,7 +45,7 @@ class _Page:
 
 def encode(picture: Picture, saving: Saving) -> Encoded:
     first = picture.frames[0]
-    dialect: Dialect = first.storage.native.get("dialect") or exif.parse(first.metadata.exif)[0]
+    dialect = first.storage.layout_as(Layout).dialect or exif.parse(first.metadata.exif)[0]
     pages = [_page(frame, dialect, saving, picture) for frame in picture.frames]
     size = sum(len(segment) for page in pages for segment in page.segments)
     dialect = Dialect(dialect.order, dialect.big or size > 2**32 - 2**26)
@@ -65,23 +66,22 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
 
 
 def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _Page:
-    native = frame.storage.native
-    source: Directory = native.get("directory", {})
+    source = frame.storage.layout_as(Layout)
     described = tags.write_metadata(frame.metadata, dialect, picture)
-    if "segments" in native:
-        layout = {tag: source[tag] for tag in tags.LAYOUT & source.keys()}
-        return _Page(described | layout, native["segments"])
+    if frame.storage.segments is not None:
+        layout = {tag: entry for tag, entry in source.directory.items() if tag in tags.LAYOUT}
+        return _Page(described | layout, list(frame.storage.segments))
 
     samples, bits, photometric, layout = _stored_samples(frame, dialect)
     height, width, count = samples.shape
     compression = _compression(frame, bits, picture)
-    planar = native.get("planar", False) and compression in _LOSSLESS
-    if native.get("planar") and not planar:
+    planar = source.planar and compression in _LOSSLESS
+    if source.planar and not planar:
         tags.forget_shape(described)
     predicts = compression in _LOSSLESS - {COMPRESSION.NONE} and bits == 8 * samples.itemsize
-    predictor = native.get("predictor", 3 if samples.dtype.kind == "f" else 2) if predicts else 1
+    predictor = (source.predictor or (3 if samples.dtype.kind == "f" else 2)) if predicts else 1
     strip_rows = max(_STRIP_BYTES // samples[0].nbytes // 16, 1) * 16  # JPEG needs whole blocks
-    rows, columns = native.get("tile") or (strip_rows, width)
+    rows, columns = source.tile or (strip_rows, width)
     if photometric == PHOTOMETRIC.YCBCR and compression != COMPRESSION.JPEG:
         photometric = PHOTOMETRIC.RGB
 
@@ -94,9 +94,7 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
     if photometric == PHOTOMETRIC.YCBCR:
         shorts[530] = list(_SUBSAMPLING[frame.storage.subsampling])
         layout[532] = dialect.entry(RATIONAL, 0, 1, 255, 1, 128, 1, 255, 1, 128, 1, 255, 1)
-    longs = {256: width, 257: height} | (
-        {322: columns, 323: rows} if native.get("tile") else {278: rows}
-    )
+    longs = {256: width, 257: height} | ({322: columns, 323: rows} if source.tile else {278: rows})
     layout |= {tag: dialect.entry(SHORT, *values) for tag, values in shorts.items()}
     layout |= {tag: dialect.entry(LONG, value) for tag, value in longs.items()}
 
@@ -108,7 +106,7 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
     def segment(place: tuple[slice, int, int]) -> Bytes:
         plane, top, left = place
         block = samples[top : top + rows, left : left + columns, plane]
-        if native.get("tile"):
+        if source.tile:
             padding = (0, rows - block.shape[0]), (0, columns - block.shape[1]), (0, 0)
             block = np.pad(block, padding, mode="edge")
         return squeeze(np.ascontiguousarray(block))
@@ -120,34 +118,34 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
 
 def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Directory]:
     """The samples as the file will hold them, their depth, their meaning, and tags to match."""
-    native = frame.storage.native
-    source: Directory = native.get("directory", {})
-    palette = to_palette(frame, even_grey=bool(frame.metadata.icc) or "by index" in native)
+    source = frame.storage.layout_as(Layout)
+    palette = to_palette(frame, even_grey=bool(frame.metadata.icc) or source.nodata_is_index)
     if palette is not None and frame.indices is not None:
         colours = dialect.entry(SHORT, *(palette.T.astype(int) * 257).ravel().tolist())
-        return np.atleast_3d(frame.indices), native["bits"], PHOTOMETRIC.PALETTE, {320: colours}
+        return np.atleast_3d(frame.indices), source.bits, PHOTOMETRIC.PALETTE, {320: colours}
     if frame.model is Model.BILEVEL:
         return frame.samples >> 7, 1, PHOTOMETRIC.MINISBLACK, {}
 
-    if "by index" in native:
+    if source.nodata_is_index:
         raise HisteqError("a palette with no-data takes only one plain curve; use --to png")
     photometric = _PHOTOMETRICS.get(frame.model, PHOTOMETRIC.MINISBLACK)
-    if not native or "palette" in native:
+    if source.photometric is None or frame.palette is not None:
         spare = frame.samples.shape[2] - frame.model.width
         layout = {338: dialect.entry(SHORT, 2)} if spare else {}
         return frame.samples, 8 * frame.samples.itemsize, photometric, layout
-    if native["photometric"] == PHOTOMETRIC.MINISWHITE:
+    if source.photometric == PHOTOMETRIC.MINISWHITE:
         invert(frame)
-    if native.get("premultiplied"):
+    if source.premultiplied:
         multiply_by_alpha(frame)
-    layout = {tag: source[tag] for tag in (320, 338) if tag in source}
-    if 281 in source and dialect.numbers(source[281])[0] == frame.peak:
-        layout[281] = source[281]  # as a declared depth, MaxSampleValue still holds
-    return frame.samples, native["bits"], native["photometric"], layout
+    old = source.directory
+    layout = {tag: old[tag] for tag in (320, 338) if tag in old}
+    if 281 in old and dialect.numbers(old[281])[0] == frame.peak:
+        layout[281] = old[281]  # as a declared depth, MaxSampleValue still holds
+    return frame.samples, source.bits, source.photometric, layout
 
 
 def _compression(frame: Frame, bits: int, picture: Picture) -> int:
-    old = frame.storage.native.get("compression", COMPRESSION.ADOBE_DEFLATE)
+    old = COMPRESSION(frame.storage.layout_as(Layout).compression)
     if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8 and frame.storage.lossy:
         return COMPRESSION.JPEG
     if old in _LOSSLESS or old == COMPRESSION.WEBP:
