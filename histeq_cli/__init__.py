@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .api import Result, apply_curve, curve, enhance, enhance_file, histogram, measure
     from .errors import HisteqError, UsageError
     from .levels import Curve, Histogram
     from .methods.declaration import Param, method
     from .methods.registry import method_names
     from .methods.steps import Part, equalize, mean_level, median_level, split
-    from .tone.api import apply_curve, curve, enhance, histogram, measure
 
 __version__ = "0.1.0"
 
@@ -22,10 +22,12 @@ __all__ = [
     "Histogram",
     "Param",
     "Part",
+    "Result",
     "UsageError",
     "apply_curve",
     "curve",
     "enhance",
+    "enhance_file",
     "equalize",
     "histogram",
     "mean_level",
@@ -36,14 +38,7 @@ __all__ = [
     "split",
 ]
 
-_HOMES = (
-    "errors",
-    "levels",
-    "methods.declaration",
-    "methods.registry",
-    "methods.steps",
-    "tone.api",
-)
+_HOMES = ("errors", "levels", "methods.declaration", "methods.registry", "methods.steps", "api")
 
 
 def __getattr__(name: str) -> object:

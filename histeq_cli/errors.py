@@ -1,6 +1,8 @@
 """The failures that histeq expects, and how to word any failure for a person."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
 
 
 class HisteqError(Exception):
@@ -26,10 +28,21 @@ def explain(error: BaseException) -> str:
     return text if isinstance(error, HisteqError) else f"{type(error).__name__}: {text}"
 
 
+@contextmanager
+def blame(option: str, path: str) -> Iterator[None]:
+    """A file that an option names is part of the request, so a fault in it is wrong usage."""
+    try:
+        yield
+    except (HisteqError, OSError) as error:
+        raise UsageError(f"{option} {path}: {explain(error)}") from error
+
+
+def needs_extra(what: str, extra: str, package: str) -> str:
+    return f"{what} needs the extra '{extra}'; install it with: pip install {package}"
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
     """An error for a mistyped name, which suggests the nearest one and lists them all."""
-    from difflib import get_close_matches
-
     names = list(known)
     nearest = get_close_matches(name, names, n=1)
     guess = f"did you mean '{nearest[0]}'? Choose" if nearest else "choose"

@@ -1,7 +1,7 @@
 """The 256-level scale that every floor shares: histograms, curves and lookup tables."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,21 @@ Array: TypeAlias = NDArray[Any]
 LEVELS: Curve = np.arange(256.0)
 """Every level in order, which is also the curve that changes nothing."""
 LEVELS.flags.writeable = False
+
+
+class Window(NamedTuple):
+    """The sample values that levels 0 and 255 stand for."""
+
+    low: float
+    high: float
+
+    def to_levels(self, samples: Array) -> Array:
+        """Integers are clipped to the window. Floats beyond it stay beyond 0..255."""
+        low, high = self
+        # Floats are only held back from overflow: no-data is often the type's extreme.
+        reach = (high - low) * 1e9 if samples.dtype.kind == "f" else 0
+        values = np.nan_to_num(samples.astype(np.float64), copy=False, nan=low)
+        return np.asarray((values.clip(low - reach, high + reach) - low) * 255 / (high - low))
 
 
 def settle(curve: Array) -> Curve:

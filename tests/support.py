@@ -16,8 +16,8 @@ from PIL import Image
 from histeq_cli.formats.catalogue import FORMATS, Saving
 from histeq_cli.formats.files import decode, encode
 from histeq_cli.methods.choice import parse_choice
-from histeq_cli.tone.enhancement import Recipe, enhance_channels, open_channels
-from histeq_cli.tone.options import Viewing
+from histeq_cli.tone.enhance import enhance
+from histeq_cli.tone.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -84,8 +84,8 @@ def rewritten(data, to=None, method=None, **saving):
     """A file's bytes through the codecs, enhanced if a method is named, and what was lost."""
     picture = decode(data)
     if method:
-        enhance_channels(open_channels(picture.frames, Viewing()), Recipe(parse_choice(method)))
-    output = b"".join(encode(picture, FORMATS[to or picture.format], Saving(**saving)))
+        enhance(picture.frames, Settings(parse_choice(method)))
+    output = b"".join(encode(picture, Saving(**saving, format=to and FORMATS[to])))
     return output, " ".join(picture.losses)
 
 

@@ -9,10 +9,11 @@ import pytest
 
 import histeq_cli
 from docs.generate import with_catalogue
-from histeq_cli.cli.app import COMMAND_EXAMPLES
+from histeq_cli.cli.options import COMMANDS
 from tests.support import EXAMPLES, ROOT, histeq
 
-FLOORS = {"formats": 1, "methods": 1, "metrics": 1, "tone": 2, "batch": 3, "report": 3, "cli": 4}
+FLOORS = dict.fromkeys(["curves", "formats", "methods", "metrics"], 1)
+FLOORS |= {"tone": 2, "comparison": 3, "batch": 4, "report": 4, "api": 5, "cli": 5}
 
 
 def test_imports_run_downward_only():
@@ -24,7 +25,7 @@ def test_imports_run_downward_only():
                 if isinstance(node, ast.ImportFrom) and node.level:
                     base = place[: len(place) - node.level + 1]
                     target = (*base, *(node.module or node.names[0].name).split("."))[0]
-                    crossings.add((place[0] if place else "", target))
+                    crossings.add((place[0] if place else file.stem, target))
     assert ("cli", "batch") in crossings
     upward = {
         (a, b) for a, b in crossings if a != b and b in FLOORS and FLOORS[b] >= FLOORS.get(a, 0)
@@ -59,7 +60,7 @@ def test_the_example_commands_run(where):
     if where == "README":
         commands = re.findall(r"^histeq (.*)", (ROOT / "README.md").read_text("utf-8"), re.M)
     else:
-        commands = [each.removeprefix("histeq ") for each in COMMAND_EXAMPLES.values()]
+        commands = [each.example.removeprefix("histeq ") for each in COMMANDS.values()]
     assert len(commands) >= 4
     for command in commands:
         histeq(*shlex.split(command, comments=True))

@@ -60,6 +60,13 @@ def atomic_file(path: str, in_place: bool = False) -> Iterator[IO[bytes]]:
             _unfinished.discard(temporary)
 
 
+def make_folder(path: str) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise TargetError(path, error) from error
+
+
 def _create(path: str, mode: int) -> IO[bytes]:
     def opener(name: str, flags: int) -> int:
         try:

@@ -25,6 +25,10 @@ class Source:
     root_length: int  # of the part of the path that the output folder takes the place of
     problem: str = ""
 
+    @classmethod
+    def named(cls, path: str) -> "Source":
+        return cls(path, len(path) - len(os.path.basename(path)))
+
     @property
     def name(self) -> str:
         """Its path below the output folder."""
@@ -36,11 +40,13 @@ class Selection(NamedTuple):
     include: Sequence[str] | None = None
     exclude: Sequence[str] | None = None
 
-    def excludes(self, name: str) -> bool:
-        return _matches(name, self.exclude)
+    def enters(self, folder: str) -> bool:
+        return self.recursive and not _matches(folder, self.exclude)
 
     def wants(self, name: str) -> bool:
-        return not self.excludes(name) and (not self.include or _matches(name, self.include))
+        return not _matches(name, self.exclude) and (
+            not self.include or _matches(name, self.include)
+        )
 
 
 def _matches(name: str, globs: Sequence[str] | None) -> bool:
@@ -97,7 +103,7 @@ def _expand(path: str, selection: Selection, avoid: str) -> Iterator[Source]:
         above = {identity(str(parent)) for parent in Path(path).resolve().parents}
         yield from _walk(path, "", selection, above | {identity(avoid)})
     elif selection.wants(os.path.normpath(path)):
-        yield Source(path, len(path) - len(os.path.basename(path)))
+        yield Source.named(path)
 
 
 def _walk(
@@ -115,11 +121,7 @@ def _walk(
             continue
         path, name = os.path.join(folder, base), prefix + base
         if kinds[base] == "folder":
-            if (
-                selection.recursive
-                and not selection.excludes(name)
-                and identity(path) not in barred
-            ):
+            if selection.enters(name) and identity(path) not in barred:
                 yield from _walk(path, name + os.sep, selection, barred)
         elif kinds[base] == "file" and selection.wants(name) and _is_image(path):
             yield Source(path, len(path) - len(name))

@@ -2,77 +2,61 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ..comparison.scoring import score_pair
+from ..comparison.trial import Subject, Trial
 from ..errors import HisteqError, explain
 from ..formats.convert import make_upright
 from ..formats.metadata import exif
 from ..formats.picture import Picture
 from ..metrics.catalogue import Scores
-from ..tone.enhancement import Recipe, open_channels, window_notes
-from ..tone.scoring import open_pair, score_pair, try_recipe
-from ..tone.showcase import Rendition, render
+from ..tone.channels import open_channels, window_notes
+from ..tone.settings import Settings
 from .discovery import Source
-from .job import Outcome
-from .reading import Reader
+from .reading import read_picture
 
 
 @dataclass
 class Comparison:
-    scores: dict[str, Scores] = field(default_factory=dict)  # by label, the original first
-    renditions: list[Rendition] = field(default_factory=list)
+    trials: list[Trial]  # the original first
+    notes: list[str]
     errors: list[str] = field(default_factory=list)  # of single methods; the rest still count
-    notes: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class CompareJob:
-    reader: Reader
-    recipes: list[Recipe]
-    metrics: tuple[str, ...]
-
-    def __call__(self, order: tuple[str, bool]) -> Comparison:
-        path, pictured = order
-        picture, viewing = self.reader.read(path), self.reader.viewing
-        channels = open_channels(picture.frames, viewing)
-        hists = [channel.histogram() for channel in channels]
-        result = Comparison(
-            notes=picture.notes + window_notes([c.window for c in channels], viewing)
-        )
-        if not channels:
-            result.notes.append("it is bilevel, so no method changes it")
-        for recipe in (None, *self.recipes):
-            try:
-                trial = try_recipe(channels, hists, recipe, self.metrics)
-            except HisteqError as error:
-                result.errors.append(str(error))
-                continue
-            result.scores[recipe.choice.label if recipe else "original"] = trial.scores
-            if pictured and channels:
-                result.renditions.append(render(channels, recipe, trial))
-        return result
+def compare_file(
+    base: Settings, rivals: list[Settings], keys: Sequence[str], item: tuple[str, bool]
+) -> Comparison:
+    """``item`` is the path, and whether to make previews."""
+    picture = read_picture(item[0], base)
+    channels = open_channels(picture.frames, base)
+    subject = Subject(picture.frames, channels, keys, pictured=item[1])
+    result = Comparison([subject.original(base)], picture.notes + window_notes(channels, base))
+    if not channels:
+        result.notes.append("it is bilevel, so no method changes it")
+    for settings in rivals:
+        try:
+            result.trials.append(subject.under(settings))
+        except HisteqError as error:
+            result.errors.append(str(error))
+    return result
 
 
-@dataclass(frozen=True)
-class MetricsJob:
-    reader: Reader
-    metrics: tuple[str, ...]
-
-    def __call__(self, pair: tuple[str, str]) -> Outcome:
-        """One picture alone is scored against itself."""
-        original = enhanced = self.reader.read(pair[0])
-        if pair[1] != pair[0]:
-            try:
-                enhanced = self.reader.read(pair[1])
-            except (HisteqError, OSError) as error:
-                raise HisteqError(f"cannot read {pair[1]}: {explain(error)}") from error
-        if _orientation(original) != _orientation(enhanced):  # as after `--strip`
-            for frame in original.frames + enhanced.frames:
-                make_upright(frame)
-        before, after = open_pair(original.frames, enhanced.frames, self.reader.viewing)
-        notes = window_notes([channel.window for channel in before], self.reader.viewing)
-        notes = notes or window_notes([channel.window for channel in after], self.reader.viewing)
-        return Outcome("done", score_pair(before, after, self.metrics), notes)
+def measure_files(
+    settings: Settings, keys: Sequence[str], pair: tuple[str, str]
+) -> tuple[Scores, list[str]]:
+    """One picture alone is scored against itself."""
+    original = enhanced = read_picture(pair[0], settings)
+    if pair[1] != pair[0]:
+        try:
+            enhanced = read_picture(pair[1], settings)
+        except (HisteqError, OSError) as error:
+            raise HisteqError(f"cannot read {pair[1]}: {explain(error)}") from error
+    if _orientation(original) != _orientation(enhanced):  # as after `--strip`
+        for frame in original.frames + enhanced.frames:
+            make_upright(frame)
+    return score_pair(original.frames, enhanced.frames, settings, keys)
 
 
 def _orientation(picture: Picture) -> int:

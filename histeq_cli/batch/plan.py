@@ -13,20 +13,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import UsageError, explain
-from ..formats.catalogue import extension_of, named_by, parse_extension
+from ..errors import UsageError, explain, require
+from ..formats.catalogue import Format, extension_of, named_by, parse_extension
 from ..levels import Array
 from .discovery import Source, identity
+from .executors import Failure
+from .task import Task
 
 _FILE = np.dtype([("device", np.uint64), ("inode", np.uint64)])
-
-
-class Task(NamedTuple):
-    input: str
-    output: str
-    state: Literal["due", "skipped", "failed"] = "due"
-    problem: str = ""
-    inode: int = 0  # the input's, when it was planned
 
 
 class Destination(NamedTuple):
@@ -35,32 +29,29 @@ class Destination(NamedTuple):
     extension: str | None = None  # converts, if it names another format than the input's
 
     @classmethod
-    def parse(cls, path: str, one_input: bool, to: str | None) -> "Destination":
+    def parse(cls, path: str, one_input: bool, to: str | None = None) -> "Destination":
         extension = parse_extension(to) if to else None
         own, path = extension_of(path), _without_detours(path)
         if path == "-":
-            if not one_input:
-                raise UsageError("stdout takes one image; name a folder for several")
+            require(one_input, "stdout takes one image; name a folder for several")
             return cls("stdout", path, extension)
-        if not path:
-            raise UsageError("the destination is empty; name a folder, a file, or -")
-        if (
-            os.path.isdir(path)
-            or not os.path.basename(path)
-            or not (named_by(own) or (own and one_input))
-        ):
+        require(path, "the destination is empty; name a folder, a file, or -")
+        names_a_file = named_by(own) or (own and one_input)
+        if os.path.isdir(path) or not os.path.basename(path) or not names_a_file:
             if os.path.lexists(path.rstrip("/" + os.sep) or path) and not os.path.isdir(path):
                 raise UsageError(f"{path}: not a folder")
             return cls("folder", path, extension)
-        if not named_by(own):
-            raise UsageError(
-                f"{path}: histeq writes no '{own}' files; end it with / if it is a folder"
-            )
-        if not one_input:
-            raise UsageError(f"{path}: several inputs need a folder to go to, not one file")
+        require(
+            named_by(own), f"{path}: histeq writes no '{own}' files; end a folder's name with /"
+        )
+        require(one_input, f"{path}: several inputs need a folder to go to, not one file")
         if extension and named_by(extension) != named_by(own):
             raise UsageError(f"{path}: its extension contradicts --to {to}")
         return cls("file", path, own)
+
+    @property
+    def format(self) -> Format | None:
+        return named_by(self.extension or "")
 
     def output_for(self, source: Source) -> str:
         if self.kind == "in place":  # the picture is to change, not a link to it
@@ -88,11 +79,11 @@ class Plan:
         for index, source in enumerate(self.sources):
             paths = source.path, self.destination.output_for(source)
             if index in self.problems:
-                yield Task(*paths, "failed", self.problems[index])
+                yield Task(*paths, "failed", failure=Failure(self.problems[index]))
             elif self.skipped[index]:
                 yield Task(*paths, "skipped")
             else:
-                yield Task(*paths, "due", inode=int(self.inodes[index]))
+                yield Task(*paths, inode=int(self.inodes[index]))
 
     def fail(self, causes: Mapping[str, str]) -> None:
         """Record what has since been found wrong with these inputs."""
@@ -135,7 +126,7 @@ def make_plan(
     # Both start out as values that match no input and no other output.
     outputs, names = np.ones(count, _FILE), np.arange(count)
     for index, task in enumerate(plan):
-        if task.state == "failed":
+        if task.failure:
             continue
         names[index] = hash(_as_the_disk_sees(task.output))
         with suppress(OSError):
@@ -157,11 +148,9 @@ def _without_detours(path: str) -> str:
     if os.pardir not in Path(path).parts or os.path.exists(path):
         return path
     folder, name = os.path.split(path)
-    return (
-        os.path.join(os.path.realpath(path), "")
-        if name == os.pardir
-        else os.path.join(os.path.realpath(folder), name)
-    )
+    if name == os.pardir:
+        folder, name = path, ""
+    return os.path.join(os.path.realpath(folder), name)
 
 
 def _last_change(path: str, found: os.stat_result) -> int:
@@ -187,9 +176,6 @@ def _refuse_clashes(plan: Plan, hashes: Array) -> None:
 
 def protect(output: str, inputs: Iterable[str]) -> None:
     """For a side product, such as a plot, that must not land on anything that was read."""
-    if os.path.isdir(output):
-        raise UsageError(f"{output}: this is a folder; name a file")
-    if (there := identity(os.path.realpath(output))) and any(
-        identity(path) == there for path in inputs
-    ):
+    require(not os.path.isdir(output), f"{output}: this is a folder; name a file")
+    if (there := identity(os.path.realpath(output))) and there in map(identity, inputs):
         raise UsageError(f"{output}: writing here would replace an input; choose another name")

@@ -1,57 +1,73 @@
-"""Reads a picture from disk, in the one way that every command shares."""
+"""Reads pictures from disk, and the files that settings name: masks, references and curves."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
-from ..errors import HisteqError
-from ..formats.catalogue import DEFAULT_MAX_PIXELS
+from ..curves.files import parse_curve
+from ..errors import HisteqError, blame
 from ..formats.files import check_start, decode
 from ..formats.metadata import exif
 from ..formats.picture import Picture
 from ..formats.samples import turn
+from ..formats.text import decode_text
 from ..levels import Array, Histogram, pool
-from ..tone.enhancement import open_channels
-from ..tone.options import Viewing
+from ..tone.channels import open_channels
+from ..tone.settings import Settings
 
 _LARGE_FILE, _START = 1 << 27, 1 << 20
 
 
-@dataclass(frozen=True)
-class Reader:
-    viewing: Viewing = field(default_factory=Viewing)
-    max_pixels: int = DEFAULT_MAX_PIXELS
-
-    def read(self, path: str) -> Picture:
-        with open(path, "rb", buffering=0) as file:
-            if os.fstat(file.fileno()).st_size > _LARGE_FILE:
-                check_start(file.read(_START), path, self.max_pixels)
-                file.seek(0)
-            data = file.readall()
-        return decode(data, path, self.max_pixels)
-
-    def histogram(self, path: str) -> Histogram:
-        """A reference picture's brightness."""
-        viewing = Viewing(self.viewing.colour)
-        channels = open_channels(self.read(path).frames, viewing)
-        hist = pool(each.histogram() for each in channels)
-        if not hist.any():
-            raise HisteqError("it has no tones to match")
-        return hist
-
-    def mask(self, path: str) -> Array:
-        """Upright, and true wherever the picture is neither black nor transparent."""
-        frame = self.read(path).frames[0]
-        # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.
-        black = frame.nominal[1] / 2 if frame.storage.lossy else 0
-        counts = (frame.samples[..., : frame.model.width] > black).any(axis=2)
-        if frame.alpha is not None:
-            counts &= frame.samples[..., frame.alpha] > 0
-        return turn(np.asarray(counts), exif.orientation(frame.metadata.exif))
+def read_picture(path: str, settings: Settings) -> Picture:
+    with open(path, "rb", buffering=0) as file:
+        if os.fstat(file.fileno()).st_size > _LARGE_FILE:
+            check_start(file.read(_START), path, settings.max_pixels)
+            file.seek(0)
+        data = file.readall()
+    return decode(data, path, settings.max_pixels)
 
 
-def version_of(path: str) -> tuple[int, int, int]:
-    """Changes whenever the file is written to or replaced."""
-    found = os.stat(path)
-    return found.st_ino, found.st_size, found.st_mtime_ns
+def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
+    """With the mask read, and each parameter that names a picture turned into its histogram."""
+    params, files = dict(settings.choice.params), list(settings.side_files)
+    if mask is not None:
+        with blame("--mask", mask):
+            settings = replace(settings, mask=_as_mask(read_picture(mask, settings)))
+        files.append(mask)
+    for name in settings.choice.method.picture_parameters:
+        if isinstance(path := params.get(name), str):
+            with blame(name, path):
+                params[name] = _as_histogram(read_picture(path, settings), settings.colour)
+            files.append(path)
+    return replace(settings, choice=replace(settings.choice, params=params), side_files=files)
+
+
+def with_saved_curve(settings: Settings, path: str, keep_colour: bool) -> Settings:
+    with blame("--curve", path), open(path, "rb") as file:
+        saved = parse_curve(decode_text(file.read()))
+        return replace(
+            settings,
+            colour=settings.colour if keep_colour else saved.colour,
+            curves=[settings.weaken(each.curve) for each in saved.mappings],
+            windows=[each.window for each in saved.mappings],
+            side_files=[*settings.side_files, path],
+        )
+
+
+def _as_histogram(picture: Picture, colour: str) -> Histogram:
+    hist = pool(each.histogram for each in open_channels(picture.frames, Settings(colour=colour)))
+    if not hist.any():
+        raise HisteqError("it has no tones to match")
+    return hist
+
+
+def _as_mask(picture: Picture) -> Array:
+    """Upright, and true wherever the picture is neither black nor transparent."""
+    frame = picture.frames[0]
+    # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.
+    black = frame.nominal.high / 2 if frame.storage.lossy else 0
+    counts = (frame.samples[..., : frame.model.width] > black).any(axis=2)
+    if frame.alpha is not None:
+        counts &= frame.samples[..., frame.alpha] > 0
+    return turn(np.asarray(counts), exif.orientation(frame.metadata.exif))

@@ -1,115 +1,112 @@
-"""Carries out a plan, and yields one record for each file."""
+"""Carries out a plan, and yields each file's task as it ends."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice, takewhile
-from typing import TypeVar
 
-from ..tone.enhancement import window_notes
-from ..tone.options import Mappings
-from ..tone.smoothing import smooth
+from ..curves.mapping import Mappings
+from ..curves.smoothing import smooth
+from ..errors import HisteqError, explain, require
+from ..tone.channels import range_notes
 from . import atomic
-from .discovery import anchored
-from .executors import Executor, Failure, Workforce
-from .job import EnhanceJob, Order, Outcome
-from .plan import Plan, Task
-from .survey import CurveJob, pool_histograms
+from .discovery import Source, anchored, natural_key
+from .executors import Executor, Failure, Item, open_executor
+from .job import Job
+from .plan import Destination, Plan, make_plan
+from .survey import own_mappings, survey
+from .task import Task
 
-Item = TypeVar("Item")
 _BLOCK = 1024  # how many frames' curves are held at once when smoothing
 
 
 @dataclass
-class Record:
-    input: str
-    output: str
-    outcome: Outcome
-    failure: Failure | None = None
-
-    @classmethod
-    def of(cls, task: Task, result: Outcome | Failure) -> "Record":
-        if isinstance(result, Failure):
-            return cls(task.input, task.output, Outcome("failed"), result)
-        return cls(task.input, task.output, result)
-
-    @classmethod
-    def as_planned(cls, task: Task) -> "Record":
-        if task.state == "failed":
-            return cls.of(task, Failure(task.problem))
-        return cls.of(task, Outcome("planned" if task.state == "due" else "skipped"))
-
-
-@dataclass
 class Run:
-    job: EnhanceJob
-    workforce: Workforce
+    job: Job
     joint: bool = False
-    span: int = 1  # of the smoothing
+    smooth: int | None = None  # over this many frames
+    update: bool = False
+    dry: bool = False
     fail_fast: bool = False
-    on_survey: Callable[[], object] = lambda: None
+    jobs: int | None = None
+    scheduler: str | None = None
+    on_step: Callable[[], object] = lambda: None
     on_note: Callable[[str], object] = lambda _: None
     _halted: bool = field(default=False, init=False)
 
-    def records(self, plan: Plan) -> Generator[Record]:
-        """In order. After a halt, files under way finish, and the rest have no record."""
+    def __post_init__(self) -> None:
+        if self.joint or self.smooth:
+            self.job.settings.choice.method.require_curve()
+
+    def plan(self, sources: list[Source], destination: Destination) -> Plan:
+        if self.smooth:
+            sources = sorted(sources, key=lambda source: natural_key(source.path))
+        coupled = bool(self.joint or self.smooth)
+        return make_plan(sources, destination, self.job.settings.side_files, self.update, coupled)
+
+    def carry_out(self, plan: Plan) -> Generator[Task]:
+        """In order. After a halt, files under way finish, and the rest are not yielded."""
+        if self.dry:
+            yield from self._scope(plan)
+            return
+        if plan.destination.kind == "folder":
+            atomic.make_folder(plan.destination.path)
         due, folders = 0, set()
         for task in plan:
-            due += task.state == "due"
+            due += task.status == "planned"
             folders.add(os.path.dirname(task.output) or ".")
-        shared = _must_be_shared(plan) if self.workforce.scheduler else []
+        shared = _must_be_shared(plan) if self.scheduler else []
         try:
-            with self.workforce.open(due, shared) as executor:
+            with open_executor(due, self.jobs, self.scheduler, shared) as executor:
                 job = self._joint_job(plan, executor) if self.joint and due else self.job
-                tasks = self.scope(plan)
+                tasks = self._scope(plan)
                 results = self._results(job, tasks, executor)
                 for task in tasks:
-                    if task.state != "due":
-                        yield Record.as_planned(task)
-                    elif (result := next(results, None)) is not None:
-                        failed = isinstance(result, Failure) and (result.fatal or self.fail_fast)
-                        self._halted = self._halted or failed
-                        yield Record.of(task, result)
-                    else:
-                        return
+                    if task.status == "planned":
+                        if (result := next(results, None)) is None:
+                            return
+                        task = task.ended(result)
+                        self._halted |= bool(
+                            task.failure and (task.failure.fatal or self.fail_fast)
+                        )
+                    self.on_step()
+                    yield task
         finally:
             for folder in folders:
                 atomic.sweep(folder)
 
-    def scope(self, plan: Plan) -> Iterable[Task]:
+    def _scope(self, plan: Plan) -> Iterable[Task]:
         """The tasks to go through. To fail fast, none may follow a known failure, or rest on it."""
         if not (self.fail_fast and plan.problems):
             return plan
-        if self.joint or self.span > 1:
-            return [task for task in plan if task.state == "failed"]
+        if self.joint or (self.smooth or 1) > 1:
+            return [task for task in plan if task.failure]
         return plan.up_to_first_failure()
 
-    def _joint_job(self, plan: Plan, executor: Executor) -> EnhanceJob:
-        reader, paths = self.job.reader, [task.input for task in plan if task.state != "failed"]
-        pooled = pool_histograms(paths, reader, executor, self.on_survey)
-        plan.fail({path: failure.cause for path, failure in pooled.failures.items()})
-        for note in window_notes([count.window for count in pooled.counts], reader.viewing):
+    def _joint_job(self, plan: Plan, executor: Executor) -> Job:
+        settings, paths = self.job.settings, [task.input for task in plan if not task.failure]
+        found = survey(paths, settings, executor, self.on_step)
+        plan.fail({path: failure.cause for path, failure in found.failures.items()})
+        for note in range_notes((count.window for count in found.counts), settings):
             self.on_note(note)
-        return replace(self.job, mappings=pooled.mappings(self.job.recipe))
+        return replace(self.job, settings=settings.using(found.mappings(settings)))
 
     def _results(
-        self, job: EnhanceJob, tasks: Iterable[Task], executor: Executor
-    ) -> Iterator[Outcome | Failure]:
-        def carry_out(work: Iterable[tuple[Task, Mappings | None]]) -> Iterator[Outcome | Failure]:
-            orders = (
-                Order(anchored(task.input), anchored(task.output), task.inode, mappings)
-                for task, mappings in takewhile(lambda _: not self._halted, work)
-                if task.state == "due"
+        self, job: Job, tasks: Iterable[Task], executor: Executor
+    ) -> Iterator[Task | Failure]:
+        blocks: Iterable[Iterable[Task]] = [tasks]
+        if self.smooth and self.smooth > 1:
+            # An executor runs one map at a time, so finding curves and applying them take turns.
+            steadied = smooth(self._own_curves(tasks, executor), self.smooth)
+            blocks = _in_blocks(task._replace(mappings=mappings) for task, mappings in steadied)
+        for block in blocks:
+            due = (
+                task._replace(input=anchored(task.input), output=anchored(task.output))
+                for task in takewhile(lambda _: not self._halted, block)
+                if task.status == "planned"
             )
-            return executor.map(job, orders, cautious=self.fail_fast)
-
-        if self.span == 1:
-            yield from carry_out((task, None) for task in tasks)
-            return
-        # An executor runs one map at a time, so finding curves and applying them take turns.
-        readable = (task for task in tasks if task.state != "failed")
-        for block in _in_blocks(smooth(self._own_curves(readable, executor), self.span)):
-            yield from carry_out(block)
+            yield from executor.map(job, due, cautious=self.fail_fast)
             if self._halted:
                 return
 
@@ -117,16 +114,28 @@ class Run:
         self, tasks: Iterable[Task], executor: Executor
     ) -> Iterator[tuple[Task, Mappings]]:
         """A file that cannot be read has none, and fails again, by name, when its turn comes."""
-        job, told = CurveJob(self.job.reader, self.job.recipe), False
-        for block in _in_blocks(tasks):
-            found = list(executor.map(job, (anchored(task.input) for task in block)))
+        curves_of, told = partial(own_mappings, self.job.settings), False
+        for block in _in_blocks(task for task in tasks if not task.failure):
+            found = list(executor.map(curves_of, (anchored(task.input) for task in block)))
             for task, result in zip(block, found, strict=True):
                 mappings = [] if isinstance(result, Failure) else result
-                notes = window_notes([each.window for each in mappings], job.reader.viewing)
+                notes = range_notes((each.window for each in mappings), self.job.settings)
                 if notes and not told:
                     told = True
                     self.on_note(f"{task.input} and those like it: {notes[0]}")
                 yield task, mappings
+
+
+def enhance_one(job: Job, path: str, destination: Destination) -> Task:
+    """In this thread, and a failure is raised."""
+    require(destination.kind != "stdout", "name a file or a folder to write to")
+    (task,) = Run(job).plan([Source.named(path)], destination)
+    try:
+        if task.failure:
+            raise HisteqError(task.failure.cause)
+        return job(task)
+    except (HisteqError, OSError) as error:
+        raise HisteqError(f"{path}: {explain(error)}") from error
 
 
 def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
@@ -137,7 +146,7 @@ def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
 def _must_be_shared(tasks: Plan) -> list[str]:
     """An input, and the nearest folder of its output that exists."""
     for task in tasks:
-        if task.state == "due":
+        if task.status == "planned":
             folder = os.path.dirname(anchored(task.output))
             while not os.path.isdir(folder):
                 folder = os.path.dirname(folder)

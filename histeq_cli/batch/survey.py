@@ -1,17 +1,18 @@
 """First passes over a set of files: for one curve that suits them all, or for a curve each."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
+from ..curves.mapping import Mapping, Mappings
 from ..formats.picture import Picture
-from ..levels import Histogram
-from ..tone.channels import split_channels
-from ..tone.enhancement import Recipe, open_channels
-from ..tone.options import Mapping, Mappings, Window
+from ..levels import Histogram, Window
+from ..tone.channels import open_channels, split_channels
+from ..tone.settings import Settings
 from ..tone.window import Extent, choose_window
 from .discovery import anchored
 from .executors import Executor, Failure
-from .reading import Reader
+from .reading import read_picture
 
 
 @dataclass
@@ -28,79 +29,67 @@ class Count:
             self.extent = self.extent | other.extent if self.extent else other.extent
 
 
-@dataclass(frozen=True)
-class _CountJob:
-    reader: Reader
-    windows: Sequence[Window | None] = ()  # by default, each file's own
-
-    def __call__(self, path: str) -> list[Count]:
-        rule, counts = self.reader.viewing.window, []
-        channels = split_channels(self.reader.read(path).frames, self.reader.viewing)
-        for index, channel in enumerate(channels):
-            if index < len(self.windows):
-                extent, window = None, self.windows[index]
-            else:
-                extent = channel.extent(rule)
-                window = choose_window(rule, extent)
-            counts.append(Count(extent, window, channel.through(window).histogram()))
-        return counts
-
-
 @dataclass
-class Pooled:
+class Survey:
     counts: list[Count] = field(default_factory=list)
     failures: dict[str, Failure] = field(default_factory=dict)
     windows_differ: bool = False
 
-    @property
-    def hists(self) -> list[Histogram]:
-        return [count.hist for count in self.counts]
+    def mappings(self, settings: Settings) -> Mappings:
+        """A window is a stretch, and strength 0 is to change nothing."""
+        windows = (count.window if settings.strength else None for count in self.counts)
+        return list(map(Mapping, (settings.curve(count.hist) for count in self.counts), windows))
 
-    def mappings(self, recipe: Recipe) -> Mappings:
-        return [Mapping(recipe.curve(count.hist), count.window) for count in self.counts]
-
-
-def pool_histograms(
-    paths: Sequence[str], reader: Reader, executor: Executor, progress: Callable[[], object]
-) -> Pooled:
-    """Deep files that each chose their own window are counted again, through one for all."""
-    pooled = _add_up(paths, _CountJob(reader), executor, progress)
-    windows = [choose_window(reader.viewing.window, count.extent) for count in pooled.counts]
-    if pooled.windows_differ or windows != [count.window for count in pooled.counts]:
-        return _add_up(paths, _CountJob(reader, windows), executor, progress)
-    return pooled
-
-
-def _add_up(
-    paths: Sequence[str], job: _CountJob, executor: Executor, progress: Callable[[], object]
-) -> Pooled:
-    pooled = Pooled()
-    for path, counts in zip(paths, executor.map(job, map(anchored, paths)), strict=True):
-        progress()
+    def add(self, path: str, counts: list[Count] | Failure) -> None:
         if isinstance(counts, Failure):
-            pooled.failures[path] = counts
-        elif not pooled.counts:
-            pooled.counts = counts
-        elif counts and len(counts) != len(pooled.counts):
-            cause = f"it has {len(counts)} channel(s), and the files before it {len(pooled.counts)}"
-            pooled.failures[path] = Failure(cause)
+            self.failures[path] = counts
+        elif not self.counts:
+            self.counts = counts
+        elif counts and len(counts) != len(self.counts):
+            cause = f"it has {len(counts)} channel(s), and the files before it {len(self.counts)}"
+            self.failures[path] = Failure(cause)
         else:
-            for total, count in zip(pooled.counts, counts, strict=False):
-                pooled.windows_differ |= total.window != count.window
+            for total, count in zip(self.counts, counts, strict=False):
+                self.windows_differ |= total.window != count.window
                 total.add(count)
-    return pooled
 
 
-@dataclass(frozen=True)
-class CurveJob:
-    """The curves that a file would get by itself."""
+def survey(
+    paths: Sequence[str], settings: Settings, executor: Executor, step: Callable[[], object]
+) -> Survey:
+    """Deep files that each chose their own window are counted again, through one for all."""
 
-    reader: Reader
-    recipe: Recipe
+    def count_all(into: Survey, settings: Settings) -> Survey:
+        sound = [path for path in paths if path not in into.failures]
+        counted = executor.map(partial(_count, settings), map(anchored, sound))
+        for path, counts in zip(sound, counted, strict=True):
+            into.add(path, counts)
+            step()
+        return into
 
-    def __call__(self, path: str) -> Mappings:
-        return self.of(self.reader.read(path))
+    first = count_all(Survey(), settings)
+    windows = [choose_window(settings.window, count.extent) for count in first.counts]
+    if first.windows_differ or windows != [count.window for count in first.counts]:
+        return count_all(Survey(failures=first.failures), replace(settings, windows=windows))
+    return first
 
-    def of(self, picture: Picture) -> Mappings:
-        channels = open_channels(picture.frames, self.reader.viewing)
-        return [Mapping(self.recipe.curve(each.histogram()), each.window) for each in channels]
+
+def _count(settings: Settings, path: str) -> list[Count]:
+    frames, rule = read_picture(path, settings).frames, settings.window
+    if settings.windows:
+        return [
+            Count(None, each.window, each.histogram) for each in open_channels(frames, settings)
+        ]
+    counts = []
+    for channel in split_channels(frames, settings):
+        extent = channel.extent(rule)
+        window = choose_window(rule, extent)
+        counts.append(Count(extent, window, channel.through(window).histogram))
+    return counts
+
+
+def own_mappings(settings: Settings, picture: Picture | str) -> Mappings:
+    """The curves that a picture, or the file at a path, would get by itself."""
+    frames = (read_picture(picture, settings) if isinstance(picture, str) else picture).frames
+    channels = open_channels(frames, settings)
+    return [Mapping(settings.curve(each.histogram), each.window) for each in channels]

@@ -1,20 +1,15 @@
-"""The Typer application and its subcommands."""
+"""The Typer application. A subcommand's module is imported only when it runs."""
 
+from collections.abc import Callable
 from importlib import import_module
-from typing import Annotated
+from inspect import Parameter, Signature, get_annotations
+from typing import Annotated, Any
 
 import typer
 
 from .. import __version__
-
-# Each is a function in a module of its own name.
-COMMAND_EXAMPLES = {
-    "enhance": "histeq enhance -r -m auto examples/ out/",
-    "compare": "histeq compare examples/ --report report.html",
-    "metrics": "histeq metrics examples/ out/ --metrics ambe,ssim",
-    "curve": "histeq curve examples/rocket.jpg -o curve.png",
-    "methods": "histeq methods qhelc",
-}
+from . import console
+from .options import COMMANDS
 
 
 def _show_version(wanted: bool) -> None:
@@ -32,8 +27,30 @@ def _histeq(version: Annotated[bool, _VERSION] = False) -> None:
     """Enhance the contrast of images without washing them out."""
 
 
-def make_app(first_argument: str) -> typer.Typer:
-    """Typer prepares every command that it is given, so a run gets only the one that it names."""
+def _command(name: str) -> Callable[..., int]:
+    """A function with a parameter for each option, which is the form that Typer takes."""
+    declared: Any = COMMANDS[name]
+
+    def command(**values: object) -> int:
+        options = declared()
+        vars(options).update(values)
+        console.begin(bool(values.get("quiet")))
+        return int(import_module(f".{name}", __package__).run(options))
+
+    parameters = {}
+    for group in (*declared.__bases__, declared):
+        for key, hint in get_annotations(group).items():
+            if isinstance(about := hint.__metadata__[0], typer.models.OptionInfo):
+                about.rich_help_panel = group.panel
+            default = getattr(group, key, Parameter.empty)
+            parameters[key] = Parameter(
+                key, Parameter.KEYWORD_ONLY, default=default, annotation=hint
+            )
+    vars(command)["__signature__"] = Signature(list(parameters.values()))
+    return command
+
+
+def run(arguments: list[str]) -> int:
     app = typer.Typer(
         callback=_histeq,
         no_args_is_help=True,
@@ -41,7 +58,20 @@ def make_app(first_argument: str) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
         epilog="Example: histeq enhance --method bhepl examples/ out/",
     )
-    for name in [first_argument] if first_argument in COMMAND_EXAMPLES else COMMAND_EXAMPLES:
-        command = getattr(import_module(f".{name}", __package__), name)
-        app.command(epilog=f"Example: {COMMAND_EXAMPLES[name]}")(command)
-    return app
+    # Typer prepares every command that it is given, so a run gets only the one that it names.
+    for name in [each for each in arguments[:1] if each in COMMANDS] or COMMANDS:
+        declared: Any = COMMANDS[name]
+        app.command(name, help=declared.__doc__, epilog=f"Example: {declared.example}")(
+            _command(name)
+        )
+    try:
+        return int(app(arguments, prog_name="histeq", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        context = getattr(error, "ctx", None)
+        if message := error.format_message().rstrip("."):  # none when it has shown the help
+            console.error(f"{message}; see {context.command_path if context else 'histeq'} --help")
+        return error.exit_code
+    except SystemExit as error:
+        if isinstance(error.__context__, BrokenPipeError):  # Typer takes it for a failed file
+            raise error.__context__ from None
+        return int(error.code or 0)

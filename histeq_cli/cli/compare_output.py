@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from ..batch.atomic import atomic_file
 from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
+from ..comparison.trial import Trial
 from ..errors import HisteqError
-from ..metrics.catalogue import Scores
-from ..report.rows import Column, Means, best_first, mark_best, metric_columns
+from ..metrics.catalogue import Means, Scores
+from ..report.rows import Column, best_first, mark_best, metric_columns
 from ..report.tables import TableFormat, open_table
-from ..tone.showcase import Rendition
 from . import console
+from .options import Compare
 
 _MOST_PICTURED = 12
 _MOST_PATHS_IN_A_COMMAND = 5
@@ -33,7 +34,7 @@ class Scoreboard:
         labels = [Column("input", "File")] * per_image + [Column("method", "Method")]
         self.table = open_table(format, labels + metric_columns(keys), console.results())
         self.means: dict[str, Means] = defaultdict(Means)
-        self.examples: dict[str, list[Rendition]] = {}
+        self.examples: dict[str, list[Trial]] = {}
         self.scored = self.failed = 0
         self._said: set[str] = set()
 
@@ -49,12 +50,12 @@ class Scoreboard:
         for text in set(result.errors) - self._said:
             self._said.add(text)
             console.error(text, path)
-        for label, scores in result.scores.items():
-            self.means[label].add(scores)
-        if result.renditions:
-            self.examples[path] = result.renditions
+        for trial in result.trials:
+            self.means[trial.label].add(trial.scores)
+        if result.trials[0].pixels is not None:
+            self.examples[path] = result.trials
         if self.per_image:
-            self._add_rows(result.scores, path)
+            self._add_rows({trial.label: trial.scores for trial in result.trials}, path)
 
     def _add_rows(self, scores: Mapping[str, Scores], path: str = "") -> None:
         original, *methods = ({"input": path, "method": k, **v} for k, v in scores.items())
@@ -73,22 +74,18 @@ class Scoreboard:
             self._add_rows(self._mean_scores())
         scope = f"{self.scored:,} image{'s' * (self.scored != 1)}"
         scope = f"Means of {scope}" if self.scored > 1 and not self.per_image else scope
-        marks = (
-            " * marks the best of a column."
-            if self.format == "table" and len(self.means) > 2
-            else ""
-        )
-        self.table.end(f"{scope}.{marks}")
+        marked = self.format == "table" and len(self.means) > 2
+        self.table.end(f"{scope}. * marks the best of a column." if marked else f"{scope}.")
 
     def write_sheet(self, path: str) -> None:
         from ..report.sheet import contact_sheet
 
         if not self.examples:
             raise HisteqError(f"{path}: there is no image to draw")
-        name, renditions = next(iter(self.examples.items()))
+        name, trials = next(iter(self.examples.items()))
         title = name if self.scored == 1 else f"{name} (the first of {self.scored:,})"
         with atomic_file(path) as file:
-            file.write(contact_sheet(title, renditions, metric_columns(self.keys)))
+            file.write(contact_sheet(title, trials, metric_columns(self.keys)))
 
     def write_report(
         self, path: str, about: Mapping[str, str], command: Callable[[str, str], str]
@@ -97,28 +94,20 @@ class Scoreboard:
 
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
+        means = self._mean_scores()
         with atomic_file(path) as file:
-            file.write(
-                html_report(
-                    self._mean_scores(), self.keys, self.examples, self.scored, about, command
-                )
-            )
+            file.write(html_report(means, self.keys, self.examples, self.scored, about, command))
 
 
-def enhance_command(
-    paths: Sequence[str],
-    recursive: bool,
-    settings: Mapping[str, object],
-    globs: Mapping[str, list[str] | None],
-) -> Callable[[str, str], str]:
+def enhance_command(options: Compare, label: str, image: str) -> str:
     """Spells out the run that matches a comparison; for one image, if the inputs are too many."""
-    words = [f"--{k}={v}" for k, v in settings.items() if v is not None and v is not False]
-    words += [f"--{name}={glob}" for name, given in globs.items() for glob in given or ()]
-    words += ["-r"] * recursive
-
-    def command(label: str, image: str) -> str:
-        inputs = paths if 0 < len(paths) <= _MOST_PATHS_IN_A_COMMAND else [image]
-        inputs = [f"./{path}" if path.startswith("-") else path for path in inputs]
-        return shlex.join(["histeq", "enhance", "-m", label, *words, *inputs, "enhanced/"])
-
-    return command
+    words = ["histeq", "enhance", "-m", label]
+    for name in ("strength", "color", "mask", "window", "ignore", "include", "exclude"):
+        if (given := getattr(options, name)) != getattr(Compare, name):
+            words += [
+                f"--{name}={each}" for each in (given if isinstance(given, list) else [given])
+            ]
+    paths = [] if options.files_from else options.paths or []
+    inputs = paths if 0 < len(paths) <= _MOST_PATHS_IN_A_COMMAND else [image]
+    inputs = [f"./{path}" if path.startswith("-") else path for path in inputs]
+    return shlex.join([*words, *["-r"] * options.recursive, *inputs, "enhanced/"])

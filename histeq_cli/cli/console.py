@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
@@ -62,8 +63,6 @@ def progress(total: int) -> Iterator[Callable[[], object]]:
     if _quiet or not sys.stderr.isatty():
         yield lambda: None
         return
-    import threading
-
     from tqdm import tqdm
 
     tqdm.monitor_interval = 0  # its thread would make forking unsafe
@@ -73,10 +72,3 @@ def progress(total: int) -> Iterator[Callable[[], object]]:
             yield _bar.update
         finally:
             _bar = None
-
-
-def note_plugin_problems() -> None:
-    from ..methods.registry import plugin_problems
-
-    for problem in plugin_problems():
-        note(problem)

@@ -1,85 +1,47 @@
 """`histeq curve`"""
 
-from typing import Annotated
-
-from typer import Option
-
-from ..batch.discovery import Selection
+from ..batch.atomic import atomic_file
+from ..batch.executors import open_executor
+from ..batch.plan import protect
+from ..batch.survey import survey
+from ..curves.files import SavedCurve, to_csv, to_cube
 from ..errors import HisteqError, require
-from ..formats.catalogue import DEFAULT_MAX_PIXELS, extension_of
+from ..formats.catalogue import extension_of
+from ..metrics.histogram import Change
+from ..tone.channels import range_notes
 from . import console
-from . import options as shared
-
-# fmt: off
-Output = Annotated[str | None, Option(
-    "-o", "--output", metavar="FILE", help="Save as .csv, .cube or a .png plot, not print.",
-    rich_help_panel=shared.RESULTS)]
-# fmt: on
+from .arguments import read_settings, read_sources
+from .options import Curve
 
 
-def curve(
-    paths: shared.Sources = None,
-    method: shared.Method = None,
-    param: shared.Parameters = None,
-    strength: shared.Strength = 1,
-    color: shared.Color = None,
-    window: shared.Window = "auto",
-    mask: shared.Mask = None,
-    ignore: shared.Ignore = None,
-    recursive: shared.Recursive = False,
-    include: shared.Include = None,
-    exclude: shared.Exclude = None,
-    files_from: shared.FilesFrom = None,
-    null: shared.Null = False,
-    max_pixels: shared.MaxPixels = DEFAULT_MAX_PIXELS,
-    jobs: shared.Jobs = None,
-    output: Output = None,
-    quiet: shared.Quiet = False,
-) -> int:
-    """Print or save the curve for an image, or for a pooled set."""
-    from ..batch.atomic import atomic_file
-    from ..batch.plan import protect
-    from ..batch.survey import pool_histograms
-    from ..methods.choice import parse_choice
-    from ..metrics.histogram import Change
-    from ..tone.curve_files import SavedCurve, to_csv, to_cube
-    from ..tone.enhancement import window_notes
-    from .arguments import Request, gather_sources, make_workforce
-
-    console.begin(quiet)
-    output = None if output == "-" else output
+def run(options: Curve) -> int:
+    output = None if options.output == "-" else options.output
     kind = extension_of(output) if output else ".csv"
     require(kind in (".csv", ".cube", ".png"), f"{output}: a curve is saved as .csv, .cube or .png")
-    request = Request.of(color, window, mask, ignore, max_pixels, strength)
-    recipe = request.recipe(parse_choice(method or "bhepl", param or ()))
-    require(not recipe.choice.method.local, f"{recipe.choice.name} is local: it has no curve")
-    sources = gather_sources(paths or (), Selection(recursive, include, exclude), files_from, null)
-    files = [source.path for source in sources]
+    settings = read_settings(options)
+    settings.choice.method.require_curve()
+    files = [source.path for source in read_sources(options, options.paths or ())]
     if output:
-        protect(output, files + request.side_files)
+        protect(output, [*files, *settings.side_files])
 
-    with (
-        make_workforce(jobs).open(len(files)) as executor,
-        console.progress(len(files)) as step,
-    ):
-        pooled = pool_histograms(files, request.reader, executor, step)
-    for path, failure in pooled.failures.items():
+    with open_executor(len(files), options.jobs) as executor, console.progress(len(files)) as step:
+        found = survey(files, settings, executor, step)
+    for path, failure in found.failures.items():
         console.error(failure.cause, path)
-    if not pooled.counts:
+    if not found.counts:
         raise HisteqError("there are no tones to make a curve from")
-    saved = SavedCurve(pooled.mappings(recipe), request.reader.viewing.colour)
-    for text in window_notes([m.window for m in saved.mappings], request.reader.viewing):
+    saved = SavedCurve(found.mappings(settings), settings.colour)
+    for text in range_notes((each.window for each in saved.mappings), settings):
         console.note(text)
 
     if kind == ".png":
         from ..report.plot import curve_plot
 
         curves = [mapping.curve for mapping in saved.mappings]
-        change = Change.pooled(map(Change.through, pooled.hists, curves))
-        subject = files[0] if len(files) == 1 else f"{len(files) - len(pooled.failures):,} images"
-        content = curve_plot(
-            f"{subject}: {recipe.choice.label}", change.before.hist, change.after.hist, curves
-        )
+        change = Change.pooled(map(Change.through, (each.hist for each in found.counts), curves))
+        subject = files[0] if len(files) == 1 else f"{len(files) - len(found.failures):,} images"
+        title = f"{subject}: {settings.choice.label}"
+        content = curve_plot(title, change.before.hist, change.after.hist, curves)
     else:
         content = (to_cube if kind == ".cube" else to_csv)(saved).encode()
     if output:
@@ -87,4 +49,4 @@ def curve(
             file.write(content)
     else:
         console.results().buffer.write(content)
-    return 1 if pooled.failures else 0
+    return 1 if found.failures else 0

@@ -1,16 +1,11 @@
 """What `enhance` says as it goes, and the table that it ends with."""
 
-import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Iterable
 
-from ..batch.atomic import TargetError
-from ..batch.plan import Plan
-from ..batch.run import Record, Run
-from ..metrics.catalogue import FROM_HISTOGRAMS
-from ..report.rows import Column, Means, Row, metric_columns
+from ..batch.task import Task
+from ..metrics.catalogue import FROM_HISTOGRAMS, Means
+from ..report.rows import Column, Row, metric_columns
 from ..report.tables import FOR_MACHINES, SMALL_BATCH, TableFormat, open_table
 from . import console
 
@@ -23,37 +18,22 @@ class Summary:
         self.method, self.format, self.dry_run = method, format, dry_run
         self.metrics = FROM_HISTOGRAMS if format in FOR_MACHINES else _SHOWN if format else ()
 
-    def follow(self, run: Run, tasks: Plan) -> int:
-        """Carry out the plan, or only show it, and return the exit code."""
-        if self.dry_run:
-            return self.tell(map(Record.as_planned, run.scope(tasks)), len(tasks))
-        destination = tasks.destination
-        if destination.kind == "folder":
-            try:
-                os.makedirs(destination.path, exist_ok=True)
-            except OSError as error:
-                raise TargetError(destination.path, error) from error
-        passes = 2 if run.joint else 1
-        with console.progress(len(tasks) * passes) as step:
-            run = replace(run, on_survey=step, on_note=console.note)
-            with closing(run.records(tasks)) as records:
-                return self.tell(_stepping(records, step), len(tasks))
-
-    def tell(self, records: Iterable[Record], expected: int = 0) -> int:
+    def tell(self, tasks: Iterable[Task], expected: int = 0) -> int:
+        """Report each task as it ends, and return the exit code."""
         table = open_table(self.format, self._columns(), console.results())
         counts: Counter[str] = Counter()
         means, held, said = Means(), list[Row](), set[str]()
-        for record in records:
-            counts[record.outcome.status] += 1
-            means.add(record.outcome.scores)
-            self._speak_of(record, said)
+        for task in tasks:
+            counts[task.status] += 1
+            means.add(task.scores)
+            self._speak_of(task, said)
             if self.format in FOR_MACHINES or self.dry_run:
-                table.add(self._row(record))
-            elif self.format and record.outcome.status == "done":
+                table.add(self._row(task))
+            elif self.format and task.status == "done":
                 if self.format != "table":
-                    table.add(self._row(record))
+                    table.add(self._row(task))
                 elif counts["done"] <= SMALL_BATCH:
-                    held.append(self._row(record))
+                    held.append(self._row(task))
 
         for row in held if counts["done"] <= SMALL_BATCH else ():
             table.add(row)
@@ -73,29 +53,19 @@ class Summary:
         if self.format in FOR_MACHINES:
             return [Column(key, key) for key in _FIELDS] + metric_columns(self.metrics)
         if self.dry_run:
-            return [
-                Column("input", "Input"),
-                Column("output", "Output"),
-                Column("status", "Status"),
-            ]
+            return [Column(key, key.capitalize()) for key in _FIELDS[:3]]
         return [Column("input", "File"), *metric_columns(self.metrics)]
 
-    def _row(self, record: Record) -> Row:
-        error = record.failure.cause if record.failure else None
-        values = record.input, record.output, record.outcome.status, self.method, error
-        return dict(zip(_FIELDS, values, strict=True)) | record.outcome.scores
+    def _row(self, task: Task) -> Row:
+        error = task.failure.cause if task.failure else None
+        values = task.input, task.output, task.status, self.method, error
+        return dict(zip(_FIELDS, values, strict=True)) | dict(task.scores)
 
-    def _speak_of(self, record: Record, said: set[str]) -> None:
-        for text in record.outcome.notes:
-            console.note(text, record.input)
-        if record.failure and not record.failure.of_target:
-            console.error(record.failure.cause, record.input)
-        elif record.failure and record.failure.cause not in said:
-            said.add(record.failure.cause)
-            console.error(record.failure.cause)
-
-
-def _stepping(records: Iterable[Record], step: Callable[[], object]) -> Iterator[Record]:
-    for record in records:
-        step()
-        yield record
+    def _speak_of(self, task: Task, said: set[str]) -> None:
+        for text in task.notes:
+            console.note(text, task.input)
+        if task.failure and not task.failure.of_target:
+            console.error(task.failure.cause, task.input)
+        elif task.failure and task.failure.cause not in said:
+            said.add(task.failure.cause)
+            console.error(task.failure.cause)

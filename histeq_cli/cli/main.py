@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
+from ..batch.atomic import abandon
 from ..errors import HisteqError, UsageError, explain
 from ..process import prepare_process
 from . import console
@@ -39,7 +40,9 @@ def main() -> NoReturn:
     try:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, _stop)
-        code = _run()
+        from .app import run  # only now, as NumPy reads the settings above when it loads
+
+        code = run(sys.argv[1:])
         console.flush()
     except _Stopped as stop:
         code = stop.args[0]
@@ -52,29 +55,8 @@ def main() -> NoReturn:
     _exit(code)
 
 
-def _run() -> int:
-    import typer
-
-    from .app import make_app
-
-    app = make_app("".join(sys.argv[1:2]))
-    try:
-        return int(app(prog_name="histeq", standalone_mode=False) or 0)
-    except typer.TyperException as error:
-        context = getattr(error, "ctx", None)
-        if message := error.format_message().rstrip("."):  # none when it has shown the help
-            console.error(f"{message}; see {context.command_path if context else 'histeq'} --help")
-        return error.exit_code
-    except SystemExit as error:  # Typer turns a closed pipe into the code for a failed file
-        return (
-            _CLOSED_PIPE if isinstance(error.__context__, BrokenPipeError) else int(error.code or 0)
-        )
-
-
 def _exit(code: int) -> NoReturn:
     """At once: a job that a signal cut short may still be inside a codec."""
-    from ..batch.atomic import abandon
-
     abandon()
     with suppress(OSError):
         sys.stderr.flush()

@@ -2,23 +2,13 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from ..methods.declaration import Method
+from ..methods.registry import all_methods, find_method, plugin_problems
 from ..report.rows import Column, Row
 from ..report.tables import TableFormat, open_table
 from . import console
-from . import options as shared
-
-if TYPE_CHECKING:
-    from ..methods.declaration import Method
-
-# fmt: off
-Name = Annotated[str | None, typer.Argument(
-    metavar="[NAME]", help="One method to describe.", show_default=False,
-    autocompletion=shared.complete_method)]
-# fmt: on
+from .options import Methods
 
 _BRIEF = ("name", "summary", "basis")
 _COLUMNS = {
@@ -27,26 +17,23 @@ _COLUMNS = {
 }
 
 
-def methods(name: Name = None, format: shared.Format = "table") -> None:
-    """List the methods, or show one method's parameters and citation."""
-    from ..methods.registry import all_methods, find_method
-
-    console.begin()
-    out = console.results()
+def run(options: Methods) -> int:
+    name, format, out = options.name, options.format, console.results()
     chosen = [find_method(name)] if name else all_methods()
     if name and format == "table":
         out.write(_describe(chosen[0]))
-        return
+        return 0
     keys = _COLUMNS.get(format, (*_BRIEF, "parameters", "citation"))
     table = open_table(format, [Column(key, key.capitalize()) for key in keys], out)
     for method in chosen:
         table.add(_row(method, format))
     table.end("For parameters and citations: histeq methods NAME" if format == "table" else "")
-    if not name:
-        console.note_plugin_problems()
+    for problem in () if name else plugin_problems():
+        console.note(problem)
+    return 0
 
 
-def _row(method: "Method", format: TableFormat) -> Row:
+def _row(method: Method, format: TableFormat) -> Row:
     parameters = method.parameters.values()
     in_full = [
         {
@@ -75,7 +62,7 @@ def _row(method: "Method", format: TableFormat) -> Row:
     }
 
 
-def _describe(method: "Method") -> str:
+def _describe(method: Method) -> str:
     lines = [f"{' or '.join([method.name, *method.aliases])}: {method.summary}", ""]
     lines += [method.description, "", f"Source: {method.source}", f"Basis: {method.basis}", ""]
     lines.append("Parameters:" if method.parameters else "No parameters.")

@@ -1,67 +1,38 @@
 """`histeq metrics`"""
 
 import os
-from typing import Annotated
-
-import typer
+from functools import partial
 
 from ..batch.discovery import Selection
+from ..batch.evaluation import measure_files, pair_up
+from ..batch.executors import Failure, open_executor
 from ..errors import require
-from ..formats.catalogue import DEFAULT_MAX_PIXELS
-from ..metrics.catalogue import DEFAULT_METRICS, OF_A_PAIR, OF_ONE_PICTURE
-from ..report.rows import Column, Means, Row, best_first, metric_columns
+from ..metrics.catalogue import DEFAULT_METRICS, OF_A_PAIR, OF_ONE_PICTURE, Means
+from ..report.rows import Column, Row, best_first, metric_columns
 from ..report.tables import FOR_MACHINES, SMALL_BATCH, open_table
 from . import console
-from . import options as shared
-
-# fmt: off
-Original = Annotated[str, typer.Argument(
-    metavar="ORIGINAL", help="An image or a folder.", show_default=False)]
-Enhanced = Annotated[str | None, typer.Argument(
-    metavar="[ENHANCED]", help="Its counterpart, if any.", show_default=False)]
-# fmt: on
+from .arguments import choose_metrics, gather_sources, read_settings, selection_of
+from .options import Metrics
 
 
-def metrics(
-    original: Original,
-    enhanced: Enhanced = None,
-    color: shared.Color = None,
-    window: shared.Window = "auto",
-    mask: shared.Mask = None,
-    ignore: shared.Ignore = None,
-    recursive: shared.Recursive = False,
-    include: shared.Include = None,
-    exclude: shared.Exclude = None,
-    max_pixels: shared.MaxPixels = DEFAULT_MAX_PIXELS,
-    jobs: shared.Jobs = None,
-    metrics: shared.Metrics = None,
-    per_image: shared.PerImage = False,
-    sort: shared.Sort = None,
-    format: shared.Format = "table",
-    quiet: shared.Quiet = False,
-) -> int:
-    """Score enhanced images against their originals, or describe images alone."""
-    from ..batch.evaluation import MetricsJob
-    from ..batch.executors import Failure
-    from .arguments import Request, choose_metrics, make_workforce
-
-    console.begin(quiet)
+def run(options: Metrics) -> int:
+    enhanced, format = options.enhanced, options.format
     if enhanced is None:
-        keys, sort = choose_metrics(metrics, sort, OF_ONE_PICTURE[:3], OF_ONE_PICTURE)
+        keys, sort = choose_metrics(options, OF_ONE_PICTURE[:3], OF_ONE_PICTURE)
     else:
-        keys, sort = choose_metrics(metrics, sort, DEFAULT_METRICS, OF_A_PAIR)
-    job = MetricsJob(Request.of(color, window, mask, ignore, max_pixels).reader, keys)
-    workforce = make_workforce(jobs)
-    pairs, failed = _pairs(original, enhanced, Selection(recursive, include, exclude))
+        keys, sort = choose_metrics(options, DEFAULT_METRICS, OF_A_PAIR)
+    job = partial(measure_files, read_settings(options), keys)
+    pairs, failed = _pairs(options.original, enhanced, selection_of(options))
 
-    labels = [Column("input", "File")] + [Column("output", "Enhanced")] * bool(
-        enhanced and format in FOR_MACHINES
-    )
-    table = open_table(None if quiet else format, labels + metric_columns(keys), console.results())
-    listed = format != "table" or per_image or sort or len(pairs) <= SMALL_BATCH
+    labels = [Column("input", "File")]
+    if enhanced and format in FOR_MACHINES:
+        labels.append(Column("output", "Enhanced"))
+    columns = labels + metric_columns(keys)
+    table = open_table(None if options.quiet else format, columns, console.results())
+    listed = format != "table" or options.per_image or sort or len(pairs) <= SMALL_BATCH
     means, scored = Means(), 0
     held: list[Row] = []
-    with workforce.open(len(pairs)) as executor, console.progress(len(pairs)) as step:
+    with open_executor(len(pairs), options.jobs) as executor, console.progress(len(pairs)) as step:
         for (path, partner), result in zip(pairs, executor.map(job, pairs), strict=True):
             step()
             if isinstance(result, Failure):
@@ -69,13 +40,12 @@ def metrics(
                 console.error(result.cause, path if path == partner else f"{path} and {partner}")
                 continue
             scored += 1
-            means.add(result.scores)
-            for text in result.notes:
+            scores, notes = result
+            means.add(scores)
+            for text in notes:
                 console.note(text, path)
             if listed:
-                (held.append if sort else table.add)(
-                    {"input": path, "output": partner, **result.scores}
-                )
+                (held.append if sort else table.add)({"input": path, "output": partner, **scores})
     for row in best_first(held, sort):
         table.add(row)
     if scored > 1 and format not in FOR_MACHINES:
@@ -89,9 +59,6 @@ def _pairs(
     original: str, enhanced: str | None, selection: Selection
 ) -> tuple[list[tuple[str, str]], int]:
     """The files to score against each other, and how many were named as having no partner."""
-    from ..batch.evaluation import pair_up
-    from .arguments import gather_sources
-
     if enhanced is None:
         return [(each.path, each.path) for each in gather_sources([original], selection)], 0
     theirs = gather_sources([enhanced], Selection(recursive=True), avoid=original)

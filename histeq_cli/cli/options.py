@@ -1,126 +1,188 @@
-"""The options that subcommands share, each defined once."""
+"""Every command's options. A class is a group, and a command is the groups that it inherits."""
 
-from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
-import typer
-from typer import Option
+from typer import Argument, Option
 
-from ..errors import UsageError
-from ..formats.catalogue import FORMATS
+from ..formats.catalogue import DEFAULT_MAX_PIXELS
 from ..metrics.catalogue import METRICS
 from ..report.tables import TableFormat
-from ..tone.options import Colour
+from ..tone.colour import MODES
+from . import completion
 
-METHOD, PIXELS, INPUTS, OUTPUT, SEQUENCES, RUNNING, RESULTS = (
-    "Method",
-    "Pixels",
-    "Inputs",
-    "Output",
-    "Sequences",
-    "Running",
-    "Results",
-)
-
-
-def _after_comma(incomplete: str, choices: dict[str, str]) -> Iterator[tuple[str, str]]:
-    done, comma, last = incomplete.rpartition(",")
-    for name, about in choices.items():
-        if name.startswith(last.lower()):
-            yield done + comma + name, about
-
-
-def complete_method(incomplete: str) -> Iterator[tuple[str, str]]:
-    start, colon, _ = incomplete.rpartition(":")
-    if colon and "," not in incomplete[len(start) :]:
-        offers = _parameters_of([start.rpartition(",")[2].partition(":")[0]])
-        whole = ((f"{start}:{offer}", about) for offer, about in offers.items())
-        return (offer for offer in whole if offer[0].startswith(incomplete))
-    from ..methods.registry import all_methods
-
-    return _after_comma(incomplete, {each.name: each.summary for each in all_methods()})
-
-
-def _complete_parameter(ctx: typer.Context, incomplete: str) -> Iterator[tuple[str, str]]:
-    named = ctx.params.get("method") or ctx.params.get("methods") or "all"
-    return _after_comma(incomplete, _parameters_of([named] if isinstance(named, str) else named))
-
-
-def _parameters_of(methods: list[str]) -> dict[str, str]:
-    from ..methods.choice import parse_choices
-
-    try:
-        chosen = parse_choices(methods)
-    except UsageError:
-        return {}
-    return {
-        f"{parameter.name}={value}": parameter.about.help
-        for choice in chosen
-        for parameter in choice.method.parameters.values()
-        for value in parameter.choices or [""]
-    }
-
-
-def complete_format(incomplete: str) -> Iterator[tuple[str, str]]:
-    names = {extension[1:]: f.name for f in FORMATS.values() for extension in f.extensions}
-    return _after_comma(incomplete, names)
-
-
-def _complete_metric(incomplete: str) -> Iterator[tuple[str, str]]:
-    return _after_comma(incomplete, {key: metric.title for key, metric in METRICS.items()})
+ColourName = Literal[*MODES]  # type: ignore[valid-type]
+_MODES = ", ".join(f"{name} ({mode.about})" for name, mode in MODES.items())
 
 
 # fmt: off
-Sources = Annotated[list[str] | None, typer.Argument(
-    metavar="SRC...", help="Image files and folders.", show_default=False)]
+class OneMethod:
+    panel = "Method"
+    method: Annotated[str | None, Option(
+        "-m", "--method", metavar="NAME", help="bhepl by default; see histeq methods.",
+        autocompletion=completion.method)] = None
 
-Method = Annotated[str | None, Option(
-    "-m", "--method", metavar="NAME", help="bhepl by default; see histeq methods.",
-    autocompletion=complete_method, rich_help_panel=METHOD)]
-Parameters = Annotated[list[str] | None, Option(
-    "-p", "--param", metavar="NAME=VALUE", help="Repeatable. Or inline: -m qhelc:gamma=0.01",
-    autocompletion=_complete_parameter, rich_help_panel=METHOD)]
-Strength = Annotated[float, Option(
-    metavar="0..1", help="Blend the curve with no change.", rich_help_panel=METHOD)]
 
-Color = Annotated[Colour | None, Option(
-    metavar="MODE", help="luma (default), value (HSV) or rgb (each alone).",
-    case_sensitive=False, rich_help_panel=PIXELS)]
-Window = Annotated[str, Option(
-    metavar="RANGE", help="Of deep data: auto, full, data or LO:HI.", rich_help_panel=PIXELS)]
-Mask = Annotated[str | None, Option(
-    metavar="FILE", help="Leave out the pixels that are black in it.", rich_help_panel=PIXELS)]
-Ignore = Annotated[float | None, Option(
-    metavar="VALUE", help="Leave out the pixels of this value.", rich_help_panel=PIXELS)]
+class ManyMethods:
+    panel = "Method"
+    methods: Annotated[list[str] | None, Option(
+        "-m", "--method", metavar="LIST", help="Such as ls,qhelc:gamma=1, or all. Default: a few.",
+        autocompletion=completion.method)] = None
 
-Recursive = Annotated[bool, Option(
-    "-r", "--recursive", help="Go into subfolders.", rich_help_panel=INPUTS)]
-Include = Annotated[list[str] | None, Option(
-    metavar="GLOB", help="Only files that match. Repeatable.", rich_help_panel=INPUTS)]
-Exclude = Annotated[list[str] | None, Option(
-    metavar="GLOB", help="No files or folders that match.", rich_help_panel=INPUTS)]
-FilesFrom = Annotated[str | None, Option(
-    metavar="FILE", help="A list of paths; - for stdin.", rich_help_panel=INPUTS)]
-Null = Annotated[bool, Option(
-    "-0", "--null", help="The list is from find -print0.", rich_help_panel=INPUTS)]
-MaxPixels = Annotated[int, Option(
-    metavar="N", help="Refuse larger files.", rich_help_panel=INPUTS)]
 
-Jobs = Annotated[int | None, Option(
-    "-j", "--jobs", metavar="N", help="Cores to use; all by default.", rich_help_panel=RUNNING)]
-Scheduler = Annotated[str | None, Option(
-    metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=RUNNING)]
+class Tuning:
+    panel = "Method"
+    param: Annotated[list[str] | None, Option(
+        "-p", "--param", metavar="NAME=VALUE", help="Repeatable. Or inline: -m qhelc:gamma=0.01",
+        autocompletion=completion.parameter)] = None
+    strength: Annotated[float, Option(metavar="0..1", help="Blend the curve with no change.")] = 1
 
-Metrics = Annotated[str | None, Option(
-    metavar="LIST", help=f"all, or some of: {', '.join(METRICS)}.",
-    autocompletion=_complete_metric, rich_help_panel=RESULTS)]
-Sort = Annotated[str | None, Option(
-    metavar="METRIC", help="Best first.", autocompletion=_complete_metric, rich_help_panel=RESULTS)]
-PerImage = Annotated[bool, Option(
-    "--per-image", help="Rows for every image.", rich_help_panel=RESULTS)]
-Format = Annotated[TableFormat, Option(
-    metavar="NAME", help="table, csv, jsonl, markdown or latex.", case_sensitive=False,
-    rich_help_panel=RESULTS)]
-Quiet = Annotated[bool, Option(
-    "-q", "--quiet", help="Print nothing but errors.", rich_help_panel=RESULTS)]
+
+class Pixels:
+    panel = "Pixels"
+    color: Annotated[ColourName | None, Option(
+        metavar="MODE", help=f"{_MODES}.", case_sensitive=False)] = None
+    window: Annotated[str, Option(
+        metavar="RANGE", help="Of deep data: auto, full, data or LO:HI.")] = "auto"
+    mask: Annotated[str | None, Option(
+        metavar="FILE", help="Leave out the pixels that are black in it.")] = None
+    ignore: Annotated[float | None, Option(
+        metavar="VALUE", help="Leave out the pixels of this value.")] = None
+
+
+class Inputs:
+    panel = "Inputs"
+    recursive: Annotated[bool, Option("-r", "--recursive", help="Go into subfolders.")] = False
+    include: Annotated[list[str] | None, Option(
+        metavar="GLOB", help="Only files that match. Repeatable.")] = None
+    exclude: Annotated[list[str] | None, Option(
+        metavar="GLOB", help="No files or folders that match.")] = None
+    max_pixels: Annotated[int, Option(
+        metavar="N", help="Refuse larger files.")] = DEFAULT_MAX_PIXELS
+
+
+class Sources:
+    panel = "Inputs"
+    paths: Annotated[list[str] | None, Argument(
+        metavar="SRC...", help="Image files and folders.", show_default=False)] = None
+    files_from: Annotated[str | None, Option(
+        metavar="FILE", help="A list of paths; - for stdin.")] = None
+    null: Annotated[bool, Option("-0", "--null", help="The list is from find -print0.")] = False
+
+
+class Output:
+    panel = "Output"
+    to: Annotated[str | None, Option(
+        metavar="EXT", help="Convert to this format.", autocompletion=completion.format)] = None
+    quality: Annotated[int | None, Option(
+        metavar="1..100", help="Of lossy formats; by default, the input's.")] = None
+    smaller: Annotated[bool, Option("--smaller", help="Take longer, for smaller files.")] = False
+    strip: Annotated[bool, Option("--strip", help="Drop the metadata.")] = False
+    in_place: Annotated[bool, Option("--in-place", help="Replace the inputs; give no DST.")] = False
+
+
+class Sequences:
+    panel = "Sequences"
+    joint: Annotated[bool, Option("--joint", help="One curve for all the inputs.")] = False
+    curve: Annotated[str | None, Option(metavar="FILE", help="Apply a saved curve.")] = None
+    smooth: Annotated[int | None, Option(
+        metavar="N", help="Average the curves over N frames.")] = None
+
+
+class Running:
+    panel = "Running"
+    update: Annotated[bool, Option("--update", help="Skip outputs that are up to date.")] = False
+    dry_run: Annotated[bool, Option("--dry-run", help="Show the plan; write nothing.")] = False
+    fail_fast: Annotated[bool, Option("--fail-fast", help="Stop at the first failure.")] = False
+
+
+class Jobs:
+    panel = "Running"
+    jobs: Annotated[int | None, Option(
+        "-j", "--jobs", metavar="N", help="Cores to use; all by default.")] = None
+
+
+class Cluster:
+    panel = "Running"
+    scheduler: Annotated[str | None, Option(
+        metavar="ADDRESS", help="Run on this Dask cluster.")] = None
+
+
+class Scoring:
+    panel = "Results"
+    metrics: Annotated[str | None, Option(
+        metavar="LIST", help=f"all, or some of: {', '.join(METRICS)}.",
+        autocompletion=completion.metric)] = None
+    per_image: Annotated[bool, Option("--per-image", help="Rows for every image.")] = False
+    sort: Annotated[str | None, Option(
+        metavar="METRIC", help="Best first.", autocompletion=completion.metric)] = None
+
+
+class Tabulated:
+    panel = "Results"
+    format: Annotated[TableFormat, Option(
+        metavar="NAME", help="table, csv, jsonl, markdown or latex.",
+        case_sensitive=False)] = "table"
+
+
+class Quiet:
+    panel = "Results"
+    quiet: Annotated[bool, Option("-q", "--quiet", help="Print nothing but errors.")] = False
+
+
+class Enhance(
+    OneMethod, Tuning, Pixels, Inputs, Sources, Output, Sequences, Running, Jobs, Cluster,
+    Tabulated, Quiet,
+):
+    """Enhance images, keeping their format and metadata."""
+
+    example = "histeq enhance -r -m auto examples/ out/"
+    paths: Annotated[list[str] | None, Argument(
+        metavar="SRC... DST", help="Files, folders or -, then a folder, a file or -.",
+        show_default=False)] = None
+
+
+class Compare(
+    ManyMethods, Tuning, Pixels, Inputs, Sources, Jobs, Cluster, Scoring, Tabulated, Quiet
+):
+    """Score methods side by side. Writes no enhanced files."""
+
+    example = "histeq compare examples/ --report report.html"
+    panel = "Results"
+    sheet: Annotated[str | None, Option(
+        metavar="FILE.png", help="Draw a contact sheet of the first image.")] = None
+    report: Annotated[str | None, Option(
+        metavar="FILE.html", help="Write an interactive page.")] = None
+
+
+class Metrics(Pixels, Inputs, Jobs, Scoring, Tabulated, Quiet):
+    """Score enhanced images against their originals, or describe images alone."""
+
+    example = "histeq metrics examples/ out/ --metrics ambe,ssim"
+    original: Annotated[str, Argument(
+        metavar="ORIGINAL", help="An image or a folder.", show_default=False)]
+    enhanced: Annotated[str | None, Argument(
+        metavar="[ENHANCED]", help="Its counterpart, if any.", show_default=False)] = None
+
+
+class Curve(OneMethod, Tuning, Pixels, Inputs, Sources, Jobs, Quiet):
+    """Print or save the curve for an image, or for a pooled set."""
+
+    example = "histeq curve examples/rocket.jpg -o curve.png"
+    panel = "Results"
+    output: Annotated[str | None, Option(
+        "-o", "--output", metavar="FILE",
+        help="Save as .csv, .cube or a .png plot, not print.")] = None
+
+
+class Methods(Tabulated):
+    """List the methods, or show one method's parameters and citation."""
+
+    example = "histeq methods qhelc"
+    name: Annotated[str | None, Argument(
+        metavar="[NAME]", help="One method to describe.", show_default=False,
+        autocompletion=completion.method)] = None
 # fmt: on
+
+
+COMMANDS = {each.__name__.lower(): each for each in (Enhance, Compare, Metrics, Curve, Methods)}
+"""Each is carried out by `run` in the module of its name."""

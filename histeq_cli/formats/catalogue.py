@@ -2,9 +2,10 @@
 
 import os
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..errors import HisteqError, unknown
+from ..errors import HisteqError, require, unknown
 from .picture import Model, Storage
 
 SIGNATURE_BYTES = 144
@@ -29,12 +30,17 @@ class Format(NamedTuple):
         return feature in self.holds.split()
 
 
-class Saving(NamedTuple):
+@dataclass(frozen=True)
+class Saving:
     """What the user asked of the output file."""
 
     quality: int | None = None
     strip: bool = False
     smaller: bool = False
+    format: Format | None = None  # by default, the input's
+
+    def __post_init__(self) -> None:
+        require(self.quality is None or 1 <= self.quality <= 100, "--quality must be in 1..100")
 
     def lossy_quality(self, storage: Storage, default: int) -> int | None:
         """The quality for a format that can go either way, or None to lose nothing."""

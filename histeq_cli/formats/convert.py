@@ -29,10 +29,8 @@ def make_upright(frame: Frame) -> None:
     frame.indices = None if frame.indices is None else turn(frame.indices, orientation)
     frame.visible = None if frame.visible is None else turn(frame.visible, orientation)
     frame.storage.segments = None
-    metadata.exif, metadata.xmp = (
-        exif.marked_upright(metadata.exif),
-        xmp.marked_upright(metadata.xmp),
-    )
+    metadata.exif = exif.marked_upright(metadata.exif)
+    metadata.xmp = xmp.marked_upright(metadata.xmp)
     if metadata.dpi and orientation > 4:
         metadata.dpi = metadata.dpi[::-1]
 

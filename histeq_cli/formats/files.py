@@ -5,7 +5,8 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from ..errors import HisteqError
-from .catalogue import DEFAULT_MAX_PIXELS, Format, Saving, identify
+from . import convert
+from .catalogue import DEFAULT_MAX_PIXELS, FORMATS, Format, Saving, identify
 from .metadata.previews import remove_previews
 from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError
 
@@ -55,18 +56,16 @@ def check_start(start: bytes, name: str, max_pixels: int) -> None:
         return  # it ends early, of course
 
 
-def encode(picture: Picture, target: Format, saving: Saving) -> Encoded:
-    """The file for a picture, which is altered to fit ``target``. Adds to its losses."""
+def encode(picture: Picture, saving: Saving) -> Encoded:
+    """The file for a picture, which is altered to fit its new format. Adds to its losses."""
+    target = saving.format or FORMATS[picture.format]
     converting = target.name != picture.format
     if picture.verbatim and not converting and not saving.strip:
         return [picture.verbatim]
     for frame in picture.frames:
         remove_previews(frame.metadata)
-    if converting or saving.strip:
-        from . import convert
-
-        if saving.strip:
-            convert.strip(picture)
-        if converting:
-            convert.adapt(picture, target)
+    if saving.strip:
+        convert.strip(picture)
+    if converting:
+        convert.adapt(picture, target)
     return _codec(target).encode(picture, saving)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from ..errors import HisteqError
-from ..levels import Array
+from ..levels import Array, Window
 
 INCHES_PER_METRE = 1 / 0.0254
 
@@ -93,6 +93,7 @@ class Frame:
     model: Model
     alpha: int | None = None  # which sample is the opacity; never premultiplied
     peak: int | None = None  # the declared white, where it is below the type's maximum
+    windows: dict[int, Window] = field(default_factory=dict)  # floats' black and white, by sample
     nodata: float | None = None
     visible: Array | None = None  # a mask that the file keeps apart from the samples
     palette: Array | None = None  # the colours that the file listed
@@ -134,12 +135,24 @@ class Frame:
         return 100 if self.duration is None else self.duration
 
     @property
-    def nominal(self) -> tuple[float, float]:
+    def nominal(self) -> Window:
         """The values of black and white."""
         if self.samples.dtype.kind == "f":
-            return 0, 1
+            return Window(0, 1)
         limits = np.iinfo(self.samples.dtype)
-        return limits.min, self.peak or limits.max
+        return Window(limits.min, self.peak or limits.max)
+
+    def range_of(self, sample: int) -> Window:
+        return self.windows.get(sample, self.nominal)
+
+    @property
+    def is_photographic(self) -> bool:
+        return self.model in (Model.GREY, Model.RGB)
+
+    @property
+    def is_plain(self) -> bool:
+        """Grey or RGB, and nothing besides."""
+        return self.is_photographic and self.samples.shape[2] == self.model.width
 
     @property
     def bits(self) -> int:

@@ -1,7 +1,9 @@
 """Changes of depth, colour model and orientation that leave a frame looking the same."""
 
 import io
+from itertools import product
 
+import cv2
 import numpy as np
 
 from ..arrays import strips
@@ -26,20 +28,15 @@ def turn_back(image: Array, orientation: int) -> Array:
 def rescale(frame: Frame, bits: int | None) -> None:
     """Make the samples unsigned integers of this depth, or floats in 0..1 for None."""
     peak = 2**bits - 1 if bits else 1
-    source, (black, white) = frame.samples, frame.nominal
-    dtype = np.min_scalar_type(peak) if bits else np.dtype(np.float32)
-    if source.dtype == dtype and white == peak:
+    source, dtype = frame.samples, np.min_scalar_type(peak) if bits else np.dtype(np.float32)
+    if source.dtype == dtype and frame.nominal.high == peak:
         return
-    if source.dtype.kind == "f":  # floats have no white, unless they keep to 0..1
-        known = source[np.isfinite(source) & (source != frame.nodata)]
-        if known.size and not -0.5 <= known.min() <= known.max() <= 1.5:
-            black, white = float(known.min()), float(known.max())
+    windows = [frame.range_of(n) for n in range(source.shape[2])]
     frame.samples, frame.peak, frame.nodata = np.empty(source.shape, dtype), peak, None
-    for rows in strips(source):
-        scaled = np.nan_to_num((source[rows].astype(float) - black) / ((white - black) or 1))
-        if source.dtype.kind == "f" and frame.alpha is not None:
-            scaled[..., frame.alpha] = np.nan_to_num(source[rows, :, frame.alpha])
-        frame.samples[rows] = scaled.clip(0, 1) * peak + (0.5 if bits else 0)
+    frame.windows = {}
+    for rows, (n, window) in product(strips(source), enumerate(windows)):
+        shares = window.to_levels(source[rows, :, n]).clip(0, 255) / 255
+        frame.samples[rows, :, n] = shares * peak + (0.5 if bits else 0)
 
 
 def drop_spare_samples(frame: Frame) -> bool:
@@ -75,9 +72,8 @@ def to_rgb(frame: Frame) -> None:
     """Convert from any other model, through the frame's ICC profile where it has a usable one."""
     if frame.model in (Model.GREY, Model.BILEVEL):
         frame.samples = frame.samples.take([0, 0, 0, *range(1, frame.samples.shape[2])], axis=2)
+        frame.windows = dict.fromkeys(range(3), frame.windows[0]) if frame.windows else {}
     else:
-        import cv2
-
         rescale(frame, 8)
         colour, rest = np.split(frame.samples, [frame.model.width], axis=2)
         if frame.model is Model.LAB:  # OpenCV offsets a and b by 128 where TIFF signs them

@@ -109,6 +109,10 @@ class Method:
         own = declared[2 if self.local else 1 :]
         return {each.name: Parameter.read(each, hints.get(each.name)) for each in own}
 
+    @property
+    def picture_parameters(self) -> list[str]:
+        return [each.name for each in self.parameters.values() if each.kind == "image"]
+
     def check(self, given: Mapping[str, object]) -> dict[str, object]:
         """The given parameters in their declared types."""
         checked = {}
@@ -127,10 +131,13 @@ class Method:
         listed = ", ".join(f"{each.name} ({each.allowed})" for each in self.parameters.values())
         return f"it takes {listed or 'no parameters'}"
 
+    def require_curve(self) -> None:
+        if self.local:
+            raise UsageError(f"{self.name} is local: it has no curve to save or share")
+
     def curve(self, hist: Histogram, params: Mapping[str, object]) -> Curve:
         """Run the method, and hold its answer to the contract that every curve meets."""
-        if self.local:
-            raise UsageError(f"{self.name} is local: it has no single curve")
+        self.require_curve()
         if np.count_nonzero(hist) < 2:
             return LEVELS.copy()
         try:

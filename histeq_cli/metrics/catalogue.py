@@ -1,6 +1,8 @@
 """Every metric, declared once."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from ..errors import UsageError, unknown
@@ -26,17 +28,10 @@ METRICS = {
         Metric("mean", "Mean", None, lambda c: c.after.mean),
         Metric("entropy_in", "Entropy in", None, lambda c: entropy(c.before.hist)),
         Metric("entropy", "Entropy", "high", lambda c: entropy(c.after.hist)),
-        Metric(
-            "entropy_pct",
-            "Entropy %",
-            "high",
-            lambda c: 100 * ratio(entropy(c.after.hist), entropy(c.before.hist)),
-        ),
+        Metric("entropy_pct", "Entropy %", "high", lambda c: 100 * c.entropy_ratio),
         Metric("contrast_in", "Contrast in", None, lambda c: c.before.deviation),
         Metric("contrast", "Contrast", "high", lambda c: c.after.deviation),
-        Metric(
-            "sd_gain", "Contrast gain", "high", lambda c: c.after.deviation - c.before.deviation
-        ),
+        Metric("sd_gain", "Contrast gain", "high", lambda c: c.contrast_gain),
         Metric("cr", "Contrast ratio", "high", lambda c: c.contrast_ratio),
         Metric("ambe_cr", "AMBE/CR", "low", lambda c: ratio(c.ambe, c.contrast_ratio)),
         Metric("contrast_db", "Contrast dB", "high", lambda c: decibels(c.after.deviation**2)),
@@ -55,6 +50,27 @@ OF_ONE_PICTURE = ("mean", "entropy", "contrast", "contrast_db")
 def score(change: Change, keys: Iterable[str]) -> Scores:
     """Those of the metrics that need no pixels."""
     return {key: formula(change) for key in keys if (formula := METRICS[key].formula)}
+
+
+class Means:
+    """Running means of the finite values. A metric that was never finite keeps its last value."""
+
+    def __init__(self) -> None:
+        self._totals: dict[str, float] = defaultdict(float)
+        self._counts: dict[str, int] = defaultdict(int)
+        self._otherwise: Scores = {}
+
+    def add(self, scores: Mapping[str, float]) -> None:
+        for key, value in scores.items():
+            if math.isfinite(value):
+                self._totals[key] += value
+                self._counts[key] += 1
+            elif key not in self._otherwise or not math.isnan(value):
+                self._otherwise[key] = value
+
+    @property
+    def scores(self) -> Scores:
+        return self._otherwise | {key: self._totals[key] / n for key, n in self._counts.items()}
 
 
 def parse_metrics(names: Iterable[str], offered: Iterable[str]) -> tuple[str, ...]:

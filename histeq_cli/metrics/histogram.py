@@ -94,6 +94,14 @@ class Change:
         return decibels(ratio(255**2, self.before.average(self.squared_error)))
 
     @property
+    def entropy_ratio(self) -> float:
+        return ratio(entropy(self.after.hist), entropy(self.before.hist))
+
+    @property
+    def contrast_gain(self) -> float:
+        return self.after.deviation - self.before.deviation
+
+    @property
     def contrast_ratio(self) -> float:
         return ratio(self.after.deviation, self.before.deviation)
 

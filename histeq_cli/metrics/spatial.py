@@ -7,10 +7,20 @@ import cv2
 import numpy as np
 
 from ..arrays import nearest, strips
-from ..levels import Array
-from .histogram import ratio
+from ..kernels import count
+from ..levels import LEVELS, Array
+from .histogram import Change, Tally, ratio
 
 _LOE_SIDE = 50
+
+
+def change_between(before: Array, after: Array, counted: Array | None) -> Change:
+    """What became of the counted pixels."""
+    if before.dtype == after.dtype == np.uint8:
+        errors = float(count(cv2.absdiff(before, after), counted) @ LEVELS**2)
+        return Change(Tally.of(count(before, counted)), Tally.of(count(after, counted)), errors)
+    chosen = ((rows, ... if counted is None else counted[rows]) for rows in strips(before))
+    return Change.pooled(Change.between(before[at][some], after[at][some]) for at, some in chosen)
 
 
 def _sums(

@@ -67,13 +67,8 @@ def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Cur
     for level in (0, 64, 128, 192, 255):
         write(draw, (left + level / 255 * width - 8, top + height + 6), str(level), 13, FAINT)
         write(draw, (left - 32, top + height - level / 255 * height - 8), str(level), 13, FAINT)
-    write(
-        draw,
-        (left + width / 2 - 90, top + height + 30),
-        "level in (across), level out (up)",
-        14,
-        FAINT,
-    )
+    below = left + width / 2 - 90, top + height + 30
+    write(draw, below, "level in (across), level out (up)", 14, FAINT)
     return as_png(image)
 
 

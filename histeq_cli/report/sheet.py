@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from PIL import Image, ImageDraw
 
-from ..tone.api import apply_curve
-from ..tone.showcase import Rendition
+from ..comparison.trial import Trial
 from .plot import FAINT, INK, PAPER, as_png, chart, legend, write
 from .rows import Column, figure
 
@@ -14,31 +13,27 @@ _WIDTH, _TALLEST, _CHART, _GAP, _HEADER, _LABEL, _LINE = 384, 420, 84, 20, 60, 2
 _FIGURES_A_LINE = 3
 
 
-def contact_sheet(title: str, renditions: Sequence[Rendition], columns: Sequence[Column]) -> bytes:
-    original = renditions[0]
+def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]) -> bytes:
+    original = trials[0]
     assert original.pixels is not None
     rows, across = original.pixels.shape[:2]
     scale = min(_WIDTH / across, _TALLEST / rows)
     size = max(round(across * scale), 1), max(round(rows * scale), 1)
 
-    per_row = min(len(renditions), max(math.ceil(math.sqrt(len(renditions) * 1.5)), 3), 8)
-    per_row = math.ceil(len(renditions) / math.ceil(len(renditions) / per_row))
+    per_row = min(len(trials), max(math.ceil(math.sqrt(len(trials) * 1.5)), 3), 8)
+    per_row = math.ceil(len(trials) / math.ceil(len(trials) / per_row))
     figures_top = _LABEL + size[1] + 6 + _CHART + 6
     height = figures_top + _LINE * math.ceil(len(columns) / _FIGURES_A_LINE) + _GAP
     width = per_row * (_WIDTH + _GAP) + _GAP
-    sheet = Image.new(
-        "RGB", (width, _HEADER + math.ceil(len(renditions) / per_row) * height), PAPER
-    )
+    sheet = Image.new("RGB", (width, _HEADER + math.ceil(len(trials) / per_row) * height), PAPER)
     draw = ImageDraw.Draw(sheet, "RGBA")
     write(draw, (_GAP, 16), title, 22, INK, width - 290)
     legend(draw, width - 232, 22)
 
-    for place, each in enumerate(renditions):
+    for place, each in enumerate(trials):
         left = _GAP + place % per_row * (_WIDTH + _GAP)
         top = _HEADER + place // per_row * height
-        pixels = (
-            apply_curve(original.pixels, each.curves[0]) if each.pixels is None else each.pixels
-        )
+        pixels = each.shown(original.pixels)
         write(draw, (left, top), each.label, 18, INK, _WIDTH)
         sheet.paste(
             Image.fromarray(pixels).resize(size), (left + (_WIDTH - size[0]) // 2, top + _LABEL)

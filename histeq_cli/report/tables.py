@@ -1,5 +1,7 @@
 """The one table layer. Every format but the terminal's writes a row as soon as it has it."""
 
+import csv
+import json
 import math
 import os
 from collections.abc import Callable, Sequence
@@ -39,8 +41,6 @@ class Table:
 
 class _JsonLines(Table):
     def add(self, row: Row) -> None:
-        import json
-
         values = {column.key: row.get(column.key) for column in self.columns}
         finite = {
             k: None if isinstance(v, float) and not math.isfinite(v) else v
@@ -51,8 +51,6 @@ class _JsonLines(Table):
 
 class _Csv(Table):
     def begin(self) -> None:
-        import csv
-
         self._writer = csv.writer(self.out, lineterminator="\n")
         self._writer.writerow(column.key for column in self.columns)
 

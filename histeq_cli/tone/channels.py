@@ -1,21 +1,24 @@
 """Sorts a picture's samples into channels: the sets of pixels that share one curve."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import nearest
 from ..errors import HisteqError
-from ..formats.metadata import exif
 from ..formats.picture import Frame, Model
-from ..formats.samples import turn_back
-from ..levels import Array, Histogram, pool
+from ..levels import Array, Histogram, Window, pool
+from .any_depth import AnyDepthLayer
+from .colour import GREY, MODES, Mode
+from .eight_bit import EightBitLayer
 from .layer import Layer
-from .options import Viewing, Window, WindowRule
-from .window import UNMEASURED, Extent, choose_window
+from .masks import counted_in, voids_of
+from .settings import Settings
+from .window import UNMEASURED, Extent, WindowRule, check_window, choose_window
 
+Value = TypeVar("Value")
 _SAMPLES_FOR_A_WINDOW = 1 << 22
 
 
@@ -29,11 +32,16 @@ class Channel:
         return [layer for layer in self.layers if not layer.frame.auxiliary]
 
     @property
+    def has_pixels(self) -> bool:
+        return any(layer.counted is None or layer.counted.any() for layer in self.own_layers)
+
+    @property
     def window(self) -> Window | None:
         return self.layers[0].window
 
+    @property
     def histogram(self) -> Histogram:
-        return pool(layer.histogram() for layer in self.own_layers)
+        return pool(layer.histogram for layer in self.own_layers)
 
     def extent(self, rule: WindowRule) -> Extent | None:
         """Where the samples lie, as far as the rule needs to know. None if no pixel counts."""
@@ -43,91 +51,94 @@ class Channel:
             return UNMEASURED
         share = max(_SAMPLES_FOR_A_WINDOW // len(self.layers), 1)
         values = np.concatenate([layer.values(share) for layer in self.layers])
-        return Extent.of(values, None if dtype.kind == "f" else Window(*nominal))
+        return Extent.of(values, None if dtype.kind == "f" else nominal)
+
+    def window_by(self, rule: WindowRule) -> Window | None:
+        return choose_window(rule, self.extent(rule))
 
     def through(self, window: Window | None) -> "Channel":
-        for layer in self.layers:
-            if window and layer.pixels.dtype.kind != "f":
-                _check_window(window, Window(*layer.frame.nominal))
-        return Channel([replace(layer, window=window) for layer in self.layers])
-
-    def windowed(self, rule: WindowRule) -> "Channel":
-        window = choose_window(rule, self.extent(rule))
-        return self if window == self.window else self.through(window)
-
-
-def _check_window(window: Window, nominal: Window) -> None:
-    overlap = min(window.high, nominal.high) - max(window.low, nominal.low)
-    if overlap < (window.high - window.low) / 2:
-        raise HisteqError(
-            f"the window {window.low:g}:{window.high:g} was meant for other data: "
-            f"this file's range is {nominal.low}:{nominal.high}"
+        if window == self.window:
+            return self
+        return Channel(
+            [
+                open_layer(it.frame, it.samples, it.mode, it.counted, it.voids, window)
+                for it in self.layers
+            ]
         )
 
 
-def split_channels(frames: list[Frame], viewing: Viewing, bilevel: bool = False) -> list[Channel]:
-    """The channels, still without windows. Bilevel frames are left out unless asked for."""
+def open_channels(frames: list[Frame], settings: Settings, bilevel: bool = False) -> list[Channel]:
+    """The channels, with their windows. Bilevel frames are left out unless asked for."""
+    channels = split_channels(frames, settings, bilevel)
+    windows = settings.windows or [each.window_by(settings.window) for each in channels]
+    return list(map(Channel.through, channels, one_each(channels, windows)))
+
+
+def split_channels(frames: list[Frame], settings: Settings, bilevel: bool = False) -> list[Channel]:
+    """The channels, still without windows."""
     found: dict[tuple[int, int], list[Layer]] = defaultdict(list)
     for frame in frames:
         if frame.model is not Model.BILEVEL or (bilevel and not frame.auxiliary):
-            for index, layer in enumerate(_layers(frame, viewing)):
+            for index, layer in enumerate(_layers(frame, settings)):
                 found[frame.channel, index].append(layer)
     return [Channel(found[key]) for key in sorted(found)]
 
 
-def _layers(frame: Frame, viewing: Viewing) -> Iterator[Layer]:
-    shown = _shown(frame, viewing)
-    voids = [value for value in (frame.nodata, viewing.ignore) if value is not None]
-    voids = [void for value in voids if (void := _as_sample(value, frame)) is not None]
-    colour = slice(0, 1 if frame.model is Model.LAB else frame.model.width)
+def one_each(channels: list[Channel], values: Sequence[Value]) -> Sequence[Value]:
+    """A single value serves every channel."""
+    if len(values) == 1 or not channels:
+        return list(values[:1]) * len(channels)
+    if len(values) != len(channels):
+        raise HisteqError(
+            f"it has {len(channels)} channel(s), and the curves are for {len(values)}"
+        )
+    return values
+
+
+def _layers(frame: Frame, settings: Settings) -> Iterator[Layer]:
+    mode, voids = MODES[settings.colour], voids_of(frame, settings.ignore)
     if frame.model is Model.BANDS:
-        for band in (slice(n, n + 1) for n in frame.bands):
-            yield Layer(
-                frame, band, "luma", _counted(frame.samples[..., band], shown, voids), voids
-            )
-        return
-    counted = _counted(frame.samples[..., colour], shown, voids)
-    apart = [slice(n, n + 1) for n in range(colour.stop)] if viewing.colour == "rgb" else [colour]
-    for samples in apart:
-        yield Layer(frame, samples, viewing.colour, counted, voids)
+        colours = [slice(n, n + 1) for n in frame.bands]
+    else:
+        colours = [slice(0, 1 if frame.model is Model.LAB else frame.model.width)]
+    for colour in colours:
+        counted = counted_in(frame, colour, settings.mask, voids)
+        if mode.apart or colour.stop - colour.start == 1:
+            for n in range(colour.start, colour.stop):
+                yield open_layer(frame, slice(n, n + 1), GREY, counted, voids)
+        else:
+            yield open_layer(frame, colour, mode, counted, voids)
 
 
-def _as_sample(value: float, frame: Frame) -> float | None:
-    """The value as the frame would store it, if it can."""
-    dtype, (black, white) = frame.samples.dtype, frame.nominal
-    if dtype.kind == "f":
-        return float(dtype.type(np.clip(value, np.finfo(dtype).min, np.finfo(dtype).max)))
-    return int(value) if black <= value <= white and value == int(value) else None
+def open_layer(
+    frame: Frame,
+    samples: slice,
+    mode: Mode,
+    counted: Array | None,
+    voids: Sequence[float],
+    window: Window | None = None,
+) -> Layer:
+    """Samples that are levels already take the 8-bit path, and all others the general one."""
+    if window and frame.samples.dtype.kind != "f":
+        check_window(window, frame.nominal)
+    plain = window is None and frame.model is not Model.CMYK
+    eight_bit = plain and frame.samples.dtype == np.uint8 and frame.nominal.high == 255
+    kind = EightBitLayer if eight_bit else AnyDepthLayer
+    return kind(frame, samples, mode, counted, voids, window)
 
 
-def _shown(frame: Frame, viewing: Viewing) -> list[Array]:
-    """Masks of the pixels that are neither transparent nor masked out."""
-    masks = [] if frame.visible is None else [frame.visible]
-    if frame.alpha is not None:
-        masks.append(frame.samples[..., frame.alpha] > 0)
-    if viewing.mask is not None:
-        masks.append(_fit_mask(viewing.mask, frame))
-    return masks
+def window_notes(channels: list[Channel], settings: Settings) -> list[str]:
+    """What to tell a user who left the windows to `auto`."""
+    if not settings.windows:
+        return range_notes((channel.window for channel in channels), settings)
+    if settings.window != "auto" or not settings.strength or any(settings.windows):
+        return []
+    note = "the curve covers this file's nominal range, which its data does not fit (see --window)"
+    return [note] if any(channel.window_by("auto") for channel in channels) else []
 
 
-def _fit_mask(upright: Array, frame: Frame) -> Array:
-    shape = frame.samples.shape[:2]
-    for mask in (turn_back(upright, exif.orientation(frame.metadata.exif)), upright):
-        if mask.shape == shape:
-            return mask
-    if frame.auxiliary:
-        return nearest(upright, shape)
-    raise HisteqError(
-        f"it is {shape[1]}x{shape[0]} and the mask is {upright.shape[1]}x{upright.shape[0]}; "
-        "they must be one size"
-    )
-
-
-def _counted(pixels: Array, shown: list[Array], voids: list[float]) -> Array | None:
-    masks = shown + [(pixels != void).any(axis=2) for void in voids]
-    if pixels.dtype.kind == "f":
-        masks.append(np.isfinite(pixels).all(axis=2))
-    if not masks:
-        return None
-    counted: Array = np.logical_and.reduce(masks)
-    return None if counted.all() and not voids else counted
+def range_notes(windows: Iterable[Window | None], settings: Settings) -> list[str]:
+    ranges = [f"{window.low:g}:{window.high:g}" for window in windows if window]
+    if not (ranges and settings.strength and settings.window == "auto"):
+        return []
+    return [f"using the data's own range, {', '.join(ranges)} (see --window)"]

@@ -1,15 +1,40 @@
 """Chooses the range of deep data that the 256 levels cover."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..levels import Array
-from .options import Window, WindowRule
+from ..errors import HisteqError, UsageError
+from ..levels import Array, Window
+
+WindowRule = Literal["auto", "full", "data"] | Window
 
 _TAIL = 0.001
 _NARROW = 0.25
+
+
+def parse_window(rule: str | tuple[float, float]) -> WindowRule:
+    rules: tuple[WindowRule, ...] = ("auto", "full", "data")
+    if isinstance(rule, str) and rule.lower() in rules:
+        return rules[rules.index(rule.lower())]
+    try:
+        low, high = map(float, rule.split(":") if isinstance(rule, str) else rule)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not (low < high and math.isfinite(high - low)):
+        raise UsageError(f"the window '{rule}' must be auto, full, data, or LO:HI with LO below HI")
+    return Window(low, high)
+
+
+def check_window(window: Window, nominal: Window) -> None:
+    overlap = min(window.high, nominal.high) - max(window.low, nominal.low)
+    if overlap < (window.high - window.low) / 2:
+        raise HisteqError(
+            f"the window {window.low:g}:{window.high:g} was meant for other data: "
+            f"this file's range is {nominal.low}:{nominal.high}"
+        )
 
 
 class Extent(NamedTuple):

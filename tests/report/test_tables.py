@@ -5,8 +5,8 @@ import math
 
 import pytest
 
-from histeq_cli.metrics.catalogue import METRICS
-from histeq_cli.report.rows import Best, Column, Means, best_first, mark_best, metric_columns
+from histeq_cli.metrics.catalogue import METRICS, Means
+from histeq_cli.report.rows import Best, Column, best_first, mark_best, metric_columns
 from histeq_cli.report.tables import open_table
 
 

@@ -2,10 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
-from histeq_cli import UsageError, apply_curve, curve, enhance, histogram
+from histeq_cli import UsageError, apply_curve, curve, enhance, histogram, kernels
 from histeq_cli.levels import LEVELS, to_lut
-from histeq_cli.tone import bytewise
-from histeq_cli.tone.colour import inks_to_light, light_to_inks
+from histeq_cli.tone.inks import inks_to_light, light_to_inks
 from tests.support import photo
 
 TYPES = ["u1", "i1", "u2", ">u2", "i2", "u4", "i4", "u8", "f2", "f4", "f8"]
@@ -88,8 +87,8 @@ def test_the_16_bit_table_gives_what_interpolation_does():
 def test_counts_beyond_float32_are_exact():
     cv2.setNumThreads(1)
     plane = np.zeros((5795, 5795), np.uint8)
-    assert bytewise.count(plane)[0] == plane.size > 2**25
-    assert bytewise.count(plane, plane == 0)[0] == plane.size
+    assert kernels.count(plane)[0] == plane.size > 2**25
+    assert kernels.count(plane, plane == 0)[0] == plane.size
 
 
 @pytest.mark.parametrize("method", ["bhepl", "ghe", "auto", "clahe"])

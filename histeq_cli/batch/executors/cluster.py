@@ -8,9 +8,16 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+import cv2
+
 from ... import __version__
-from ...errors import HisteqError, UsageError, explain
+from ...errors import HisteqError, UsageError, explain, needs_extra
 from .base import KILLED, Failure, Item, Result, attempt
+
+try:
+    import distributed
+except ImportError:
+    raise UsageError(needs_extra("--scheduler", "dask", "distributed")) from None
 
 _PATIENCE = 10  # seconds, to connect
 _PATIENCE_FOR_WORKERS = 60  # seconds with none, which covers a restart or a queue's first grant
@@ -18,12 +25,6 @@ _PATIENCE_FOR_WORKERS = 60  # seconds with none, which covers a restart or a que
 
 class Cluster:
     def __init__(self, address: str, paths: Sequence[str]) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise UsageError(
-                "--scheduler needs the extra 'dask'; install it with: pip install distributed"
-            ) from None
         self._address = address
         try:
             self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
@@ -93,14 +94,12 @@ class Cluster:
                 yield self._result(futures.popleft())
 
     def _result(self, future: Any) -> Any:
-        from distributed import KilledWorker
-
         while True:
             try:
                 return future.result(timeout=_PATIENCE)
             except TimeoutError:
                 self._await_workers()
-            except KilledWorker:
+            except distributed.KilledWorker:
                 return KILLED
 
     def close(self) -> None:
@@ -128,7 +127,5 @@ def _probe(paths: _Sealed) -> _Sealed:
 
 
 def _run(function: _Sealed, item: _Sealed) -> object:
-    import cv2
-
     cv2.setNumThreads(1)  # Dask runs a job for each thread
     return attempt(function.value, item.value)

@@ -36,10 +36,8 @@ def _add_alpha(frame: Frame, data: bytes) -> None:
     shape = frame.samples.shape[:2]
     alpha = np.frombuffer(data, np.uint8, 4 * shape[0] * shape[1], start)[3::4].reshape(shape)
     if frame.alpha is None and alpha.any():
-        frame.samples, frame.alpha = (
-            np.dstack([frame.samples, alpha[:: -1 if height > 0 else 1]]),
-            3,
-        )
+        frame.samples = np.dstack([frame.samples, alpha[:: -1 if height > 0 else 1]])
+        frame.alpha = 3
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...errors import HisteqError
+from ...errors import HisteqError, needs_extra
 from ..catalogue import Saving
 from ..metadata import exif, xmp
 from ..picture import Encoded, Extra, Frame, Metadata, Picture, PixelLimit, Storage
@@ -13,9 +13,7 @@ from ..picture import Encoded, Extra, Frame, Metadata, Picture, PixelLimit, Stor
 try:
     import pillow_heif
 except ImportError:
-    raise HisteqError(
-        "HEIC needs the extra 'heif'; install it with: pip install pillow-heif"
-    ) from None
+    raise HisteqError(needs_extra("HEIC", "heif", "pillow-heif")) from None
 
 _DEFAULT_QUALITY = 60  # x265 spends far more bits on a given figure than JPEG does
 _LOSSLESS = -1

@@ -35,9 +35,8 @@ def _chunk(kind: bytes, content: Bytes) -> bytes:
 
 def _canvas(kind: bytes, content: memoryview) -> tuple[int, int]:
     if kind == b"VP8X":
-        return int.from_bytes(content[4:7], "little") + 1, int.from_bytes(
-            content[7:10], "little"
-        ) + 1
+        width, height = (int.from_bytes(content[at : at + 3], "little") for at in (4, 7))
+        return width + 1, height + 1
     if kind == b"VP8L":
         packed = int.from_bytes(content[1:5], "little")
         return (packed & 0x3FFF) + 1, (packed >> 14 & 0x3FFF) + 1

@@ -9,18 +9,19 @@ import jinja2
 from PIL import Image
 
 from ... import __version__
+from ...comparison.trial import Trial
 from ...levels import Array, to_lut
 from ...metrics.catalogue import METRICS, Scores
-from ...tone.showcase import Rendition
 from ..escaping import printable
 
+_OF_A_METRIC = ("key", "title", "best", "decimals")
 _PICTURE_BUDGET = 4_000_000  # bytes; small enough to send by mail
 
 
 def html_report(
     means: Mapping[str, Scores],
     keys: Sequence[str],
-    examples: Mapping[str, Sequence[Rendition]],
+    examples: Mapping[str, Sequence[Trial]],
     scored: int,
     about: Mapping[str, str],
     command: Callable[[str, str], str],
@@ -28,29 +29,17 @@ def html_report(
     """``about`` sums each method up; ``command`` spells out a method's label and an image."""
     images: list[object] = []
     spent = 0
-    for path, renditions in examples.items():
-        views = {
-            printable(each.label): _view(each, command(each.label, path)) for each in renditions
-        }
+    for path, trials in examples.items():
+        views = {printable(each.label): _view(each, command(each.label, path)) for each in trials}
         spent += sum(len(str(view["picture"])) for view in views.values())
         if images and spent > _PICTURE_BUDGET:
             break
         images.append({"name": printable(path), "views": views})
     data = {
-        "metrics": [
-            {
-                "key": key,
-                **{part: getattr(METRICS[key], part) for part in ("title", "best", "decimals")},
-            }
-            for key in keys
-        ],
+        "metrics": [{part: getattr(METRICS[key], part) for part in _OF_A_METRIC} for key in keys],
         "methods": [
-            {
-                "label": printable(label),
-                "about": about.get(label, ""),
-                "scores": _for_script(scores),
-            }
-            for label, scores in means.items()
+            {"label": printable(label), "about": about.get(label, ""), "scores": _for_script(each)}
+            for label, each in means.items()
         ],
         "images": images,
     }
@@ -61,12 +50,12 @@ def html_report(
     return page.encode()
 
 
-def _view(rendition: Rendition, command: str) -> dict[str, object]:
+def _view(trial: Trial, command: str) -> dict[str, object]:
     return {
-        "scores": _for_script(rendition.scores),
-        "histogram": rendition.hist.tolist(),
-        "luts": [to_lut(curve).tolist() for curve in rendition.curves],
-        "picture": None if rendition.pixels is None else _data_url(rendition.pixels),
+        "scores": _for_script(trial.scores),
+        "histogram": trial.hist.tolist(),
+        "luts": [to_lut(curve).tolist() for curve in trial.curves],
+        "picture": None if trial.pixels is None else _data_url(trial.pixels),
         "command": printable(command),
     }
 

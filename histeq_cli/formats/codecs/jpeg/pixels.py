@@ -1,10 +1,9 @@
 """JPEG's pixels: strict decoding, and encoding at the quality that the source had."""
 
-import io
 import re
 from functools import cache
-from typing import Any
 
+import cv2
 import numpy as np
 import simplejpeg
 
@@ -44,19 +43,14 @@ def _decode(data: bytes, header: Header, model: Model, picture: Picture) -> Arra
     except ValueError as error:
         complaint = str(error)
     end = end_of_image(data, header)  # a decoder's first complaint may hide a truncation
-    if header.bits != 8 or "subsampling" in complaint:
-        import imagecodecs
+    from . import unusual
 
-        return np.asarray(
-            imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
-        )
+    if header.bits != 8 or "subsampling" in complaint:
+        return unusual.decode_deep(data, model)
     if not _is_harmless(complaint, data[:end]):
         raise DamagedError(complaint)
     picture.notes.append(f"read despite a flaw: {complaint}")
-    from ... import pillow
-
-    samples = pillow.to_array(pillow.open_image(data, "JPEG"))
-    return ~samples if model is Model.CMYK else samples
+    return unusual.decode_flawed(data, model)
 
 
 def _is_harmless(complaint: str, image: bytes) -> bool:
@@ -94,31 +88,18 @@ def _nearest_quality(stored: bytes) -> int:
 def compress(frame: Frame, saving: Saving) -> Bytes:
     quality = saving.quality or frame.storage.quality or DEFAULT_QUALITY
     source, subsampling = frame.storage.layout_as(Header), frame.storage.subsampling
-    progressive, lossless = source.progressive, source.lossless
-    if lossless or frame.bits > 8:
-        import imagecodecs
+    if source.lossless or frame.bits > 8 or frame.model is Model.CMYK:
+        from . import unusual
 
-        how: dict[str, Any] = (
-            {"lossless": True} if lossless else {"level": quality, "subsampling": subsampling}
-        )
-        return bytes(imagecodecs.jpeg8_encode(frame.pixels, bitspersample=frame.bits, **how))
-    if frame.model is Model.CMYK:
-        from PIL import Image
-
-        buffer = io.BytesIO()
-        image = Image.frombytes("CMYK", frame.size, frame.pixels)
-        image.save(buffer, "JPEG", quality=quality, progressive=progressive, subsampling=0)
-        return buffer.getbuffer()
-    if progressive or saving.smaller:
-        return _compress_in_two_passes(frame, quality, progressive)
+        return unusual.compress(frame, quality, source)
+    if source.progressive or saving.smaller:
+        return _compress_in_two_passes(frame, quality, source.progressive)
     layout = ("GRAY", "Gray") if frame.model is Model.GREY else ("RGB", subsampling)
     samples = np.ascontiguousarray(frame.samples)
     return bytes(simplejpeg.encode_jpeg(samples, quality, *layout, fastdct=False))
 
 
 def _compress_in_two_passes(frame: Frame, quality: int, progressive: bool) -> Bytes:
-    import cv2
-
     pixels = frame.pixels
     if frame.model is Model.RGB:
         cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR, dst=pixels)

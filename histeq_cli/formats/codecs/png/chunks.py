@@ -54,11 +54,8 @@ def read_metadata(chunks: list[Chunk]) -> Metadata:
     for kind, view in chunks:
         if kind in (b"IDAT", b"fdAT"):
             continue
-        content = bytes(view)
-        with suppress(
-            zlib.error, ValueError, struct.error
-        ):  # unreadable to every other program too
-            _read_one(metadata, kind, content)
+        with suppress(zlib.error, ValueError, struct.error):  # no other program can read it either
+            _read_one(metadata, kind, bytes(view))
     return metadata
 
 

@@ -82,10 +82,10 @@ def read_page(
     samples = _pixels(page, index, data)
     if not isinstance(page.bitspersample, int):
         raise HisteqError("channels of unequal depth are not supported; save it as 8-bit RGB")
-    layout = Layout(Dialect.of(data), directory, page.compression, page.predictor, page.photometric)
+    layout = Layout(Dialect.of(data), directory, page.compression, int(page.predictor))
     layout.planar = page.planarconfig == 2 and page.samplesperpixel > 1
     layout.tile = (page.tilelength, page.tilewidth) if page.is_tiled else None
-    layout.bits = page.bitspersample
+    layout.photometric, layout.bits = page.photometric, page.bitspersample
     # In ImageJ a palette only tints the display, and the indices are the measurements.
     if page.photometric == PHOTOMETRIC.PALETTE and not stack and page.colormap is not None:
         frame = _paletted(samples, page.colormap.T)
@@ -108,10 +108,8 @@ def _paletted(samples: Array, colours: Array) -> Frame:
     if samples.shape[2] > 1:
         raise HisteqError("a palette with extra channels is not supported; save it as RGBA")
     eight_bit = colours >> 8 if colours.max() > 255 else colours
-    indices = samples[..., 0]
-    return from_palette(
-        indices.astype(np.uint8) if indices.dtype == bool else indices, eight_bit.astype(np.uint8)
-    )
+    indices = samples.astype(np.uint8) if samples.dtype == bool else samples
+    return from_palette(indices[..., 0], eight_bit.astype(np.uint8))
 
 
 def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any], layout: Layout) -> Frame:

@@ -4,21 +4,8 @@ import re
 import struct
 from contextlib import suppress
 
-from ...metadata import exif, photoshop
-from ...metadata.ifd import (
-    ASCII,
-    BROKEN,
-    EXIF_IFD,
-    GPS_IFD,
-    LONG,
-    RATIONAL,
-    SHORT,
-    UNDEFINED,
-    Dialect,
-    Directory,
-    Entry,
-    blob,
-)
+from ...metadata import exif, ifd, photoshop
+from ...metadata.ifd import BROKEN, Dialect, Directory, Entry, blob
 from ...metadata.previews import MAKER_NOTE
 from ...picture import Extra, Frame, Metadata, Picture
 
@@ -31,7 +18,18 @@ LAYOUT |= {*range(322, 326), 338, 339, 347, *range(512, 522), *range(529, 533), 
 """The tags that describe the stored pixels, which the writer makes anew."""
 
 _STALE = {280, 281, 288, 289, 340, 341, 400, 50674, SUB_IFDS, _LAYERS}  # extremes, offsets, layers
-_IN_EXIF = {DESCRIPTION, 271, 272, exif.ORIENTATION, 305, 306, 315, 33432, EXIF_IFD, GPS_IFD}
+_IN_EXIF = {
+    DESCRIPTION,
+    271,
+    272,
+    exif.ORIENTATION,
+    305,
+    306,
+    315,
+    33432,
+    ifd.EXIF_IFD,
+    ifd.GPS_IFD,
+}
 _IN_EXIF |= {18246, 18249, *range(40091, 40096)}  # Windows' rating, title and keywords
 _GEOTIFF = {33550, 33922, 34264, 34735, 34736, 34737, _GDAL_METADATA, 50844}
 _ESSENTIAL = {254, 301, 318, 319, 332, _NODATA}  # page kind, colour, no-data
@@ -83,7 +81,7 @@ def _refresh(kept: Directory, frame: Frame, dialect: Dialect) -> None:
 
 
 def _without(pattern: bytes, text: Entry) -> Entry:
-    return blob(ASCII, re.sub(pattern, b"", text.value).rstrip(b"\0"))
+    return blob(ifd.ASCII, re.sub(pattern, b"", text.value).rstrip(b"\0"))
 
 
 def _with_full_ranges(block: bytes, sizes: tuple[int, ...], frame: Frame) -> bytes:
@@ -102,7 +100,7 @@ def _with_full_ranges(block: bytes, sizes: tuple[int, ...], frame: Frame) -> byt
 
 def _drop_fixed_maker_note(directory: Directory, picture: Picture) -> None:
     """Most makers' notes count offsets from the start of the file, and cannot be moved."""
-    details = (directory[EXIF_IFD].child if EXIF_IFD in directory else None) or {}
+    details = (directory[ifd.EXIF_IFD].child if ifd.EXIF_IFD in directory else None) or {}
     if MAKER_NOTE in details and not details[MAKER_NOTE].value.startswith(_MOVABLE_NOTES):
         del details[MAKER_NOTE]
         picture.losses.append("dropped the camera's maker note, which cannot be moved")
@@ -123,18 +121,15 @@ def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Di
     directory = {tag: each for tag, each in described.items() if tag not in LAYOUT | _STALE}
     if metadata.dpi:
         for tag, dots in zip(_RESOLUTION, metadata.dpi, strict=False):
-            directory[tag] = dialect.entry(RATIONAL, min(round(dots * 1000), 2**32 - 1), 1000)
-        directory[exif.RESOLUTION_UNIT] = dialect.entry(SHORT, 2)
+            directory[tag] = dialect.entry(ifd.RATIONAL, min(round(dots * 1000), 2**32 - 1), 1000)
+        directory[exif.RESOLUTION_UNIT] = dialect.entry(ifd.SHORT, 2)
     if metadata.comment:
-        directory.setdefault(DESCRIPTION, blob(ASCII, metadata.comment.rstrip(b"\0")))
-    blocks = {
-        ICC: (UNDEFINED, metadata.icc),
-        XMP: (1, metadata.xmp),
-    }
+        directory.setdefault(DESCRIPTION, blob(ifd.ASCII, metadata.comment.rstrip(b"\0")))
+    blocks = {ICC: (ifd.UNDEFINED, metadata.icc), XMP: (1, metadata.xmp)}
     directory |= {tag: blob(type, value) for tag, (type, value) in blocks.items() if value}
     if metadata.iptc:  # declared as longs by tradition, and bytes all the same
         padded = metadata.iptc + bytes(-len(metadata.iptc) % 4)
-        directory[IPTC] = Entry(LONG, len(padded) // 4, padded)
+        directory[IPTC] = Entry(ifd.LONG, len(padded) // 4, padded)
     if any(extra.key == exif.X_RESOLUTION for extra in metadata.extras):
         directory.pop(exif.RESOLUTION_UNIT, None)  # the source's own tags follow, unit or none
     return directory | {extra.key: extra.data for extra in metadata.extras}

@@ -9,24 +9,13 @@ import numpy as np
 from ..formats.metadata import exif
 from ..formats.picture import Frame, Model
 from ..formats.samples import drop_spare_samples, flatten, rescale, to_rgb, to_srgb, turn
-from ..levels import LEVELS, Array
-from .channels import Channel
+from ..levels import Array
 
 
-def preview(channels: list[Channel], side: int, windowed: bool) -> Array:
-    """The middle frame. ``windowed`` shows integers through their windows, as originals need."""
-    layers = channels[0].own_layers
-    source = layers[len(layers) // 2].frame
+def preview(source: Frame, side: int) -> Array:
     step = max(math.floor(max(source.size) / side / 2), 1)
     frame = replace(source, samples=source.samples[::step, ::step].copy(), nodata=None)
     frame.metadata = replace(source.metadata)
-    for layer in (each for channel in channels for each in channel.layers if each.frame is source):
-        small = replace(layer, frame=frame, counted=None)
-        if frame.samples.dtype.kind == "f":
-            small.pixels[...] = small.light(slice(None)).clip(0, 255) / 255
-        elif layer.window and windowed:
-            small.apply(LEVELS, frame.samples)
-
     pixels = _as_rgb(frame)
     scale = min(side / max(frame.size), 1)
     size = [max(round(length * scale), 1) for length in frame.size]
@@ -37,12 +26,12 @@ def preview(channels: list[Channel], side: int, windowed: bool) -> Array:
 
 
 def _as_rgb(frame: Frame) -> Array:
+    rescale(frame, 8)
     if frame.model is Model.BANDS:  # the first three, as red, green and blue
         bands = frame.bands
         frame.samples = frame.samples.take((bands + bands[-1:] * 2)[:3], axis=2)
         frame.model, frame.alpha = Model.RGB, None
     drop_spare_samples(frame)
-    rescale(frame, 8)
     if frame.model is not Model.RGB:
         to_rgb(frame)
     if frame.alpha is not None:

@@ -5,20 +5,20 @@ import math
 import re
 from collections import defaultdict
 from itertools import compress, product
-from typing import NamedTuple, cast, get_args
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import HisteqError
-from ..levels import LEVELS, settle
-from .options import Colour, Mapping, Mappings, Window
+from ..levels import LEVELS, Window, settle
+from .mapping import Mapping, Mappings
 
 _COLUMNS = ("level", "value", "channel", "sample", "color")
 
 
 class SavedCurve(NamedTuple):
     mappings: Mappings
-    colour: Colour = "luma"
+    colour: str = "luma"
 
 
 def _number(value: float) -> str:
@@ -28,13 +28,8 @@ def _number(value: float) -> str:
 def to_csv(saved: SavedCurve) -> str:
     """`level,value`, and further columns only where the curve needs them."""
     mappings = saved.mappings
-    needed = (
-        True,
-        True,
-        len(mappings) > 1,
-        any(m.window for m in mappings),
-        saved.colour != "luma",
-    )
+    windowed = any(mapping.window for mapping in mappings)
+    needed = True, True, len(mappings) > 1, windowed, saved.colour != "luma"
     rows = [_COLUMNS]
     for channel, mapping in enumerate(mappings):
         samples = map(_number, np.linspace(*mapping.window, 256)) if mapping.window else [""] * 256
@@ -71,12 +66,6 @@ def _read(cell: str, line: int, low: float = -math.inf, high: float = math.inf) 
         bounds = f" in {low:g}..{high:g}" if math.isfinite(low) else ""
         raise HisteqError(f"line {line}: '{cell}' is not a number{bounds}")
     return value
-
-
-def _colour(name: str) -> Colour:
-    if name.lower() not in get_args(Colour):
-        raise HisteqError(f"'{name}' is not one of {', '.join(get_args(Colour))}")
-    return cast(Colour, name.lower())
 
 
 def _window(low: float, high: float) -> Window:
@@ -134,7 +123,7 @@ def _parse_csv(text: str) -> SavedCurve:
             _read(row["sample"], line) for line, row in (rows[0], rows[-1]) if row.get("sample")
         ]
         mappings.append(Mapping(curve, _window(ends[0], ends[-1]) if ends else None))
-    return SavedCurve(mappings, _colour(records[0][1].get("color") or "luma"))
+    return SavedCurve(mappings, records[0][1].get("color", "").lower() or "luma")
 
 
 def _parse_cube(text: str) -> SavedCurve:
@@ -169,4 +158,4 @@ def _parse_cube(text: str) -> SavedCurve:
             Mapping(curve, _window(_read(ends[0], line), _read(ends[-1], line)) if ends else None)
         )
     # Other programs mean their tables for R, G and B one by one.
-    return SavedCurve(mappings, _colour(ours.get("color", (0, ["rgb"]))[1][0]))
+    return SavedCurve(mappings, ours.get("color", (0, ["rgb"]))[1][0].lower())

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..levels import settle
-from .options import Mapping, Mappings, Window
+from ..levels import Window, settle
+from .mapping import Mapping, Mappings
 
 Item = TypeVar("Item")
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from ..levels import Array, Histogram
-from ..threads import in_threads, thread_count
+from .levels import Array, Histogram
+from .threads import in_threads, thread_count
 
 # Taking pixels two at a time nearly halves both jobs, once it has paid for a table of all pairs.
 _PAIRS_PAY_FROM = 1 << 20  # pixels
@@ -58,3 +58,9 @@ class Table:
         else:
             cv2.LUT(levels, self._lut, dst=out)
         return out
+
+
+def shift(pixels: Array, old: Array, new: Array, out: Array | None) -> Array:
+    """Add the change in level to R, G and B, stopping at black and white."""
+    out = cv2.add(pixels, cv2.cvtColor(cv2.subtract(new, old), cv2.COLOR_GRAY2RGB), dst=out)
+    return cv2.subtract(out, cv2.cvtColor(cv2.subtract(old, new), cv2.COLOR_GRAY2RGB), dst=out)

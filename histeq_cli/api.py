@@ -1,0 +1,184 @@
+"""The Python interface."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .batch.job import Job
+from .batch.plan import Destination
+from .batch.reading import with_side_files
+from .batch.run import enhance_one
+from .comparison.scoring import score_pair
+from .errors import require
+from .formats.catalogue import DEFAULT_MAX_PIXELS, Saving
+from .formats.picture import Frame
+from .levels import Curve, Histogram, pool
+from .methods.choice import Choice, choose
+from .metrics.catalogue import DEFAULT_METRICS, FROM_HISTOGRAMS, OF_A_PAIR, parse_metrics
+from .tone import enhance as tone
+from .tone.channels import open_channels
+from .tone.settings import Settings
+from .tone.window import parse_window
+
+WindowArgument = str | tuple[float, float]
+PathArgument = str | os.PathLike[str]
+
+
+def enhance(
+    image: NDArray[Any],
+    method: str = "bhepl",
+    *,
+    strength: float = 1,
+    color: str = "luma",
+    window: WindowArgument = "auto",
+    mask: ArrayLike | None = None,
+    ignore: float | None = None,
+    **params: object,
+) -> NDArray[Any]:
+    """Return an enhanced copy of ``image``, of the same shape and type.
+
+    ``image`` is height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
+    integers or floats. ``params`` are the method's own. Pixels where ``mask`` is false, or that
+    equal ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument.
+    """
+    choice = _choose(method, params)
+    return _enhanced(
+        image, _settings(color, window, mask, ignore, choice=choice, strength=strength)
+    )
+
+
+class Result(NamedTuple):
+    """What ``enhance_file`` did."""
+
+    output: str
+    scores: dict[str, float]
+    notes: list[str]
+
+
+def enhance_file(
+    src: PathArgument,
+    dst: PathArgument,
+    method: str = "bhepl",
+    *,
+    strength: float = 1,
+    color: str = "luma",
+    window: WindowArgument = "auto",
+    mask: ArrayLike | PathArgument | None = None,
+    ignore: float | None = None,
+    quality: int | None = None,
+    strip: bool = False,
+    smaller: bool = False,
+    max_pixels: int = DEFAULT_MAX_PIXELS,
+    **params: object,
+) -> Result:
+    """Do what ``histeq enhance SRC DST`` does for one file, and return what it would print.
+
+    ``dst`` is a folder, or a file whose extension sets the format. A mask or a reference may be a
+    path. Raises ``UsageError`` for a bad argument, and ``HisteqError`` if the file fails.
+    """
+    mask_file = os.fspath(mask) if isinstance(mask, str | os.PathLike) else None
+    settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
+    settings = replace(settings, choice=_choose(method, params, paths=True), max_pixels=max_pixels)
+    destination = Destination.parse(os.fspath(dst), one_input=True)
+    saving = Saving(quality, strip, smaller, destination.format)
+    job = Job(with_side_files(settings, mask_file), saving, FROM_HISTOGRAMS)
+    task = enhance_one(job, os.fspath(src), destination)
+    return Result(task.output, dict(task.scores), list(task.notes))
+
+
+def histogram(
+    image: NDArray[Any],
+    *,
+    color: str = "luma",
+    window: WindowArgument = "auto",
+    mask: ArrayLike | None = None,
+    ignore: float | None = None,
+) -> Histogram:
+    """Count the image's brightness into 256 bins. With ``color="rgb"`` the channels are pooled."""
+    channels = open_channels([_frame(image)], _settings(color, window, mask, ignore))
+    return pool(channel.histogram for channel in channels)
+
+
+def curve(
+    hist: ArrayLike, method: str = "bhepl", *, strength: float = 1, **params: object
+) -> Curve:
+    """Return a method's curve for 256 counts: 256 non-decreasing floats in 0..255."""
+    return Settings(_choose(method, params), strength).curve(_counts(hist))
+
+
+def apply_curve(
+    image: NDArray[Any],
+    curve: ArrayLike,
+    *,
+    color: str = "luma",
+    window: WindowArgument = "auto",
+    mask: ArrayLike | None = None,
+    ignore: float | None = None,
+) -> NDArray[Any]:
+    """Return a copy of ``image`` put through a curve: rounded for 8 bits, else interpolated."""
+    values = np.asarray(curve, dtype=np.float64)
+    in_range = ((values >= 0) & (values <= 255)).all()
+    require(values.shape == (256,) and in_range, "a curve is 256 numbers in 0..255")
+    return _enhanced(image, _settings(color, window, mask, ignore, curves=[values]))
+
+
+def measure(
+    original: NDArray[Any],
+    enhanced: NDArray[Any],
+    metrics: str | Iterable[str] = DEFAULT_METRICS,
+    *,
+    color: str = "luma",
+    window: WindowArgument = "auto",
+    mask: ArrayLike | None = None,
+    ignore: float | None = None,
+) -> dict[str, float]:
+    """Score the brightness of ``enhanced`` against ``original``, by metric keys or ``"all"``."""
+    keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, OF_A_PAIR)
+    settings = _settings(color, window, mask, ignore)
+    return score_pair([_frame(original)], [_frame(enhanced)], settings, keys)[0]
+
+
+def _enhanced(image: NDArray[Any], settings: Settings) -> NDArray[Any]:
+    (frame,) = tone.enhance([_frame(image)], settings, copy=True).frames
+    return frame.samples.reshape(np.shape(image)).astype(np.asarray(image).dtype, copy=False)
+
+
+def _frame(image: NDArray[Any]) -> Frame:
+    image = np.asarray(image)
+    require(image.dtype.kind in "uif", f"an image holds integers or floats, not {image.dtype}")
+    require(
+        image.size and (image.ndim == 2 or (image.ndim == 3 and image.shape[2] <= 4)),
+        f"an image is height x width, or x 1 to 4 samples, not {image.shape}",
+    )
+    return Frame.of(np.ascontiguousarray(image, image.dtype.newbyteorder("=")))
+
+
+def _settings(
+    color: str, window: WindowArgument, mask: object, ignore: float | None, **more: Any
+) -> Settings:
+    counts = None if mask is None else np.asarray(mask, dtype=bool)
+    if counts is not None:
+        require(counts.ndim == 2, f"a mask is height x width, not {counts.shape}")
+    return Settings(colour=color, window=parse_window(window), mask=counts, ignore=ignore, **more)
+
+
+def _counts(hist: ArrayLike) -> Histogram:
+    counts = np.asarray(hist)
+    natural = counts.shape == (256,) and (np.isfinite(counts) & (counts >= 0)).all()
+    require(natural and not (counts % 1).any(), "a histogram is 256 whole numbers, none negative")
+    return counts.astype(np.int64)
+
+
+def _choose(method: str, params: dict[str, Any], paths: bool = False) -> Choice:
+    """A parameter that names a picture may be given as the picture or as its histogram."""
+    for name in choose(method, {}).method.picture_parameters:
+        value = params.get(name)
+        if paths and isinstance(value, str | os.PathLike):
+            params[name] = os.fspath(value)
+        elif value is not None:
+            params[name] = histogram(value) if np.ndim(value) > 1 else _counts(value)
+    return choose(method, params)

@@ -1,0 +1,24 @@
+"""The one record of a file, from the plan to the last row of the table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from ..curves.mapping import Mappings
+from .executors import Failure
+
+
+class Task(NamedTuple):
+    input: str
+    output: str
+    status: Literal["planned", "done", "skipped", "failed"] = "planned"
+    inode: int = 0  # the input's, when it was planned
+    mappings: Mappings | None = None  # this frame's own, when a sequence is smoothed
+    scores: Mapping[str, float] = {}
+    notes: Sequence[str] = ()
+    failure: Failure | None = None
+
+    def ended(self, result: "Task | Failure") -> "Task":
+        """With what a worker made of it, under the names that the user knows."""
+        if isinstance(result, Failure):
+            return Task(self.input, self.output, "failed", failure=result)
+        return result._replace(input=self.input, output=self.output)

@@ -1,0 +1,82 @@
+"""Scores one picture against another, as they are."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import HisteqError
+from ..formats.picture import Frame
+from ..levels import Array
+from ..metrics import spatial
+from ..metrics.catalogue import Scores, score
+from ..metrics.histogram import Change
+from ..tone.channels import Channel, open_channels, open_layer, range_notes
+from ..tone.colour import GREY, MODES
+from ..tone.layer import Layer
+from ..tone.settings import Settings
+
+ON_PLANES = {"ssim": spatial.ssim, "cir": spatial.cir}
+
+
+def score_pair(
+    original: list[Frame], enhanced: list[Frame], settings: Settings, keys: Sequence[str]
+) -> tuple[Scores, list[str]]:
+    """The scores over the pixels that count in the original, and any notes."""
+    _require_same_sizes(original, enhanced)
+    before = after = open_channels(original, settings, bilevel=True)
+    if enhanced is not original:
+        after = open_channels(enhanced, replace(settings, window="auto"), bilevel=True)
+        if len(before) != len(after):
+            raise HisteqError(f"the channel counts differ: {len(before)} and {len(after)}")
+        # The enhanced picture shares the original's window, unless it fills its range.
+        after = [b.through(b.window and a.window) for a, b in zip(before, after, strict=True)]
+    pairs = list(_paired_layers(before, after))
+    change = Change.pooled(spatial.change_between(a.plane, b.plane, a.counted) for a, b in pairs)
+    measured = [plane_scores(old, new.plane, keys) for old, new in pairs]
+    scores = gather(change, measured + order_scores(before, after, keys), keys)
+    return scores, range_notes((channel.window for channel in before), settings)
+
+
+def _require_same_sizes(*pictures: list[Frame]) -> None:
+    ones, others = ([each.size for each in frames if not each.auxiliary] for frames in pictures)
+    if len(ones) != len(others):
+        raise HisteqError(f"the frame counts differ: {len(ones)} and {len(others)}")
+    for one, other in zip(ones, others, strict=True):
+        if one != other:
+            raise HisteqError("the sizes differ: {}x{} and {}x{}".format(*one, *other))
+
+
+def _paired_layers(before: list[Channel], after: list[Channel]) -> Iterable[tuple[Layer, Layer]]:
+    for old, new in zip(before, after, strict=True):
+        yield from zip(old.own_layers, new.own_layers, strict=True)
+
+
+def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> Scores:
+    return {k: ON_PLANES[k](layer.plane, new, _counted(layer)) for k in keys if k in ON_PLANES}
+
+
+def order_scores(before: list[Channel], after: list[Channel], keys: Sequence[str]) -> list[Scores]:
+    return [
+        {"loe": spatial.loe(_lightness(old), _lightness(new), _counted(old))}
+        for old, new in (_paired_layers(before, after) if "loe" in keys else ())
+    ]
+
+
+def _counted(layer: Layer) -> Array:
+    return np.ones(layer.pixels.shape[:2], bool) if layer.counted is None else layer.counted
+
+
+def _lightness(layer: Layer) -> Array:
+    mode = GREY if layer.mode is GREY else MODES["value"]
+    return open_layer(layer.frame, layer.samples, mode, None, (), layer.window).plane
+
+
+def gather(change: Change, measured: list[Scores], keys: Sequence[str]) -> Scores:
+    """Each key's value: from the histograms, or as the mean over the layers."""
+    scores = score(change, keys)
+    for key in keys:
+        values = [each[key] for each in measured if not math.isnan(each.get(key, math.nan))]
+        scores.setdefault(key, sum(values) / len(values) if values else math.nan)
+    return {key: scores[key] for key in keys}

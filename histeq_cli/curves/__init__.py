@@ -1,0 +1,1 @@
+"""Curves as values: with their windows, saved, loaded and smoothed."""

@@ -1,0 +1,37 @@
+"""The JPEGs that need Pillow or imagecodecs, which an ordinary one should not wait to import."""
+
+import io
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+from ....levels import Array
+from ... import pillow
+from ...picture import Bytes, Frame, Model
+from .segments import Header
+
+
+def decode_deep(data: bytes, model: Model) -> Array:
+    """Also for odd subsampling."""
+    space = "CMYK" if model is Model.CMYK else None
+    return np.asarray(imagecodecs.jpeg8_decode(data, outcolorspace=space))
+
+
+def decode_flawed(data: bytes, model: Model) -> Array:
+    samples = pillow.to_array(pillow.open_image(data, "JPEG"))
+    return ~samples if model is Model.CMYK else samples
+
+
+def compress(frame: Frame, quality: int, source: Header) -> Bytes:
+    """Lossless, deep or CMYK."""
+    pixels, bits, subsampling = frame.pixels, frame.bits, frame.storage.subsampling
+    if source.lossless:
+        return imagecodecs.jpeg8_encode(pixels, bitspersample=bits, lossless=True)
+    if bits > 8:
+        return imagecodecs.jpeg8_encode(
+            pixels, quality, bitspersample=bits, subsampling=subsampling
+        )
+    buffer, image = io.BytesIO(), Image.frombytes("CMYK", frame.size, pixels)
+    image.save(buffer, "JPEG", quality=quality, progressive=source.progressive, subsampling=0)
+    return buffer.getbuffer()

@@ -1,0 +1,100 @@
+"""The one function that enhances a picture, be it from a file, a pipe, an array or `compare`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..formats.picture import Frame
+from ..levels import Array, Curve
+from ..metrics.histogram import Change
+from ..metrics.spatial import change_between
+from .channels import Channel, one_each, open_channels, window_notes
+from .layer import Layer
+from .settings import Settings
+
+
+class Enhanced(NamedTuple):
+    frames: list[Frame]
+    change: Change
+    notes: list[str]
+
+
+def enhance(
+    frames: list[Frame], settings: Settings, *, copy: bool = False, scored: bool = False
+) -> Enhanced:
+    """In place, unless ``copy``. The change covers no pixels, unless ``scored``."""
+    channels = open_channels(frames, settings)
+    notes = window_notes(channels, settings)
+    if not any(channel.has_pixels for channel in channels):
+        notes.append("it is bilevel, or all left out, so its tones are unchanged")
+    results = {frame: _to_write_on(frame, settings) if copy else frame for frame in frames}
+    changes = []
+    for adjustment in adjustments(channels, settings):
+        frame = adjustment.layer.frame
+        if scored and not frame.auxiliary:
+            changes.append(adjustment.change())
+        if settings.strength:  # at 0 nothing changes, and even a window would be a stretch
+            adjustment.write(results[frame].samples)
+        results[frame].windows |= adjustment.layer.float_windows
+    return Enhanced(list(results.values()), Change.pooled(changes), notes)
+
+
+class ByCurve(NamedTuple):
+    """A layer's new levels, as a function of the old."""
+
+    layer: Layer
+    curve: Curve
+
+    @property
+    def plane(self) -> Array:
+        return self.layer.plane_through(self.curve)
+
+    def change(self) -> Change:
+        return Change.through(self.layer.histogram, self.layer.rounded(self.curve).astype(float))
+
+    def write(self, target: Array) -> None:
+        self.layer.write_curve(self.curve, target)
+
+
+class ByPlane(NamedTuple):
+    """A layer's new levels, pixel by pixel."""
+
+    layer: Layer
+    plane: Array
+    curve: None = None
+
+    def change(self) -> Change:
+        return change_between(self.layer.plane, self.plane, self.layer.counted)
+
+    def write(self, target: Array) -> None:
+        self.layer.write_plane(self.plane, target)
+
+
+def adjustments(channels: list[Channel], settings: Settings) -> Iterator[ByCurve | ByPlane]:
+    """What is to become of each layer: by a ready curve, a local method or a curve method."""
+    for channel, ready in zip(channels, one_each(channels, settings.curves or [None]), strict=True):
+        if ready is None and settings.choice.method.local:
+            yield from (ByPlane(layer, _locally(layer, settings)) for layer in channel.layers)
+        else:
+            curve = settings.curve(channel.histogram) if ready is None else ready
+            yield from (ByCurve(layer, curve) for layer in channel.layers)
+
+
+def _locally(layer: Layer, settings: Settings) -> Array:
+    plane, choice = layer.plane, settings.choice
+    counted = plane if layer.counted is None else plane[layer.counted]
+    if not counted.size or counted.min() == counted.max():
+        return plane
+    new = choice.method(plane, layer.counted, **choice.params)
+    if settings.strength != 1:
+        new = plane + np.float32(settings.strength) * (new.astype(np.float32) - plane)
+    return layer.rounded(new)
+
+
+def _to_write_on(frame: Frame, settings: Settings) -> Frame:
+    """A copy, left blank where every sample is going to be written anyway."""
+    blank = frame.is_plain and settings.strength
+    samples = np.empty_like(frame.samples) if blank else frame.samples.copy()
+    return replace(frame, samples=samples, windows={})

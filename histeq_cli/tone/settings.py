@@ -1,0 +1,43 @@
+"""Everything that shapes an enhancement, as one plain value that any worker can be sent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ..curves.mapping import Mappings
+from ..errors import require, unknown
+from ..formats.catalogue import DEFAULT_MAX_PIXELS
+from ..levels import LEVELS, Array, Curve, Histogram, Window, settle
+from ..methods.choice import Choice, choose
+from .colour import MODES
+from .window import WindowRule
+
+
+@dataclass(frozen=True)
+class Settings:
+    choice: Choice = field(default_factory=lambda: choose("bhepl", {}))
+    strength: float = 1
+    colour: str = "luma"
+    window: WindowRule = "auto"
+    mask: Array | None = field(default=None, repr=False)  # upright; True where pixels count
+    ignore: float | None = None
+    # Ready-made, in place of the method's and the rule's: one a channel, or one for them all.
+    curves: Sequence[Curve] = ()
+    windows: Sequence[Window | None] = ()
+    max_pixels: int = DEFAULT_MAX_PIXELS
+    side_files: Sequence[str] = ()  # the mask, reference and curve that these were read from
+
+    def __post_init__(self) -> None:
+        require(0 <= self.strength <= 1, f"the strength must be in 0..1, not {self.strength}")
+        require(self.max_pixels > 0, "--max-pixels must be 1 or more")
+        if self.colour not in MODES:
+            raise unknown("colour mode", self.colour, MODES)
+
+    def curve(self, hist: Histogram) -> Curve:
+        return self.weaken(self.choice.method.curve(hist, self.choice.params))
+
+    def weaken(self, curve: Curve) -> Curve:
+        return curve if self.strength == 1 else settle(LEVELS + self.strength * (curve - LEVELS))
+
+    def using(self, mappings: Mappings) -> "Settings":
+        curves, windows = [m.curve for m in mappings], [m.window for m in mappings]
+        return replace(self, curves=curves, windows=windows) if mappings else self

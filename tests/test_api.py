@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+
+from histeq_cli import HisteqError, UsageError, enhance_file
+from tests.support import contents, histeq, load, opened, photo, save
+
+
+def test_enhance_file_gives_the_commands_bytes_and_figures(album):
+    tags = Image.Exif()
+    tags[315] = "Ada"
+    save("tagged.jpg", exif=tags)
+    save("mask.png", (photo(colour=False) > 100) * np.uint8(255))
+    options = "-m hs -p reference=in/c.tif --mask mask.png --quality 70 --strength 0.5"
+    (row,) = histeq("enhance", *options.split(), "tagged.jpg", "theirs/", "--format", "jsonl").rows
+    result = enhance_file(
+        Path("tagged.jpg"),
+        "ours/",
+        "hs",
+        reference=Path("in/c.tif"),
+        mask="mask.png",
+        quality=70,
+        strength=0.5,
+    )
+    assert contents("ours") == contents("theirs")
+    assert opened(result.output).getexif()[315] == "Ada"
+    assert "ambe" in result.scores
+    assert result.scores.items() < row.items()
+
+
+def test_enhance_file_converts_and_says_what_was_lost():
+    save("clear.png", np.dstack([photo(), photo(colour=False)]))
+    assert "transparency" in enhance_file("clear.png", "flat.jpg").notes[0]
+    assert opened("flat.jpg").format == "JPEG"
+
+
+def test_enhance_file_names_a_bad_file_and_spares_its_input(album):
+    before = contents(".")
+    with pytest.raises(HisteqError, match=r"absent\.png: no such file"):
+        enhance_file("absent.png", "out.png")
+    with pytest.raises(UsageError, match="is an input"):
+        enhance_file("in/b.png", "in/../in/b.png")
+    assert contents(".") == before
+
+
+@pytest.mark.parametrize("strength", [0, 1])
+@pytest.mark.parametrize(("low", "step"), [(1e-5, 1e-6), (20, 0.1), (-0.4, 0.005)])
+def test_floats_reach_integers_through_their_window(low, step, strength):
+    ramp = np.arange(256).repeat(16).reshape(64, 64)
+    measured = (low + step * ramp).astype(np.float32)
+    measured[0, 0] = 1e6  # a hot pixel
+    tifffile.imwrite("in.tif", measured)
+    enhance_file("in.tif", "out.bmp", "ls", strength=strength)
+    assert load("out.bmp").ravel().tolist() == [255, *ramp.ravel()[1:]]
