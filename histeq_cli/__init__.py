@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .api import Result, apply_curve, curve, enhance, enhance_file, histogram, measure
     from .errors import HisteqError, UsageError
     from .levels import Curve, Histogram
-    from .methods.declaration import Param, method
+    from .methods.declaration import Param, local_method, method
     from .methods.registry import method_names
     from .methods.steps import Part, equalize, mean_level, median_level, split
 
@@ -30,6 +30,7 @@ __all__ = [
     "enhance_file",
     "equalize",
     "histogram",
+    "local_method",
     "mean_level",
     "measure",
     "median_level",

@@ -33,7 +33,7 @@ def enhance(
     method: str = "bhepl",
     *,
     strength: float = 1,
-    color: str = "luma",
+    color: str | None = None,
     window: WindowArgument = "auto",
     mask: ArrayLike | None = None,
     ignore: float | None = None,
@@ -42,10 +42,11 @@ def enhance(
     """Return an enhanced copy of ``image``, of the same shape and type.
 
     ``image`` is height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
-    integers or floats. ``params`` are the method's own. Pixels where ``mask`` is false, or that
-    equal ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument.
+    integers or floats. ``params`` are the method's own, and so is ``color`` by default. Pixels
+    where ``mask`` is false, or that equal ``ignore``, are neither counted nor changed. Raises
+    ``UsageError`` for a bad argument.
     """
-    choice = _choose(method, params)
+    choice = _choose(method, params, color)
     return _enhanced(
         image, _settings(color, window, mask, ignore, choice=choice, strength=strength)
     )
@@ -65,7 +66,7 @@ def enhance_file(
     method: str = "bhepl",
     *,
     strength: float = 1,
-    color: str = "luma",
+    color: str | None = None,
     window: WindowArgument = "auto",
     mask: ArrayLike | PathArgument | None = None,
     ignore: float | None = None,
@@ -82,7 +83,9 @@ def enhance_file(
     """
     mask_file = os.fspath(mask) if isinstance(mask, str | os.PathLike) else None
     settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
-    settings = replace(settings, choice=_choose(method, params, paths=True), max_pixels=max_pixels)
+    settings = replace(
+        settings, choice=_choose(method, params, color, paths=True), max_pixels=max_pixels
+    )
     destination = Destination.parse(os.fspath(dst), one_input=True)
     saving = Saving(quality, strip, smaller, destination.format)
     job = Job(with_side_files(settings, mask_file), saving, FROM_HISTOGRAMS)
@@ -98,7 +101,7 @@ def histogram(
     mask: ArrayLike | None = None,
     ignore: float | None = None,
 ) -> Histogram:
-    """Count the image's brightness into 256 bins. With ``color="rgb"`` the channels are pooled."""
+    """Count the image's brightness into 256 bins. "linked" and "rgb" pool R, G and B."""
     channels = open_channels([_frame(image)], _settings(color, window, mask, ignore))
     return pool(channel.histogram for channel in channels)
 
@@ -158,7 +161,7 @@ def _frame(image: NDArray[Any]) -> Frame:
 
 
 def _settings(
-    color: str, window: WindowArgument, mask: object, ignore: float | None, **more: Any
+    color: str | None, window: WindowArgument, mask: object, ignore: float | None, **more: Any
 ) -> Settings:
     counts = None if mask is None else np.asarray(mask, dtype=bool)
     if counts is not None:
@@ -173,12 +176,18 @@ def _counts(hist: ArrayLike) -> Histogram:
     return counts.astype(np.int64)
 
 
-def _choose(method: str, params: dict[str, Any], paths: bool = False) -> Choice:
+def _choose(
+    method: str, params: dict[str, Any], color: str | None = None, paths: bool = False
+) -> Choice:
     """A parameter that names a picture may be given as the picture or as its histogram."""
-    for name in choose(method, {}).method.picture_parameters:
+    declared = choose(method, {}).method
+    for name in declared.picture_parameters:
         value = params.get(name)
         if paths and isinstance(value, str | os.PathLike):
             params[name] = os.fspath(value)
         elif value is not None:
-            params[name] = histogram(value) if np.ndim(value) > 1 else _counts(value)
+            pictured = np.ndim(value) > 1
+            params[name] = (
+                histogram(value, color=color or declared.color) if pictured else _counts(value)
+            )
     return choose(method, params)

@@ -15,7 +15,10 @@ _EXACT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
 
 
 def count(levels: Array, counted: Array | None = None) -> Histogram:
-    """The exact histogram of a plane."""
+    """The exact histogram of a plane, with one level a pixel or several."""
+    if levels.ndim == 3:
+        counted = None if counted is None else counted.repeat(levels.shape[2], axis=1)
+        levels = levels.reshape(len(levels), -1)
     if levels.size < _PAIRS_PAY_FROM:
         return _count(levels, counted).astype(np.int64)
     flat = levels.reshape(1, -1)  # OpenCV counts one row on one thread; its own split is slower
@@ -53,10 +56,11 @@ class Table:
 
     def __call__(self, levels: Array, out: Array | None = None) -> Array:
         out = np.empty_like(levels) if out is None else out
-        if self._in_pairs and levels.shape[1] % 2 == 0:
-            cv2.LUT(levels.view(np.uint16), self._pairs, dst=out.view(np.uint16))
+        rows, out_rows = (each.reshape(len(levels), -1) for each in (levels, out))
+        if self._in_pairs and rows.shape[1] % 2 == 0:
+            cv2.LUT(rows.view(np.uint16), self._pairs, dst=out_rows.view(np.uint16))
         else:
-            cv2.LUT(levels, self._lut, dst=out)
+            cv2.LUT(rows, self._lut, dst=out_rows)
         return out
 
 

@@ -12,7 +12,7 @@ from ..formats.convert import make_upright
 from ..formats.metadata import exif
 from ..formats.picture import Picture
 from ..metrics.catalogue import Scores
-from ..tone.channels import open_channels, window_notes
+from ..tone.channels import window_notes
 from ..tone.settings import Settings
 from .discovery import Source
 from .reading import read_picture
@@ -30,10 +30,9 @@ def compare_file(
 ) -> Comparison:
     """``item`` is the path, and whether to make previews."""
     picture = read_picture(item[0], base)
-    channels = open_channels(picture.frames, base)
-    subject = Subject(picture.frames, channels, keys, pictured=item[1])
-    result = Comparison([subject.original(base)], picture.notes + window_notes(channels, base))
-    if not channels:
+    subject = Subject(picture.frames, base, keys, pictured=item[1])
+    result = Comparison([subject.original()], picture.notes + window_notes(subject.channels, base))
+    if not subject.channels:
         result.notes.append("it is bilevel, so no method changes it")
     for settings in rivals:
         try:

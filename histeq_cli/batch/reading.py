@@ -9,8 +9,8 @@ from ..curves.files import parse_curve
 from ..errors import HisteqError, blame
 from ..formats.files import check_start, decode
 from ..formats.metadata import exif
-from ..formats.picture import Picture
-from ..formats.samples import turn
+from ..formats.picture import Model, Picture
+from ..formats.samples import to_rgb, turn
 from ..formats.text import decode_text
 from ..levels import Array, Histogram, pool
 from ..tone.channels import open_channels
@@ -38,17 +38,17 @@ def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
     for name in settings.choice.method.picture_parameters:
         if isinstance(path := params.get(name), str):
             with blame(name, path):
-                params[name] = _as_histogram(read_picture(path, settings), settings.colour)
+                params[name] = _as_histogram(read_picture(path, settings), settings.mode.name)
             files.append(path)
     return replace(settings, choice=replace(settings.choice, params=params), side_files=files)
 
 
-def with_saved_curve(settings: Settings, path: str, keep_colour: bool) -> Settings:
+def with_saved_curve(settings: Settings, path: str) -> Settings:
     with blame("--curve", path), open(path, "rb") as file:
         saved = parse_curve(decode_text(file.read()))
         return replace(
             settings,
-            colour=settings.colour if keep_colour else saved.colour,
+            colour=settings.colour or saved.colour,
             curves=[settings.weaken(each.curve) for each in saved.mappings],
             windows=[each.window for each in saved.mappings],
             side_files=[*settings.side_files, path],
@@ -65,6 +65,8 @@ def _as_histogram(picture: Picture, colour: str) -> Histogram:
 def _as_mask(picture: Picture) -> Array:
     """Upright, and true wherever the picture is neither black nor transparent."""
     frame = picture.frames[0]
+    if frame.model in (Model.CMYK, Model.LAB):
+        to_rgb(frame)
     # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.
     black = frame.nominal.high / 2 if frame.storage.lossy else 0
     counts = (frame.samples[..., : frame.model.width] > black).any(axis=2)

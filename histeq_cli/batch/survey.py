@@ -92,4 +92,4 @@ def own_mappings(settings: Settings, picture: Picture | str) -> Mappings:
     """The curves that a picture, or the file at a path, would get by itself."""
     frames = (read_picture(picture, settings) if isinstance(picture, str) else picture).frames
     channels = open_channels(frames, settings)
-    return [Mapping(settings.curve(each.histogram), each.window) for each in channels]
+    return [Mapping(each.curve(settings), each.window) for each in channels]

@@ -24,7 +24,7 @@ def read_settings(options: Enhance | Compare | Curve | Metrics) -> Settings:
     settings = Settings(
         _one_method(options),
         1 if isinstance(options, Metrics) else options.strength,
-        options.color or "luma",
+        options.color,
         parse_window(options.window),
         ignore=options.ignore,
         max_pixels=options.max_pixels,

@@ -30,7 +30,7 @@ def run(options: Curve) -> int:
         console.error(failure.cause, path)
     if not found.counts:
         raise HisteqError("there are no tones to make a curve from")
-    saved = SavedCurve(found.mappings(settings), settings.colour)
+    saved = SavedCurve(found.mappings(settings), settings.mode.name)
     for text in range_notes((each.window for each in saved.mappings), settings):
         console.note(text)
 

@@ -23,7 +23,7 @@ def run(options: Enhance) -> int:
     names, destination = _split_paths(options)
     settings = read_settings(options)
     if options.curve is not None:
-        settings = with_saved_curve(settings, options.curve, keep_colour=bool(options.color))
+        settings = with_saved_curve(settings, options.curve)
     summary = Summary(
         "curve" if options.curve else settings.choice.label,
         None if options.quiet or destination.kind == "stdout" else options.format,

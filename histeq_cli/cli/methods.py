@@ -13,7 +13,7 @@ from .options import Methods
 _BRIEF = ("name", "summary", "basis")
 _COLUMNS = {
     "table": _BRIEF,
-    "jsonl": (*_BRIEF, "description", "citation", "aliases", "local", "parameters"),
+    "jsonl": (*_BRIEF, "description", "citation", "aliases", "local", "parameters", "color"),
 }
 
 
@@ -58,13 +58,15 @@ def _row(method: Method, format: TableFormat) -> Row:
         "citation": method.source,
         "aliases": method.aliases,
         "local": method.local,
+        "color": method.color,
         "parameters": in_full if format == "jsonl" else in_brief,
     }
 
 
 def _describe(method: Method) -> str:
     lines = [f"{' or '.join([method.name, *method.aliases])}: {method.summary}", ""]
-    lines += [method.description, "", f"Source: {method.source}", f"Basis: {method.basis}", ""]
+    lines += [method.description, "", f"Source: {method.source}", f"Basis: {method.basis}"]
+    lines += [f"Colour mode: {method.color}", ""]
     lines.append("Parameters:" if method.parameters else "No parameters.")
     for each in method.parameters.values():
         default = "" if each.default is None else f", default {each.default}"

@@ -11,7 +11,6 @@ from ..tone.colour import MODES
 from . import completion
 
 ColourName = Literal[*MODES]  # type: ignore[valid-type]
-_MODES = ", ".join(f"{name} ({mode.about})" for name, mode in MODES.items())
 
 
 # fmt: off
@@ -40,7 +39,8 @@ class Tuning:
 class Pixels:
     panel = "Pixels"
     color: Annotated[ColourName | None, Option(
-        metavar="MODE", help=f"{_MODES}.", case_sensitive=False)] = None
+        metavar="MODE", case_sensitive=False,
+        help=f"{', '.join(MODES)} (default: by method).")] = None
     window: Annotated[str, Option(
         metavar="RANGE", help="Of deep data: auto, full, data or LO:HI.")] = "auto"
     mask: Annotated[str | None, Option(

@@ -13,7 +13,7 @@ from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
 from ..metrics.histogram import Change
 from ..tone.channels import Channel, open_channels, open_layer, range_notes
-from ..tone.colour import GREY, MODES
+from ..tone.colour import GREY, VALUE
 from ..tone.layer import Layer
 from ..tone.settings import Settings
 
@@ -31,12 +31,21 @@ def score_pair(
         if len(before) != len(after):
             raise HisteqError(f"the channel counts differ: {len(before)} and {len(after)}")
         # The enhanced picture shares the original's window, unless it fills its range.
-        after = [b.through(b.window and a.window) for a, b in zip(before, after, strict=True)]
-    pairs = list(_paired_layers(before, after))
-    change = Change.pooled(spatial.change_between(a.plane, b.plane, a.counted) for a, b in pairs)
-    measured = [plane_scores(old, new.plane, keys) for old, new in pairs]
+        after = [
+            new.through(old.window if new.window else None)
+            for old, new in zip(before, after, strict=True)
+        ]
+    change, measured = pair_scores(before, after, keys)
     scores = gather(change, measured + order_scores(before, after, keys), keys)
     return scores, range_notes((channel.window for channel in before), settings)
+
+
+def pair_scores(
+    before: list[Channel], after: list[Channel], keys: Sequence[str]
+) -> tuple[Change, list[Scores]]:
+    pairs = list(_paired_layers(before, after))
+    change = Change.pooled(spatial.change_between(a.plane, b.plane, a.counted) for a, b in pairs)
+    return change, [each for old, new in pairs for each in plane_scores(old, new.plane, keys)]
 
 
 def _require_same_sizes(*pictures: list[Frame]) -> None:
@@ -53,11 +62,17 @@ def _paired_layers(before: list[Channel], after: list[Channel]) -> Iterable[tupl
         yield from zip(old.own_layers, new.own_layers, strict=True)
 
 
-def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> Scores:
-    return {k: ON_PLANES[k](layer.plane, new, _counted(layer)) for k in keys if k in ON_PLANES}
+def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> list[Scores]:
+    """Linked colour has a plane for each of R, G and B."""
+    planes = (np.atleast_3d(each).transpose(2, 0, 1) for each in (layer.plane, new))
+    return [
+        {key: ON_PLANES[key](before, after, _counted(layer)) for key in keys if key in ON_PLANES}
+        for before, after in zip(*planes, strict=True)
+    ]
 
 
 def order_scores(before: list[Channel], after: list[Channel], keys: Sequence[str]) -> list[Scores]:
+    """The lightness order error, if it is asked for."""
     return [
         {"loe": spatial.loe(_lightness(old), _lightness(new), _counted(old))}
         for old, new in (_paired_layers(before, after) if "loe" in keys else ())
@@ -69,7 +84,7 @@ def _counted(layer: Layer) -> Array:
 
 
 def _lightness(layer: Layer) -> Array:
-    mode = GREY if layer.mode is GREY else MODES["value"]
+    mode = GREY if layer.mode is GREY else VALUE
     return open_layer(layer.frame, layer.samples, mode, None, (), layer.window).plane
 
 

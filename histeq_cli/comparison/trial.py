@@ -8,11 +8,12 @@ from ..formats.picture import Frame
 from ..levels import LEVELS, Array, Curve, Histogram
 from ..metrics.catalogue import Scores
 from ..metrics.histogram import Change
-from ..tone.channels import Channel, open_channels
-from ..tone.enhance import adjustments, enhance
+from ..tone.channels import open_channels
+from ..tone.colour import GREY, LINKED, LUMA
+from ..tone.enhance import Enhanced, adjustments, enhance
 from ..tone.settings import Settings
 from .preview import preview
-from .scoring import ON_PLANES, gather, order_scores, plane_scores
+from .scoring import ON_PLANES, gather, order_scores, pair_scores, plane_scores
 
 _PREVIEW_SIDE = 960
 
@@ -23,68 +24,84 @@ class Trial:
     scores: Scores
     hist: Histogram
     curves: list[Curve]  # none for a local method
-    pixels: Array | None = None  # a preview, unless the original's through the curve shows it truly
+    colour: str
+    pixels: Array | None = None  # a preview; None if the curve can make one from the original's
 
     def shown(self, original: Array) -> Array:
         if self.pixels is not None:
             return self.pixels
-        frames = enhance([Frame.of(original)], Settings(curves=self.curves), copy=True).frames
-        return frames[0].samples
+        settings = Settings(colour=self.colour, curves=self.curves)
+        return enhance([Frame.of(original)], settings, copy=True).frames[0].samples
 
 
-@dataclass
 class Subject:
-    """A picture to try methods on, which is counted only once."""
+    """A picture to try methods on. All are scored in the colour mode of ``base``."""
 
-    frames: list[Frame]
-    channels: list[Channel]
-    keys: Sequence[str]
-    pictured: bool
+    def __init__(
+        self, frames: list[Frame], base: Settings, keys: Sequence[str], pictured: bool
+    ) -> None:
+        self.frames, self.base, self.keys = frames, base, keys
+        self.channels = open_channels(frames, base)
+        self.pictured = pictured and bool(self.channels)
 
-    def original(self, settings: Settings) -> Trial:
-        unchanged = replace(settings, curves=[LEVELS])
-        trial = self._scored(
-            "original", unchanged, order_scores(self.channels, self.channels, self.keys)
-        )
-        if self.pictured and self.channels:  # what is left out is seen through the window too
+    def original(self) -> Trial:
+        unchanged = replace(self.base, curves=[LEVELS])
+        change, measured, curves = self._predicted(unchanged)
+        measured += order_scores(self.channels, self.channels, self.keys)
+        scores = gather(change, measured, self.keys)
+        trial = Trial("original", scores, change.after.hist, curves, self.base.mode.name)
+        if self.pictured:  # what is left out is seen through the window too
             trial.pixels = self._preview(self._enhanced(replace(unchanged, mask=None, ignore=None)))
         return trial
 
     def under(self, settings: Settings) -> Trial:
-        measured: list[Scores] = []
-        if {"loe", "ms"} & set(self.keys):
-            start = time.perf_counter()
+        start, enhanced = time.perf_counter(), None
+        # Only a curve on the very levels that are scored can be scored without the pixels.
+        foreign = settings.mode is not self.base.mode and any(
+            channel.layers[0].mode is not GREY for channel in self.channels
+        )
+        if foreign or {"loe", "ms"} & set(self.keys):
             enhanced = self._enhanced(settings)
-            measured.append({"ms": 1000 * (time.perf_counter() - start)})
-            written = open_channels(enhanced, replace(settings, window="full"))
-            measured += order_scores(self.channels, written, self.keys)
-        trial = self._scored(settings.choice.label, settings, measured)
-        if self.pictured and self.channels and not (trial.curves and self._is_plain(settings)):
-            trial.pixels = self._preview(self._enhanced(settings))
+        elapsed = {"ms": 1000 * (time.perf_counter() - start)}
+        written = open_channels(
+            enhanced.frames if enhanced else [], replace(self.base, window="full")
+        )
+        if enhanced and foreign:
+            (change, measured), curves = (
+                pair_scores(self.channels, written, self.keys),
+                enhanced.curves,
+            )
+        else:
+            change, measured, curves = self._predicted(settings)
+        measured += [elapsed, *order_scores(self.channels, written, self.keys)]
+        scores = gather(change, measured, self.keys)
+        trial = Trial(settings.choice.label, scores, change.after.hist, curves, settings.mode.name)
+        if self.pictured and not self._curve_shows_it(trial):
+            trial.pixels = self._preview(enhanced or self._enhanced(settings))
         return trial
 
-    def _scored(self, label: str, settings: Settings, measured: list[Scores]) -> Trial:
-        changes, curves = [], {}
+    def _predicted(self, settings: Settings) -> tuple[Change, list[Scores], list[Curve]]:
+        changes, measured, curves = [], [], {}
         for each in adjustments(self.channels, settings):
             if not each.layer.frame.auxiliary:
                 changes.append(each.change())
                 if ON_PLANES.keys() & self.keys:
-                    measured.append(plane_scores(each.layer, each.plane, self.keys))
+                    measured += plane_scores(each.layer, each.plane, self.keys)
             if each.curve is not None:
-                curves[each.layer.frame.channel, each.layer.samples.start] = each.curve
-        change = Change.pooled(changes)
-        scores = gather(change, measured, self.keys)
-        return Trial(label, scores, change.after.hist, list(curves.values()))
+                curves[each.layer.channel] = each.curve
+        return Change.pooled(changes), measured, list(curves.values())
 
-    def _enhanced(self, settings: Settings) -> list[Frame]:
-        windows = [channel.window for channel in self.channels]
-        return enhance(self.frames, replace(settings, windows=windows), copy=True).frames
+    def _enhanced(self, settings: Settings) -> Enhanced:
+        alike = GREY not in (settings.mode, self.base.mode) or settings.mode is self.base.mode
+        windows = [channel.window for channel in self.channels] if alike else []
+        return enhance(self.frames, replace(settings, windows=windows), copy=True)
 
-    def _preview(self, enhanced: list[Frame]) -> Array:
+    def _preview(self, enhanced: Enhanced) -> Array:
         layers = self.channels[0].own_layers
-        return preview(enhanced[self.frames.index(layers[len(layers) // 2].frame)], _PREVIEW_SIDE)
+        middle = self.frames.index(layers[len(layers) // 2].frame)
+        return preview(enhanced.frames[middle], _PREVIEW_SIDE)
 
-    def _is_plain(self, settings: Settings) -> bool:
+    def _curve_shows_it(self, trial: Trial) -> bool:
         layers = self.channels[0].layers
         whole = all(layer.counted is None and layer.frame.is_photographic for layer in layers)
-        return whole and settings.colour == "luma" and len(self.channels) == 1
+        return whole and len(trial.curves) == 1 and trial.colour in (LUMA.name, LINKED.name)

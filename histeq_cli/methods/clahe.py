@@ -1,4 +1,4 @@
-"""CLAHE, the one local method: a curve for each tile, blended between the tiles' centres."""
+"""CLAHE: a curve for each tile, blended between the tiles' centres."""
 
 from itertools import pairwise, product
 from typing import Annotated
@@ -18,12 +18,13 @@ def clahe(
     tiles: Annotated[int, Param("Tiles along each side", 1, 64)] = 8,
 ) -> Array:
     """Equalize each tile under a limit, and blend the tiles' curves across the picture."""
-    if plane.dtype == np.uint8 and counted is None:
+    if plane.dtype == np.uint8 and plane.ndim == 2 and counted is None:
         import cv2
 
         return cv2.createCLAHE(clip, (tiles, tiles)).apply(plane)
-    # OpenCV takes no mask, and on 16 bits its limit means something else.
-    return _blend(plane, *_tile_curves(plane, counted, clip, tiles))
+    # OpenCV takes no mask and no linked colour, and on 16 bits its limit means something else.
+    levels = np.atleast_3d(plane)
+    return _blend(levels, *_tile_curves(levels, counted, clip, tiles)).reshape(plane.shape)
 
 
 def _tile_curves(
@@ -33,10 +34,11 @@ def _tile_curves(
     bins = np.floor(plane + np.float32(0.5)).astype(np.uint16)
     if counted is not None:
         bins[~counted] = 256
-    if any(side % tiles for side in bins.shape):
-        bins = np.pad(bins, [(0, tiles - side % tiles) for side in bins.shape], mode="reflect")
-    height, width = (side // tiles for side in bins.shape)
-    grid = bins.reshape(tiles, height, tiles, width).swapaxes(1, 2)
+    if any(side % tiles for side in bins.shape[:2]):
+        padding = [(0, tiles - side % tiles) for side in bins.shape[:2]]
+        bins = np.pad(bins, [*padding, (0, 0)], mode="reflect")
+    height, width = (side // tiles for side in bins.shape[:2])
+    grid = bins.reshape(tiles, height, tiles, -1).swapaxes(1, 2)
     curves = [
         [_limited_curve(np.bincount(tile.ravel(), minlength=257)[:256], clip) for tile in row]
         for row in grid
@@ -63,7 +65,7 @@ def _blend(plane: Array, curves: Array, tile: tuple[int, int]) -> Array:
     for (rows, above_below), (columns, left_right) in product(down, across):
         for (row, vertical), (column, horizontal) in product(above_below, left_right):
             mapped = np.interp(plane[rows, columns], LEVELS, curves[row, column])
-            result[rows, columns] += np.outer(vertical, horizontal) * mapped
+            result[rows, columns] += np.outer(vertical, horizontal)[..., np.newaxis] * mapped
     return result
 
 

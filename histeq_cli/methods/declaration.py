@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -92,6 +92,7 @@ class Method:
     basis: Basis
     aliases: tuple[str, ...]
     function: Callable[..., Array]
+    color: str = "luma"  # the colour mode that it prefers
     local: bool = False
 
     def __call__(self, *args: Any, **params: Any) -> Array:
@@ -140,13 +141,36 @@ class Method:
         self.require_curve()
         if np.count_nonzero(hist) < 2:
             return LEVELS.copy()
-        try:
-            curve = np.asarray(self.function(hist.copy(), **params), dtype=np.float64)
-        except (Exception, SystemExit) as error:
-            raise HisteqError(f"method {self.name} failed: {explain(error)}") from error
+        curve = self._run(params, hist.copy()).astype(np.float64)
         if fault := _fault(curve):
             raise HisteqError(f"method {self.name} returned a malformed curve: {fault}")
         return settle(np.maximum.accumulate(curve.clip(0, 255)))
+
+    def plane(self, plane: Array, counted: Array | None, params: Mapping[str, object]) -> Array:
+        """The same for a local method. Its input may be the frame itself, so is read-only."""
+        new = self._run(params, _read_only(plane), None if counted is None else _read_only(counted))
+        if new.shape != plane.shape:
+            raise HisteqError(f"method {self.name} returned {new.shape} levels for {plane.shape}")
+        if new.dtype == plane.dtype == np.uint8:
+            return np.ascontiguousarray(new)
+        if np.isnan(new.min()):
+            raise HisteqError(f"method {self.name} returned NaN")
+        return np.asarray(new.clip(0, 255), np.result_type(new, np.float32))
+
+    def _run(self, params: Mapping[str, object], *arguments: Array | None) -> Array:
+        try:
+            result = np.asarray(self.function(*arguments, **params))
+            return result if result.dtype.kind in "uif" else result.astype(np.float64)
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise HisteqError(f"method {self.name} failed: {explain(error)}") from error
+
+
+def _read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def _fault(curve: Curve) -> str | None:
@@ -164,18 +188,32 @@ def method(
     source: str = "",
     basis: Basis = "secondary",
     aliases: tuple[str, ...] = (),
+    color: str = "luma",
 ) -> Callable[[Callable[..., Curve]], Method]:
     """Declare a function from a histogram to a curve as a method.
 
     The function receives 256 counts with at least two levels occupied, and returns 256
     non-decreasing floats in 0..255. Its other arguments, annotated with ``Param``, are the
     method's parameters. ``source`` is the citation, and ``basis`` says what the code rests on.
+    ``color`` is the colour mode that it gets unless the user names one.
     """
-    return lambda function: Method(name.lower(), summary, source, basis, aliases, function)
+    return lambda function: Method(name.lower(), summary, source, basis, aliases, function, color)
 
 
 def local_method(
-    name: str, summary: str, *, source: str
+    name: str,
+    summary: str,
+    *,
+    source: str = "",
+    basis: Basis = "secondary",
+    aliases: tuple[str, ...] = (),
+    color: str = "luma",
 ) -> Callable[[Callable[..., Array]], Method]:
-    """Declare a function of a whole plane of levels as a method."""
-    return lambda function: Method(name, summary, source, "secondary", (), function, local=True)
+    """Declare a function from a picture's levels to new levels as a method, as ``method`` does.
+
+    The function receives levels in 0..255, as uint8 or float32: height x width, or height x width
+    x 3 when the colour is linked. It also receives a mask of the pixels that count, or None if all
+    do. It returns levels of the same shape, which need not be rounded or clipped.
+    """
+    declare = method(name, summary, source=source, basis=basis, aliases=aliases, color=color)
+    return lambda function: replace(declare(function), local=True)

@@ -18,7 +18,7 @@ from .layer import Layer
 class AnyDepthLayer(Layer):
     @cached_property
     def plane(self) -> Array:
-        plane = np.empty(self.pixels.shape[:2], np.float32)
+        plane = np.empty((len(self.pixels), *self._levels(slice(1)).shape[1:]), np.float32)
         in_threads(lambda rows: np.copyto(plane[rows], self._levels(rows)), strips(plane))
         return plane
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..formats.picture import Frame, Model
-from ..levels import Array, Histogram, Window, pool
+from ..levels import LEVELS, Array, Curve, Histogram, Window, pool
 from .any_depth import AnyDepthLayer
-from .colour import GREY, MODES, Mode
+from .colour import GREY, Mode
 from .eight_bit import EightBitLayer
 from .layer import Layer
 from .masks import counted_in, voids_of
@@ -42,6 +42,12 @@ class Channel:
     @property
     def histogram(self) -> Histogram:
         return pool(layer.histogram for layer in self.own_layers)
+
+    def curve(self, settings: Settings) -> Curve:
+        """One flat colour is left alone, though linked samples spread it over three levels."""
+        hist = self.histogram
+        flat = np.count_nonzero(hist) <= 3 and all(layer.is_flat for layer in self.own_layers)
+        return LEVELS if flat and self.layers[0].plane.ndim == 3 else settings.curve(hist)
 
     def extent(self, rule: WindowRule) -> Extent | None:
         """Where the samples lie, as far as the rule needs to know. None if no pixel counts."""
@@ -96,14 +102,15 @@ def one_each(channels: list[Channel], values: Sequence[Value]) -> Sequence[Value
 
 
 def _layers(frame: Frame, settings: Settings) -> Iterator[Layer]:
-    mode, voids = MODES[settings.colour], voids_of(frame, settings.ignore)
+    mode, voids = settings.mode, voids_of(frame, settings.ignore)
     if frame.model is Model.BANDS:
         colours = [slice(n, n + 1) for n in frame.bands]
     else:
+        # Lab's first sample is its lightness, and the other two are pure colour.
         colours = [slice(0, 1 if frame.model is Model.LAB else frame.model.width)]
     for colour in colours:
         counted = counted_in(frame, colour, settings.mask, voids)
-        if mode.apart or colour.stop - colour.start == 1:
+        if mode is GREY or colour.stop - colour.start == 1:
             for n in range(colour.start, colour.stop):
                 yield open_layer(frame, slice(n, n + 1), GREY, counted, voids)
         else:

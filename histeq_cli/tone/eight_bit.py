@@ -8,16 +8,16 @@ import numpy as np
 
 from .. import kernels
 from ..levels import Array, Curve, Histogram, to_lut
-from .colour import GREY, MODES
+from .colour import GREY, LINKED, LUMA
 from .layer import Layer
 
 
 class EightBitLayer(Layer):
     @cached_property
     def plane(self) -> Array:
-        if self.mode is MODES["luma"]:
+        if self.mode is LUMA:  # the same formula, many times faster
             return cv2.cvtColor(self.pixels, cv2.COLOR_RGB2GRAY)
-        return np.ascontiguousarray(self.mode.read(self.pixels))
+        return np.ascontiguousarray(self.rounded(self.mode.read(self.pixels)))
 
     @cached_property
     def histogram(self) -> Histogram:
@@ -45,10 +45,10 @@ class EightBitLayer(Layer):
 
         def remake(rows: slice) -> Array:
             old, new = plane[rows], new_levels(rows)
-            if self.mode is GREY:
+            if self.mode in (GREY, LINKED):
                 return np.atleast_3d(new)
             pixels = np.ascontiguousarray(self.pixels[rows])
-            if self.mode is MODES["luma"]:
+            if self.mode is LUMA:
                 direct = self.counted is None and target.shape[2] == 3
                 return kernels.shift(pixels, old, new, target[rows] if direct else None)
             moved = self.mode.write(pixels, old.astype(np.float32), new)

@@ -17,6 +17,7 @@ from .settings import Settings
 
 class Enhanced(NamedTuple):
     frames: list[Frame]
+    curves: list[Curve]  # one a channel; none for a local method
     change: Change
     notes: list[str]
 
@@ -30,7 +31,7 @@ def enhance(
     if not any(channel.has_pixels for channel in channels):
         notes.append("it is bilevel, or all left out, so its tones are unchanged")
     results = {frame: _to_write_on(frame, settings) if copy else frame for frame in frames}
-    changes = []
+    changes, curves = [], {}
     for adjustment in adjustments(channels, settings):
         frame = adjustment.layer.frame
         if scored and not frame.auxiliary:
@@ -38,7 +39,9 @@ def enhance(
         if settings.strength:  # at 0 nothing changes, and even a window would be a stretch
             adjustment.write(results[frame].samples)
         results[frame].windows |= adjustment.layer.float_windows
-    return Enhanced(list(results.values()), Change.pooled(changes), notes)
+        if adjustment.curve is not None:
+            curves[adjustment.layer.channel] = adjustment.curve
+    return Enhanced(list(results.values()), list(curves.values()), Change.pooled(changes), notes)
 
 
 class ByCurve(NamedTuple):
@@ -78,16 +81,15 @@ def adjustments(channels: list[Channel], settings: Settings) -> Iterator[ByCurve
         if ready is None and settings.choice.method.local:
             yield from (ByPlane(layer, _locally(layer, settings)) for layer in channel.layers)
         else:
-            curve = settings.curve(channel.histogram) if ready is None else ready
+            curve = channel.curve(settings) if ready is None else ready
             yield from (ByCurve(layer, curve) for layer in channel.layers)
 
 
 def _locally(layer: Layer, settings: Settings) -> Array:
     plane, choice = layer.plane, settings.choice
-    counted = plane if layer.counted is None else plane[layer.counted]
-    if not counted.size or counted.min() == counted.max():
+    if layer.is_flat:
         return plane
-    new = choice.method(plane, layer.counted, **choice.params)
+    new = choice.method.plane(plane, layer.counted, choice.params)
     if settings.strength != 1:
         new = plane + np.float32(settings.strength) * (new.astype(np.float32) - plane)
     return layer.rounded(new)

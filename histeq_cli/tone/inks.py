@@ -12,7 +12,10 @@ def inks_to_light(inks: Array) -> Array:
 
 
 def light_to_inks(light: Array, like: Array) -> Array:
-    """Black does the same share of the darkening as it does in ``like``."""
+    """Black does the same share of the darkening as it does in ``like``.
+
+    Inks multiply, so their shares add up in logarithms.
+    """
     if like.shape[2] == 1:
         return 255 - light
     floor = 1e-4

@@ -29,7 +29,7 @@ class Layer(ABC):
     @cached_property
     @abstractmethod
     def plane(self) -> Array:
-        """Every pixel's level, in 0..255."""
+        """Every pixel's level, in 0..255; with linked colour, its three levels."""
 
     @cached_property
     @abstractmethod
@@ -53,6 +53,17 @@ class Layer(ABC):
     @property
     def pixels(self) -> Array:
         return self.frame.samples[..., self.samples]
+
+    @property
+    def channel(self) -> tuple[int, int]:
+        """The same for all the layers that share a curve."""
+        return self.frame.channel, self.samples.start
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether no two counted pixels differ in level."""
+        counted = self.plane if self.counted is None else self.plane[self.counted][np.newaxis]
+        return all((counted[rows] == counted[:1, :1]).all() for rows in strips(counted))
 
     @property
     def float_windows(self) -> dict[int, Window]:
@@ -79,7 +90,7 @@ class Layer(ABC):
             new, place = remake(rows), target[rows, :, self.samples]
             if self.counted is not None:
                 old = self.pixels[rows]
-                for void in self.voids:
+                for void in [*self.voids, *self.voids[:-1]]:  # a step off one may land on another
                     _step_aside(new, old, void)
                 new = np.where(self.counted[rows, :, np.newaxis], new, old)
             if not np.may_share_memory(new, place):

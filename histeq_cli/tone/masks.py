@@ -39,16 +39,18 @@ def counted_in(
     if not masks:
         return None
     counted: Array = np.logical_and.reduce(masks)
+    # With voids, even a full mask is kept: it is what makes the writer step around them.
     return None if counted.all() and not voids else counted
 
 
 def _fit_mask(upright: Array, frame: Frame) -> Array:
     shape = frame.samples.shape[:2]
-    for mask in (turn_back(upright, exif.orientation(frame.metadata.exif)), upright):
+    stored = turn_back(upright, exif.orientation(frame.metadata.exif))
+    for mask in (stored, upright):
         if mask.shape == shape:
             return mask
     if frame.auxiliary:
-        return nearest(upright, shape)
+        return nearest(stored, shape)
     raise HisteqError(
         f"it is {shape[1]}x{shape[0]} and the mask is {upright.shape[1]}x{upright.shape[0]}; "
         "they must be one size"

@@ -8,7 +8,7 @@ from ..errors import require, unknown
 from ..formats.catalogue import DEFAULT_MAX_PIXELS
 from ..levels import LEVELS, Array, Curve, Histogram, Window, settle
 from ..methods.choice import Choice, choose
-from .colour import MODES
+from .colour import MODES, Mode
 from .window import WindowRule
 
 
@@ -16,7 +16,7 @@ from .window import WindowRule
 class Settings:
     choice: Choice = field(default_factory=lambda: choose("bhepl", {}))
     strength: float = 1
-    colour: str = "luma"
+    colour: str | None = None  # by default, the mode that the method prefers
     window: WindowRule = "auto"
     mask: Array | None = field(default=None, repr=False)  # upright; True where pixels count
     ignore: float | None = None
@@ -29,8 +29,16 @@ class Settings:
     def __post_init__(self) -> None:
         require(0 <= self.strength <= 1, f"the strength must be in 0..1, not {self.strength}")
         require(self.max_pixels > 0, "--max-pixels must be 1 or more")
-        if self.colour not in MODES:
-            raise unknown("colour mode", self.colour, MODES)
+        if (name := self._mode_name) not in MODES:
+            raise unknown("colour mode", name, MODES)
+
+    @property
+    def _mode_name(self) -> str:
+        return self.choice.method.color if self.colour is None else self.colour
+
+    @property
+    def mode(self) -> Mode:
+        return MODES[self._mode_name]
 
     def curve(self, hist: Histogram) -> Curve:
         return self.weaken(self.choice.method.curve(hist, self.choice.params))

@@ -59,17 +59,19 @@ async function showPicture() {
   const canvas = Object.assign($("after"), { width: source.width, height: source.height });
   const context = canvas.getContext("2d", { willReadFrequently: true });
   context.drawImage(source, 0, 0);
-  if (!view.picture) shiftLuma(context, view.luts[0]);
+  if (!view.picture) applyCurve(context, view.luts[0], view.linked);
   canvas.dataset.shows = state.method;
 }
 
 // What histeq does to a plain photograph. Doing it here spares the page a picture per method.
-function shiftLuma(context, lut) {
+function applyCurve(context, lut, linked) {
   const image = context.getImageData(0, 0, context.canvas.width, context.canvas.height);
   const rgba = image.data;
   for (let at = 0; at < rgba.length; at += 4) {
     const luma = Math.round(0.299 * rgba[at] + 0.587 * rgba[at + 1] + 0.114 * rgba[at + 2]);
-    for (let channel = 0; channel < 3; channel++) rgba[at + channel] += lut[luma] - luma;
+    for (let sample = at; sample < at + 3; sample++) {
+      rgba[sample] = linked ? lut[rgba[sample]] : rgba[sample] + lut[luma] - luma;
+    }
   }
   context.putImageData(image, 0, 0);
 }
