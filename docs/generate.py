@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 
 import histeq_cli
+from fitting.sets import load
 from histeq_cli.methods.registry import all_methods
 
 DOCS = Path(__file__).parent
@@ -28,16 +29,17 @@ def with_catalogue(page: str) -> str:
 
 
 def before_and_after() -> Image.Image:
-    """Originals above, `auto` below."""
+    """Originals above, and results below. The first two are spoiled on purpose."""
+    cat, rocket, vessels = (
+        load(DOCS.parent / "examples" / name)
+        for name in ("chelsea.png", "rocket.jpg", "microaneurysms.png")
+    )
     columns = []
-    for name in ("rocket.jpg", "text.png", "microaneurysms.png"):
-        with Image.open(DOCS.parent / "examples" / name) as image:
-            before = np.asarray(image.convert("RGB"))
+    for before in (cat // 4, (0.4 * rocket + 130).astype(np.uint8), vessels):
         size = round(220 * before.shape[1] / before.shape[0]), 220
-        for_column = (before, histeq_cli.enhance(before, "auto"))
-        tiles = [np.asarray(Image.fromarray(each).resize(size))[:, :360] for each in for_column]
-        padded = [np.pad(tile, ((2, 2), (2, 2), (0, 0)), constant_values=255) for tile in tiles]
-        columns.append(np.vstack(padded))
+        pair = (Image.fromarray(each) for each in (before, histeq_cli.enhance(before, "auto")))
+        tiles = (ImageOps.expand(each.resize(size), 2, "white") for each in pair)
+        columns.append(np.vstack(list(tiles)))
     return Image.fromarray(np.hstack(columns))
 
 

@@ -1,75 +1,106 @@
-"""`auto`: what a retoucher would do with levels, gamma and contrast, and only as far as needed.
+"""`auto`: a small network, fitted to photographs, that reads a histogram and draws a curve.
 
-Each repair has a range that it accepts as healthy and fades in beyond it. No step holds a
-threshold or a percentile, so a small change to the histogram makes a small change to the curve.
+Everything that it reads is a smooth function of the histogram, so similar pictures get similar
+curves. The package `fitting`, in the source tree, makes the weights.
 """
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ..levels import LEVELS, Array, Curve, Histogram
 from .declaration import method
-from .steps import centered
 
-_TAIL = 0.001  # the share of the pixels at each end whose mean is the black or the white point
-_MARGIN = 0.01  # left free at each end, so that the tails keep their detail
-_MAX_SLOPE = 5.0  # noise and banding grow with the slope
+WEIGHTS = Path(__file__).with_name("auto.npz")
 
-# (measured, wanted) on a 0..1 scale; values between the pairs are interpolated.
-_GAP_TO_CLOSE = ((0, 0), (0.08, 0), (0.25, 0.25), (1, 1))
-_MEAN = ((0, 0), (0.05, 0.25), (0.25, 0.43), (0.39, 0.39), (0.55, 0.55), (0.68, 0.52), (1, 1))
-_EQUALIZE_BY_DEVIATION = ((0, 0), (0.06, 0.5), (0.12, 0.4), (0.18, 0))
+# The pixels, darkest first, are cut into bands at these shares. The tails tell the most.
+_LOWER_HALF = np.array([0, 0.0004, 0.002, 0.007, 0.02, 0.05, 0.1, 0.18, 0.28, 0.39])
+_BANDS = np.concatenate([_LOWER_HALF, [0.5], 1 - _LOWER_HALF[::-1]])
+# Levels around which the pixels are tallied, as shares of the way from black to white.
+_ZONES = np.array([0, 3, 8, 16, 28, 44, 64, 88, 116, 146, 176, 204, 228, 246, 255]) / 255
+# Where the curve may bend, as shares of the way across the occupied levels.
+_BENDS = np.array([0, 2, 4.5, 8, 13, 19, 26, 34, 43, 52, 61, 70, 78, 86, 93, 100]) / 100
+_STEEPEST, _STEEPEST_WHEN_LIT = 20.0, 6.0
+
+
+class Reading(NamedTuple):
+    features: Array
+    knots: Array  # the levels between which the curve is straight, from 0 to 255
+    light: float  # the level of the highlights
 
 
 @method(
-    "auto", "Repairs what is wrong, leaves a good picture alone", source="histeq", basis="original"
+    "auto",
+    "Repairs what is wrong, leaves a good picture alone",
+    source="histeq",
+    basis="original",
+    color="linked",
 )
 def auto(hist: Histogram) -> Curve:
-    """Set the black and white points, correct the exposure, add contrast, and limit the slope."""
-    share = hist / hist.sum()
-    tones = _set_black_and_white(share)
-    tones = _correct_exposure(share, tones)
-    tones = _add_contrast(share, tones)
-    return _limit_slope(255 * tones)
+    """Predict the curve that would undo bad exposure, haze or dullness, by a fitted network."""
+    return curve_by(_weights(), hist)
 
 
-def _look_up(value: float | Array, table: tuple[tuple[float, float], ...]) -> float:
-    measured, wanted = zip(*table, strict=True)
-    return float(np.interp(value, measured, wanted))
+@cache
+def _weights() -> list[Array]:
+    with np.load(WEIGHTS) as file:
+        return [file[name].astype(np.float64) for name in file.files]
 
 
-def _set_black_and_white(share: Array) -> Array:
-    """Close a wide gap between either end of the histogram and black or white."""
-    tones = LEVELS / 255
-    below, above = (
-        _look_up(np.diff(np.minimum(end.cumsum(), _TAIL), prepend=0) @ tones / _TAIL, _GAP_TO_CLOSE)
-        for end in (share, share[::-1])
-    )
-    gain = min((1 - 2 * _MARGIN) / max(1 - below - above, 1e-9), _MAX_SLOPE)
-    if gain <= 1:
-        return tones
-    # What the stretch leaves free holds the tails, squeezed rather than clipped.
-    kept = (1 - gain * (1 - below - above)) / (below + above)
-    return np.interp(tones, [0, below, 1 - above, 1], [0, kept * below, 1 - kept * above, 1])
-
-
-def _correct_exposure(share: Array, tones: Array) -> Array:
-    """Bring a picture that is too dark or too bright back with a gamma."""
-    # No gamma brings back a burnt sky or a white backdrop, so they count as middle grey.
-    mean = float(np.clip(share @ np.interp(tones, [0, 0.92, 1], [0, 0.92, 0.5]), 1e-3, 1))
-    corrected: Array = tones ** (np.log(_look_up(mean, _MEAN)) / np.log(mean))
-    return corrected
-
-
-def _add_contrast(share: Array, tones: Array) -> Array:
-    """Where the tones still huddle together, mix in a gentle equalization."""
-    deviation = np.sqrt(share @ (tones - share @ tones) ** 2)
-    amount = _look_up(deviation, _EQUALIZE_BY_DEVIATION)
-    mixed: Array = tones + amount * (centered(np.sqrt(share)) - tones)
-    return mixed
-
-
-def _limit_slope(curve: Curve) -> Curve:
-    """Follow the curve as closely as the steepest slope allowed can."""
-    ramp = _MAX_SLOPE * LEVELS
+def curve_by(weights: Sequence[Array], hist: Array) -> Curve:
+    features, knots, light = read(hist)
+    heights = rises(activations(weights, features)[-1], np.diff(knots)).cumsum()
+    curve = np.interp(LEVELS, knots, [0, *heights])
+    # Noise grows with the slope. Only a picture that is dark throughout is worth much of it.
+    ramp = min(_STEEPEST, _STEEPEST_WHEN_LIT * 255 / (light + 1)) * LEVELS
     limited: Curve = np.minimum.accumulate(curve - ramp) + ramp
     return limited
+
+
+def read(hist: Array) -> Reading:
+    share = hist / hist.sum(dtype=np.float64)
+    running_share, running_level = (np.append(0, each.cumsum()) for each in (share, share * LEVELS))
+    bands = np.diff(np.interp(_BANDS, running_share, running_level)) / np.diff(_BANDS)
+    bands = np.maximum.accumulate(bands.clip(0, 255))
+    low, high = max(bands[0] - 0.5, 0), min(bands[-1] + 0.5, 255)
+    features = [
+        bands / 255,
+        np.log(bands + 2),
+        np.log(257 - bands),
+        (bands - low) / (high - low),
+        np.log(np.diff(bands) + 0.5),
+        np.sqrt(_tally(share, LEVELS / 255) + 0.002),
+        np.sqrt(_tally(share, (LEVELS - low) / (high - low)) + 0.002),
+    ]
+    knots = np.array([0, *low + (high - low) * _BENDS, 255])
+    return Reading(np.concatenate(features), knots, bands[-2])
+
+
+def _tally(share: Array, places: Array) -> Array:
+    """Each level's share, divided between the two zones that it lies between."""
+    zone = np.interp(places, _ZONES, np.arange(len(_ZONES)))
+    below = np.minimum(zone.astype(int), len(_ZONES) - 2)
+    upward = share * (zone - below)
+    parts = (
+        np.bincount(below, share - upward, len(_ZONES)),
+        np.bincount(below + 1, upward, len(_ZONES)),
+    )
+    return np.asarray(parts[0] + parts[1])
+
+
+def activations(weights: Sequence[Array], features: Array) -> list[Array]:
+    """Every layer's values. The weights are each layer's matrix, then its bias."""
+    layers = [features]
+    for at in range(0, len(weights), 2):
+        summed = layers[-1] @ weights[at] + weights[at + 1]
+        layers.append(summed if at == len(weights) - 2 else np.tanh(summed))
+    return layers
+
+
+def rises(log_slopes: Array, widths: Array) -> Array:
+    """How far the curve climbs between knots: 255 in all, and with log slopes of 0 the identity."""
+    unscaled = widths * np.exp(log_slopes)
+    return np.asarray(255 * unscaled / unscaled.sum(axis=-1, keepdims=True))

@@ -81,7 +81,7 @@ def test_curve_prints_csv_or_draws_a_plot(album):
 
 def test_methods_as_data():
     rows = {row["name"]: row for row in histeq("methods", *JSONL).rows}
-    assert len(rows) == 38
+    assert len(rows) == len(method_names())
     assert all(row["citation"] and row["description"] for row in rows.values())
     (gamma,) = rows["qhelc"]["parameters"]
     assert [gamma[key] for key in ("name", "type", "default", "min", "max")] == [
@@ -133,3 +133,15 @@ def test_metrics_agrees_with_enhance_on_deep_data(window):
     (made,) = histeq("enhance", "--window", window, "deep.png", "out.png", *JSONL).rows
     (found,) = histeq("metrics", "--window", window, "deep.png", "out.png", *JSONL).rows
     assert found["psnr"] == pytest.approx(made["psnr"], abs=0.1)
+
+
+def test_compare_scores_every_method_in_one_colour_mode():
+    save("dark.png", photo() // 3)
+    keys = "ambe,contrast,ssim"
+    for color in ("luma", "linked"):
+        asked = ["--color", color] * (color != "luma")
+        *_, row = histeq(
+            "compare", "dark.png", "-m", "auto", "--metrics", keys, *asked, *JSONL
+        ).rows
+        expected = measure(photo() // 3, enhance(photo() // 3, "auto"), keys, color=color)
+        assert {key: row[key] for key in expected} == pytest.approx(expected)

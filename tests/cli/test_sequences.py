@@ -1,3 +1,4 @@
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 import tifffile
 
 from histeq_cli import enhance
-from tests.support import contents, files_in, histeq, load, photo, save
+from tests.support import contents, files_in, histeq, load, needs, photo, save
 
 
 @pytest.mark.parametrize(
@@ -63,3 +64,15 @@ def test_a_curve_for_other_data_is_refused_or_remarked_on(album):
     assert "--window" in histeq("enhance", "--curve", "plain.csv", "deep.png", "x.png").err
     histeq("enhance", "--curve", "deep.csv", "--strength", 0, "deep.png", "x.png")
     assert (load("x.png") == load("deep.png")).all()
+
+
+@needs("ffmpeg")
+def test_a_linked_cube_gives_the_same_picture_in_ffmpeg():
+    save("dark.png", photo() // 3)
+    histeq("curve", "-m", "auto", "dark.png", "-o", "look.cube")
+    histeq("enhance", "--curve", "look.cube", "dark.png", "ours.png")
+    assert (load("ours.png") == enhance(photo() // 3, "auto")).all()
+    command = "ffmpeg -v error -i dark.png -vf lut1d=look.cube theirs.png"
+    subprocess.run(command.split(), check=True)
+    # ffmpeg rounds down where histeq rounds to the nearest.
+    assert np.isin(load("ours.png").astype(int) - load("theirs.png"), (0, 1)).all()

@@ -11,6 +11,7 @@ from tests.support import HISTEQ, histeq
 
 RELEASE = Path(__file__).parent / "42e19b3"
 RELEASED = json.loads((RELEASE / "surface.json").read_text())
+CHANGED = {"auto"}  # docs/upgrading.md says how
 
 
 @pytest.fixture(autouse=True)
@@ -43,7 +44,7 @@ def test_every_call_still_binds_as_it_did(name):
         assert default != "_empty"
 
 
-@pytest.mark.parametrize("method", RELEASED["pixels"])
+@pytest.mark.parametrize("method", sorted(RELEASED["pixels"].keys() - CHANGED))
 def test_every_method_gives_the_same_pixels(method):
     assert surface.pixels(method) == RELEASED["pixels"][method]
 

@@ -1,36 +1,70 @@
+"""None of the examples is among the photographs that `auto` was fitted to."""
+
 import numpy as np
 import pytest
 
-from histeq_cli import curve, histogram
-from histeq_cli.levels import LEVELS, mean, to_lut
+from benchmarks.restoration import SPOILERS, rmse
+from histeq_cli import apply_curve, curve, enhance, histogram
+from histeq_cli.levels import LEVELS, to_lut
+from histeq_cli.methods.auto import WEIGHTS
 from tests.support import EXAMPLES, load
 
-GOOD = (10_000 * np.sin(LEVELS / 255 * np.pi) ** 1.5).astype(int)
+GOOD = enhance(load(EXAMPLES / "chelsea.png"), "ls", clip=0.2, color="linked")
+RANDOM = np.random.default_rng(0)
 
 
-def spoiled(by):
-    return np.bincount(to_lut(by), GOOD, 256).astype(int)
+def chroma(image):
+    return np.ptp(image, axis=2).mean()
 
 
-def test_a_good_picture_is_left_alone():
-    assert curve(GOOD, "auto") == pytest.approx(LEVELS, abs=0.5)
+def test_a_good_picture_is_left_nearly_alone():
+    assert rmse(enhance(GOOD, "auto"), GOOD) < 9
 
 
-@pytest.mark.parametrize("by", [LEVELS / 2, 127 + LEVELS / 2, 80 + 0.4 * LEVELS])
-def test_a_lost_range_is_restored(by):
-    restored = curve(spoiled(by), "auto")[to_lut(by)]
-    assert mean(GOOD, (restored - LEVELS) ** 2) ** 0.5 < 10
+def test_spoiled_copies_come_most_of_the_way_back():
+    """Not each of them: a picture that is too dark by a gamma can pass for a low-key one."""
+    spoiled = [to_lut(table)[GOOD] for table in list(SPOILERS.values())[1:]]
+    left = sorted(rmse(enhance(each, "auto"), GOOD) / rmse(each, GOOD) for each in spoiled)
+    assert left[-2] < 0.5
+    assert left[-1] < 1.05
 
 
-@pytest.mark.parametrize("gamma", [2, 0.4])
-def test_a_bad_exposure_comes_at_least_half_way_back(gamma):
-    counts = spoiled(255 * (LEVELS / 255) ** gamma)
-    assert abs(mean(counts, curve(counts, "auto")) - 127.5) < abs(mean(counts) - 127.5) / 2
+def test_a_lifted_picture_gets_its_colour_back_unless_luma_is_asked_for():
+    dark = GOOD // 3
+    assert chroma(enhance(dark, "auto")) == pytest.approx(chroma(GOOD), rel=0.2)
+    assert chroma(enhance(dark, "auto", color="luma")) < chroma(GOOD) / 2
+    linked = curve(histogram(dark, color="linked"), "auto")
+    assert (enhance(dark, "auto") == apply_curve(dark, linked, color="linked")).all()
 
 
-@pytest.mark.parametrize("by", [LEVELS / 40, 120 + LEVELS / 30, 255 * (LEVELS / 255) ** 6])
-def test_the_slope_is_limited(by):
-    assert np.diff(curve(spoiled(by), "auto")).max() <= 5 + 1e-6
+@pytest.mark.parametrize("method", ["auto", "relight"])
+@pytest.mark.parametrize("level", [3, 10, 18])
+def test_a_black_backdrop_stays_black(method, level):
+    picture = RANDOM.normal(level, 1.5, (500, 800, 3)).clip(0).round().astype(np.uint8)
+    picture[100:400, 200:651] = GOOD
+    assert np.median(enhance(picture, method)[:100]) <= level + 4
+
+
+@pytest.mark.parametrize("method", ["auto", "relight"])
+@pytest.mark.parametrize("paper", [170, 215, 235, 248])
+def test_paper_gets_no_darker_and_ink_no_lighter(method, paper):
+    ink = np.zeros((300, 200), bool)
+    ink[20:280:12, 20:180] = RANDOM.random((22, 160)) < 0.6
+    page = RANDOM.normal(np.where(ink, 60, paper), 2).clip(0, 255).round().astype(np.uint8)
+    result = enhance(page, method)
+    assert np.median(result[~ink]) >= paper - 1
+    assert np.median(result[ink]) <= 61
+
+
+def test_the_noise_of_a_night_scene_is_not_raised_without_limit():
+    night = np.zeros(256, int)
+    night[:6], night[200:] = 100_000, 100
+    assert np.diff(curve(night, "auto")).max() <= 6.1
+
+
+def test_the_size_of_the_picture_does_not_matter():
+    counts = histogram(GOOD // 2)
+    assert curve(counts * 1000, "auto") == pytest.approx(curve(counts, "auto"), abs=1e-6)
 
 
 def test_a_slow_change_of_exposure_makes_no_jump():
@@ -39,8 +73,11 @@ def test_a_slow_change_of_exposure_makes_no_jump():
     for gain in np.geomspace(0.2, 3, 400):
         lit = (LEVELS * gain).clip(0, 255)
         below, share = lit.astype(int), lit % 1
-        moved = np.bincount(below, counts * (1 - share), 257) + np.bincount(
-            below + 1, counts * share, 257
-        )
+        moved = np.bincount(below, counts * (1 - share), 257)
+        moved += np.bincount(below + 1, counts * share, 257)
         outputs.append(np.interp(lit, LEVELS, curve(moved[:256].round(), "auto")))
     assert (np.abs(np.diff(outputs, axis=0)) @ counts / counts.sum()).max() < 2.5
+
+
+def test_the_weights_are_small():
+    assert WEIGHTS.stat().st_size < 100_000

@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from tests.support import EXAMPLES, ROOT, contents, histeq, with_plugin
+from tests.support import EXAMPLES, ROOT, contents, histeq, load, with_plugin
 
 BROKEN = """
 from histeq_cli import method
@@ -42,3 +42,24 @@ def test_broken_plugins_are_named_and_harm_nothing_else(album):
     result = histeq("compare", "-m", "short,ghe", "in", "--format", "jsonl", env=env, code=1)
     assert result.err.count("short returned a malformed curve") == 1
     assert [row["method"] for row in result.rows] == ["original", "ghe"]
+
+
+LOCAL = """
+from histeq_cli import local_method
+
+@local_method("doubled", "Twice the level", color="linked")
+def doubled(plane, counted):
+    return plane * 2.0
+
+@local_method("cropped", "The wrong shape")
+def cropped(plane, counted):
+    return plane[1:]
+"""
+
+
+def test_a_local_plugin_gets_its_colour_mode_and_is_held_to_its_contract(album):
+    env = with_plugin("site", LOCAL, local="trial")
+    histeq("enhance", "-m", "doubled", "in/b.png", "out.png", env=env)
+    assert (load("out.png") == (load("in/b.png") * 2.0).clip(0, 255)).all()
+    failed = histeq("enhance", "-m", "cropped", "in/b.png", "no.png", env=env, code=1)
+    assert "in/b.png: method cropped returned (47, 64) levels for (48, 64)" in failed.err

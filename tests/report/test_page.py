@@ -20,7 +20,7 @@ def page():
     for number in range(1, 30):
         save(f"in/{number}.png", photo(number))
     save(HOSTILE)
-    histeq("compare", "in", "-m", "ghe,qhelc:gamma=1,clahe", "--report", "report.html")
+    histeq("compare", "in", "-m", "ghe,auto,qhelc:gamma=1,clahe", "--report", "report.html")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         page = browser.new_page(permissions=["clipboard-read", "clipboard-write"], offline=True)
@@ -44,7 +44,10 @@ def test_a_colleague_can_use_it(page):
     expect(page.locator("#scope")).to_contain_text("30 images. A sample of 12")
     assert page.locator("#image option").first.text_content() == HOSTILE
     assert np.abs(shown(page, "ghe") - enhance(photo(), "ghe")).mean() < 5
-    assert page.locator("#tradeoff circle").count() == 4
+    assert page.locator("#tradeoff circle").count() == 5
+
+    page.select_option("#method", "auto")
+    assert np.abs(shown(page, "auto") - enhance(photo(), "auto")).mean() < 5
 
     page.focus("#method")
     page.keyboard.press("End")

@@ -30,7 +30,7 @@ def test_shape_type_and_alpha_are_kept_and_the_input_is_not_touched(samples, met
         assert samples not in ((2,), (4,)) or (result[..., -1] == image[..., -1]).all()
 
 
-@pytest.mark.parametrize("color", ["luma", "value", "rgb"])
+@pytest.mark.parametrize("color", ["luma", "value", "rgb", "linked"])
 @pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "i8", "f4"])
 def test_the_identity_changes_no_pixel(color, dtype):
     image = noise((40, 50, 3), dtype)
@@ -187,3 +187,26 @@ def test_inks_reach_the_light_asked_for_and_black_only_stays_black_only():
 def test_a_bad_argument_is_a_usage_error(call):
     with pytest.raises(UsageError):
         call()
+
+
+def test_linked_colour_by_hand():
+    # Pooled, the samples run from 10 to 61, so each is stretched five times.
+    image = np.uint8([[[10, 20, 30], [40, 50, 61]]])
+    assert enhance(image, "ls", color="linked").tolist() == [[[0, 50, 100], [150, 200, 255]]]
+    assert histogram(image, color="linked").nonzero()[0].tolist() == [10, 20, 30, 40, 50, 61]
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "i2", "f4"])
+@pytest.mark.parametrize("size", [(20, 31), (701, 601)])
+def test_linked_colour_is_the_samples_as_one_grey_picture(dtype, size):
+    image, mask = noise((*size, 3), dtype) // 2, noise(size) > 50
+    side_by_side = enhance(image.reshape(size[0], -1), mask=mask.repeat(3, axis=1))
+    assert (enhance(image, color="linked", mask=mask).reshape(size[0], -1) == side_by_side).all()
+
+
+@pytest.mark.parametrize("method", ["ghe", "auto", "clahe", "relight"])
+def test_linked_colour_keeps_grey_grey_and_a_flat_colour_as_it_is(method):
+    grey = np.dstack([photo(colour=False)] * 3)
+    assert not np.ptp(enhance(grey, method, color="linked"), axis=2).any()
+    flat = np.full((9, 9, 3), (77, 30, 5), np.uint8)
+    assert (enhance(flat, method, color="linked") == flat).all()

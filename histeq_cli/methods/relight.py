@@ -1,0 +1,25 @@
+"""`relight`: evens out the light, and then finishes the picture as `auto` would."""
+
+from typing import Annotated
+
+from ..levels import Array
+from .declaration import Param, local_method
+
+
+@local_method(
+    "relight",
+    "Opens the shade and keeps the sky (local)",
+    source="histeq",
+    basis="original",
+    color="linked",
+)
+def relight(
+    plane: Array,
+    counted: Array | None,
+    shade: Annotated[float, Param("How far to open what is in shade", 0, 2)] = 1,
+    haze: Annotated[float, Param("How far to clear uneven haze", 0, 2)] = 1,
+) -> Array:
+    """Raise what lies in shade, thin the haze where it is thick, and apply `auto` to the result."""
+    from .lighting import relit  # it needs OpenCV, which the catalogue does not
+
+    return relit(plane, counted, shade, haze)
