@@ -3,9 +3,7 @@
 The names in ``__all__`` are the whole public interface. Every submodule is private.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
+TYPE_CHECKING = False  # the command should be ready for a signal before `typing` could load
 if TYPE_CHECKING:
     from .api import Result, apply_curve, curve, enhance, enhance_file, histogram, measure
     from .errors import HisteqError, UsageError
@@ -44,6 +42,8 @@ _HOMES = ("errors", "levels", "methods.declaration", "methods.registry", "method
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that the command's help and plugins do not wait for OpenCV."""
+    from importlib import import_module
+
     if name in __all__:
         for home in _HOMES:
             module = import_module(f".{home}", __name__)

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .batch.atomic import Existing
+from .batch.destination import Destination
 from .batch.job import Job
-from .batch.plan import Destination
 from .batch.reading import with_side_files
 from .batch.run import enhance_one
 from .comparison.scoring import score_pair
 from .errors import require
-from .formats.catalogue import DEFAULT_MAX_PIXELS, Saving
+from .formats.catalogue import Saving
 from .formats.picture import Frame
 from .levels import Curve, Histogram, pool
 from .methods.choice import Choice, choose
@@ -73,7 +74,9 @@ def enhance_file(
     quality: int | None = None,
     strip: bool = False,
     smaller: bool = False,
-    max_pixels: int = DEFAULT_MAX_PIXELS,
+    overwrite: bool = False,
+    keep_dates: bool = False,
+    max_pixels: int | None = None,
     **params: object,
 ) -> Result:
     """Do what ``histeq enhance SRC DST`` does for one file, and return what it would print.
@@ -88,9 +91,16 @@ def enhance_file(
     )
     destination = Destination.parse(os.fspath(dst), one_input=True)
     saving = Saving(quality, strip, smaller, destination.format)
-    job = Job(with_side_files(settings, mask_file), saving, FROM_HISTOGRAMS)
+    existing: Existing = "overwrite" if overwrite else "protect"
+    job = Job(
+        with_side_files(settings, mask_file),
+        saving,
+        FROM_HISTOGRAMS,
+        existing,
+        keep_dates=keep_dates,
+    )
     task = enhance_one(job, os.fspath(src), destination)
-    return Result(task.output, dict(task.scores), list(task.notes))
+    return Result(task.output, dict(task.scores), task.remarks)
 
 
 def histogram(

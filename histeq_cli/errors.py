@@ -1,8 +1,15 @@
 """The failures that histeq expects, and how to word any failure for a person."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+_NO_MEMORY = re.compile(
+    "(insufficient|out of|allocate) memory|failed to (map|allocate)|cannot map|bad_alloc"
+    "|can't start new thread",
+    re.I,
+)
 
 
 class HisteqError(Exception):
@@ -18,10 +25,17 @@ def require(condition: object, complaint: str) -> None:
         raise UsageError(complaint)
 
 
+def is_out_of_memory(error: BaseException) -> bool:
+    """Libraries, the loader and threads each have their own way to say so."""
+    return isinstance(error, MemoryError) or (
+        not isinstance(error, HisteqError) and bool(_NO_MEMORY.search(str(error)))
+    )
+
+
 def explain(error: BaseException) -> str:
     """The cause of a failure on one line, without the path, which the caller knows better."""
-    if isinstance(error, MemoryError):
-        return "not enough memory; try fewer --jobs"
+    if is_out_of_memory(error):
+        return "not enough memory; allow more, or try fewer --jobs"
     if isinstance(error, OSError) and error.strerror:
         return error.strerror.lower()
     text = " ".join(str(error).splitlines()).strip()

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 import cv2
@@ -13,6 +14,17 @@ Result = TypeVar("Result")
 def thread_count() -> int:
     """One setting governs every library: a pool worker sets OpenCV's to 1."""
     return max(cv2.getNumThreads(), 1)
+
+
+def started(function: Callable[[], object]) -> threading.Thread | None:
+    """A thread that runs the function. Where there is no room for one, it is run here and now."""
+    thread = threading.Thread(target=function, daemon=True)
+    try:
+        thread.start()
+    except RuntimeError:
+        function()
+        return None
+    return thread
 
 
 def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -31,11 +43,9 @@ def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
             failures.append(error)
 
     # Plain threads, as importing concurrent.futures would cost more than a small picture does.
-    helpers = [threading.Thread(target=work, args=(n,), daemon=True) for n in range(1, count)]
-    for helper in helpers:
-        helper.start()
+    helpers = [started(partial(work, share)) for share in range(1, count)]
     work(0)
-    for helper in helpers:
+    for helper in filter(None, helpers):
         helper.join()
     if failures:
         raise failures[0]

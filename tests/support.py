@@ -97,6 +97,12 @@ def contents(folder):
     return {name: Path(folder, name).read_bytes() for name in files_in(folder)}
 
 
+def tones(folder):
+    """Each file's pixels, for comparing outputs whose records differ."""
+    pictures = {name: decode(data) for name, data in contents(folder).items()}
+    return {name: each.frames[0].samples.tobytes() for name, each in pictures.items()}
+
+
 def wait_until(condition):
     deadline = time.monotonic() + 60
     while not (result := condition()):

@@ -1,6 +1,7 @@
 """Writes files so that a real name only ever holds a whole one."""
 
 import errno
+import filecmp
 import os
 import re
 import stat
@@ -8,11 +9,18 @@ import sys
 import threading
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from dataclasses import dataclass
+from typing import IO, Literal
 
 from ..errors import HisteqError, explain
+from ..formats.picture import Encoded
+from ..process import on_stop
+from . import backups
+
+Existing = Literal["protect", "back up", "overwrite", "skip"]
+"""What becomes of a file in an output's way. To protect it is to back it up if it is precious."""
 
 _NO_USE_GOING_ON = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 _TEMPORARY = re.compile(r"\.histeq-(\w{8})-(\d+)-\w+\.tmp")
@@ -32,24 +40,44 @@ class TargetError(HisteqError):
         self.fatal = error.errno in _NO_USE_GOING_ON
 
 
-@contextmanager
-def atomic_file(path: str, in_place: bool = False) -> Iterator[IO[bytes]]:
-    """A hidden sibling that takes the name once the block ends well.
+@dataclass
+class Output:
+    file: IO[bytes]
+    placed: bool = False
+    backup: str = ""  # what was added to the old file's name, if it was set aside
 
-    ``in_place`` is for when the old file is the only copy: the new one reaches the disk before
-    the rename, and takes over its owner and permissions.
+    def write(self, pieces: Encoded) -> None:
+        self.file.writelines(pieces)
+        self.file.flush()
+
+
+@contextmanager
+def atomic_file(
+    path: str,
+    existing: Existing = "protect",
+    in_place: bool = False,
+    dates: os.stat_result | None = None,
+) -> Iterator[Output]:
+    """A hidden sibling that takes the name once the block ends well, with the old permissions.
+
+    ``in_place`` is for when the old file is the only copy: the new one reaches the disk first.
     """
     folder = os.path.dirname(path) or "."
     temporary = os.path.join(folder, f".histeq-{_HOST}-{os.getpid()}-{os.urandom(6).hex()}.tmp")
     try:
-        with _create(temporary, 0o600 if in_place else 0o666) as file:
-            yield file
+        old = os.stat(path) if os.path.exists(path) else None
+        if old and existing != "skip" and (problem := obstacle(path, old)):
+            raise HisteqError(problem)
+        with _create(temporary, 0o600 if old else 0o666) as file:
+            output = Output(file)
+            yield output
+            if old:
+                _inherit(path, old, temporary)
             if in_place:
-                file.flush()
-                _inherit(path, temporary)
                 os.fsync(file.fileno())
-        os.replace(temporary, path)
-        _unfinished.discard(temporary)
+        if dates:
+            os.utime(temporary, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+        _put_in_place(output, temporary, path, existing)
     except OSError as error:
         if error.errno in (errno.EISDIR, errno.ENAMETOOLONG):
             raise HisteqError(f"cannot write {path}: {explain(error)}") from error
@@ -58,6 +86,38 @@ def atomic_file(path: str, in_place: bool = False) -> Iterator[IO[bytes]]:
         if temporary in _unfinished:
             _remove(temporary)
             _unfinished.discard(temporary)
+
+
+def _put_in_place(output: Output, temporary: str, path: str, existing: Existing) -> None:
+    if existing != "overwrite" and os.path.exists(path):
+        if existing == "skip":
+            return
+        if would_set_aside(path, existing) and not _same_bytes(path, temporary):
+            output.backup = backups.set_aside(path).removeprefix(path)
+    os.replace(temporary, path)
+    _unfinished.discard(temporary)
+    output.placed = True
+
+
+def would_set_aside(path: str, existing: Existing) -> bool:
+    if existing == "back up":
+        return os.path.isfile(path) and os.path.getsize(path) > 0
+    return existing == "protect" and backups.is_precious(path)
+
+
+def _same_bytes(one: str, other: str) -> bool:
+    with suppress(OSError):
+        return filecmp.cmp(one, other, shallow=False)
+    return False
+
+
+def obstacle(path: str, found: os.stat_result) -> str:
+    """Why what is at this path must not be replaced, if it must not."""
+    if not stat.S_ISREG(found.st_mode):
+        return f"{path} is in the way, and is not a file"
+    if not (found.st_mode & 0o222 and os.access(path, os.W_OK)):  # root has access to anything
+        return f"{path} is write-protected; allow writing to it, or move it away"
+    return ""
 
 
 def make_folder(path: str) -> None:
@@ -80,8 +140,7 @@ def _create(path: str, mode: int) -> IO[bytes]:
         return open(path, "xb", opener=opener)
 
 
-def _inherit(old: str, new: str) -> None:
-    was = os.stat(old)
+def _inherit(old: str, was: os.stat_result, new: str) -> None:
     if sys.platform != "win32":
         for owner in (-1, was.st_uid):  # anyone may keep the group; only root can keep the owner
             with suppress(OSError):
@@ -106,15 +165,23 @@ def abandon() -> None:
         _remove(path)
 
 
-def sweep(folder: str) -> None:
+on_stop.insert(0, abandon)
+
+
+def sweep(folders: Iterable[str]) -> None:
     """Remove the temporary files of killed processes, and leave those of running ones."""
-    with suppress(OSError), os.scandir(folder) as entries:
-        for entry in entries:
-            if found := _TEMPORARY.fullmatch(entry.name):
-                with suppress(OSError):
-                    orphaned = found[1] == _HOST and _is_gone(int(found[2]))
-                    if orphaned or entry.stat().st_mtime < time.time() - _DAY:
-                        os.unlink(entry.path)
+    for folder in folders:
+        with suppress(OSError), os.scandir(folder) as entries:
+            for entry in entries:
+                if (found := _TEMPORARY.fullmatch(entry.name)) and _is_litter(entry, found):
+                    _remove(entry.path)
+
+
+def _is_litter(entry: os.DirEntry[str], name: re.Match[str]) -> bool:
+    with suppress(OSError):
+        orphaned = name[1] == _HOST and _is_gone(int(name[2]))
+        return orphaned or entry.stat().st_mtime < time.time() - _DAY
+    return False
 
 
 def _is_gone(process: int) -> bool:

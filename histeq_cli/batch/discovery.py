@@ -2,7 +2,9 @@
 
 import os
 import re
+import stat
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
@@ -11,12 +13,14 @@ from typing import NamedTuple
 
 from ..errors import explain
 from ..formats.catalogue import SIGNATURE_BYTES, has_image_content, has_image_name
+from .backups import BACKUP
 
 Identity = tuple[int, int]
 
 # Partial downloads, backups and camera thumbnails, whose content would pass for a picture.
 _LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
-_NOT_FOLDERS_OF_PICTURES = ("__MACOSX", "@eaDir")
+_NOT_FOLDERS_OF_PICTURES = {"__macosx", "@eadir", "#recycle", "@recycle", "$recycle.bin"}
+_NOT_FOLDERS_OF_PICTURES |= {"#snapshot", "@recently-snapshot"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,8 +30,8 @@ class Source:
     problem: str = ""
 
     @classmethod
-    def named(cls, path: str) -> "Source":
-        return cls(path, len(path) - len(os.path.basename(path)))
+    def named(cls, path: str, problem: str = "") -> "Source":
+        return cls(path, len(path) - len(os.path.basename(path)), problem)
 
     @property
     def name(self) -> str:
@@ -81,10 +85,32 @@ def anchored(path: str) -> str:
     return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
 
 
-def find_sources(paths: Sequence[str], selection: Selection, avoid: str = "") -> list[Source]:
+def find_sources(
+    paths: Sequence[str], selection: Selection, avoid: str = "", listed: Sequence[str] = ()
+) -> Iterator[Source]:
     """Files as named, and the images in folders. The folder ``avoid`` is never entered."""
-    found = (source for path in paths for source in _expand(path, selection, avoid))
-    return list(found if len(paths) == 1 else _once_each(found))
+    alone, paths = len(paths) == 1 and not listed, [*paths, *listed]
+    # A glob or a search sweeps up recycle bins. Someone who names nothing else means them.
+    paths = [path for path in paths if _NOT_FOLDERS_OF_PICTURES.isdisjoint(_parts(path))] or paths
+    found = (source for path in paths for source in _expand(path, selection, avoid, alone))
+    return found if alone else _once_each(found)
+
+
+def leaves_out_subfolders(paths: Sequence[str], selection: Selection, avoid: str) -> bool:
+    """Whether going deeper would find an image. It stops at the first."""
+    deeper = selection._replace(recursive=True)
+    for folder in filter(os.path.isdir, paths):
+        with suppress(OSError), os.scandir(folder) as listing:
+            if any(_kind(entry) == "folder" for entry in listing) and any(
+                os.sep in each.name and not each.problem
+                for each in _expand(folder, deeper, avoid, True)
+            ):
+                return True
+    return False
+
+
+def _parts(path: str) -> list[str]:
+    return path.lower().replace(os.sep, "/").split("/")
 
 
 def _once_each(sources: Iterable[Source]) -> Iterator[Source]:
@@ -97,13 +123,19 @@ def _once_each(sources: Iterable[Source]) -> Iterator[Source]:
             yield source
 
 
-def _expand(path: str, selection: Selection, avoid: str) -> Iterator[Source]:
-    if os.path.isdir(path):
+def _expand(path: str, selection: Selection, avoid: str, alone: bool) -> Iterator[Source]:
+    try:
+        kind = stat.S_IFMT(os.stat(path).st_mode)
+    except (OSError, ValueError):
+        kind = stat.S_IFREG  # it fails by name when it is read
+    if kind == stat.S_IFDIR:
         # A link up to any of these would loop, or lead out into the neighbours.
         above = {identity(str(parent)) for parent in Path(path).resolve().parents}
         yield from _walk(path, "", selection, above | {identity(avoid)})
-    elif selection.wants(os.path.normpath(path)):
-        yield Source.named(path)
+    elif selection.wants(os.path.normpath(path)) and not BACKUP.fullmatch(path):
+        # A pipe that nobody writes to would hold up the whole batch. The shell's own have a writer.
+        readable = kind == stat.S_IFREG or alone or path.startswith("/dev/fd/")
+        yield Source.named(path, "" if readable else "not a file, but a pipe or a device")
 
 
 def _walk(
@@ -117,7 +149,7 @@ def _walk(
         yield Source(folder, 0, f"cannot list this folder: {explain(error)}")
         return
     for base in sorted(sorted(kinds), key=natural_key):
-        if base.startswith(".") or base in _NOT_FOLDERS_OF_PICTURES:
+        if base.startswith(".") or base.lower() in _NOT_FOLDERS_OF_PICTURES:
             continue
         path, name = os.path.join(folder, base), prefix + base
         if kinds[base] == "folder":

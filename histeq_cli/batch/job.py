@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..errors import HisteqError
 from ..formats.catalogue import Saving
@@ -10,7 +11,8 @@ from ..formats.picture import Encoded, Picture
 from ..metrics.catalogue import score
 from ..tone.enhance import enhance
 from ..tone.settings import Settings
-from .atomic import atomic_file
+from .atomic import Existing, atomic_file
+from .description import describe, describe_windows
 from .reading import read_picture
 from .task import Task
 
@@ -20,33 +22,39 @@ class Job:
     settings: Settings
     saving: Saving
     metrics: tuple[str, ...]
+    existing: Existing = "protect"
     in_place: bool = False
+    keep_dates: bool = False
+
+    @cached_property
+    def description(self) -> str:
+        return describe(self.settings, self.saving)
 
     def __call__(self, task: Task) -> Task:
-        version = _version_of(task.input)
-        if self.in_place and version[0] % 2**64 != task.inode:
+        before = os.stat(task.input)
+        if self.in_place and before.st_ino % 2**64 != task.inode:
             # A worker that died before reporting, or an overlapping run, has done it already.
             note = "replaced since this run began, so left alone"
             return Task(task.input, task.output, "skipped", notes=[note])
         encoded, done = self.process(read_picture(task.input, self.settings), task)
-        with atomic_file(task.output, self.in_place) as file:
-            file.writelines(encoded)
-            file.flush()
+        dates = before if self.keep_dates else None
+        with atomic_file(task.output, self.existing, self.in_place, dates) as output:
+            output.write(encoded)
             # Otherwise a stale output would look newer than its input for good.
-            if os.path.isfile(task.input) and _version_of(task.input) != version:
+            if os.path.isfile(task.input) and _version(os.stat(task.input)) != _version(before):
                 raise HisteqError("it changed while it was being enhanced; run again")
-        return done
+        return done._replace(status="done" if output.placed else "skipped", backup=output.backup)
 
-    def process(self, picture: Picture, task: Task) -> tuple[Encoded, Task]:
+    def process(self, picture: Picture, task: Task, recorded: bool = True) -> tuple[Encoded, Task]:
         settings = self.settings.using(task.mappings or [])
         enhanced = enhance(picture.frames, settings, scored=bool(self.metrics))
-        encoded = encode(picture, self.saving)
+        made_with = (self.description, describe_windows(enhanced.windows)) if recorded else None
+        encoded = encode(picture, self.saving, made_with)
         notes = list(dict.fromkeys(picture.notes + enhanced.notes + picture.losses))
         scores = score(enhanced.change, self.metrics)
         return encoded, Task(task.input, task.output, "done", scores=scores, notes=notes)
 
 
-def _version_of(path: str) -> tuple[int, int, int]:
+def _version(found: os.stat_result) -> tuple[int, int, int]:
     """Changes whenever the file is written to or replaced."""
-    found = os.stat(path)
     return found.st_ino, found.st_size, found.st_mtime_ns

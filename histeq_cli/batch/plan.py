@@ -1,65 +1,26 @@
 """Decides where each input goes, and which need no work, before anything is written."""
 
 import os
-import stat
 import sys
-import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
-from pathlib import Path
-from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import UsageError, explain, require
-from ..formats.catalogue import Format, extension_of, named_by, parse_extension
+from ..errors import UsageError, explain
 from ..levels import Array
-from .discovery import Source, identity
+from .atomic import obstacle
+from .destination import Destination
+from .discovery import Source
 from .executors import Failure
+from .job import Job
 from .task import Task
+from .update import Update, last_change, seal_of, takes_a_record
 
 _FILE = np.dtype([("device", np.uint64), ("inode", np.uint64)])
-
-
-class Destination(NamedTuple):
-    kind: Literal["folder", "file", "stdout", "in place"]
-    path: str = ""
-    extension: str | None = None  # converts, if it names another format than the input's
-
-    @classmethod
-    def parse(cls, path: str, one_input: bool, to: str | None = None) -> "Destination":
-        extension = parse_extension(to) if to else None
-        own, path = extension_of(path), _without_detours(path)
-        if path == "-":
-            require(one_input, "stdout takes one image; name a folder for several")
-            return cls("stdout", path, extension)
-        require(path, "the destination is empty; name a folder, a file, or -")
-        names_a_file = named_by(own) or (own and one_input)
-        if os.path.isdir(path) or not os.path.basename(path) or not names_a_file:
-            if os.path.lexists(path.rstrip("/" + os.sep) or path) and not os.path.isdir(path):
-                raise UsageError(f"{path}: not a folder")
-            return cls("folder", path, extension)
-        require(
-            named_by(own), f"{path}: histeq writes no '{own}' files; end a folder's name with /"
-        )
-        require(one_input, f"{path}: several inputs need a folder to go to, not one file")
-        if extension and named_by(extension) != named_by(own):
-            raise UsageError(f"{path}: its extension contradicts --to {to}")
-        return cls("file", path, own)
-
-    @property
-    def format(self) -> Format | None:
-        return named_by(self.extension or "")
-
-    def output_for(self, source: Source) -> str:
-        if self.kind == "in place":  # the picture is to change, not a link to it
-            return os.path.realpath(source.path) if os.path.islink(source.path) else source.path
-        if self.kind != "folder":
-            return self.path
-        name = os.path.splitext(source.name)[0] + self.extension if self.extension else source.name
-        return os.path.join(self.path, name)
+_NO_RECORD = "its format has no place for a record, so --update cannot tell whether it is done"
 
 
 @dataclass
@@ -70,7 +31,7 @@ class Plan:
     destination: Destination
     inodes: Array
     skipped: Array
-    problems: dict[int, str]
+    problems: dict[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.sources)
@@ -93,38 +54,47 @@ class Plan:
         return replace(self, sources=self.sources[: min(self.problems, default=len(self)) + 1])
 
 
-def make_plan(
-    sources: list[Source],
-    destination: Destination,
-    also_read: Sequence[str] = (),
-    update: bool = False,
-    coupled: bool = False,
-) -> Plan:
-    """``also_read`` are masks and the like. If ``coupled``, any input's change outdates all."""
-    if destination.kind == "in place":
+def make_plan(sources: list[Source], destination: Destination, job: Job, update: bool) -> Plan:
+    if job.in_place:
         sources = list({os.path.realpath(source.path): source for source in sources}.values())
-    count = len(sources)
-    problems = {index: source.problem for index, source in enumerate(sources) if source.problem}
-    inputs, changed = np.zeros(count + len(also_read), _FILE), np.zeros(count + len(also_read), int)
-    for index, path in enumerate(chain((source.path for source in sources), also_read)):
+    paths = [*(source.path for source in sources), *job.settings.side_files]
+    inputs, changed = np.zeros(len(paths), _FILE), np.zeros(len(paths), np.int64)
+    plan = Plan(sources, destination, inputs["inode"], np.zeros(len(sources), bool))
+    for index, path in enumerate(paths):
         try:
             found = os.stat(path)
             inputs[index] = found.st_dev, found.st_ino % 2**64
-            changed[index] = _last_change(path, found) if update else 0
+            changed[index] = last_change(path, found) if update else 0
         except OSError as error:
-            problems[index] = explain(error)
-    plan = Plan(sources, destination, inputs["inode"], np.zeros(count, bool), problems)
-    if destination.kind == "in place":
-        return plan
+            plan.problems[index] = explain(error)
+    plan.problems |= {index: each.problem for index, each in enumerate(sources) if each.problem}
+    if update:
+        changed = np.maximum(changed, _last_change_for_all(sources, changed, job))
+    outputs = _look_at_outputs(plan, job, changed if update else None)
+    if not job.in_place:
+        inputs = np.sort(inputs)
+        if (taken := inputs.take(inputs.searchsorted(outputs), mode="clip") == outputs).any():
+            output = destination.output_for(sources[taken.argmax()])
+            raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
+    return plan
 
-    outdates_all = changed[count:].tolist()
-    if coupled and update:  # a folder's own time also shows that a file has left it
-        folders = {os.path.dirname(source.path) or "." for source in sources}
-        outdates_all += [changed.max(initial=0)]
-        outdates_all += [os.stat(each).st_ctime_ns for each in folders if os.path.isdir(each)]
-    changed = np.maximum(changed, max(outdates_all, default=0))
+
+def _last_change_for_all(sources: list[Source], changed: Array, job: Job) -> int:
+    """Every output rests on the side files, and where curves are shared, on every input."""
+    if not job.settings.shares_curves:
+        return int(changed[len(sources) :].max(initial=0))
+    # A folder's own time also shows that a file has left it.
+    folders = filter(os.path.isdir, {os.path.dirname(source.path) or "." for source in sources})
+    return max(
+        chain([int(changed.max(initial=0))], (os.stat(each).st_ctime_ns for each in folders))
+    )
+
+
+def _look_at_outputs(plan: Plan, job: Job, changed: Array | None) -> Array:
+    """Skip or fail tasks by what is already there, and return which files those are."""
+    update = Update("" if job.saving.strip else job.description, job.keep_dates)
     # Both start out as values that match no input and no other output.
-    outputs, names = np.ones(count, _FILE), np.arange(count)
+    outputs, names = np.ones(len(plan), _FILE), np.arange(len(plan))
     for index, task in enumerate(plan):
         if task.failure:
             continue
@@ -132,32 +102,21 @@ def make_plan(
         with suppress(OSError):
             found = os.stat(task.output)
             outputs[index] = found.st_dev, found.st_ino % 2**64
-            plan.skipped[index] = update and found.st_size and found.st_mtime_ns > changed[index]
-            if not stat.S_ISREG(found.st_mode):
-                problems[index] = f"{task.output} is in the way, and is not a file"
-    inputs = np.sort(inputs)
-    if (overwritten := inputs.take(inputs.searchsorted(outputs), mode="clip") == outputs).any():
-        output = destination.output_for(sources[overwritten.argmax()])
-        raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
+            problem = obstacle(task.output, found)
+            if not os.path.isfile(task.output):
+                skipped = False
+            elif changed is None or job.existing == "skip":
+                skipped = job.existing == "skip"
+            elif job.in_place:
+                skipped = bool(seal_of(task.output))
+                problem = problem or ("" if takes_a_record(task.output) else _NO_RECORD)
+            else:
+                skipped = update.is_current(task.input, task.output, found, changed[index])
+            plan.skipped[index] = skipped
+            if problem and not skipped:
+                plan.problems[index] = problem
     _refuse_clashes(plan, names)
-    return plan
-
-
-def _without_detours(path: str) -> str:
-    """`new/..` leads nowhere until `new` is made, and would slip past the check for inputs."""
-    if os.pardir not in Path(path).parts or os.path.exists(path):
-        return path
-    folder, name = os.path.split(path)
-    if name == os.pardir:
-        folder, name = path, ""
-    return os.path.join(os.path.realpath(folder), name)
-
-
-def _last_change(path: str, found: os.stat_result) -> int:
-    """The inode's change time catches a file swapped for one with an old date."""
-    # A date in the future is a camera's wrong clock, and would outdate the output for years.
-    modified = found.st_mtime_ns if found.st_mtime_ns <= time.time_ns() else 0
-    return max(modified, found.st_ctime_ns, os.lstat(path).st_ctime_ns)
+    return outputs
 
 
 def _as_the_disk_sees(path: str) -> str:
@@ -172,10 +131,3 @@ def _refuse_clashes(plan: Plan, hashes: Array) -> None:
         if (first := first_to.setdefault(_as_the_disk_sees(output), index)) != index:
             for one, other in ((first, index), (index, first)):
                 plan.problems[one] = f"clashes with {plan.sources[other].path} over {output}"
-
-
-def protect(output: str, inputs: Iterable[str]) -> None:
-    """For a side product, such as a plot, that must not land on anything that was read."""
-    require(not os.path.isdir(output), f"{output}: this is a folder; name a file")
-    if (there := identity(os.path.realpath(output))) and there in map(identity, inputs):
-        raise UsageError(f"{output}: writing here would replace an input; choose another name")

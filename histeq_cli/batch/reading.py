@@ -1,18 +1,21 @@
 """Reads pictures from disk, and the files that settings name: masks, references and curves."""
 
+import io
 import os
+import stat
 from dataclasses import replace
 
 import numpy as np
 
-from ..curves.files import parse_curve
+from ..curves.files import read_curve
 from ..errors import HisteqError, blame
+from ..formats.catalogue import SIGNATURE_BYTES, identify
 from ..formats.files import check_start, decode
 from ..formats.metadata import exif
 from ..formats.picture import Model, Picture
 from ..formats.samples import to_rgb, turn
-from ..formats.text import decode_text
 from ..levels import Array, Histogram, pool
+from ..text import with_home
 from ..tone.channels import open_channels
 from ..tone.settings import Settings
 
@@ -20,12 +23,20 @@ _LARGE_FILE, _START = 1 << 27, 1 << 20
 
 
 def read_picture(path: str, settings: Settings) -> Picture:
-    with open(path, "rb", buffering=0) as file:
-        if os.fstat(file.fileno()).st_size > _LARGE_FILE:
+    with open(path, "rb") as file:
+        found = os.fstat(file.fileno())
+        if found.st_size > _LARGE_FILE:
             check_start(file.read(_START), path, settings.max_pixels)
             file.seek(0)
-        data = file.readall()
+        data = file.read() if stat.S_ISREG(found.st_mode) else read_stream(file, path)
     return decode(data, path, settings.max_pixels)
+
+
+def read_stream(stream: io.BufferedIOBase, name: str, taken: bytes = b"") -> bytes:
+    """A stream may never end, so it must first start like a picture."""
+    start = taken + stream.read(SIGNATURE_BYTES)
+    identify(start, name)
+    return start + stream.read()
 
 
 def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
@@ -37,6 +48,7 @@ def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
         files.append(mask)
     for name in settings.choice.method.picture_parameters:
         if isinstance(path := params.get(name), str):
+            path = with_home(path)
             with blame(name, path):
                 params[name] = _as_histogram(read_picture(path, settings), settings.mode.name)
             files.append(path)
@@ -45,7 +57,7 @@ def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
 
 def with_saved_curve(settings: Settings, path: str) -> Settings:
     with blame("--curve", path), open(path, "rb") as file:
-        saved = parse_curve(decode_text(file.read()))
+        saved = read_curve(file)
         return replace(
             settings,
             colour=settings.colour or saved.colour,

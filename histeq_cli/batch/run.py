@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, takewhile
@@ -9,13 +10,16 @@ from itertools import islice, takewhile
 from ..curves.mapping import Mappings
 from ..curves.smoothing import smooth
 from ..errors import HisteqError, explain, require
+from ..process import Cleanup
 from ..tone.channels import range_notes
 from . import atomic
+from .backups import next_name
+from .destination import Destination
 from .discovery import Source, anchored, natural_key
 from .executors import Executor, Failure, Item, open_executor
 from .job import Job
-from .plan import Destination, Plan, make_plan
-from .survey import own_mappings, survey
+from .plan import Plan, make_plan
+from .survey import Progress, own_mappings, survey
 from .task import Task
 
 _BLOCK = 1024  # how many frames' curves are held at once when smoothing
@@ -24,31 +28,24 @@ _BLOCK = 1024  # how many frames' curves are held at once when smoothing
 @dataclass
 class Run:
     job: Job
-    joint: bool = False
-    smooth: int | None = None  # over this many frames
     update: bool = False
     dry: bool = False
     fail_fast: bool = False
     jobs: int | None = None
     scheduler: str | None = None
-    on_step: Callable[[], object] = lambda: None
+    progress: Progress = lambda _total, _doing: nullcontext(lambda: None)
     on_note: Callable[[str], object] = lambda _: None
     _halted: bool = field(default=False, init=False)
 
-    def __post_init__(self) -> None:
-        if self.joint or self.smooth:
-            self.job.settings.choice.method.require_curve()
-
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
-        if self.smooth:
+        if self.job.settings.smooth:
             sources = sorted(sources, key=lambda source: natural_key(source.path))
-        coupled = bool(self.joint or self.smooth)
-        return make_plan(sources, destination, self.job.settings.side_files, self.update, coupled)
+        return make_plan(sources, destination, self.job, self.update)
 
     def carry_out(self, plan: Plan) -> Generator[Task]:
         """In order. After a halt, files under way finish, and the rest are not yielded."""
         if self.dry:
-            yield from self._scope(plan)
+            yield from map(self.foresee, self._scope(plan))
             return
         if plan.destination.kind == "folder":
             atomic.make_folder(plan.destination.path)
@@ -57,36 +54,43 @@ class Run:
             due += task.status == "planned"
             folders.add(os.path.dirname(task.output) or ".")
         shared = _must_be_shared(plan) if self.scheduler else []
-        try:
-            with open_executor(due, self.jobs, self.scheduler, shared) as executor:
-                job = self._joint_job(plan, executor) if self.joint and due else self.job
-                tasks = self._scope(plan)
-                results = self._results(job, tasks, executor)
-                for task in tasks:
-                    if task.status == "planned":
-                        if (result := next(results, None)) is None:
-                            return
-                        task = task.ended(result)
-                        self._halted |= bool(
-                            task.failure and (task.failure.fatal or self.fail_fast)
-                        )
-                    self.on_step()
+        with (
+            Cleanup(partial(atomic.sweep, folders)),
+            open_executor(due, self.jobs, self.scheduler, shared) as executor,
+        ):
+            job = self._joint_job(plan, executor) if self.job.settings.joint and due else self.job
+            with self.progress(len(plan), "enhancing") as step:
+                for task in self._ended(job, self._scope(plan), executor):
+                    step()
                     yield task
-        finally:
-            for folder in folders:
-                atomic.sweep(folder)
+
+    def foresee(self, task: Task) -> Task:
+        due = task.status == "planned" and task.output != "-"
+        if due and atomic.would_set_aside(task.output, self.job.existing):
+            return task._replace(backup=next_name(task.output).removeprefix(task.output))
+        return task
+
+    def _ended(self, job: Job, tasks: Iterable[Task], executor: Executor) -> Iterator[Task]:
+        results = self._results(job, tasks, executor)
+        for task in tasks:
+            if task.status == "planned":
+                if (result := next(results, None)) is None:
+                    return
+                task = task.ended(result)
+                self._halted |= bool(task.failure and (task.failure.fatal or self.fail_fast))
+            yield task
 
     def _scope(self, plan: Plan) -> Iterable[Task]:
         """The tasks to go through. To fail fast, none may follow a known failure, or rest on it."""
         if not (self.fail_fast and plan.problems):
             return plan
-        if self.joint or (self.smooth or 1) > 1:
+        if self.job.settings.shares_curves:
             return [task for task in plan if task.failure]
         return plan.up_to_first_failure()
 
     def _joint_job(self, plan: Plan, executor: Executor) -> Job:
         settings, paths = self.job.settings, [task.input for task in plan if not task.failure]
-        found = survey(paths, settings, executor, self.on_step)
+        found = survey(paths, settings, executor, self.progress)
         plan.fail({path: failure.cause for path, failure in found.failures.items()})
         for note in range_notes((count.window for count in found.counts), settings):
             self.on_note(note)
@@ -96,9 +100,9 @@ class Run:
         self, job: Job, tasks: Iterable[Task], executor: Executor
     ) -> Iterator[Task | Failure]:
         blocks: Iterable[Iterable[Task]] = [tasks]
-        if self.smooth and self.smooth > 1:
+        if (span := job.settings.smooth or 1) > 1:
             # An executor runs one map at a time, so finding curves and applying them take turns.
-            steadied = smooth(self._own_curves(tasks, executor), self.smooth)
+            steadied = smooth(self._own_curves(tasks, executor), span)
             blocks = _in_blocks(task._replace(mappings=mappings) for task, mappings in steadied)
         for block in blocks:
             due = (
@@ -133,7 +137,7 @@ def enhance_one(job: Job, path: str, destination: Destination) -> Task:
     try:
         if task.failure:
             raise HisteqError(task.failure.cause)
-        return job(task)
+        return task if task.status == "skipped" else job(task)
     except (HisteqError, OSError) as error:
         raise HisteqError(f"{path}: {explain(error)}") from error
 

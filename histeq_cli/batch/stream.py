@@ -3,18 +3,18 @@
 import io
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
 from typing import IO, cast
 
 from ..curves.smoothing import smooth
 from ..errors import HisteqError
+from ..formats.catalogue import FORMATS
 from ..formats.codecs import pnm
 from ..formats.files import decode
 from ..formats.picture import Picture, PixelLimit
 from ..metrics.catalogue import Means
-from .atomic import atomic_file
+from .atomic import Output, atomic_file
 from .executors import open_executor
-from .reading import read_picture
+from .reading import read_picture, read_stream
 from .run import Run
 from .survey import own_mappings
 from .task import Task
@@ -23,22 +23,34 @@ from .task import Task
 def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Task:
     """The name `-` is stdin or stdout."""
 
-    def pump(task: Task) -> Task | BrokenPipeError:
+    job = run.job
+
+    def fill(output: Output) -> Task:
         means, notes = Means(), list[str]()
-        try:
-            with nullcontext(stdout) if task.output == "-" else atomic_file(task.output) as file:
-                for picture, each in _with_tasks(run, task):
-                    encoded, done = run.job.process(picture, each)
-                    file.writelines(encoded)
-                    file.flush()
-                    means.add(done.scores)
-                    notes = notes or list(done.notes)  # a video would repeat them for every frame
-        except BrokenPipeError as error:
-            return error
+        for picture, each in _with_tasks(run, task):
+            # Whatever reads a run of frames may not expect comments in them.
+            is_frame = task.output == "-" or task.input == "-"
+            is_frame &= (job.saving.format or FORMATS[picture.format]).codec == "pnm"
+            encoded, done = job.process(picture, each, recorded=not is_frame)
+            output.write(encoded)
+            means.add(done.scores)
+            notes = notes or list(done.notes)  # a video would repeat them for every frame
         return task._replace(status="done", scores=means.scores, notes=notes)
 
+    def pump(task: Task) -> Task | BrokenPipeError:
+        if task.output != "-":
+            with atomic_file(task.output, job.existing) as output:
+                done = fill(output)
+            return done._replace(
+                status="done" if output.placed else "skipped", backup=output.backup
+            )
+        try:
+            return fill(Output(stdout))
+        except BrokenPipeError as error:
+            return error
+
     if run.dry:
-        return task
+        return run.foresee(task)
     with open_executor(1, run.jobs) as executor:
         result = next(executor.map(pump, [task]))
     if isinstance(result, BrokenPipeError):
@@ -48,9 +60,11 @@ def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Task:
 
 def _with_tasks(run: Run, task: Task) -> Iterator[tuple[Picture, Task]]:
     pictures, settings = _pictures(run, task), run.job.settings
-    if (run.smooth or 1) == 1:
+    if (settings.smooth or 1) == 1:
         return ((picture, task) for picture in pictures)
-    steadied = smooth(((each, own_mappings(settings, each)) for each in pictures), run.smooth or 1)
+    steadied = smooth(
+        ((each, own_mappings(settings, each)) for each in pictures), settings.smooth or 1
+    )
     return ((picture, task._replace(mappings=mappings)) for picture, mappings in steadied)
 
 
@@ -64,8 +78,8 @@ def _pictures(run: Run, task: Task) -> Iterator[Picture]:
     magic = stdin.read(2)
     # Frames can follow one another on a pipe or in a PNM file; other files take them all at once.
     takes_frames = task.output == "-" or (target is not None and target.codec == "pnm")
-    if run.joint or not (takes_frames and pnm.MAGIC.fullmatch(magic)):
-        yield decode(magic + stdin.read(), max_pixels=settings.max_pixels)
+    if settings.joint or not (takes_frames and pnm.MAGIC.fullmatch(magic)):
+        yield decode(read_stream(stdin, "", magic), max_pixels=settings.max_pixels)
         return
     while pnm.MAGIC.fullmatch(magic):
         name = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}.get(magic, "PNM")

@@ -1,6 +1,7 @@
 """First passes over a set of files: for one curve that suits them all, or for a curve each."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -13,6 +14,9 @@ from ..tone.window import Extent, choose_window
 from .discovery import anchored
 from .executors import Executor, Failure
 from .reading import read_picture
+
+Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
+"""Given how many files there are and what is done to them, offers a function to call for each."""
 
 
 @dataclass
@@ -55,16 +59,17 @@ class Survey:
 
 
 def survey(
-    paths: Sequence[str], settings: Settings, executor: Executor, step: Callable[[], object]
+    paths: Sequence[str], settings: Settings, executor: Executor, progress: Progress
 ) -> Survey:
     """Deep files that each chose their own window are counted again, through one for all."""
 
     def count_all(into: Survey, settings: Settings) -> Survey:
         sound = [path for path in paths if path not in into.failures]
         counted = executor.map(partial(_count, settings), map(anchored, sound))
-        for path, counts in zip(sound, counted, strict=True):
-            into.add(path, counts)
-            step()
+        with progress(len(sound), "reading") as step:
+            for path, counts in zip(sound, counted, strict=True):
+                into.add(path, counts)
+                step()
         return into
 
     first = count_all(Survey(), settings)

@@ -15,7 +15,14 @@ class Task(NamedTuple):
     mappings: Mappings | None = None  # this frame's own, when a sequence is smoothed
     scores: Mapping[str, float] = {}
     notes: Sequence[str] = ()
+    backup: str = ""  # what was added to the name of the file that was set aside for the output
     failure: Failure | None = None
+
+    @property
+    def remarks(self) -> list[str]:
+        verb = "would set" if self.status == "planned" else "set"
+        aside = f"{verb} the existing {self.output} aside as {self.output}{self.backup}"
+        return [*self.notes, aside] if self.backup else list(self.notes)
 
     def ended(self, result: "Task | Failure") -> "Task":
         """With what a worker made of it, under the names that the user knows."""

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from . import console
+from . import console, hints
 from .options import COMMANDS
 
 
@@ -69,7 +69,8 @@ def run(arguments: list[str]) -> int:
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         if message := error.format_message().rstrip("."):  # none when it has shown the help
-            console.error(f"{message}; see {context.command_path if context else 'histeq'} --help")
+            see_help = f"{message}; see {context.command_path if context else 'histeq'} --help"
+            console.error(hints.for_typer_error(message, arguments) or see_help)
         return error.exit_code
     except SystemExit as error:
         if isinstance(error.__context__, BrokenPipeError):  # Typer takes it for a failed file

@@ -3,15 +3,16 @@
 import os
 from collections.abc import Iterable, Sequence
 
-from ..batch.discovery import Selection, Source, find_sources
-from ..batch.path_lists import parse_path_list
+from ..batch.backups import BACKUP
+from ..batch.discovery import Selection, Source, find_sources, leaves_out_subfolders
+from ..batch.path_lists import read_path_list
 from ..batch.reading import with_side_files
 from ..errors import UsageError, blame, require
 from ..methods.choice import Choice, parse_choice
 from ..metrics.catalogue import parse_metrics
 from ..tone.settings import Settings
 from ..tone.window import parse_window
-from . import console
+from . import console, hints
 from .options import Compare, Curve, Enhance, Inputs, Metrics, Scoring
 
 
@@ -27,6 +28,8 @@ def read_settings(options: Enhance | Compare | Curve | Metrics) -> Settings:
         options.color,
         parse_window(options.window),
         ignore=options.ignore,
+        joint=isinstance(options, Enhance) and options.joint,
+        smooth=options.smooth if isinstance(options, Enhance) else None,
         max_pixels=options.max_pixels,
     )
     return with_side_files(settings, options.mask)
@@ -51,6 +54,7 @@ def require_one_of(paths: Sequence[str]) -> None:
 def read_sources(
     options: Enhance | Compare | Curve, paths: Sequence[str], avoid: str = ""
 ) -> list[Source]:
+    hints.refuse_method_as_path(paths)
     name, listed = options.files_from, []
     require(paths or name, "name at least one image or folder")
     require(name or not options.null, "-0 goes with --files-from")
@@ -59,7 +63,7 @@ def read_sources(
             blame("--files-from", name),
             open(0 if name == "-" else name, "rb", closefd=name != "-") as file,
         ):
-            listed = parse_path_list(file.read(), options.null)
+            listed = read_path_list(file, options.null)
     return gather_sources(paths, selection_of(options), avoid, listed)
 
 
@@ -68,11 +72,23 @@ def gather_sources(
 ) -> list[Source]:
     require("-" not in paths, "only enhance reads an image from stdin, and then no other")
     require_one_of(paths)
-    found = find_sources([*paths, *listed], selection, avoid)
-    deeper = selection._replace(recursive=True)
-    if not found and not selection.recursive and find_sources(paths, deeper, avoid):
-        console.note("all the images are in subfolders; add -r")
+    found = list(find_sources(paths, selection, avoid, listed))
+    for path in filter(BACKUP.fullmatch, paths):
+        console.note("passed over, as it is a backup; rename it to use it", path)
+    if not (selection.recursive or console.is_quiet()) and leaves_out_subfolders(
+        paths, selection, avoid
+    ):
+        console.note("images in subfolders are left out; add -r to take them too")
     return found
+
+
+def usable(sources: list[Source]) -> tuple[list[str], int]:
+    """The paths that are worth opening, and how many others have been reported."""
+    for source in sources:
+        if source.problem:
+            console.error(source.problem, source.path)
+    paths = [source.path for source in sources if not source.problem]
+    return paths, len(sources) - len(paths)
 
 
 def choose_metrics(

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
+from ..batch.destination import protect
 from ..batch.discovery import anchored
 from ..batch.evaluation import compare_file
 from ..batch.executors import open_executor
-from ..batch.plan import protect
 from ..batch.reading import with_side_files
 from ..errors import require
 from ..formats.catalogue import extension_of
@@ -14,7 +14,7 @@ from ..methods.choice import parse_choices
 from ..methods.registry import plugin_problems
 from ..metrics.catalogue import DEFAULT_METRICS, METRICS
 from . import console
-from .arguments import choose_metrics, read_settings, read_sources
+from .arguments import choose_metrics, read_settings, read_sources, usable
 from .compare_output import Scoreboard, enhance_command, sample
 from .options import Compare
 
@@ -28,7 +28,7 @@ def run(options: Compare) -> int:
     keys, sort = choose_metrics(options, DEFAULT_METRICS, METRICS)
     if {"ambe", "psnr"} & set(keys) and not {"sd_gain", "cr"} & set(keys):
         keys += ("sd_gain",)  # doing nothing wins AMBE and PSNR, so they never stand alone
-    files = [source.path for source in read_sources(options, options.paths or ())]
+    files, unusable = usable(read_sources(options, options.paths or ()))
     require(not sheet or extension_of(sheet) == ".png", "--sheet writes a .png file")
     require(
         not report or extension_of(report) in (".html", ".htm"), "--report writes an .html file"
@@ -46,7 +46,7 @@ def run(options: Compare) -> int:
     shared = [anchored(path) for path in files[:1]]
     with (
         open_executor(len(files), options.jobs, options.scheduler, shared) as executor,
-        console.progress(len(files)) as step,
+        console.progress(len(files), "comparing") as step,
     ):
         for path, result in zip(files, executor.map(job, items), strict=True):
             board.add(path, result)
@@ -58,4 +58,4 @@ def run(options: Compare) -> int:
         board.write_report(report, about, partial(enhance_command, options))
     if sheet:
         board.write_sheet(sheet)
-    return 1 if board.failed else 0
+    return 1 if board.failed or unusable else 0

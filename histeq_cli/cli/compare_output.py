@@ -1,18 +1,17 @@
 """What `compare` makes of its results: the table, the contact sheet and the report."""
 
-import shlex
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
-from ..batch.atomic import atomic_file
 from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
 from ..comparison.trial import Trial
 from ..errors import HisteqError
 from ..metrics.catalogue import Means, Scores
+from ..report.escaping import for_shell
 from ..report.rows import Column, best_first, mark_best, metric_columns
 from ..report.tables import TableFormat, open_table
-from . import console
+from . import console, products
 from .options import Compare
 
 _MOST_PICTURED = 12
@@ -84,8 +83,7 @@ class Scoreboard:
             raise HisteqError(f"{path}: there is no image to draw")
         name, trials = next(iter(self.examples.items()))
         title = name if self.scored == 1 else f"{name} (the first of {self.scored:,})"
-        with atomic_file(path) as file:
-            file.write(contact_sheet(title, trials, metric_columns(self.keys)))
+        products.save(path, contact_sheet(title, trials, metric_columns(self.keys)))
 
     def write_report(
         self, path: str, about: Mapping[str, str], command: Callable[[str, str], str]
@@ -95,19 +93,30 @@ class Scoreboard:
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
         means = self._mean_scores()
-        with atomic_file(path) as file:
-            file.write(html_report(means, self.keys, self.examples, self.scored, about, command))
+        products.save(
+            path, html_report(means, self.keys, self.examples, self.scored, about, command)
+        )
 
 
 def enhance_command(options: Compare, label: str, image: str) -> str:
     """Spells out the run that matches a comparison; for one image, if the inputs are too many."""
     words = ["histeq", "enhance", "-m", label]
-    for name in ("strength", "color", "mask", "window", "ignore", "include", "exclude"):
+    for name in (
+        "strength",
+        "color",
+        "mask",
+        "window",
+        "ignore",
+        "include",
+        "exclude",
+        "max_pixels",
+    ):
         if (given := getattr(options, name)) != getattr(Compare, name):
             words += [
-                f"--{name}={each}" for each in (given if isinstance(given, list) else [given])
+                f"--{name.replace('_', '-')}={each}"
+                for each in (given if isinstance(given, list) else [given])
             ]
     paths = [] if options.files_from else options.paths or []
     inputs = paths if 0 < len(paths) <= _MOST_PATHS_IN_A_COMMAND else [image]
-    inputs = [f"./{path}" if path.startswith("-") else path for path in inputs]
-    return shlex.join([*words, *["-r"] * options.recursive, *inputs, "enhanced/"])
+    inputs = [f"./{path}" if path.startswith(("-", "~")) else path for path in inputs]
+    return " ".join(map(for_shell, [*words, *["-r"] * options.recursive, *inputs, "enhanced/"]))

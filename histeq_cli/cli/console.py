@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from ..process import on_stop
 from ..report.escaping import printable
 
 _results: TextIO = sys.stdout
@@ -29,6 +30,10 @@ def begin(quiet: bool = False) -> None:
     _results = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
     _quiet = quiet
     os.dup2(2, 1)
+
+
+def is_quiet() -> bool:
+    return _quiet
 
 
 def results() -> TextIO:
@@ -57,18 +62,38 @@ def _say(line: str) -> None:
 
 
 @contextmanager
-def progress(total: int) -> Iterator[Callable[[], object]]:
-    """A function to call for each step. It draws a bar, but only on a terminal."""
+def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
+    """A function to call for each file. It draws a bar, but only on a terminal."""
     global _bar
-    if _quiet or not sys.stderr.isatty():
-        yield lambda: None
-        return
+    steps = 0
+
+    def step() -> None:
+        nonlocal steps
+        steps += 1
+        if _bar is not None:
+            _bar.update()
+
+    def say_how_far() -> None:
+        # Python's own stream may be in mid-write.
+        erase = "" if _bar is None else "\r\x1b[K"
+        line = f"{erase}histeq: interrupted while {doing}, after {steps:,} of {total:,} files\n"
+        with suppress(OSError):
+            os.write(2, line.encode())
+
+    _bar = None if _quiet or not sys.stderr.isatty() else _open_bar(total, doing)
+    on_stop.append(say_how_far)
+    try:
+        yield step
+    finally:
+        on_stop.remove(say_how_far)
+        if _bar is not None:
+            _bar.close()
+            _bar = None
+
+
+def _open_bar(total: int, doing: str) -> Any:
     from tqdm import tqdm
 
     tqdm.monitor_interval = 0  # its thread would make forking unsafe
     tqdm.set_lock(threading.RLock())  # only this process draws
-    with tqdm(total=total, unit="file", leave=False, dynamic_ncols=True) as _bar:
-        try:
-            yield _bar.update
-        finally:
-            _bar = None
+    return tqdm(total=total, desc=doing, unit="file", leave=False, dynamic_ncols=True)

@@ -1,16 +1,15 @@
 """`histeq curve`"""
 
-from ..batch.atomic import atomic_file
+from ..batch.destination import protect
 from ..batch.executors import open_executor
-from ..batch.plan import protect
 from ..batch.survey import survey
 from ..curves.files import SavedCurve, to_csv, to_cube
 from ..errors import HisteqError, require
 from ..formats.catalogue import extension_of
 from ..metrics.histogram import Change
 from ..tone.channels import range_notes
-from . import console
-from .arguments import read_settings, read_sources
+from . import console, hints, products
+from .arguments import read_settings, read_sources, usable
 from .options import Curve
 
 
@@ -18,14 +17,15 @@ def run(options: Curve) -> int:
     output = None if options.output == "-" else options.output
     kind = extension_of(output) if output else ".csv"
     require(kind in (".csv", ".cube", ".png"), f"{output}: a curve is saved as .csv, .cube or .png")
+    hints.refuse_curve_as_input(options.paths or ())
     settings = read_settings(options)
     settings.choice.method.require_curve()
-    files = [source.path for source in read_sources(options, options.paths or ())]
+    files, unusable = usable(read_sources(options, options.paths or ()))
     if output:
         protect(output, [*files, *settings.side_files])
 
-    with open_executor(len(files), options.jobs) as executor, console.progress(len(files)) as step:
-        found = survey(files, settings, executor, step)
+    with open_executor(len(files), options.jobs) as executor:
+        found = survey(files, settings, executor, console.progress)
     for path, failure in found.failures.items():
         console.error(failure.cause, path)
     if not found.counts:
@@ -45,8 +45,7 @@ def run(options: Curve) -> int:
     else:
         content = (to_cube if kind == ".cube" else to_csv)(saved).encode()
     if output:
-        with atomic_file(output) as file:
-            file.write(content)
+        products.save(output, content)
     else:
         console.results().buffer.write(content)
-    return 1 if found.failures else 0
+    return 1 if found.failures or unusable else 0

@@ -3,16 +3,17 @@
 import os
 from contextlib import closing
 
+from ..batch.atomic import Existing
+from ..batch.destination import Destination, protect
 from ..batch.discovery import identity
 from ..batch.job import Job
-from ..batch.plan import Destination, protect
 from ..batch.reading import with_saved_curve
 from ..batch.run import Run
 from ..batch.stream import enhance_stream
 from ..batch.task import Task
 from ..errors import require
 from ..formats.catalogue import Saving
-from . import console
+from . import console, hints
 from .arguments import read_settings, read_sources, require_one_of
 from .enhance_output import Summary
 from .options import Enhance
@@ -28,17 +29,24 @@ def run(options: Enhance) -> int:
         "curve" if options.curve else settings.choice.label,
         None if options.quiet or destination.kind == "stdout" else options.format,
         options.dry_run,
+        destination,
     )
     saving = Saving(options.quality, options.strip, options.smaller, destination.format)
     run = Run(
-        Job(settings, saving, summary.metrics, options.in_place),
-        joint=options.joint,
-        smooth=options.smooth,
+        Job(
+            settings,
+            saving,
+            summary.metrics,
+            _existing(options),
+            options.in_place,
+            options.keep_dates,
+        ),
         update=options.update,
         dry=options.dry_run,
         fail_fast=options.fail_fast,
         jobs=options.jobs,
         scheduler=options.scheduler,
+        progress=console.progress,
         on_note=console.note,
     )
     from_stdin = names == ["-"] and not (options.files_from or options.in_place)
@@ -49,10 +57,7 @@ def run(options: Enhance) -> int:
 
     avoid = destination.path if destination.kind == "folder" else ""
     plan = run.plan(read_sources(options, names, avoid), destination)
-    with (
-        console.progress(len(plan) * (2 if options.joint else 1)) as run.on_step,
-        closing(run.carry_out(plan)) as tasks,
-    ):
+    with closing(run.carry_out(plan)) as tasks:
         return summary.tell(tasks, len(plan))
 
 
@@ -68,12 +73,31 @@ def _check(options: Enhance) -> None:
         require(options.window == "auto", "--curve brings its own window; leave out --window")
     if options.in_place:
         require(not options.to, "--in-place cannot change the format; name a DST instead")
-        require(not options.update, "--update cannot tell what --in-place has already enhanced")
+        for name in ("output", "parents", "no_clobber"):
+            require(not getattr(options, name), f"--in-place excludes --{name.replace('_', '-')}")
+    if options.in_place and options.update:
+        require(not options.strip, "--in-place --update goes by records, which --strip leaves out")
+        require(
+            not (options.joint or smooth),
+            "--in-place --update would share curves with files that are done; use --curve",
+        )
+
+
+def _existing(options: Enhance) -> Existing:
+    asked: dict[Existing, bool] = {
+        "skip": options.no_clobber,
+        "overwrite": options.overwrite,
+        "back up": options.backup,
+    }
+    require(sum(asked.values()) < 2, "choose one of --no-clobber, --overwrite and --backup")
+    default: Existing = "overwrite" if options.in_place else "protect"
+    return next((name for name in asked if asked[name]), default)
 
 
 def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
     """The sources, and where they go."""
     paths, listed = options.paths or [], bool(options.files_from)
+    hints.refuse_method_as_path(paths)
     if options.in_place:
         # Someone who also names an output folder does not expect the inputs to change.
         if len(paths) > 1 and not os.path.isfile(paths[-1]):
@@ -82,10 +106,11 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
                 f"{paths[-1]}: --in-place takes no DST; give a folder of inputs its own run",
             )
         return paths, Destination("in place")
+    paths = paths if options.output is None else [*paths, options.output]
     require(len(paths) >= (1 if listed else 2), "name SRC and DST, as in: histeq enhance in/ out/")
     *names, last = paths
     one_input = len(names) == 1 and not listed and not os.path.isdir(names[0])
-    return names, Destination.parse(last, one_input, options.to)
+    return names, Destination.parse(last, one_input, options.to, options.parents)
 
 
 def _check_pipe(source: str, destination: Destination, run: Run) -> None:

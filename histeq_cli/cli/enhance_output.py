@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from ..batch.destination import Destination
 from ..batch.task import Task
 from ..metrics.catalogue import FROM_HISTOGRAMS, Means
 from ..report.rows import Column, Row, metric_columns
@@ -14,8 +15,11 @@ _FIELDS = ("input", "output", "status", "method", "error")
 
 
 class Summary:
-    def __init__(self, method: str, format: TableFormat | None, dry_run: bool) -> None:
+    def __init__(
+        self, method: str, format: TableFormat | None, dry_run: bool, destination: Destination
+    ) -> None:
         self.method, self.format, self.dry_run = method, format, dry_run
+        self.destination = destination
         self.metrics = FROM_HISTOGRAMS if format in FOR_MACHINES else _SHOWN if format else ()
 
     def tell(self, tasks: Iterable[Task], expected: int = 0) -> int:
@@ -44,14 +48,19 @@ class Summary:
         caption = ", ".join(
             f"{counts[status]:,} {status}" for status in (first, "skipped", "failed")
         )
-        table.end(f"{self.method}: {caption}")
+        table.end(f"{self.method}: {caption}{self._whither() if counts['done'] else ''}")
         if (untried := expected - counts.total()) > 0:
             console.error(f"stopped, with {untried:,} more not tried")
         return 1 if counts["failed"] else 0
 
+    def _whither(self) -> str:
+        kind, path = self.destination[:2]
+        return "; replaced in place" if kind == "in place" else f"; written to {path}"
+
     def _columns(self) -> list[Column]:
         if self.format in FOR_MACHINES:
-            return [Column(key, key) for key in _FIELDS] + metric_columns(self.metrics)
+            fields = [Column(key, key) for key in _FIELDS]
+            return [*fields, *metric_columns(self.metrics), Column("backup", "backup")]
         if self.dry_run:
             return [Column(key, key.capitalize()) for key in _FIELDS[:3]]
         return [Column("input", "File"), *metric_columns(self.metrics)]
@@ -59,10 +68,11 @@ class Summary:
     def _row(self, task: Task) -> Row:
         error = task.failure.cause if task.failure else None
         values = task.input, task.output, task.status, self.method, error
-        return dict(zip(_FIELDS, values, strict=True)) | dict(task.scores)
+        backup = task.output + task.backup if task.backup else None
+        return {**dict(zip(_FIELDS, values, strict=True)), **task.scores, "backup": backup}
 
     def _speak_of(self, task: Task, said: set[str]) -> None:
-        for text in task.notes:
+        for text in task.remarks:
             console.note(text, task.input)
         if task.failure and not task.failure.of_target:
             console.error(task.failure.cause, task.input)

@@ -32,7 +32,10 @@ def run(options: Metrics) -> int:
     listed = format != "table" or options.per_image or sort or len(pairs) <= SMALL_BATCH
     means, scored = Means(), 0
     held: list[Row] = []
-    with open_executor(len(pairs), options.jobs) as executor, console.progress(len(pairs)) as step:
+    with (
+        open_executor(len(pairs), options.jobs) as executor,
+        console.progress(len(pairs), "scoring") as step,
+    ):
         for (path, partner), result in zip(pairs, executor.map(job, pairs), strict=True):
             step()
             if isinstance(result, Failure):

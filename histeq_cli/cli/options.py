@@ -4,13 +4,22 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from ..formats.catalogue import DEFAULT_MAX_PIXELS
 from ..metrics.catalogue import METRICS
 from ..report.tables import TableFormat
+from ..text import with_home
 from ..tone.colour import MODES
 from . import completion
 
 ColourName = Literal[*MODES]  # type: ignore[valid-type]
+
+
+# Help shows an argument's type by its parser's name.
+def path(text: str) -> str:
+    return with_home(text)
+
+
+def word(text: str) -> str:
+    return text
 
 
 # fmt: off
@@ -44,7 +53,7 @@ class Pixels:
     window: Annotated[str, Option(
         metavar="RANGE", help="Of deep data: auto, full, data or LO:HI.")] = "auto"
     mask: Annotated[str | None, Option(
-        metavar="FILE", help="Leave out the pixels that are black in it.")] = None
+        metavar="FILE", parser=path, help="Leave out the pixels that are black in it.")] = None
     ignore: Annotated[float | None, Option(
         metavar="VALUE", help="Leave out the pixels of this value.")] = None
 
@@ -56,41 +65,55 @@ class Inputs:
         metavar="GLOB", help="Only files that match. Repeatable.")] = None
     exclude: Annotated[list[str] | None, Option(
         metavar="GLOB", help="No files or folders that match.")] = None
-    max_pixels: Annotated[int, Option(
-        metavar="N", help="Refuse larger files.")] = DEFAULT_MAX_PIXELS
+    max_pixels: Annotated[int | None, Option(
+        metavar="N", help="Refuse larger files; a billion by default.")] = None
 
 
 class Sources:
     panel = "Inputs"
     paths: Annotated[list[str] | None, Argument(
-        metavar="SRC...", help="Image files and folders.", show_default=False)] = None
+        metavar="SRC...", parser=path, help="Image files and folders.", show_default=False)] = None
     files_from: Annotated[str | None, Option(
-        metavar="FILE", help="A list of paths; - for stdin.")] = None
+        metavar="FILE", parser=path, help="A list of paths; - for stdin.")] = None
     null: Annotated[bool, Option("-0", "--null", help="The list is from find -print0.")] = False
 
 
 class Output:
     panel = "Output"
+    output: Annotated[str | None, Option(
+        "-o", "--output", metavar="DST", parser=path, help="In place of the last path.")] = None
+    parents: Annotated[bool, Option("--parents", help="Keep each input's whole path.")] = False
     to: Annotated[str | None, Option(
         metavar="EXT", help="Convert to this format.", autocompletion=completion.format)] = None
     quality: Annotated[int | None, Option(
         metavar="1..100", help="Of lossy formats; by default, the input's.")] = None
     smaller: Annotated[bool, Option("--smaller", help="Take longer, for smaller files.")] = False
     strip: Annotated[bool, Option("--strip", help="Drop the metadata.")] = False
+    keep_dates: Annotated[bool, Option(
+        "--keep-dates", help="Give each output its input's date.")] = False
+
+
+class Replacing:
+    panel = "Existing files"
+    update: Annotated[bool, Option("--update", help="Skip outputs that are up to date.")] = False
+    no_clobber: Annotated[bool, Option("-n", "--no-clobber", help="Skip all that exist.")] = False
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace them with no backup.")] = False
     in_place: Annotated[bool, Option("--in-place", help="Replace the inputs; give no DST.")] = False
+    backup: Annotated[bool, Option(
+        "--backup", help="Keep all that is replaced, as NAME.~1~.")] = False
 
 
 class Sequences:
     panel = "Sequences"
     joint: Annotated[bool, Option("--joint", help="One curve for all the inputs.")] = False
-    curve: Annotated[str | None, Option(metavar="FILE", help="Apply a saved curve.")] = None
+    curve: Annotated[str | None, Option(
+        metavar="FILE", parser=path, help="Apply a saved curve.")] = None
     smooth: Annotated[int | None, Option(
         metavar="N", help="Average the curves over N frames.")] = None
 
 
 class Running:
     panel = "Running"
-    update: Annotated[bool, Option("--update", help="Skip outputs that are up to date.")] = False
     dry_run: Annotated[bool, Option("--dry-run", help="Show the plan; write nothing.")] = False
     fail_fast: Annotated[bool, Option("--fail-fast", help="Stop at the first failure.")] = False
 
@@ -130,14 +153,14 @@ class Quiet:
 
 
 class Enhance(
-    OneMethod, Tuning, Pixels, Inputs, Sources, Output, Sequences, Running, Jobs, Cluster,
-    Tabulated, Quiet,
+    OneMethod, Tuning, Pixels, Inputs, Sources, Output, Replacing, Sequences, Running, Jobs,
+    Cluster, Tabulated, Quiet,
 ):
     """Enhance images, keeping their format and metadata."""
 
     example = "histeq enhance -r -m auto examples/ out/"
     paths: Annotated[list[str] | None, Argument(
-        metavar="SRC... DST", help="Files, folders or -, then a folder, a file or -.",
+        metavar="SRC... DST", parser=path, help="Files, folders or -, then a folder, a file or -.",
         show_default=False)] = None
 
 
@@ -149,9 +172,9 @@ class Compare(
     example = "histeq compare examples/ --report report.html"
     panel = "Results"
     sheet: Annotated[str | None, Option(
-        metavar="FILE.png", help="Draw a contact sheet of the first image.")] = None
+        metavar="FILE.png", parser=path, help="Draw a contact sheet of the first image.")] = None
     report: Annotated[str | None, Option(
-        metavar="FILE.html", help="Write an interactive page.")] = None
+        metavar="FILE.html", parser=path, help="Write an interactive page.")] = None
 
 
 class Metrics(Pixels, Inputs, Jobs, Scoring, Tabulated, Quiet):
@@ -159,9 +182,10 @@ class Metrics(Pixels, Inputs, Jobs, Scoring, Tabulated, Quiet):
 
     example = "histeq metrics examples/ out/ --metrics ambe,ssim"
     original: Annotated[str, Argument(
-        metavar="ORIGINAL", help="An image or a folder.", show_default=False)]
+        metavar="ORIGINAL", parser=path, help="An image or a folder.", show_default=False)]
     enhanced: Annotated[str | None, Argument(
-        metavar="[ENHANCED]", help="Its counterpart, if any.", show_default=False)] = None
+        metavar="[ENHANCED]", parser=path, help="Its counterpart, if any.",
+        show_default=False)] = None
 
 
 class Curve(OneMethod, Tuning, Pixels, Inputs, Sources, Jobs, Quiet):
@@ -170,7 +194,7 @@ class Curve(OneMethod, Tuning, Pixels, Inputs, Sources, Jobs, Quiet):
     example = "histeq curve examples/rocket.jpg -o curve.png"
     panel = "Results"
     output: Annotated[str | None, Option(
-        "-o", "--output", metavar="FILE",
+        "-o", "--output", metavar="FILE", parser=path,
         help="Save as .csv, .cube or a .png plot, not print.")] = None
 
 
@@ -179,7 +203,7 @@ class Methods(Tabulated):
 
     example = "histeq methods qhelc"
     name: Annotated[str | None, Argument(
-        metavar="[NAME]", help="One method to describe.", show_default=False,
+        metavar="[NAME]", parser=word, help="One method to describe.", show_default=False,
         autocompletion=completion.method)] = None
 # fmt: on
 

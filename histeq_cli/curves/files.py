@@ -5,15 +5,18 @@ import math
 import re
 from collections import defaultdict
 from itertools import compress, product
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 
 from ..errors import HisteqError
 from ..levels import LEVELS, Window, settle
+from ..text import decode_text
 from .mapping import Mapping, Mappings
 
 _COLUMNS = ("level", "value", "channel", "sample", "color")
+_MOST_BYTES, _MOST_LINES = 8 << 20, 200_000
+_LINE_END = re.compile(r"\r\n?|[\n\v\f\x1c-\x1e\x85\u2028\u2029]")
 
 
 class SavedCurve(NamedTuple):
@@ -50,6 +53,13 @@ def to_cube(saved: SavedCurve) -> str:
     columns = [mapping.curve / 255 for mapping in (mappings * 3)[:3]]
     lines += [" ".join(f"{value:.14f}" for value in row) for row in zip(*columns, strict=True)]
     return "\n".join(lines) + "\n"
+
+
+def read_curve(file: IO[bytes]) -> SavedCurve:
+    data = file.read(_MOST_BYTES + 1)
+    if len(data) > _MOST_BYTES or len(_LINE_END.findall(text := decode_text(data))) > _MOST_LINES:
+        raise HisteqError(f"a curve file ends at {_MOST_BYTES >> 20} MiB and {_MOST_LINES:,} lines")
+    return parse_curve(text)
 
 
 def parse_curve(text: str) -> SavedCurve:

@@ -9,7 +9,6 @@ from ..errors import HisteqError, require, unknown
 from .picture import Model, Storage
 
 SIGNATURE_BYTES = 144
-DEFAULT_MAX_PIXELS = 1_000_000_000
 
 
 class Format(NamedTuple):
@@ -24,6 +23,7 @@ class Format(NamedTuple):
     models: tuple[Model, ...] = (Model.GREY, Model.RGB)
     largest_side: int = 2**31 - 1
     largest_block: int = 2**31 - 1  # of EXIF, XMP, IPTC or a comment
+    largest_profile: int = 2**31 - 1
     animation_depths: tuple[int, ...] = ()  # where they are not those of a still
 
     def can_hold(self, feature: str) -> bool:
@@ -53,7 +53,8 @@ _WITH_BILEVEL = (Model.BILEVEL, Model.GREY, Model.RGB)
 FORMATS = {each.name: each for each in (
     Format("JPEG", "jpeg", (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"), rb"\xff\xd8\xff",
            "exif orientation icc xmp iptc comment dpi",
-           models=(Model.GREY, Model.RGB, Model.CMYK), largest_side=65500, largest_block=65500),
+           models=(Model.GREY, Model.RGB, Model.CMYK), largest_side=65500, largest_block=65500,
+           largest_profile=255 * 65500),
     Format("PNG", "png", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
            "alpha animation exif orientation icc xmp comment dpi", (8, 16), _WITH_BILEVEL),
     Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"), rb"II[*+]\0|MM\0[*+]",
@@ -82,6 +83,12 @@ _BY_EXTENSION = {extension: each for each in FORMATS.values() for extension in e
 
 RAW = "camera raw is not supported; develop it to TIFF first, with darktable for example"
 _DICOM = "DICOM is not supported; export it to 16-bit PNG or TIFF first, with dcmtk for example"
+
+# MP4 and QuickTime, Matroska, AVI, and MPEG streams.
+_VIDEO = re.compile(
+    rb"....(?:ftyp|moov|mdat|wide)|\x1aE\xdf\xa3|RIFF....AVI |\0\0\x01\xba|(?:....)?G@[\0\x11]",
+    re.S,
+)
 
 # Many of these are TIFF inside, and would pass for their own thumbnail.
 _REFUSED = {
@@ -143,4 +150,8 @@ def identify(data: bytes, name: str) -> Format:
         raise HisteqError(remedy)
     if found := sniff(data[:SIGNATURE_BYTES]):
         return found
+    if _VIDEO.match(data):
+        raise HisteqError(
+            "this is a video; pipe its frames through histeq with ffmpeg, as docs/recipes.md shows"
+        )
     raise HisteqError("not an image in any format that histeq reads")

@@ -138,6 +138,6 @@ def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
         if size and (size > target.largest_block or not target.can_hold(block)):
             setattr(metadata, block, b"")
             lost.append(label)
-    if metadata.icc and not target.can_hold("icc"):
+    if len(metadata.icc) > target.largest_profile * target.can_hold("icc"):
         lost.append(f"the ICC profile{' (converted to sRGB)' if to_srgb(frame) else ''}")
     return lost

@@ -2,13 +2,14 @@
 
 import re
 from importlib import import_module
+from itertools import product
 from typing import Protocol, cast
 
-from ..errors import HisteqError
-from . import convert
-from .catalogue import DEFAULT_MAX_PIXELS, FORMATS, Format, Saving, identify
+from ..errors import HisteqError, is_out_of_memory
+from . import convert, record
+from .catalogue import FORMATS, Format, Saving, identify
 from .metadata.previews import remove_previews
-from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError
+from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError, check_size
 
 
 class Codec(Protocol):
@@ -21,14 +22,16 @@ def _codec(of: Format) -> Codec:
     return cast(Codec, import_module(f".codecs.{of.codec}", __package__))
 
 
-def decode(data: bytes, name: str = "", max_pixels: int = DEFAULT_MAX_PIXELS) -> Picture:
+def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Picture:
     found = identify(data, name)
     codec = _codec(found)
     try:
-        picture = codec.decode(data, PixelLimit(max_pixels))
+        picture = codec.decode(data, PixelLimit(max_pixels, len(data)))
     except (HisteqError, MemoryError, ImportError):
         raise
     except Exception as error:  # every library has its own ways to say that a file is bad
+        if is_out_of_memory(error):
+            raise MemoryError from error
         if isinstance(error, NotImplementedError) or re.search(
             "unsupported|not supp", str(error), re.I
         ):
@@ -39,13 +42,15 @@ def decode(data: bytes, name: str = "", max_pixels: int = DEFAULT_MAX_PIXELS) ->
         raise DamagedError(f"{found.name} decoder: {error}") from error
     if not picture.frames:
         raise DamagedError("it holds no picture")
+    for frame, block in product(picture.frames, ("exif", "icc", "xmp", "iptc", "comment")):
+        check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
     picture.format = found.name
     if all(frame.model is Model.BILEVEL for frame in picture.frames):
         picture.verbatim = data
     return picture
 
 
-def check_start(start: bytes, name: str, max_pixels: int) -> None:
+def check_start(start: bytes, name: str, max_pixels: int | None) -> None:
     """Refuse what the start of a large file already rules out, before the rest is read."""
     identify(start, name)
     try:
@@ -56,16 +61,23 @@ def check_start(start: bytes, name: str, max_pixels: int) -> None:
         return  # it ends early, of course
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
-    """The file for a picture, which is altered to fit its new format. Adds to its losses."""
+def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None = None) -> Encoded:
+    """The file for a picture, which is altered to fit its new format. Adds to its losses.
+
+    ``made_with`` is for the record: the settings, and what they led to in this picture.
+    """
     target = saving.format or FORMATS[picture.format]
     converting = target.name != picture.format
     if picture.verbatim and not converting and not saving.strip:
         return [picture.verbatim]
+    earlier = record.take_out(picture.frames[0].metadata)
     for frame in picture.frames:
         remove_previews(frame.metadata)
     if saving.strip:
         convert.strip(picture)
     if converting:
         convert.adapt(picture, target)
-    return _codec(target).encode(picture, saving)
+    if made_with is None or saving.strip:
+        return _codec(target).encode(picture, saving)
+    record.put_in(picture.frames[0].metadata, target, record.text_of(*made_with, earlier))
+    return record.sealed(_codec(target).encode(picture, saving))

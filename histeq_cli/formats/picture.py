@@ -10,6 +10,8 @@ from ..errors import HisteqError
 from ..levels import Array, Window
 
 INCHES_PER_METRE = 1 / 0.0254
+DEFAULT_MAX_PIXELS = 1_000_000_000
+LARGEST_METADATA = 64 << 20  # bytes, of one block
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
 Encoded: TypeAlias = list[Bytes]
@@ -24,6 +26,14 @@ class DamagedError(HisteqError):
 
 class TooLargeError(HisteqError):
     """A header claims more pixels than the user allows."""
+
+
+def check_size(block: bytes, what: str) -> None:
+    if len(block) > LARGEST_METADATA:
+        raise HisteqError(
+            f"{what} of its metadata is over the limit of {LARGEST_METADATA >> 20} MiB; "
+            "remove it, with exiftool for example"
+        )
 
 
 class Model(Enum):
@@ -174,15 +184,19 @@ class Picture:
 class PixelLimit:
     """Codecs claim pixels from this as soon as a header states them, before they take memory."""
 
-    most: int
+    most: int | None  # the user's; by default, what is plausible for the file's size
+    file_size: int = 1 << 30
     claimed: int = 0
 
     def claim(self, width: int, height: int, frames: int = 1) -> None:
         if min(width, height, frames) < 1:
             raise DamagedError("it has no pixels")
         self.claimed += width * height * frames
-        if self.claimed > self.most:
+        # Even a blank fax page takes a byte for every 32,768 pixels.
+        plausible = min((1 << 25) + (self.file_size << 15), DEFAULT_MAX_PIXELS)
+        if self.claimed > (most := self.most or plausible):
+            why = " for so small a file" if most == plausible < DEFAULT_MAX_PIXELS else ""
             raise TooLargeError(
-                f"its header claims {self.claimed:,} pixels, over the limit of {self.most:,}; "
+                f"its header claims {self.claimed:,} pixels, over the limit of {most:,}{why}; "
                 "raise --max-pixels if that is right"
             )

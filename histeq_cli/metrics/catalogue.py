@@ -17,27 +17,28 @@ class Metric(NamedTuple):
     best: Literal["low", "high"] | None
     formula: Callable[[Change], float] | None = None  # None: it needs a pass over the pixels
     decimals: int = 2
+    meaning: str = ""  # where the title does not say it
 
 
 METRICS = {
     metric.key: metric
     for metric in (
-        Metric("ambe", "AMBE", "low", lambda c: c.ambe),
-        Metric("psnr", "PSNR", "high", lambda c: c.psnr),
+        Metric("ambe", "AMBE", "low", lambda c: c.ambe, meaning="brightness shift"),
+        Metric("psnr", "PSNR", "high", lambda c: c.psnr, meaning="likeness"),
         Metric("mean_in", "Mean in", None, lambda c: c.before.mean),
         Metric("mean", "Mean", None, lambda c: c.after.mean),
         Metric("entropy_in", "Entropy in", None, lambda c: entropy(c.before.hist)),
-        Metric("entropy", "Entropy", "high", lambda c: entropy(c.after.hist)),
+        Metric("entropy", "Entropy", "high", lambda c: entropy(c.after.hist), 2, "detail"),
         Metric("entropy_pct", "Entropy %", "high", lambda c: 100 * c.entropy_ratio),
         Metric("contrast_in", "Contrast in", None, lambda c: c.before.deviation),
-        Metric("contrast", "Contrast", "high", lambda c: c.after.deviation),
-        Metric("sd_gain", "Contrast gain", "high", lambda c: c.contrast_gain),
+        Metric("contrast", "Contrast", "high", lambda c: c.after.deviation, 2, "spread"),
+        Metric("sd_gain", "Contrast gain", "high", lambda c: c.contrast_gain, 2, "levels"),
         Metric("cr", "Contrast ratio", "high", lambda c: c.contrast_ratio),
         Metric("ambe_cr", "AMBE/CR", "low", lambda c: ratio(c.ambe, c.contrast_ratio)),
         Metric("contrast_db", "Contrast dB", "high", lambda c: decibels(c.after.deviation**2)),
-        Metric("ssim", "SSIM", "high", decimals=4),
-        Metric("cir", "CIR", "high", decimals=3),
-        Metric("loe", "LOE", "low"),
+        Metric("ssim", "SSIM", "high", None, 4, "likeness of structure"),
+        Metric("cir", "CIR", "high", None, 3, "change in local contrast"),
+        Metric("loe", "LOE", "low", meaning="tones out of order"),
         Metric("ms", "ms", "low"),
     )
 }

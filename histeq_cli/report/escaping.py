@@ -1,6 +1,8 @@
 """Keeps a file name plain text, wherever it is shown."""
 
+import os
 import re
+import shlex
 
 # Control characters, the marks that reverse text, and bytes that were not UTF-8.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -26,6 +28,16 @@ def printable(text: str, keep: str = "") -> str:
         return found[0].encode("unicode_escape").decode()
 
     return _UNPRINTABLE.sub(spelt_out, text)
+
+
+def for_shell(word: str) -> str:
+    """What cannot be shown is given as bytes, in the quotes that bash and zsh have for that."""
+    if not _UNPRINTABLE.search(word):
+        return shlex.quote(word)
+    plain = (
+        chr(b) if 32 <= b < 127 and b not in b"'\\" else f"\\{b:03o}" for b in os.fsencode(word)
+    )
+    return f"$'{''.join(plain)}'"
 
 
 def for_spreadsheet(text: str) -> str:

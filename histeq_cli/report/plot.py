@@ -1,10 +1,13 @@
 """Draws curves over the histograms before and after."""
 
-import io
+from functools import cache
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from ..formats.catalogue import Saving
+from ..formats.files import encode
+from ..formats.picture import Frame, Picture
 from ..levels import LEVELS, Curve, Histogram
 from .escaping import printable
 
@@ -23,10 +26,18 @@ def write(
     width: float = 1e9,
 ) -> None:
     """One line of text, cut at the front if it is wider than ``width``."""
-    font, text = ImageFont.load_default(size), printable(text)
+    font, text = ImageFont.load_default(size), "".join(map(_drawable, printable(text)))
     while len(text) > 4 and font.getlength(text) > width:
         text = "..." + text[4:]
     draw.text(at, text, colour, font)
+
+
+@cache
+def _drawable(character: str) -> str:
+    """The font has little beyond English, and would draw a box. The rest is spelt out."""
+    font = ImageFont.load_default(16)
+    drawn, box = (bytes(font.getmask(each)) for each in (character, "\U0010fffd"))
+    return character if character.isascii() or drawn != box else ascii(character)[1:-1]
 
 
 def chart(
@@ -73,6 +84,6 @@ def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Cur
 
 
 def as_png(image: Image.Image) -> bytes:
-    buffer = io.BytesIO()
-    image.save(buffer, "PNG")
-    return buffer.getvalue()
+    """With a record, so that the next drawing may replace it."""
+    picture = Picture([Frame.of(np.asarray(image))], "PNG")
+    return b"".join(encode(picture, Saving(), made_with=("drawing", "")))

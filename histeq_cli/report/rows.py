@@ -13,6 +13,7 @@ class Column(NamedTuple):
     key: str
     title: str
     decimals: int | None = None  # None for text
+    meaning: str = ""  # for the line under a table
 
 
 class Best(float):
@@ -20,7 +21,10 @@ class Best(float):
 
 
 def metric_columns(keys: Iterable[str]) -> list[Column]:
-    return [Column(key, METRICS[key].title, METRICS[key].decimals) for key in keys]
+    metrics = (METRICS[key] for key in keys)
+    return [
+        Column(m.key, m.title, m.decimals, m.meaning and f"{m.title}: {m.meaning}") for m in metrics
+    ]
 
 
 def figure(value: object, decimals: int) -> str:

@@ -144,6 +144,8 @@ class _Terminal(Table):
                 grid.add_section()
             console.print(grid)
             self._line("")
+        if rows and (meanings := [each.meaning for each in self.columns if each.meaning]):
+            console.print("; ".join(meanings), style="dim")
         if caption:
             self._line(printable(caption))
 

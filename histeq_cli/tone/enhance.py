@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formats.picture import Frame
-from ..levels import Array, Curve
+from ..levels import Array, Curve, Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
 from .channels import Channel, one_each, open_channels, window_notes
@@ -18,6 +18,7 @@ from .settings import Settings
 class Enhanced(NamedTuple):
     frames: list[Frame]
     curves: list[Curve]  # one a channel; none for a local method
+    windows: list[Window | None]
     change: Change
     notes: list[str]
 
@@ -41,7 +42,8 @@ def enhance(
         results[frame].windows |= adjustment.layer.float_windows
         if adjustment.curve is not None:
             curves[adjustment.layer.channel] = adjustment.curve
-    return Enhanced(list(results.values()), list(curves.values()), Change.pooled(changes), notes)
+    windows, change = [channel.window for channel in channels], Change.pooled(changes)
+    return Enhanced(list(results.values()), list(curves.values()), windows, change, notes)
 
 
 class ByCurve(NamedTuple):

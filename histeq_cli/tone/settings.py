@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 from ..curves.mapping import Mappings
 from ..errors import require, unknown
-from ..formats.catalogue import DEFAULT_MAX_PIXELS
 from ..levels import LEVELS, Array, Curve, Histogram, Window, settle
 from ..methods.choice import Choice, choose
 from .colour import MODES, Mode
@@ -20,17 +19,25 @@ class Settings:
     window: WindowRule = "auto"
     mask: Array | None = field(default=None, repr=False)  # upright; True where pixels count
     ignore: float | None = None
+    joint: bool = False  # all the pictures share one curve
+    smooth: int | None = None  # each curve is the mean over this many frames
     # Ready-made, in place of the method's and the rule's: one a channel, or one for them all.
     curves: Sequence[Curve] = ()
     windows: Sequence[Window | None] = ()
-    max_pixels: int = DEFAULT_MAX_PIXELS
+    max_pixels: int | None = None
     side_files: Sequence[str] = ()  # the mask, reference and curve that these were read from
 
     def __post_init__(self) -> None:
         require(0 <= self.strength <= 1, f"the strength must be in 0..1, not {self.strength}")
-        require(self.max_pixels > 0, "--max-pixels must be 1 or more")
+        require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
+        if self.shares_curves:
+            self.choice.method.require_curve()
         if (name := self._mode_name) not in MODES:
             raise unknown("colour mode", name, MODES)
+
+    @property
+    def shares_curves(self) -> bool:
+        return bool(self.joint or self.smooth)
 
     @property
     def _mode_name(self) -> str:

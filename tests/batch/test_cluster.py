@@ -12,7 +12,7 @@ import pytest
 
 from histeq_cli.batch.executors import cluster
 from histeq_cli.errors import HisteqError
-from tests.support import contents, cursed, histeq, photo, save, wait_until
+from tests.support import contents, cursed, histeq, photo, save, tones, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra 'dask' is not installed")
 
@@ -68,7 +68,7 @@ def test_a_cluster_gives_local_bytes_outlives_a_worker_and_checks_its_view(sched
         "enhance", "-m", "faulty:how=die-once", "--scheduler", scheduler, "in", "lost", env=faulty
     )
     assert len(list(Path("site").glob("reached-*"))) == 2
-    assert contents("lost") == contents("local/each")
+    assert tones("lost") == tones("local/each")
 
 
 @pytest.mark.filterwarnings("ignore")

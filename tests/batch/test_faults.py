@@ -1,6 +1,7 @@
 """Signals, deaths and full disks, with real processes."""
 
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import HISTEQ, contents, cursed, files_in, histeq, photo, save, wait_until
+from tests.support import HISTEQ, cursed, files_in, histeq, photo, save, tones, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -20,7 +21,7 @@ def batch():
     for number in range(30):
         save(f"in/{number}.png", cursed() if number == 20 else photo(number))
     histeq("enhance", "-m", "ghe", "in", "expected")
-    return contents("expected")
+    return tones("expected")
 
 
 def alive_in(group):
@@ -56,8 +57,12 @@ def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, j
         send(process.pid, number)
         assert process.wait(30) == 128 + number
         assert not alive_in(process.pid)
-        assert process.stderr.read() == b""
-    assert contents("out").items() <= batch.items()
+        said = process.stderr.read().decode()
+    (done,) = re.fullmatch(
+        r"histeq: interrupted while enhancing, after (\d+) of 30 files\n", said
+    ).groups()
+    assert int(done) == 20 if jobs == 1 else int(done) <= len(files_in("out"))
+    assert tones("out").items() <= batch.items()
 
 
 def test_after_sigkill_workers_exit_and_the_next_run_finishes(batch, faulty):
@@ -67,9 +72,10 @@ def test_after_sigkill_workers_exit_and_the_next_run_finishes(batch, faulty):
         wait_until(lambda: not alive_in(process.pid))
     finished = len(batch.keys() & files_in("out"))
     assert finished > 0
-    rerun = histeq("enhance", "-m", "ghe", "--update", "in", "out")
+    save("in/20.png", photo(20))  # it hangs no more
+    rerun = histeq("enhance", "-m", "faulty:how=hang", "--update", "in", "out", env=faulty)
     assert f"{len(batch) - finished} done, {finished} skipped, 0 failed" in rerun.out
-    assert contents("out") == batch
+    assert tones("out") | {"20.png": batch["20.png"]} == batch
 
 
 def test_a_killed_writer_leaves_no_stump_and_only_its_own_litter_is_swept(album):
@@ -90,14 +96,14 @@ def test_a_killed_writer_leaves_no_stump_and_only_its_own_litter_is_swept(album)
 def test_a_killed_workers_files_are_tried_again(batch, faulty):
     histeq("enhance", "-m", "faulty:how=die-once", "-j2", "in", "out", env=faulty)
     assert len(list(Path("site").glob("reached-*"))) == 2
-    assert contents("out") == batch
+    assert tones("out") == batch
 
 
 def test_only_the_file_that_kills_again_fails(batch, faulty):
     result = histeq("enhance", "-m", "faulty", "-j2", "in", "out", env=faulty, code=1)
     assert result.err.startswith("histeq: in/20.png: its worker was killed")
     del batch["20.png"]
-    assert contents("out") == batch
+    assert tones("out") == batch
 
 
 def test_a_retry_in_place_enhances_nothing_twice(batch, faulty):
@@ -117,7 +123,7 @@ def test_a_retry_in_place_enhances_nothing_twice(batch, faulty):
         "in",
         env=faulty,
     )
-    assert contents("in") == contents("half")
+    assert tones("in") == tones("half")
 
 
 def test_overlapping_runs_corrupt_nothing(batch):
@@ -125,7 +131,7 @@ def test_overlapping_runs_corrupt_nothing(batch):
         subprocess.Popen([*HISTEQ, "enhance", "-q", "-m", "ghe", "in", "out"]) for _ in range(3)
     ]
     assert [run.wait() for run in runs] == [0, 0, 0]
-    assert contents("out") == batch
+    assert tones("out") == batch
 
 
 def test_a_target_that_takes_nothing_gets_one_error(batch):
@@ -159,4 +165,26 @@ def test_a_signal_that_lands_in_a_fork_hook_is_not_lost(album):
     program = f"{start}; from histeq_cli.cli.main import main; main()"
     command = [sys.executable, "-c", program, "enhance", "-j2", "in", "out"]
     result = subprocess.run(command, capture_output=True)
-    assert (result.returncode, result.stderr) == (143, b"")
+    assert (result.returncode, result.stderr.count(b"\n")) == (143, 1)
+
+
+@pytest.mark.parametrize("module", ["numpy", "typer", "cv2"])
+def test_a_signal_during_start_up_gives_no_traceback(album, module):
+    hook = f"lambda _, details: details[:1] == ('{module}',) and os.kill(os.getpid(), 2)"
+    program = (
+        f"import os, sys; sys.addaudithook({hook}); from histeq_cli.cli.main import main; main()"
+    )
+    result = subprocess.run(
+        [sys.executable, "-c", program, "enhance", "in", "out"], capture_output=True
+    )
+    assert (result.returncode, result.stderr) == (130, b"")
+
+
+def test_a_spawned_worker_takes_an_early_interrupt_quietly(album):
+    Path("sitecustomize.py").write_text(
+        "import os, sys, threading, time\n"
+        "if '--multiprocessing-fork' in sys.orig_argv: os.kill(os.getpid(), 2)\n"
+        "else: threading.Thread(target=time.sleep, args=[99], daemon=True).start()\n"
+    )
+    assert not histeq("enhance", "-j2", "in", "out", env=os.environ | {"PYTHONPATH": "."}).err
+    assert files_in("out") == album

@@ -60,8 +60,8 @@ def test_in_place_the_whole_file_is_synced_before_the_rename(monkeypatch):
     monkeypatch.setattr(
         os, "fsync", lambda fd: seen.append((os.fstat(fd).st_size, Path("a").read_bytes()))
     )
-    with atomic_file("a", in_place=True) as file:
-        file.write(b"newer")
+    with atomic_file("a", "overwrite", in_place=True) as output:
+        output.write([b"newer"])
     assert (seen, Path("a").read_bytes()) == ([(5, b"old")], b"newer")
 
 

@@ -15,7 +15,7 @@ def test_stdout_holds_the_image_and_nothing_else(faulty):
     source = saved(photo(), "PNG")
     result = histeq("enhance", "-m", "faulty:on=0", "-", "-", stdin=source, env=faulty)
     assert "chatter" in result.err
-    histeq("enhance", "-m", "ghe", "-", "out.png", stdin=source)
+    histeq("enhance", "-m", "faulty:on=0", "-", "out.png", stdin=source, env=faulty)
     assert result.stdout == Path("out.png").read_bytes()
     assert (load(result.stdout) == enhance(photo(), "ghe")).all()
 

@@ -6,7 +6,7 @@ import pytest
 import tifffile
 
 from histeq_cli import enhance
-from tests.support import contents, files_in, histeq, load, needs, photo, save
+from tests.support import contents, files_in, histeq, load, needs, photo, save, tones
 
 
 @pytest.mark.parametrize(
@@ -24,12 +24,12 @@ def test_joint_is_one_big_picture_and_its_saved_curve_repeats_it(dtype, options,
     assert (np.vstack([tifffile.imread(f"joint/{n}.tif") for n in range(3)]) == expected).all()
     histeq("curve", "in", "-o", saved_as, *options.split())
     histeq("enhance", "--curve", saved_as, "in", "again")
-    assert contents("again") == contents("joint")
+    assert tones("again") == tones("joint")
 
 
 def test_smoothing_takes_files_in_natural_order_as_it_takes_a_stream():
     frames = [save(f"in/f{n}.pgm", photo(n, colour=False)) for n in range(1, 12)]
-    histeq("enhance", "--smooth", 4, *sorted(frames), "out")
+    histeq("enhance", "--smooth", 4, "--strip", *sorted(frames), "out")
     video = b"".join(path.read_bytes() for path in frames)
     steadied = histeq("enhance", "--smooth", 4, "-", "-", stdin=video).stdout
     assert steadied == b"".join(Path("out", path.name).read_bytes() for path in frames)

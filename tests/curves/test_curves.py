@@ -5,8 +5,8 @@ from histeq_cli.curves.files import SavedCurve, parse_curve, to_csv, to_cube
 from histeq_cli.curves.mapping import Mapping
 from histeq_cli.curves.smoothing import smooth
 from histeq_cli.errors import HisteqError
-from histeq_cli.formats.text import decode_text
 from histeq_cli.levels import LEVELS, Window, settle
+from histeq_cli.text import decode_text
 
 HALF = "level,value\n" + "".join(f"{level},{level / 2:g}\n" for level in range(256))
 ROOT = settle(255 * (LEVELS / 255) ** 0.5)

@@ -79,7 +79,10 @@ def test_everything_but_the_tones_survives(corpus, folder):
             )
         assert new == old, output.name
         kept = {k: v for k, v in before.get(output.name, {}).items() if not MAY_CHANGE.search(k)}
-        assert {key: after[output.name].get(key) for key in kept} == kept, output.name
+        now = {key: after[output.name].get(key) for key in kept}
+        if "File:Comment" in now:  # where the record goes in a format with no XMP
+            now["File:Comment"] = now["File:Comment"].partition("\nhisteq ")[0]
+        assert now == kept, output.name
         assert not [
             key
             for key in after.get(output.name, {})

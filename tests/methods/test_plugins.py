@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from tests.support import EXAMPLES, ROOT, contents, histeq, load, with_plugin
+from tests.support import EXAMPLES, ROOT, histeq, load, tones, with_plugin
 
 BROKEN = """
 from histeq_cli import method
@@ -26,7 +26,7 @@ def test_the_example_plugin_installs_and_runs_in_pool_workers(album):
     assert "power: a number in 0..1" in histeq("methods", "rooted", env=env).out
     histeq("enhance", "-j2", "-m", "rooted:power=1", "in", "plugin", env=env)
     histeq("enhance", "-m", "bbhe", "in", "built-in")
-    assert contents("plugin") == contents("built-in")
+    assert tones("plugin") == tones("built-in")
 
 
 def test_broken_plugins_are_named_and_harm_nothing_else(album):

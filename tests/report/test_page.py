@@ -20,7 +20,16 @@ def page():
     for number in range(1, 30):
         save(f"in/{number}.png", photo(number))
     save(HOSTILE)
-    histeq("compare", "in", "-m", "ghe,auto,qhelc:gamma=1,clahe", "--report", "report.html")
+    histeq(
+        "compare",
+        "in",
+        "-m",
+        "ghe,auto,qhelc:gamma=1,clahe",
+        "--report",
+        "report.html",
+        "--metrics",
+        "all",
+    )
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         page = browser.new_page(permissions=["clipboard-read", "clipboard-write"], offline=True)
@@ -65,7 +74,7 @@ def test_a_colleague_can_use_it(page):
     assert int(page.input_value("#divider")) == pytest.approx(25, abs=1)
 
     for direction in (1, -1):
-        page.get_by_role("button", name="AMBE").press("Enter")
+        page.get_by_role("button", name="AMBE").first.press("Enter")
         column = page.locator("#scores tbody td:nth-child(2)").all_text_contents()[1:]
         assert column == sorted(column, key=lambda text, sign=direction: sign * float(text))
 
@@ -77,3 +86,4 @@ def test_a_colleague_can_use_it(page):
 
     page.set_viewport_size({"width": 360, "height": 640})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")

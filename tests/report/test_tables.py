@@ -2,10 +2,15 @@ import csv
 import io
 import json
 import math
+import os
+import subprocess
 
+import numpy as np
 import pytest
 
 from histeq_cli.metrics.catalogue import METRICS, Means
+from histeq_cli.report.escaping import for_shell
+from histeq_cli.report.plot import curve_plot
 from histeq_cli.report.rows import Best, Column, best_first, mark_best, metric_columns
 from histeq_cli.report.tables import open_table
 
@@ -64,3 +69,17 @@ def test_means_leave_out_what_is_not_finite():
     for psnr in (10.0, math.inf, 20.0):
         means.add({"psnr": psnr, "cr": math.inf})
     assert means.scores == {"psnr": 15, "cr": math.inf}
+
+
+@pytest.mark.parametrize("name", ["a b'c.png", "new\nline", "caf\udce9 '\\n\x011", "日本\u202e"])
+def test_a_name_comes_through_a_shell_whole(name):
+    quoted = for_shell(name)
+    assert quoted.isprintable()
+    assert subprocess.check_output(["bash", "-c", f"printf %s {quoted}"]) == os.fsencode(name)
+
+
+def test_a_name_that_the_font_lacks_is_spelt_out():
+    def drawn(title):
+        return curve_plot(title, np.ones(256), np.ones(256), [])
+
+    assert drawn("日本.png") == drawn(r"\u65e5\u672c.png") != drawn("中文.png")

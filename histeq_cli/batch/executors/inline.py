@@ -1,10 +1,10 @@
 """Runs jobs in this process, one at a time, with all the cores for each picture."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
 
 import cv2
 
+from ...threads import started
 from .base import Failure, Item, Result, attempt
 
 
@@ -24,8 +24,7 @@ class Inline:
 def _interruptibly(function: Callable[[Item], Result], item: Item) -> Result | Failure:
     """Python handles a signal only between calls, and one call to a codec can take many seconds."""
     results: list[Result | Failure] = []
-    thread = threading.Thread(target=lambda: results.append(attempt(function, item)), daemon=True)
-    thread.start()
-    while thread.is_alive():
+    thread = started(lambda: results.append(attempt(function, item)))
+    while thread and thread.is_alive():
         thread.join(0.2)
     return results[0]

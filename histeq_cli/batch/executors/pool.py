@@ -10,8 +10,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
@@ -37,7 +38,8 @@ class _Worker:
         context: Any = multiprocessing.get_context(_start_method())
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        self.process.start()
+        with _interrupts_held(context.get_start_method()):
+            self.process.start()
         far_end.close()
         self.function: object = None
         self.batch: list[_Ticket] = []
@@ -72,14 +74,29 @@ def _start_method() -> str:
     return "spawn"
 
 
+@contextmanager
+def _interrupts_held(start_method: str) -> Iterator[None]:
+    """A worker inherits the hold. A spawned one would answer an early Ctrl-C with a traceback."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    if start_method == "spawn":
+        resource_tracker.ensure_running()  # its start would lift the hold
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    cv2.setNumThreads(1)
-    prepare_process()
     function: Any = None
-    with suppress(EOFError, OSError):
+    with suppress(Exception):  # the parent has gone, or will report this worker's death
+        threading.Thread(target=_exit_with_parent, daemon=True).start()
+        cv2.setNumThreads(1)
+        prepare_process()
         while True:
             new_function, items = pipe.recv()
             function = new_function or function

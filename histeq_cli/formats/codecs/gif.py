@@ -108,7 +108,9 @@ def _preamble(picture: Picture) -> list[bytes]:
         repeats = min(max((picture.plays or 0) - 1, 0), 65535)
         blocks.insert(0, b"!\xff\x0bNETSCAPE2.0\3\1" + repeats.to_bytes(2, "little") + b"\0")
     if text := metadata.comment:
-        pieces = (text[at : at + 255] for at in range(0, len(text), 255))
+        # The short piece goes first, so that a record at the end stays whole.
+        ends = reversed(range(len(text), 0, -255))
+        pieces = (text[max(end - 255, 0) : end] for end in ends)
         blocks.append(b"!\xfe" + b"".join(bytes([len(each)]) + each for each in pieces) + b"\0")
     return blocks
 

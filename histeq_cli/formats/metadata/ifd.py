@@ -75,10 +75,10 @@ class Dialect(NamedTuple):
 
         If ``strict``, an entry that seems cut off by the end of the data raises ``EOFError``.
         """
-        directory = {}
+        directory, room = {}, 2 * len(data)
         for place in range(at + self._counter.size, self.link(data, at), self._entry.size):
             tag, type, count, inline = self._entry.unpack_from(data, place)
-            if type not in _CODES:
+            if type not in _CODES or tag in directory:
                 continue
             size = count * struct.calcsize(self.order + _CODES[type])
             fits = size <= len(inline)
@@ -88,6 +88,8 @@ class Dialect(NamedTuple):
                 if strict and start < len(data) + (1 << 20):
                     raise EOFError("its tags end early")
                 continue
+            if (room := room - size) < 0:
+                raise ValueError("its tags overlap")
             entry = Entry(type, count, data[start : start + size], start)
             if tag in (EXIF_IFD, GPS_IFD, INTEROP_IFD):
                 try:

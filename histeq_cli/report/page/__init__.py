@@ -57,7 +57,7 @@ def _view(trial: Trial, command: str) -> dict[str, object]:
         "luts": [to_lut(curve).tolist() for curve in trial.curves],
         "linked": trial.colour == "linked",
         "picture": None if trial.pixels is None else _data_url(trial.pixels),
-        "command": printable(command),
+        "command": command,
     }
 
 

@@ -1,7 +1,7 @@
 """JPEG, with the further pictures and data that cameras and phones put after the first."""
 
 from ...catalogue import Saving
-from ...picture import Encoded, Extra, Frame, Model, Picture, PixelLimit
+from ...picture import DamagedError, Encoded, Extra, Frame, Model, Picture, PixelLimit
 from . import multi, pixels, segments
 
 _TRAILER = "the data after the picture"
@@ -40,6 +40,9 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
 
 def _add_frame(picture: Picture, data: bytes, header: segments.Header, limit: PixelLimit) -> None:
     limit.claim(*header.size)
+    # The decoder would make up all that is missing. Huffman codes spend a bit or more on a block.
+    if not header.arithmetic and 8 * 64 * len(data) < header.size[0] * header.size[1]:
+        raise DamagedError("the JPEG data is far too short for its size")
     frame = pixels.decompress(data, header, picture)
     frame.metadata = segments.read_metadata(header)
     picture.frames.append(frame)

@@ -34,6 +34,7 @@ class Header:
     bits: int = 8
     progressive: bool = False
     lossless: bool = False
+    arithmetic: bool = False
     sampling: bytes = b""  # a byte for each component
     end: int = 0
     kind: int = 0  # of picture, by the multi-picture index
@@ -69,6 +70,7 @@ def read_header(data: bytes) -> Header:
             header.bits, height, width = struct.unpack_from(">BHH", content)
             header.size, header.sampling = (width, height), content[7::3]
             header.progressive, header.lossless = marker & 3 == 2, marker & 3 == 3
+            header.arithmetic = bool(marker & 8)
         header.segments.append(Segment(marker, content, start))
 
 

@@ -14,6 +14,7 @@ from .chunks import Chunk, assemble, read_chunks, read_metadata, write_metadata
 from .deflate import compress
 
 _INDEXED = 3
+_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT")
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by the number of samples
 
 
@@ -34,7 +35,9 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     elif colour_type == _INDEXED:
         from ... import pillow
 
-        picture.frames = [pillow.to_frame(pillow.open_image(data, "PNG"))]
+        # Without the metadata, on which Pillow has lower limits than ours.
+        bare = assemble([chunk for chunk in chunks[:-1] if chunk[0] in _PIXELS])
+        picture.frames = [pillow.to_frame(pillow.open_image(b"".join(bare), "PNG"))]
     else:
         frame = Frame.of(imagecodecs.png_decode(data))
         if depth == 1 and frame.alpha is None:

@@ -7,7 +7,17 @@ from contextlib import suppress
 from isal.isal_zlib import crc32
 
 from ...metadata import exif
-from ...picture import INCHES_PER_METRE, Bytes, DamagedError, Encoded, Extra, Metadata, Picture
+from ...picture import (
+    INCHES_PER_METRE,
+    LARGEST_METADATA,
+    Bytes,
+    DamagedError,
+    Encoded,
+    Extra,
+    Metadata,
+    Picture,
+    check_size,
+)
 
 Chunk = tuple[bytes, Bytes]
 
@@ -46,7 +56,9 @@ def assemble(chunks: list[Chunk]) -> Encoded:
 
 
 def _inflate(data: bytes) -> bytes:
-    return zlib.decompressobj().decompress(data, 1 << 26)
+    inflated = zlib.decompressobj().decompress(data, LARGEST_METADATA + 1)
+    check_size(inflated, "a compressed chunk")
+    return inflated
 
 
 def read_metadata(chunks: list[Chunk]) -> Metadata:

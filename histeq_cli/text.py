@@ -1,8 +1,9 @@
-"""Reads text as people save it: with a byte-order mark, or in UTF-16 with or without one."""
+"""Text as people save and type it."""
 
 import codecs
+import os
 
-from ..errors import HisteqError
+from .errors import HisteqError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,8 +14,13 @@ _MARKS = (
 )
 
 
+def with_home(path: str) -> str:
+    """A `~/` that quotes kept from the shell still means home."""
+    return os.path.expanduser(path) if path.startswith(("~/", f"~{os.sep}")) else path
+
+
 def decode_text(data: bytes) -> str:
-    """Unmarked bytes that are not UTF-8 survive as they do in file names."""
+    """By its byte-order mark, if any. Bytes that are not UTF-8 survive as they do in file names."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and len(data) % 2 == 0:
         # A line's end and a file's extension are ASCII, so UTF-16 shows in every other byte.
