@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from .batch.atomic import Existing
 from .batch.destination import Destination
 from .batch.job import Job
-from .batch.reading import with_side_files
+from .batch.reading import as_reference, with_side_files
 from .batch.run import enhance_one
 from .comparison.scoring import score_pair
 from .errors import require
+from .formats.array import ArrayPicture
 from .formats.catalogue import Saving
-from .formats.picture import Frame
 from .levels import Curve, Histogram, pool
-from .methods.choice import Choice, choose
+from .methods.choice import choose
 from .metrics.catalogue import DEFAULT_METRICS, FROM_HISTOGRAMS, OF_A_PAIR, parse_metrics
 from .tone import enhance as tone
 from .tone.channels import open_channels
@@ -38,6 +38,7 @@ def enhance(
     window: WindowArgument = "auto",
     mask: ArrayLike | None = None,
     ignore: float | None = None,
+    channel_axis: int | None = None,
     **params: object,
 ) -> NDArray[Any]:
     """Return an enhanced copy of ``image``, of the same shape and type.
@@ -45,12 +46,10 @@ def enhance(
     ``image`` is height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
     integers or floats. ``params`` are the method's own, and so is ``color`` by default. Pixels
     where ``mask`` is false, or that equal ``ignore``, are neither counted nor changed. Raises
-    ``UsageError`` for a bad argument.
+    ``UsageError`` for a bad argument. Each place along ``channel_axis`` gets a curve of its own.
     """
-    choice = _choose(method, params, color)
-    return _enhanced(
-        image, _settings(color, window, mask, ignore, choice=choice, strength=strength)
-    )
+    settings = _settings(color, window, mask, ignore, strength=strength)
+    return _enhanced(image, _with_method(settings, method, params), channel_axis)
 
 
 class Result(NamedTuple):
@@ -71,6 +70,7 @@ def enhance_file(
     window: WindowArgument = "auto",
     mask: ArrayLike | PathArgument | None = None,
     ignore: float | None = None,
+    depth: int | None = None,
     quality: int | None = None,
     strip: bool = False,
     smaller: bool = False,
@@ -86,11 +86,9 @@ def enhance_file(
     """
     mask_file = os.fspath(mask) if isinstance(mask, str | os.PathLike) else None
     settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
-    settings = replace(
-        settings, choice=_choose(method, params, color, paths=True), max_pixels=max_pixels
-    )
+    settings = _with_method(replace(settings, max_pixels=max_pixels), method, params, paths=True)
     destination = Destination.parse(os.fspath(dst), one_input=True)
-    saving = Saving(quality, strip, smaller, destination.format)
+    saving = Saving(quality, strip, smaller, destination.format, depth)
     existing: Existing = "overwrite" if overwrite else "protect"
     job = Job(
         with_side_files(settings, mask_file),
@@ -106,13 +104,15 @@ def enhance_file(
 def histogram(
     image: NDArray[Any],
     *,
-    color: str = "luma",
+    color: str | None = None,
     window: WindowArgument = "auto",
     mask: ArrayLike | None = None,
     ignore: float | None = None,
+    channel_axis: int | None = None,
 ) -> Histogram:
     """Count the image's brightness into 256 bins. "linked" and "rgb" pool R, G and B."""
-    channels = open_channels([_frame(image)], _settings(color, window, mask, ignore))
+    settings = _settings(color, window, mask, ignore)
+    channels = open_channels(_picture(image, settings, channel_axis).frames, settings)
     return pool(channel.histogram for channel in channels)
 
 
@@ -120,23 +120,24 @@ def curve(
     hist: ArrayLike, method: str = "bhepl", *, strength: float = 1, **params: object
 ) -> Curve:
     """Return a method's curve for 256 counts: 256 non-decreasing floats in 0..255."""
-    return Settings(_choose(method, params), strength).curve(_counts(hist))
+    return _with_method(Settings(strength=strength), method, params).curve(_counts(hist))
 
 
 def apply_curve(
     image: NDArray[Any],
     curve: ArrayLike,
     *,
-    color: str = "luma",
+    color: str | None = None,
     window: WindowArgument = "auto",
     mask: ArrayLike | None = None,
     ignore: float | None = None,
+    channel_axis: int | None = None,
 ) -> NDArray[Any]:
     """Return a copy of ``image`` put through a curve: rounded for 8 bits, else interpolated."""
     values = np.asarray(curve, dtype=np.float64)
     in_range = ((values >= 0) & (values <= 255)).all()
     require(values.shape == (256,) and in_range, "a curve is 256 numbers in 0..255")
-    return _enhanced(image, _settings(color, window, mask, ignore, curves=[values]))
+    return _enhanced(image, _settings(color, window, mask, ignore, curves=[values]), channel_axis)
 
 
 def measure(
@@ -144,30 +145,26 @@ def measure(
     enhanced: NDArray[Any],
     metrics: str | Iterable[str] = DEFAULT_METRICS,
     *,
-    color: str = "luma",
+    color: str | None = None,
     window: WindowArgument = "auto",
     mask: ArrayLike | None = None,
     ignore: float | None = None,
+    channel_axis: int | None = None,
 ) -> dict[str, float]:
     """Score the brightness of ``enhanced`` against ``original``, by metric keys or ``"all"``."""
     keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, OF_A_PAIR)
     settings = _settings(color, window, mask, ignore)
-    return score_pair([_frame(original)], [_frame(enhanced)], settings, keys)[0]
+    before, after = (_picture(each, settings, channel_axis).frames for each in (original, enhanced))
+    return score_pair(before, after, settings, keys)[0]
 
 
-def _enhanced(image: NDArray[Any], settings: Settings) -> NDArray[Any]:
-    (frame,) = tone.enhance([_frame(image)], settings, copy=True).frames
-    return frame.samples.reshape(np.shape(image)).astype(np.asarray(image).dtype, copy=False)
+def _enhanced(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> NDArray[Any]:
+    picture = _picture(image, settings, channel_axis)
+    return picture.filled_with(tone.enhance(picture.frames, settings, copy=True).frames)
 
 
-def _frame(image: NDArray[Any]) -> Frame:
-    image = np.asarray(image)
-    require(image.dtype.kind in "uif", f"an image holds integers or floats, not {image.dtype}")
-    require(
-        image.size and (image.ndim == 2 or (image.ndim == 3 and image.shape[2] <= 4)),
-        f"an image is height x width, or x 1 to 4 samples, not {image.shape}",
-    )
-    return Frame.of(np.ascontiguousarray(image, image.dtype.newbyteorder("=")))
+def _picture(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> ArrayPicture:
+    return ArrayPicture(image, channel_axis, settings.colour is not None, settings.ignore)
 
 
 def _settings(
@@ -186,18 +183,19 @@ def _counts(hist: ArrayLike) -> Histogram:
     return counts.astype(np.int64)
 
 
-def _choose(
-    method: str, params: dict[str, Any], color: str | None = None, paths: bool = False
-) -> Choice:
+def _with_method(
+    settings: Settings, method: str, params: dict[str, Any], paths: bool = False
+) -> Settings:
     """A parameter that names a picture may be given as the picture or as its histogram."""
-    declared = choose(method, {}).method
-    for name in declared.picture_parameters:
-        value = params.get(name)
+    settings = replace(settings, choice=choose(method, {}))
+    for name in settings.choice.method.picture_parameters:
+        value: Any = params.get(name)
         if paths and isinstance(value, str | os.PathLike):
             params[name] = os.fspath(value)
+        elif np.ndim(value) > 1:
+            frames = ArrayPicture(value, None, False, None).frames
+            params[name], onto = as_reference(frames, settings.mode.name)
+            settings = replace(settings, onto=onto)
         elif value is not None:
-            pictured = np.ndim(value) > 1
-            params[name] = (
-                histogram(value, color=color or declared.color) if pictured else _counts(value)
-            )
-    return choose(method, params)
+            params[name] = _counts(value)
+    return replace(settings, choice=choose(method, params))

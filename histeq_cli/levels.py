@@ -24,14 +24,39 @@ class Window(NamedTuple):
 
     low: float
     high: float
+    knots: tuple[float, ...] = ()  # the value for every level, if they are not evenly spaced
+
+    @classmethod
+    def through(cls, knots: Array) -> "Window":
+        return cls(float(knots[0]), float(knots[-1]), tuple(knots.tolist()))
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def samples(self) -> Array:
+        """The value for every level."""
+        return np.array(self.knots) if self.knots else np.linspace(self.low, self.high, 256)
 
     def to_levels(self, samples: Array) -> Array:
         """Integers are clipped to the window. Floats beyond it stay beyond 0..255."""
-        low, high = self
+        low, high = self.ends
         # Floats are only held back from overflow: no-data is often the type's extreme.
         reach = (high - low) * 1e9 if samples.dtype.kind == "f" else 0
         values = np.nan_to_num(samples.astype(np.float64), copy=False, nan=low)
-        return np.asarray((values.clip(low - reach, high + reach) - low) * 255 / (high - low))
+        values = values.clip(low - reach, high + reach)
+        if self.knots:
+            beyond = (values - values.clip(low, high)) * 255 / (high - low)
+            return np.asarray(np.interp(values, self.knots, LEVELS) + beyond)
+        return np.asarray((values - low) * 255 / (high - low))
+
+    def to_samples(self, levels: Array) -> Array:
+        step = (self.high - self.low) / 255
+        if self.knots:
+            beyond = (levels - levels.clip(0, 255)) * step
+            return np.asarray(np.interp(levels, LEVELS, self.knots) + beyond)
+        return np.asarray(levels * step + self.low)
 
 
 def settle(curve: Array) -> Curve:

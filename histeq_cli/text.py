@@ -16,7 +16,7 @@ _MARKS = (
 
 def with_home(path: str) -> str:
     """A `~/` that quotes kept from the shell still means home."""
-    return os.path.expanduser(path) if path.startswith(("~/", f"~{os.sep}")) else path
+    return os.path.expanduser(path) if f"{path}/".startswith(("~/", f"~{os.sep}")) else path
 
 
 def decode_text(data: bytes) -> str:

@@ -8,12 +8,15 @@ from ..formats.catalogue import Saving
 from ..formats.record import digest
 from ..levels import Window
 from ..tone.settings import Settings
+from ..tone.window import Percentiles
 
 
 def describe(settings: Settings, saving: Saving) -> str:
     saved_curve = bool(settings.curves) and not settings.shares_curves
     options = {
-        "curve": _digest(settings.curves, *filter(None, settings.windows)) if saved_curve else None,
+        "curve": _digest(settings.curves, *(w.samples for w in settings.windows if w))
+        if saved_curve
+        else None,
         "method": None if saved_curve else _method(settings),
         "color": settings.mode.name,
         "strength": None if settings.strength == 1 else settings.strength,
@@ -22,6 +25,8 @@ def describe(settings: Settings, saving: Saving) -> str:
         "ignore": settings.ignore,
         "joint": settings.joint or None,
         "smooth": settings.smooth,
+        "onto": settings.onto,
+        "depth": saving.depth,
         "quality": saving.quality,
         "smaller": saving.smaller or None,
     }
@@ -45,7 +50,9 @@ def _method(settings: Settings) -> str:
 
 def _worded(value: object) -> str:
     if isinstance(value, Window):
-        return f"{_worded(value.low)}:{_worded(value.high)}"
+        return f"{_worded(value.low)}:{_worded(value.high)}{' uneven' * bool(value.knots)}"
+    if isinstance(value, Percentiles):
+        return f"{_worded(value.low)}%:{_worded(value.high)}%"
     if isinstance(value, np.ndarray):
         return _digest(value)
     return "" if value is True else str(value).removesuffix(".0")

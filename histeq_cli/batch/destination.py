@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..errors import UsageError, require
-from ..formats.catalogue import Format, extension_of, named_by, parse_extension
+from ..formats.catalogue import VIDEO, Format, extension_of, named_by, parse_extension, usual_output
 from .discovery import Source, identity
 
 
@@ -33,7 +33,10 @@ class Destination(NamedTuple):
         if path == "-":
             require(one_input, "stdout takes one image; name a folder for several")
             return cls("stdout", path, extension)
-        require(named_by(own), f"{path}: histeq writes no '{own}' files; end a folder with /")
+        remedy = (
+            VIDEO if own in (".mp4", ".mov", ".mkv", ".avi", ".webm") else "end a folder with /"
+        )
+        require(named_by(own), f"{path}: histeq writes no '{own}' files; {remedy}")
         require(one_input, f"{path}: several inputs need a folder to go to, not one file")
         if extension and named_by(extension) != named_by(own):
             raise UsageError(f"{path}: its extension contradicts --to {to}")
@@ -49,7 +52,9 @@ class Destination(NamedTuple):
         if self.kind != "folder":
             return self.path
         name = _held_inside(source.path) if self.parents else source.name
-        name = os.path.splitext(name)[0] + self.extension if self.extension else name
+        if extension := self.extension or usual_output(name):
+            stem, old = os.path.splitext(name)
+            name = (name if old[1:].isdigit() else stem) + extension  # DICOM is often named 1.2.3
         return os.path.join(self.path, name)
 
 

@@ -12,13 +12,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import explain
-from ..formats.catalogue import SIGNATURE_BYTES, has_image_content, has_image_name
+from ..formats.catalogue import (
+    SIGNATURE_BYTES,
+    extension_of,
+    has_image_content,
+    has_image_name,
+    is_paperwork,
+    named_by,
+)
 from .backups import BACKUP
 
 Identity = tuple[int, int]
 
 # Partial downloads, backups and camera thumbnails, whose content would pass for a picture.
 _LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
+_SIDECARS = (".msk", ".ovr", ".aux.xml", ".prj", ".wld", ".tfw", ".tifw", ".jgw", ".pgw", ".j2w")
 _NOT_FOLDERS_OF_PICTURES = {"__macosx", "@eadir", "#recycle", "@recycle", "$recycle.bin"}
 _NOT_FOLDERS_OF_PICTURES |= {"#snapshot", "@recently-snapshot"}
 
@@ -133,6 +141,8 @@ def _expand(path: str, selection: Selection, avoid: str, alone: bool) -> Iterato
         above = {identity(str(parent)) for parent in Path(path).resolve().parents}
         yield from _walk(path, "", selection, above | {identity(avoid)})
     elif selection.wants(os.path.normpath(path)) and not BACKUP.fullmatch(path):
+        if kind == stat.S_IFREG and not alone and _is_paperwork(path):
+            return
         # A pipe that nobody writes to would hold up the whole batch. The shell's own have a writer.
         readable = kind == stat.S_IFREG or alone or path.startswith("/dev/fd/")
         yield Source.named(path, "" if readable else "not a file, but a pipe or a device")
@@ -171,11 +181,18 @@ def _kind(entry: os.DirEntry[str]) -> str:
 
 def _is_image(path: str) -> bool:
     if has_image_name(path):
-        return True
-    if path.lower().endswith(_LEFTOVERS):
-        return False
-    try:
-        with open(path, "rb") as file:
-            return has_image_content(file.read(SIGNATURE_BYTES))
-    except OSError:
-        return False
+        return not _is_paperwork(path)
+    return not path.lower().endswith(_LEFTOVERS + _SIDECARS) and has_image_content(_head(path))
+
+
+def _is_paperwork(path: str) -> bool:
+    """Whether it is a sidecar or a DICOM report, which a glob or a search would sweep up."""
+    format = named_by(extension_of(path))
+    may_be_dicom = format.name == "DICOM" if format else True
+    return path.lower().endswith(_SIDECARS) or (may_be_dicom and is_paperwork(_head(path)))
+
+
+def _head(path: str) -> bytes:
+    with suppress(OSError, ValueError), open(path, "rb") as file:
+        return file.read(SIGNATURE_BYTES)
+    return b""

@@ -9,10 +9,8 @@ from ..comparison.scoring import score_pair
 from ..comparison.trial import Subject, Trial
 from ..errors import HisteqError, explain
 from ..formats.convert import make_upright
-from ..formats.metadata import exif
-from ..formats.picture import Picture
 from ..metrics.catalogue import Scores
-from ..tone.channels import window_notes
+from ..tone.notes import window_notes
 from ..tone.settings import Settings
 from .discovery import Source
 from .reading import read_picture
@@ -52,14 +50,10 @@ def measure_files(
             enhanced = read_picture(pair[1], settings)
         except (HisteqError, OSError) as error:
             raise HisteqError(f"cannot read {pair[1]}: {explain(error)}") from error
-    if _orientation(original) != _orientation(enhanced):  # as after `--strip`
+    if original.frames[0].orientation != enhanced.frames[0].orientation:  # as after `--strip`
         for frame in original.frames + enhanced.frames:
             make_upright(frame)
     return score_pair(original.frames, enhanced.frames, settings, keys)
-
-
-def _orientation(picture: Picture) -> int:
-    return exif.orientation(picture.frames[0].metadata.exif)
 
 
 def pair_up(

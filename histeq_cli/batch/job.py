@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..errors import HisteqError
-from ..formats.catalogue import Saving
+from ..formats.catalogue import FORMATS, Saving
 from ..formats.files import encode
 from ..formats.picture import Encoded, Picture
 from ..metrics.catalogue import score
@@ -14,7 +14,8 @@ from ..tone.settings import Settings
 from .atomic import Existing, atomic_file
 from .description import describe, describe_windows
 from .reading import read_picture
-from .task import Task
+from .sidecars import carry_over
+from .task import Status, Task
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,22 @@ class Job:
             # A worker that died before reporting, or an overlapping run, has done it already.
             note = "replaced since this run began, so left alone"
             return Task(task.input, task.output, "skipped", notes=[note])
-        encoded, done = self.process(read_picture(task.input, self.settings), task)
+        picture = read_picture(task.input, self.settings)
+        if self.in_place and FORMATS[picture.format].written_as:
+            raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
+        orientation = picture.frames[0].orientation
+        encoded, done = self.process(picture, task)
         dates = before if self.keep_dates else None
         with atomic_file(task.output, self.existing, self.in_place, dates) as output:
             output.write(encoded)
             # Otherwise a stale output would look newer than its input for good.
             if os.path.isfile(task.input) and _version(os.stat(task.input)) != _version(before):
                 raise HisteqError("it changed while it was being enhanced; run again")
-        return done._replace(status="done" if output.placed else "skipped", backup=output.backup)
+            # Before the picture, whose presence tells the next run that all is done.
+            turned = picture.frames[0].orientation != orientation
+            notes = [*done.notes, *carry_over(task, picture.frames[0], turned, self.existing)]
+        status: Status = "done" if output.placed else "skipped"
+        return done._replace(status=status, notes=notes, backup=output.backup)
 
     def process(self, picture: Picture, task: Task, recorded: bool = True) -> tuple[Encoded, Task]:
         settings = self.settings.using(task.mappings or [])

@@ -16,6 +16,7 @@ from .destination import Destination
 from .discovery import Source
 from .executors import Failure
 from .job import Job
+from .sidecars import Finder
 from .task import Task
 from .update import Update, last_change, seal_of, takes_a_record
 
@@ -31,6 +32,7 @@ class Plan:
     destination: Destination
     inodes: Array
     skipped: Array
+    sidecars_of: Finder = field(default_factory=Finder)
     problems: dict[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -44,7 +46,9 @@ class Plan:
             elif self.skipped[index]:
                 yield Task(*paths, "skipped")
             else:
-                yield Task(*paths, inode=int(self.inodes[index]))
+                yield Task(
+                    *paths, inode=int(self.inodes[index]), sidecars=self.sidecars_of(source.path)
+                )
 
     def fail(self, causes: Mapping[str, str]) -> None:
         """Record what has since been found wrong with these inputs."""
@@ -64,7 +68,9 @@ def make_plan(sources: list[Source], destination: Destination, job: Job, update:
         try:
             found = os.stat(path)
             inputs[index] = found.st_dev, found.st_ino % 2**64
-            changed[index] = last_change(path, found) if update else 0
+            if update:
+                beside = (last_change(each, os.stat(each)) for each in plan.sidecars_of(path))
+                changed[index] = max([last_change(path, found), *beside])
         except OSError as error:
             plan.problems[index] = explain(error)
     plan.problems |= {index: each.problem for index, each in enumerate(sources) if each.problem}

@@ -7,17 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import nearest
 from ..curves.files import read_curve
-from ..errors import HisteqError, blame
+from ..errors import HisteqError, blame, explain
 from ..formats.catalogue import SIGNATURE_BYTES, identify
 from ..formats.files import check_start, decode
-from ..formats.metadata import exif
-from ..formats.picture import Model, Picture
+from ..formats.metadata import gdal
+from ..formats.picture import LARGEST_METADATA, Frame, Model, Picture
 from ..formats.samples import to_rgb, turn
-from ..levels import Array, Histogram, pool
+from ..levels import Array, Histogram, Window, pool
 from ..text import with_home
 from ..tone.channels import open_channels
 from ..tone.settings import Settings
+from .sidecars import MASK, STATISTICS
 
 _LARGE_FILE, _START = 1 << 27, 1 << 20
 
@@ -29,7 +31,27 @@ def read_picture(path: str, settings: Settings) -> Picture:
             check_start(file.read(_START), path, settings.max_pixels)
             file.seek(0)
         data = file.read() if stat.S_ISREG(found.st_mode) else read_stream(file, path)
-    return decode(data, path, settings.max_pixels)
+    picture = decode(data, path, settings.max_pixels)
+    _obey_sidecars(picture, path, settings)
+    return picture
+
+
+def _obey_sidecars(picture: Picture, path: str, settings: Settings) -> None:
+    first = picture.frames[0]
+    if os.path.isfile(path + MASK):
+        try:
+            mask = read_picture(path + MASK, settings).frames[0]
+        except (HisteqError, OSError) as error:
+            raise HisteqError(f"cannot read {path}{MASK}: {explain(error)}") from error
+        if mask.size != first.size:
+            raise HisteqError(f"{path}{MASK} is of another size; move it away")
+        for frame in picture.frames:
+            frame.visible = nearest(mask.samples.max(axis=2) > 0, frame.samples.shape[:2])
+    if os.path.isfile(path + STATISTICS) and first.nodata is None and first.palette is None:
+        with open(path + STATISTICS, "rb") as file:
+            nodata = gdal.nodata_in(file.read(LARGEST_METADATA))
+        for frame in picture.frames:
+            frame.nodata = nodata
 
 
 def read_stream(stream: io.BufferedIOBase, name: str, taken: bytes = b"") -> bytes:
@@ -50,7 +72,9 @@ def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
         if isinstance(path := params.get(name), str):
             path = with_home(path)
             with blame(name, path):
-                params[name] = _as_histogram(read_picture(path, settings), settings.mode.name)
+                frames = read_picture(path, settings).frames
+                params[name], onto = as_reference(frames, settings.mode.name)
+            settings = replace(settings, onto=onto)
             files.append(path)
     return replace(settings, choice=replace(settings.choice, params=params), side_files=files)
 
@@ -63,15 +87,18 @@ def with_saved_curve(settings: Settings, path: str) -> Settings:
             colour=settings.colour or saved.colour,
             curves=[settings.weaken(each.curve) for each in saved.mappings],
             windows=[each.window for each in saved.mappings],
+            onto=saved.onto,
             side_files=[*settings.side_files, path],
         )
 
 
-def _as_histogram(picture: Picture, colour: str) -> Histogram:
-    hist = pool(each.histogram for each in open_channels(picture.frames, Settings(colour=colour)))
+def as_reference(frames: list[Frame], colour: str) -> tuple[Histogram, Window | None]:
+    """Its histogram, and the values that its levels stand for."""
+    channels = open_channels(frames, Settings(colour=colour))
+    hist = pool(each.histogram for each in channels)
     if not hist.any():
         raise HisteqError("it has no tones to match")
-    return hist
+    return hist, channels[0].window if len(channels) == 1 else None
 
 
 def _as_mask(picture: Picture) -> Array:
@@ -84,4 +111,4 @@ def _as_mask(picture: Picture) -> Array:
     counts = (frame.samples[..., : frame.model.width] > black).any(axis=2)
     if frame.alpha is not None:
         counts &= frame.samples[..., frame.alpha] > 0
-    return turn(np.asarray(counts), exif.orientation(frame.metadata.exif))
+    return turn(np.asarray(counts), frame.orientation)

@@ -11,7 +11,7 @@ from ..curves.mapping import Mappings
 from ..curves.smoothing import smooth
 from ..errors import HisteqError, explain, require
 from ..process import Cleanup
-from ..tone.channels import range_notes
+from ..tone.notes import range_notes
 from . import atomic
 from .backups import next_name
 from .destination import Destination
@@ -106,7 +106,11 @@ class Run:
             blocks = _in_blocks(task._replace(mappings=mappings) for task, mappings in steadied)
         for block in blocks:
             due = (
-                task._replace(input=anchored(task.input), output=anchored(task.output))
+                task._replace(
+                    input=anchored(task.input),
+                    output=anchored(task.output),
+                    sidecars=list(map(anchored, task.sidecars)),
+                )
                 for task in takewhile(lambda _: not self._halted, block)
                 if task.status == "planned"
             )

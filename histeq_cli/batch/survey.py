@@ -5,12 +5,15 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+
 from ..curves.mapping import Mapping, Mappings
 from ..formats.picture import Picture
 from ..levels import Histogram, Window
 from ..tone.channels import open_channels, split_channels
+from ..tone.extent import Extent
 from ..tone.settings import Settings
-from ..tone.window import Extent, choose_window
+from ..tone.window import Percentiles, choose_window
 from .discovery import anchored
 from .executors import Executor, Failure
 from .reading import read_picture
@@ -26,11 +29,22 @@ class Count:
     extent: Extent | None
     window: Window | None
     hist: Histogram
+    declared: Window | None = None  # by the first file
+    pooled: bool = False
 
     def add(self, other: "Count") -> None:
-        self.hist = self.hist + other.hist
+        self.hist, self.pooled = self.hist + other.hist, True
         if other.extent:
             self.extent = self.extent | other.extent if self.extent else other.extent
+
+    def window_for_all(self, settings: Settings) -> Window | None:
+        rule, extent = settings.window, self.extent
+        if rule == "auto" and self.declared:
+            return self.declared
+        if isinstance(rule, Percentiles) and extent and extent.samples and self.pooled:
+            low, high = extent.at(np.array(rule) / 100).tolist()
+            extent = extent._replace(core=Window(low, high)) if low < high else extent
+        return choose_window(rule, extent, settings.even_levels)
 
 
 @dataclass
@@ -73,7 +87,7 @@ def survey(
         return into
 
     first = count_all(Survey(), settings)
-    windows = [choose_window(settings.window, count.extent) for count in first.counts]
+    windows = [count.window_for_all(settings) for count in first.counts]
     if first.windows_differ or windows != [count.window for count in first.counts]:
         return count_all(Survey(failures=first.failures), replace(settings, windows=windows))
     return first
@@ -85,12 +99,8 @@ def _count(settings: Settings, path: str) -> list[Count]:
         return [
             Count(None, each.window, each.histogram) for each in open_channels(frames, settings)
         ]
-    counts = []
-    for channel in split_channels(frames, settings):
-        extent = channel.extent(rule)
-        window = choose_window(rule, extent)
-        counts.append(Count(extent, window, channel.through(window).histogram))
-    return counts
+    channels = (each.through(each.window_by(settings)) for each in split_channels(frames, settings))
+    return [Count(c.extent(rule), c.window, c.histogram, c.declared_window) for c in channels]
 
 
 def own_mappings(settings: Settings, picture: Picture | str) -> Mappings:

@@ -6,12 +6,15 @@ from typing import Literal, NamedTuple
 from ..curves.mapping import Mappings
 from .executors import Failure
 
+Status = Literal["planned", "done", "skipped", "failed"]
+
 
 class Task(NamedTuple):
     input: str
     output: str
-    status: Literal["planned", "done", "skipped", "failed"] = "planned"
+    status: Status = "planned"
     inode: int = 0  # the input's, when it was planned
+    sidecars: Sequence[str] = ()
     mappings: Mappings | None = None  # this frame's own, when a sequence is smoothed
     scores: Mapping[str, float] = {}
     notes: Sequence[str] = ()
@@ -22,6 +25,7 @@ class Task(NamedTuple):
     def remarks(self) -> list[str]:
         verb = "would set" if self.status == "planned" else "set"
         aside = f"{verb} the existing {self.output} aside as {self.output}{self.backup}"
+        aside += ", unless it is identical" * (self.status == "planned")
         return [*self.notes, aside] if self.backup else list(self.notes)
 
     def ended(self, result: "Task | Failure") -> "Task":

@@ -28,7 +28,12 @@ def parameter(ctx: typer.Context, incomplete: str) -> Offers:
 
 
 def format(incomplete: str) -> Offers:
-    names = {extension[1:]: f.name for f in FORMATS.values() for extension in f.extensions}
+    names = {
+        extension[1:]: f.name
+        for f in FORMATS.values()
+        for extension in f.extensions
+        if not f.written_as
+    }
     return _after_comma(incomplete, names)
 
 

@@ -76,7 +76,8 @@ def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
     def say_how_far() -> None:
         # Python's own stream may be in mid-write.
         erase = "" if _bar is None else "\r\x1b[K"
-        line = f"{erase}histeq: interrupted while {doing}, after {steps:,} of {total:,} files\n"
+        how_far = f"after at least {steps:,} of {total:,} files"  # workers run ahead of the count
+        line = f"{erase}histeq: interrupted while {doing}, {how_far}\n"
         with suppress(OSError):
             os.write(2, line.encode())
 

@@ -7,7 +7,7 @@ from ..curves.files import SavedCurve, to_csv, to_cube
 from ..errors import HisteqError, require
 from ..formats.catalogue import extension_of
 from ..metrics.histogram import Change
-from ..tone.channels import range_notes
+from ..tone.notes import range_notes
 from . import console, hints, products
 from .arguments import read_settings, read_sources, usable
 from .options import Curve
@@ -30,7 +30,7 @@ def run(options: Curve) -> int:
         console.error(failure.cause, path)
     if not found.counts:
         raise HisteqError("there are no tones to make a curve from")
-    saved = SavedCurve(found.mappings(settings), settings.mode.name)
+    saved = SavedCurve(found.mappings(settings), settings.mode.name, settings.onto)
     for text in range_notes((each.window for each in saved.mappings), settings):
         console.note(text)
 

@@ -31,7 +31,9 @@ def run(options: Enhance) -> int:
         options.dry_run,
         destination,
     )
-    saving = Saving(options.quality, options.strip, options.smaller, destination.format)
+    saving = Saving(
+        options.quality, options.strip, options.smaller, destination.format, options.depth
+    )
     run = Run(
         Job(
             settings,

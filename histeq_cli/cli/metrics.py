@@ -64,6 +64,9 @@ def _pairs(
     """The files to score against each other, and how many were named as having no partner."""
     if enhanced is None:
         return [(each.path, each.path) for each in gather_sources([original], selection)], 0
+    for path in (original, enhanced):
+        is_pipe = os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+        require(not is_pipe or path.startswith("/dev/"), f"{path}: not a file, but a pipe")
     theirs = gather_sources([enhanced], Selection(recursive=True), avoid=original)
     # An enhanced folder that has subfolders came from a recursive run.
     nested = selection.recursive or any(os.sep in source.name for source in theirs)

@@ -51,7 +51,7 @@ class Pixels:
         metavar="MODE", case_sensitive=False,
         help=f"{', '.join(MODES)} (default: by method).")] = None
     window: Annotated[str, Option(
-        metavar="RANGE", help="Of deep data: auto, full, data or LO:HI.")] = "auto"
+        metavar="RANGE", help="Of deep data: auto, full, data, LO:HI or 1%:99%.")] = "auto"
     mask: Annotated[str | None, Option(
         metavar="FILE", parser=path, help="Leave out the pixels that are black in it.")] = None
     ignore: Annotated[float | None, Option(
@@ -87,6 +87,8 @@ class Output:
         metavar="EXT", help="Convert to this format.", autocompletion=completion.format)] = None
     quality: Annotated[int | None, Option(
         metavar="1..100", help="Of lossy formats; by default, the input's.")] = None
+    depth: Annotated[int | None, Option(
+        metavar="8|16", help="Bits a sample; by default, the input's.")] = None
     smaller: Annotated[bool, Option("--smaller", help="Take longer, for smaller files.")] = False
     strip: Annotated[bool, Option("--strip", help="Drop the metadata.")] = False
     keep_dates: Annotated[bool, Option(

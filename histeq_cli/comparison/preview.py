@@ -6,15 +6,15 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ..formats.metadata import exif
+from ..formats.depth import rescale
 from ..formats.picture import Frame, Model
-from ..formats.samples import drop_spare_samples, flatten, rescale, to_rgb, to_srgb, turn
+from ..formats.samples import drop_spare_samples, flatten, to_rgb, to_srgb, turn
 from ..levels import Array
 
 
 def preview(source: Frame, side: int) -> Array:
     step = max(math.floor(max(source.size) / side / 2), 1)
-    frame = replace(source, samples=source.samples[::step, ::step].copy(), nodata=None)
+    frame = replace(source, samples=source.samples[::step, ::step].copy())
     frame.metadata = replace(source.metadata)
     pixels = _as_rgb(frame)
     scale = min(side / max(frame.size), 1)
@@ -22,7 +22,7 @@ def preview(source: Frame, side: int) -> Array:
     frame.samples = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
     if frame.metadata.icc:
         to_srgb(frame)
-    return turn(frame.samples, exif.orientation(source.metadata.exif))
+    return turn(frame.samples, source.orientation)
 
 
 def _as_rgb(frame: Frame) -> Array:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +11,12 @@ from ..levels import Array
 from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
 from ..metrics.histogram import Change
-from ..tone.channels import Channel, open_channels, open_layer, range_notes
+from ..tone.channels import Channel, open_channels, open_layer, split_channels
 from ..tone.colour import GREY, VALUE
 from ..tone.layer import Layer
+from ..tone.notes import range_notes
 from ..tone.settings import Settings
+from ..tone.window import even_window
 
 ON_PLANES = {"ssim": spatial.ssim, "cir": spatial.cir}
 
@@ -27,12 +28,12 @@ def score_pair(
     _require_same_sizes(original, enhanced)
     before = after = open_channels(original, settings, bilevel=True)
     if enhanced is not original:
-        after = open_channels(enhanced, replace(settings, window="auto"), bilevel=True)
+        after = split_channels(enhanced, settings, bilevel=True)
         if len(before) != len(after):
             raise HisteqError(f"the channel counts differ: {len(before)} and {len(after)}")
         # The enhanced picture shares the original's window, unless it fills its range.
         after = [
-            new.through(old.window if new.window else None)
+            new.through(old.window if even_window("auto", new.extent("auto")) else None)
             for old, new in zip(before, after, strict=True)
         ]
     change, measured = pair_scores(before, after, keys)

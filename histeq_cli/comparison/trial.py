@@ -8,7 +8,7 @@ from ..formats.picture import Frame
 from ..levels import LEVELS, Array, Curve, Histogram
 from ..metrics.catalogue import Scores
 from ..metrics.histogram import Change
-from ..tone.channels import open_channels
+from ..tone.channels import Channel, open_channels, split_channels
 from ..tone.colour import GREY, LINKED, LUMA
 from ..tone.enhance import Enhanced, adjustments, enhance
 from ..tone.settings import Settings
@@ -45,7 +45,7 @@ class Subject:
         self.pictured = pictured and bool(self.channels)
 
     def original(self) -> Trial:
-        unchanged = replace(self.base, curves=[LEVELS])
+        unchanged = replace(self.base, curves=[LEVELS], strength=1)
         change, measured, curves = self._predicted(unchanged)
         measured += order_scores(self.channels, self.channels, self.keys)
         scores = gather(change, measured, self.keys)
@@ -56,16 +56,11 @@ class Subject:
 
     def under(self, settings: Settings) -> Trial:
         start, enhanced = time.perf_counter(), None
-        # Only a curve on the very levels that are scored can be scored without the pixels.
-        foreign = settings.mode is not self.base.mode and any(
-            channel.layers[0].mode is not GREY for channel in self.channels
-        )
+        foreign = not self._shares_levels(settings)
         if foreign or {"loe", "ms"} & set(self.keys):
             enhanced = self._enhanced(settings)
         elapsed = {"ms": 1000 * (time.perf_counter() - start)}
-        written = open_channels(
-            enhanced.frames if enhanced else [], replace(self.base, window="full")
-        )
+        written = self._as_written(enhanced) if enhanced else []
         if enhanced and foreign:
             (change, measured), curves = (
                 pair_scores(self.channels, written, self.keys),
@@ -91,10 +86,24 @@ class Subject:
                 curves[each.layer.channel] = each.curve
         return Change.pooled(changes), measured, list(curves.values())
 
+    def _shares_levels(self, settings: Settings) -> bool:
+        """Whether a method works on the very levels that are scored, and so needs no pixels."""
+        return all(
+            (
+                settings.mode is self.base.mode
+                or (each.layers[0].pixels.shape[2] == 1 and self.base.mode is not GREY)
+            )
+            and not (settings.even_levels and each.window and each.window.knots)
+            for each in self.channels
+        )
+
     def _enhanced(self, settings: Settings) -> Enhanced:
-        alike = GREY not in (settings.mode, self.base.mode) or settings.mode is self.base.mode
-        windows = [channel.window for channel in self.channels] if alike else []
+        windows = [each.window for each in self.channels] if self._shares_levels(settings) else []
         return enhance(self.frames, replace(settings, windows=windows), copy=True)
+
+    def _as_written(self, enhanced: Enhanced) -> list[Channel]:
+        channels = split_channels(enhanced.frames, self.base)
+        return [channel.through(channel.declared_window) for channel in channels]
 
     def _preview(self, enhanced: Enhanced) -> Array:
         layers = self.channels[0].own_layers

@@ -14,7 +14,7 @@ from ..levels import LEVELS, Window, settle
 from ..text import decode_text
 from .mapping import Mapping, Mappings
 
-_COLUMNS = ("level", "value", "channel", "sample", "color")
+_COLUMNS = ("level", "value", "channel", "sample", "color", "spacing", "result")
 _MOST_BYTES, _MOST_LINES = 8 << 20, 200_000
 _LINE_END = re.compile(r"\r\n?|[\n\v\f\x1c-\x1e\x85\u2028\u2029]")
 
@@ -22,22 +22,39 @@ _LINE_END = re.compile(r"\r\n?|[\n\v\f\x1c-\x1e\x85\u2028\u2029]")
 class SavedCurve(NamedTuple):
     mappings: Mappings
     colour: str = "luma"
+    onto: Window | None = None
 
 
 def _number(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def _numbers(window: Window | None) -> list[str]:
+    return list(map(_number, window.samples)) if window else [""] * 256
+
+
 def to_csv(saved: SavedCurve) -> str:
     """`level,value`, and further columns only where the curve needs them."""
     mappings = saved.mappings
     windowed = any(mapping.window for mapping in mappings)
-    needed = True, True, len(mappings) > 1, windowed, saved.colour != "luma"
+    uneven = any(mapping.window and mapping.window.knots for mapping in mappings)
+    results = _numbers(saved.onto)
+    needed = (
+        True,
+        True,
+        len(mappings) > 1,
+        windowed,
+        saved.colour != "luma",
+        uneven or saved.onto,
+        saved.onto,
+    )
     rows = [_COLUMNS]
     for channel, mapping in enumerate(mappings):
-        samples = map(_number, np.linspace(*mapping.window, 256)) if mapping.window else [""] * 256
-        for level, (value, sample) in enumerate(zip(mapping.curve, samples, strict=True)):
-            rows.append((str(level), _number(value), str(channel), sample, saved.colour))
+        samples = _numbers(mapping.window)
+        spacing = "uneven" if mapping.window and mapping.window.knots else "even"
+        for level, value in enumerate(mapping.curve):
+            own = str(level), _number(value), str(channel), samples[level]
+            rows.append((*own, saved.colour, spacing, results[level]))
     return "".join(",".join(compress(row, needed)) + "\n" for row in rows)
 
 
@@ -46,9 +63,11 @@ def to_cube(saved: SavedCurve) -> str:
     if len(mappings) not in (1, 3):
         raise HisteqError(f"a .cube holds 1 or 3 curves, not {len(mappings)}; save it as .csv")
     lines = [f"# histeq color {saved.colour}", f"# histeq channels {len(mappings)}"]
-    for channel, mapping in enumerate(mappings):
-        if mapping.window:
-            lines.append(f"# histeq window{channel} {' '.join(map(_number, mapping.window))}")
+    windows = {f"window{channel}": mapping.window for channel, mapping in enumerate(mappings)}
+    for key, window in (windows | {"result": saved.onto}).items():
+        values = list(map(_number, window.knots or window.ends)) if window else []
+        # Other programs' lines are short, so uneven levels take several.
+        lines += [f"# histeq {key} {' '.join(values[n : n + 8])}" for n in range(0, len(values), 8)]
     lines.append("LUT_1D_SIZE 256")
     columns = [mapping.curve / 255 for mapping in (mappings * 3)[:3]]
     lines += [" ".join(f"{value:.14f}" for value in row) for row in zip(*columns, strict=True)]
@@ -78,10 +97,15 @@ def _read(cell: str, line: int, low: float = -math.inf, high: float = math.inf) 
     return value
 
 
-def _window(low: float, high: float) -> Window:
-    if low >= high:
+def _window(cells: list[tuple[int, str]], uneven: bool) -> Window | None:
+    """From values with their line numbers. Of an even window only the ends count."""
+    ends = cells if uneven else cells[:1] + cells[-1:]
+    values = np.array([_read(cell, line) for line, cell in ends if cell])
+    if not len(values):
+        return None
+    if values[0] >= values[-1] or (uneven and (len(values) != 256 or np.diff(values).min() < 0)):
         raise HisteqError("its samples must rise from level 0 to level 255")
-    return Window(low, high)
+    return Window.through(values) if uneven else Window(*values.tolist())
 
 
 def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
@@ -129,11 +153,13 @@ def _parse_csv(text: str) -> SavedCurve:
             )
         rows = [levels[level] for level in range(256)]
         curve = settle(np.array([_read(row.get("value", ""), line, 0, 255) for line, row in rows]))
-        ends = [
-            _read(row["sample"], line) for line, row in (rows[0], rows[-1]) if row.get("sample")
-        ]
-        mappings.append(Mapping(curve, _window(ends[0], ends[-1]) if ends else None))
-    return SavedCurve(mappings, records[0][1].get("color", "").lower() or "luma")
+        samples, results = (
+            [(n, row.get(key, "")) for n, row in rows] for key in ("sample", "result")
+        )
+        uneven = rows[0][1].get("spacing", "").lower() == "uneven"
+        mappings.append(Mapping(curve, _window(samples, uneven)))
+    colour = records[0][1].get("color", "").lower() or "luma"
+    return SavedCurve(mappings, colour, _window(results, True) if "spacing" in rows[0][1] else None)
 
 
 def _parse_cube(text: str) -> SavedCurve:
@@ -142,7 +168,7 @@ def _parse_cube(text: str) -> SavedCurve:
     for line, words in enumerate((each.split() for each in text.splitlines()), 1):
         match words:
             case ["#", "histeq", key, *values] if values:
-                ours[key] = line, values
+                ours[key] = line, ours.get(key, (0, []))[1] + values
             case ["LUT_1D_SIZE", count]:
                 size = _read(count, line, 2, 65536)
             case ["LUT_3D_SIZE", *_]:
@@ -160,12 +186,15 @@ def _parse_cube(text: str) -> SavedCurve:
 
     columns = 255 * np.array(rows).T
     apart = not (columns == columns[0]).all() or ours.get("channels", (0, []))[1] == ["3"]
-    mappings = []
-    for channel, column in enumerate(columns if apart else columns[:1]):
-        line, ends = ours.get(f"window{channel}", (0, []))
-        curve = settle(np.interp(LEVELS, np.linspace(0, 255, len(column)), column))
-        mappings.append(
-            Mapping(curve, _window(_read(ends[0], line), _read(ends[-1], line)) if ends else None)
-        )
+
+    def window(key: str) -> Window | None:
+        line, values = ours.get(key, (0, []))
+        return _window([(line, value) for value in values], uneven=len(values) == 256)
+
+    levels = np.linspace(0, 255, len(rows))
+    mappings = [
+        Mapping(settle(np.interp(LEVELS, levels, column)), window(f"window{channel}"))
+        for channel, column in enumerate(columns if apart else columns[:1])
+    ]
     # Other programs mean their tables for R, G and B one by one.
-    return SavedCurve(mappings, ours.get("color", (0, ["rgb"]))[1][0].lower())
+    return SavedCurve(mappings, ours.get("color", (0, ["rgb"]))[1][0].lower(), window("result"))

@@ -35,4 +35,7 @@ def _mean(own: Mapping, neighbours: list[Mapping]) -> Mapping:
     alike = [each for each in neighbours if (each.window is None) == (own.window is None)]
     curve = settle(np.mean([each.curve for each in alike], axis=0))
     windows = [each.window for each in alike if each.window]
-    return Mapping(curve, Window(*np.mean(windows, axis=0).tolist()) if windows else None)
+    if any(window.knots for window in windows):
+        return Mapping(curve, Window.through(np.mean([each.samples for each in windows], axis=0)))
+    ends = [window.ends for window in windows]
+    return Mapping(curve, Window(*np.mean(ends, axis=0).tolist()) if ends else None)

@@ -4,11 +4,13 @@ import numpy as np
 
 from ..errors import HisteqError
 from .catalogue import Format
+from .depth import fit_depth
 from .metadata import exif, xmp
 from .picture import Frame, Metadata, Model, Picture
-from .samples import drop_spare_samples, flatten, rescale, to_rgb, to_srgb, turn
+from .samples import drop_spare_samples, flatten, to_rgb, to_srgb, turn
 
 _BLOCKS = {"exif": "EXIF", "xmp": "XMP", "iptc": "IPTC", "comment": "the comment"}
+_BLOCKS["geo"] = "georeferencing (GeoTIFF tags)"
 
 
 def strip(picture: Picture) -> None:
@@ -78,7 +80,7 @@ def _require_alike(frames: list[Frame], target: Format) -> None:
 def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     lost = []
     if frame.visible is not None and frame.alpha is None and frame.model is not Model.BILEVEL:
-        opacity = np.where(frame.visible, *frame.nominal[::-1]).astype(frame.samples.dtype)
+        opacity = np.where(frame.visible, *frame.nominal.ends[::-1]).astype(frame.samples.dtype)
         frame.samples, frame.alpha = np.dstack([frame.samples, opacity]), frame.samples.shape[2]
     if frame.model is Model.BANDS and frame.model not in target.models:
         bands = len(frame.bands)
@@ -91,6 +93,8 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     if drop_spare_samples(frame):
         lost.append("extra channels")
 
+    if frame.negative:  # while it is still grey
+        lost += fit_depth(frame, target)
     # A grey palette may come with an RGB profile, which a grey file cannot carry.
     misfit = frame.model is Model.GREY and frame.metadata.icc_space == b"RGB"
     if misfit or frame.model not in target.models:
@@ -101,26 +105,10 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
         else:
             lost += ["the grey ICC profile"] if frame.metadata.icc_space == b"GRAY" else []
             to_rgb(frame)
-    lost += _adapt_depth(frame, target)
+    lost += fit_depth(frame, target)
     if frame.alpha is not None and not target.can_hold("alpha"):
         lost += ["transparency (laid over white)"] if flatten(frame) else []
     return lost
-
-
-def _adapt_depth(frame: Frame, target: Format) -> list[str]:
-    dtype = frame.samples.dtype
-    if dtype.kind == "f" and target.can_hold("floats"):
-        return []
-    if not target.depths:
-        rescale(frame, None)
-        return []
-    needed = frame.bits if dtype.kind == "u" else 8 * dtype.itemsize
-    bits = next((depth for depth in target.depths if depth >= needed), target.depths[-1])
-    rescale(frame, bits)
-    if dtype.kind == "u" and bits >= needed:
-        return []
-    kind = {"f": "floating-point", "i": "signed"}.get(dtype.kind, f"{needed}-bit")
-    return [f"{kind} samples (scaled to {bits} bits)"]
 
 
 def _adapt_metadata(frame: Frame, target: Format) -> list[str]:

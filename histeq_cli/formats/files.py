@@ -7,7 +7,8 @@ from typing import Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
 from . import convert, record
-from .catalogue import FORMATS, Format, Saving, identify
+from .catalogue import FORMATS, Format, Saving, identify, named_by
+from .depth import set_depth
 from .metadata.previews import remove_previews
 from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError, check_size
 
@@ -66,15 +67,19 @@ def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None =
 
     ``made_with`` is for the record: the settings, and what they led to in this picture.
     """
-    target = saving.format or FORMATS[picture.format]
+    own = FORMATS[picture.format]
+    target = saving.format or named_by(own.written_as) or own
     converting = target.name != picture.format
     if picture.verbatim and not converting and not saving.strip:
         return [picture.verbatim]
+    picture.made_with = made_with[0] if made_with else ""
     earlier = record.take_out(picture.frames[0].metadata)
     for frame in picture.frames:
         remove_previews(frame.metadata)
     if saving.strip:
         convert.strip(picture)
+    for frame in picture.frames if saving.depth else ():
+        set_depth(frame, saving.depth or 8, target)
     if converting:
         convert.adapt(picture, target)
     if made_with is None or saving.strip:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..levels import Array, Window
+from .metadata import exif
 
 INCHES_PER_METRE = 1 / 0.0254
 DEFAULT_MAX_PIXELS = 1_000_000_000
@@ -68,6 +69,7 @@ class Metadata:
     xmp: bytes = b""
     iptc: bytes = b""
     comment: bytes = b""
+    geo: bytes = b""  # GeoTIFF's tags, as a TIFF structure
     dpi: tuple[float, float] | None = None
     extras: list[Extra] = field(default_factory=list)
 
@@ -103,8 +105,13 @@ class Frame:
     model: Model
     alpha: int | None = None  # which sample is the opacity; never premultiplied
     peak: int | None = None  # the declared white, where it is below the type's maximum
-    windows: dict[int, Window] = field(default_factory=dict)  # floats' black and white, by sample
+    # By sample, what to show as black and white, where that is not the nominal range.
+    windows: dict[int, Window] = field(default_factory=dict)
+    negative: bool = False  # low values are shown light
     nodata: float | None = None
+    ignored: float | None = None  # a value that the user has made no-data
+    retoned: bool = False  # the values are no longer those that the file held
+    retyped: bool = False  # nor of the type that it held
     visible: Array | None = None  # a mask that the file keeps apart from the samples
     palette: Array | None = None  # the colours that the file listed
     indices: Array | None = None  # each pixel's place among them
@@ -128,11 +135,21 @@ class Frame:
         return self.samples.shape[1], self.samples.shape[0]
 
     @property
+    def orientation(self) -> int:
+        """EXIF's, from 1 to 8."""
+        return exif.orientation(self.metadata.exif)
+
+    @property
     def pixels(self) -> Array:
         """The samples as libraries like them: contiguous, and two-dimensional when grey."""
         return np.ascontiguousarray(
             self.samples[..., 0] if self.samples.shape[2] == 1 else self.samples
         )
+
+    @property
+    def spares(self) -> list[int]:
+        """Which samples are neither the colour nor the opacity, such as near infrared."""
+        return [] if self.model is Model.BANDS else self.bands[self.model.width :]
 
     @property
     def bands(self) -> list[int]:
@@ -167,7 +184,7 @@ class Frame:
     @property
     def bits(self) -> int:
         """The depth of unsigned samples."""
-        return int(self.nominal[1]).bit_length()
+        return int(self.nominal.high).bit_length()
 
 
 @dataclass
@@ -175,6 +192,7 @@ class Picture:
     frames: list[Frame]
     format: str = ""
     plays: int | None = None  # how often an animation runs; 0 is for ever
+    made_with: str = ""  # the settings, for a format that must state them
     verbatim: bytes = b""  # the whole file, when there is nothing in it to enhance
     notes: list[str] = field(default_factory=list)  # what to tell whoever reads this file
     losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again

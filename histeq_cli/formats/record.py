@@ -18,8 +18,8 @@ _SEAL = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
 _UNCHECKED = b", check 00000000]"
 _AS_COMMENT = re.compile(rb"\n?^(histeq [^\n]*\])$", re.M)
 _PNG_KEYWORD = b"histeq\0"
-# The checksum passes over itself, the bracket, and four bytes that in PNG are the chunk's own.
-_PASSED_OVER = 8 + 1 + 4
+# The checksum passes over itself, the bracket, and eight bytes where PNG and FITS mend theirs.
+_PASSED_OVER = 8 + 1 + 8
 _NEAR_AN_END = 1 << 18
 
 
@@ -85,6 +85,9 @@ def sealed(pieces: Encoded) -> Encoded:
     filled: Encoded = [piece[:at], checksum.encode(), piece[at + 8 :]]
     if bytes(pieces[0][:4]) == b"\x89PNG" and len(piece) == at + 9:
         rest[0] = bytes.fromhex(digest(b"tEXt", *filled))
+    elif bytes(pieces[0][:6]) == b"SIMPLE":  # it sums words of four bytes, and the sum must stand
+        lighter = bytes(ord("~") + ord("0") - each for each in checksum.encode())
+        filled[2:] = [b"]" + lighter[1:] + lighter[:1], piece[at + _PASSED_OVER :]]
     return [*pieces[:place], *filled, *rest]
 
 

@@ -1,13 +1,13 @@
 """Changes of depth, colour model and orientation that leave a frame looking the same."""
 
 import io
-from itertools import product
 
 import cv2
 import numpy as np
 
 from ..arrays import strips
 from ..levels import Array
+from .depth import rescale
 from .picture import Frame, Model
 
 
@@ -23,20 +23,6 @@ def turn(image: Array, orientation: int) -> Array:
 def turn_back(image: Array, orientation: int) -> Array:
     """The inverse of ``turn``."""
     return turn(image, {6: 8, 8: 6}.get(orientation, orientation))
-
-
-def rescale(frame: Frame, bits: int | None) -> None:
-    """Make the samples unsigned integers of this depth, or floats in 0..1 for None."""
-    peak = 2**bits - 1 if bits else 1
-    source, dtype = frame.samples, np.min_scalar_type(peak) if bits else np.dtype(np.float32)
-    if source.dtype == dtype and frame.nominal.high == peak:
-        return
-    windows = [frame.range_of(n) for n in range(source.shape[2])]
-    frame.samples, frame.peak, frame.nodata = np.empty(source.shape, dtype), peak, None
-    frame.windows = {}
-    for rows, (n, window) in product(strips(source), enumerate(windows)):
-        shares = window.to_levels(source[rows, :, n]).clip(0, 255) / 255
-        frame.samples[rows, :, n] = shares * peak + (0.5 if bits else 0)
 
 
 def drop_spare_samples(frame: Frame) -> bool:
@@ -57,7 +43,7 @@ def as_bgr(frame: Frame) -> Array:
 
 def flatten(frame: Frame) -> bool:
     """Lay the frame over white and drop its alpha. Returns whether anything showed through."""
-    source, peak = frame.samples, frame.nominal[1]
+    source, peak = frame.samples, frame.nominal.high
     frame.samples, frame.alpha = source[..., :-1].copy(), None
     if source[..., -1].min() == peak:
         return False

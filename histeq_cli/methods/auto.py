@@ -38,6 +38,7 @@ class Reading(NamedTuple):
     source="histeq",
     basis="original",
     color="linked",
+    even_levels=True,
 )
 def auto(hist: Histogram) -> Curve:
     """Predict the curve that would undo bad exposure, haze or dullness, by a fitted network."""

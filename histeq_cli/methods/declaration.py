@@ -93,6 +93,7 @@ class Method:
     aliases: tuple[str, ...]
     function: Callable[..., Array]
     color: str = "luma"  # the colour mode that it prefers
+    even_levels: bool = False
     local: bool = False
 
     def __call__(self, *args: Any, **params: Any) -> Array:
@@ -189,15 +190,19 @@ def method(
     basis: Basis = "secondary",
     aliases: tuple[str, ...] = (),
     color: str = "luma",
+    even_levels: bool = False,
 ) -> Callable[[Callable[..., Curve]], Method]:
     """Declare a function from a histogram to a curve as a method.
 
     The function receives 256 counts with at least two levels occupied, and returns 256
     non-decreasing floats in 0..255. Its other arguments, annotated with ``Param``, are the
     method's parameters. ``source`` is the citation, and ``basis`` says what the code rests on.
-    ``color`` is the colour mode that it gets unless the user names one.
+    ``color`` is the colour mode that it gets unless the user names one. With ``even_levels``,
+    deep data reaches it on evenly spaced levels unless that would lose the scene.
     """
-    return lambda function: Method(name.lower(), summary, source, basis, aliases, function, color)
+    return lambda function: Method(
+        name.lower(), summary, source, basis, aliases, function, color, even_levels
+    )
 
 
 def local_method(
@@ -208,6 +213,7 @@ def local_method(
     basis: Basis = "secondary",
     aliases: tuple[str, ...] = (),
     color: str = "luma",
+    even_levels: bool = False,
 ) -> Callable[[Callable[..., Array]], Method]:
     """Declare a function from a picture's levels to new levels as a method, as ``method`` does.
 
@@ -215,5 +221,13 @@ def local_method(
     x 3 when the colour is linked. It also receives a mask of the pixels that count, or None if all
     do. It returns levels of the same shape, which need not be rounded or clipped.
     """
-    declare = method(name, summary, source=source, basis=basis, aliases=aliases, color=color)
+    declare = method(
+        name,
+        summary,
+        source=source,
+        basis=basis,
+        aliases=aliases,
+        color=color,
+        even_levels=even_levels,
+    )
     return lambda function: replace(declare(function), local=True)

@@ -12,6 +12,7 @@ from .declaration import Param, local_method
     source="histeq",
     basis="original",
     color="linked",
+    even_levels=True,
 )
 def relight(
     plane: Array,

@@ -12,7 +12,7 @@ from .peaks import FALL, RISE, slopes, turns
 from .steps import Part, centered, clip_at, clip_at_median, cumulative, equalize, median, trim
 
 
-@method("ls", "Linear stretch", source=sources.TEXTBOOK)
+@method("ls", "Linear stretch", source=sources.TEXTBOOK, even_levels=True)
 def ls(
     hist: Histogram,
     clip: Annotated[float, Param("Percent of the pixels to saturate at each end", 0, 49)] = 0,

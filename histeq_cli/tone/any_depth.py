@@ -36,29 +36,31 @@ class AnyDepthLayer(Layer):
     def plane_through(self, curve: Curve) -> Array:
         return _interpolate(curve, self.plane)
 
-    def write_curve(self, curve: Curve, target: Array) -> None:
+    def write_curve(self, curve: Curve, target: Array, onto: Window | None) -> None:
         pixels, model = self.pixels, self.frame.model
-        if self.window is None and (curve == LEVELS).all():  # exact even beyond float64
+        if self.window == onto and (curve == LEVELS).all():  # exact even beyond float64
             target[..., self.samples] = pixels
         elif pixels.dtype == np.uint16 and model is Model.GREY and pixels.size > 1 << 16:
             every = np.arange(1 << 16, dtype=np.uint16).reshape(1, -1, 1)
-            lut = self._to_samples(_interpolate(curve, self._to_light(every)), every).ravel()
+            lut = self._to_samples(_interpolate(curve, self._to_light(every)), every, onto).ravel()
             self._write(lambda rows: np.atleast_3d(cv2.LUT(pixels[rows], lut)), target)
         else:
-            self._move(lambda levels, _: _interpolate(curve, levels), target)
+            self._move(lambda levels, _: _interpolate(curve, levels), target, onto)
 
-    def write_plane(self, plane: Array, target: Array) -> None:
+    def write_plane(self, plane: Array, target: Array, onto: Window | None) -> None:
         old = self.plane
         # As a shift, so that samples finer than the plane's floats keep their last digits.
-        self._move(lambda levels, rows: levels + (plane[rows] - old[rows]), target)
+        self._move(lambda levels, rows: levels + (plane[rows] - old[rows]), target, onto)
 
-    def _move(self, new_levels: Callable[[Array, slice], Array], target: Array) -> None:
+    def _move(
+        self, new_levels: Callable[[Array, slice], Array], target: Array, onto: Window | None
+    ) -> None:
         def remake(rows: slice) -> Array:
             light = self._to_light(self.pixels[rows])
             old = self.mode.read(light)
             inside = old.clip(0, 255)
             new = old + (new_levels(inside, rows) - inside)
-            return self._to_samples(self.mode.write(light, old, new), self.pixels[rows])
+            return self._to_samples(self.mode.write(light, old, new), self.pixels[rows], onto)
 
         self._write(remake, target)
 
@@ -67,24 +69,34 @@ class AnyDepthLayer(Layer):
 
     @property
     def _range(self) -> Window:
-        return self.window or self.frame.range_of(self.samples.start)
+        return self.window or self.frame.nominal
+
+    @property
+    def _is_inked(self) -> bool:
+        return self.frame.model is Model.CMYK or self.frame.negative
 
     def _to_light(self, samples: Array) -> Array:
         levels = self._range.to_levels(samples)
-        return inks_to_light(levels) if self.frame.model is Model.CMYK else levels
+        return inks_to_light(levels) if self._is_inked else levels
 
-    def _to_samples(self, light: Array, old: Array) -> Array:
-        """Integers fill their nominal range. Floats return to their own units."""
-        window, (black, white) = self._range, self.frame.nominal
-        if self.frame.model is Model.CMYK:
-            light = light_to_inks(light.clip(0, 255), window.to_levels(old))
-        if old.dtype.kind == "f":
-            was = window.to_levels(old)
-            moved = light.clip(np.minimum(was, 0), np.maximum(was, 255)) - was
-            return np.asarray(old + moved * ((window.high - window.low) / 255), old.dtype)
-        rounded = np.floor(light * ((white - black) / 255) + (black + 0.5))
+    def _to_samples(self, light: Array, source: Array, onto: Window | None) -> Array:
+        window, onto = self._range, onto or self.frame.nominal
+        if self._is_inked:
+            light = light_to_inks(light, window.to_levels(source))
+        if source.dtype.kind == "f":
+            was = window.to_levels(source)
+            light = light.clip(np.minimum(was, 0), np.maximum(was, 255))
+            if onto == window:  # as a shift, which leaves a sample that has not moved exact
+                return np.asarray(
+                    source + (light - was) * ((onto.high - onto.low) / 255), source.dtype
+                )
+            return onto.to_samples(light).astype(source.dtype)
         # The largest 64-bit integers round up, as floats, to something that does not fit.
-        return np.asarray(rounded.clip(black, np.floor(np.nextafter(white + 1.0, 0))), old.dtype)
+        rounded, most = (
+            np.floor(onto.to_samples(light) + 0.5),
+            np.nextafter(onto.high + 1.0, -np.inf),
+        )
+        return np.asarray(rounded.clip(np.floor(onto.low + 0.5), np.floor(most)), source.dtype)
 
 
 def _interpolate(curve: Curve, levels: Array) -> Array:

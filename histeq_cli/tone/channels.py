@@ -1,8 +1,8 @@
 """Sorts a picture's samples into channels: the sets of pixels that share one curve."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -13,10 +13,11 @@ from ..levels import LEVELS, Array, Curve, Histogram, Window, pool
 from .any_depth import AnyDepthLayer
 from .colour import GREY, Mode
 from .eight_bit import EightBitLayer
+from .extent import UNMEASURED, Extent
 from .layer import Layer
 from .masks import counted_in, voids_of
 from .settings import Settings
-from .window import UNMEASURED, Extent, WindowRule, check_window, choose_window
+from .window import WindowRule, check_window, choose_window, tails_of
 
 Value = TypeVar("Value")
 _SAMPLES_FOR_A_WINDOW = 1 << 22
@@ -25,6 +26,7 @@ _SAMPLES_FOR_A_WINDOW = 1 << 22
 @dataclass
 class Channel:
     layers: list[Layer]
+    _extents: dict[WindowRule, Extent | None] = field(default_factory=dict)
 
     @property
     def own_layers(self) -> list[Layer]:
@@ -53,30 +55,45 @@ class Channel:
         """Where the samples lie, as far as the rule needs to know. None if no pixel counts."""
         kinds = {(layer.pixels.dtype, layer.frame.nominal) for layer in self.layers}
         dtype, nominal = kinds.pop()
-        if kinds or not (rule == "data" or (rule == "auto" and dtype != np.uint8)):
+        fixed = rule == "full" or isinstance(rule, Window) or (rule == "auto" and dtype == np.uint8)
+        if kinds or fixed:
             return UNMEASURED
-        share = max(_SAMPLES_FOR_A_WINDOW // len(self.layers), 1)
-        values = np.concatenate([layer.values(share) for layer in self.layers])
-        return Extent.of(values, None if dtype.kind == "f" else nominal)
+        if rule not in self._extents:
+            share = max(_SAMPLES_FOR_A_WINDOW // len(self.layers), 1)
+            values = np.concatenate([layer.values(share) for layer in self.layers])
+            own_range = None if dtype.kind == "f" else nominal
+            self._extents[rule] = (
+                Extent.of(values, own_range, tails_of(rule)) if values.size else None
+            )
+        return self._extents[rule]
 
-    def window_by(self, rule: WindowRule) -> Window | None:
-        return choose_window(rule, self.extent(rule))
+    @property
+    def declared_window(self) -> Window | None:
+        """The one that the file says to show it through."""
+        return self.layers[0].frame.windows.get(self.layers[0].samples.start)
+
+    def window_by(self, settings: Settings) -> Window | None:
+        if settings.window == "auto" and self.declared_window:
+            return self.declared_window
+        return choose_window(settings.window, self.extent(settings.window), settings.even_levels)
 
     def through(self, window: Window | None) -> "Channel":
         if window == self.window:
             return self
-        return Channel(
-            [
-                open_layer(it.frame, it.samples, it.mode, it.counted, it.voids, window)
-                for it in self.layers
-            ]
-        )
+        layers = [
+            open_layer(it.frame, it.samples, it.mode, it.counted, it.voids, window)
+            for it in self.layers
+        ]
+        return Channel(layers, self._extents)
 
 
 def open_channels(frames: list[Frame], settings: Settings, bilevel: bool = False) -> list[Channel]:
     """The channels, with their windows. Bilevel frames are left out unless asked for."""
     channels = split_channels(frames, settings, bilevel)
-    windows = settings.windows or [each.window_by(settings.window) for each in channels]
+    coloured = [each for each in channels if not each.layers[0].is_spare]
+    if len(settings.windows) == len(coloured):  # ready curves that know of no spare samples
+        channels = coloured
+    windows = settings.windows or [each.window_by(settings) for each in channels]
     return list(map(Channel.through, channels, one_each(channels, windows)))
 
 
@@ -108,6 +125,9 @@ def _layers(frame: Frame, settings: Settings) -> Iterator[Layer]:
     else:
         # Lab's first sample is its lightness, and the other two are pure colour.
         colours = [slice(0, 1 if frame.model is Model.LAB else frame.model.width)]
+        # One that is only on or off is a mask that was not declared as such.
+        spares = (n for n in frame.spares if not _is_on_or_off(frame, n))
+        colours += [slice(n, n + 1) for n in spares]
     for colour in colours:
         counted = counted_in(frame, colour, settings.mask, voids)
         if mode is GREY or colour.stop - colour.start == 1:
@@ -115,6 +135,10 @@ def _layers(frame: Frame, settings: Settings) -> Iterator[Layer]:
                 yield open_layer(frame, slice(n, n + 1), GREY, counted, voids)
         else:
             yield open_layer(frame, colour, mode, counted, voids)
+
+
+def _is_on_or_off(frame: Frame, sample: int) -> bool:
+    return bool(np.isin(frame.samples[::8, ::8, sample], frame.nominal.ends).all())
 
 
 def open_layer(
@@ -128,24 +152,7 @@ def open_layer(
     """Samples that are levels already take the 8-bit path, and all others the general one."""
     if window and frame.samples.dtype.kind != "f":
         check_window(window, frame.nominal)
-    plain = window is None and frame.model is not Model.CMYK
+    plain = window is None and frame.model is not Model.CMYK and not frame.negative
     eight_bit = plain and frame.samples.dtype == np.uint8 and frame.nominal.high == 255
     kind = EightBitLayer if eight_bit else AnyDepthLayer
     return kind(frame, samples, mode, counted, voids, window)
-
-
-def window_notes(channels: list[Channel], settings: Settings) -> list[str]:
-    """What to tell a user who left the windows to `auto`."""
-    if not settings.windows:
-        return range_notes((channel.window for channel in channels), settings)
-    if settings.window != "auto" or not settings.strength or any(settings.windows):
-        return []
-    note = "the curve covers this file's nominal range, which its data does not fit (see --window)"
-    return [note] if any(channel.window_by("auto") for channel in channels) else []
-
-
-def range_notes(windows: Iterable[Window | None], settings: Settings) -> list[str]:
-    ranges = [f"{window.low:g}:{window.high:g}" for window in windows if window]
-    if not (ranges and settings.strength and settings.window == "auto"):
-        return []
-    return [f"using the data's own range, {', '.join(ranges)} (see --window)"]

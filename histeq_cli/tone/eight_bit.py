@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from .. import kernels
-from ..levels import Array, Curve, Histogram, to_lut
+from ..levels import Array, Curve, Histogram, Window, to_lut
 from .colour import GREY, LINKED, LUMA
 from .layer import Layer
 
@@ -29,7 +29,7 @@ class EightBitLayer(Layer):
     def plane_through(self, curve: Curve) -> Array:
         return kernels.Table(to_lut(curve), self.plane.size)(self.plane)
 
-    def write_curve(self, curve: Curve, target: Array) -> None:
+    def write_curve(self, curve: Curve, target: Array, onto: Window | None) -> None:
         plane = self.plane
         table = kernels.Table(to_lut(curve), plane.size)
         if plane.size == target.size and self.counted is None:  # the plane is the whole frame
@@ -37,7 +37,7 @@ class EightBitLayer(Layer):
         else:
             self._move(lambda rows: table(plane[rows]), target)
 
-    def write_plane(self, plane: Array, target: Array) -> None:
+    def write_plane(self, plane: Array, target: Array, onto: Window | None) -> None:
         self._move(lambda rows: plane[rows], target)
 
     def _move(self, new_levels: Callable[[slice], Array], target: Array) -> None:

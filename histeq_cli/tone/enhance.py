@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats.picture import Frame
+from ..formats.picture import Frame, Model
 from ..levels import Array, Curve, Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
-from .channels import Channel, one_each, open_channels, window_notes
+from .channels import Channel, one_each, open_channels
 from .layer import Layer
+from .notes import window_notes
 from .settings import Settings
 
 
@@ -37,9 +38,7 @@ def enhance(
         frame = adjustment.layer.frame
         if scored and not frame.auxiliary:
             changes.append(adjustment.change())
-        if settings.strength:  # at 0 nothing changes, and even a window would be a stretch
-            adjustment.write(results[frame].samples)
-        results[frame].windows |= adjustment.layer.float_windows
+        _carry_out(adjustment, results[frame], settings)
         if adjustment.curve is not None:
             curves[adjustment.layer.channel] = adjustment.curve
     windows, change = [channel.window for channel in channels], Change.pooled(changes)
@@ -59,8 +58,8 @@ class ByCurve(NamedTuple):
     def change(self) -> Change:
         return Change.through(self.layer.histogram, self.layer.rounded(self.curve).astype(float))
 
-    def write(self, target: Array) -> None:
-        self.layer.write_curve(self.curve, target)
+    def write(self, target: Array, onto: Window | None) -> None:
+        self.layer.write_curve(self.curve, target, onto)
 
 
 class ByPlane(NamedTuple):
@@ -73,8 +72,8 @@ class ByPlane(NamedTuple):
     def change(self) -> Change:
         return change_between(self.layer.plane, self.plane, self.layer.counted)
 
-    def write(self, target: Array) -> None:
-        self.layer.write_plane(self.plane, target)
+    def write(self, target: Array, onto: Window | None) -> None:
+        self.layer.write_plane(self.plane, target, onto)
 
 
 def adjustments(channels: list[Channel], settings: Settings) -> Iterator[ByCurve | ByPlane]:
@@ -85,6 +84,22 @@ def adjustments(channels: list[Channel], settings: Settings) -> Iterator[ByCurve
         else:
             curve = channel.curve(settings) if ready is None else ready
             yield from (ByCurve(layer, curve) for layer in channel.layers)
+
+
+def _carry_out(adjustment: ByCurve | ByPlane, result: Frame, settings: Settings) -> None:
+    """Write the layer, and leave with the frame the window that whoever shows it will need."""
+    layer = adjustment.layer
+    if settings.strength:
+        window = layer.onto(settings.onto)
+        adjustment.write(result.samples, window)
+        result.retoned = True
+    else:  # nothing changes, and for a photograph even a window would be a stretch
+        is_photograph = result.model is not Model.GREY and result.samples.dtype.kind != "f"
+        window = None if is_photograph and settings.window == "auto" else layer.window
+    own = range(layer.samples.start, layer.samples.stop)
+    result.windows = {n: each for n, each in result.windows.items() if n not in own}
+    result.windows |= dict.fromkeys(own, window) if window else {}
+    result.ignored = next((void for void in layer.voids if void != result.nodata), None)
 
 
 def _locally(layer: Layer, settings: Settings) -> Array:
@@ -101,4 +116,4 @@ def _to_write_on(frame: Frame, settings: Settings) -> Frame:
     """A copy, left blank where every sample is going to be written anyway."""
     blank = frame.is_plain and settings.strength
     samples = np.empty_like(frame.samples) if blank else frame.samples.copy()
-    return replace(frame, samples=samples, windows={})
+    return replace(frame, samples=samples)

@@ -18,7 +18,7 @@ def light_to_inks(light: Array, like: Array) -> Array:
     """
     if like.shape[2] == 1:
         return 255 - light
-    floor = 1e-4
+    floor, light = 1e-4, light.clip(0, 255)
     by_black = np.log((1 - like[..., 3:] / 255).clip(floor, 1 - floor))
     by_colours = np.log((1 - like[..., :3].min(axis=2, keepdims=True) / 255).clip(floor, 1))
     lightest = light.max(axis=2, keepdims=True) / 255

@@ -43,11 +43,11 @@ class Layer(ABC):
     def plane_through(self, curve: Curve) -> Array: ...
 
     @abstractmethod
-    def write_curve(self, curve: Curve, target: Array) -> None:
+    def write_curve(self, curve: Curve, target: Array, onto: Window | None) -> None:
         """Write the pixels, through the curve, into ``target``, which may be the frame's own."""
 
     @abstractmethod
-    def write_plane(self, plane: Array, target: Array) -> None:
+    def write_plane(self, plane: Array, target: Array, onto: Window | None) -> None:
         """Write the pixels, moved to these levels, into ``target``."""
 
     @property
@@ -60,17 +60,22 @@ class Layer(ABC):
         return self.frame.channel, self.samples.start
 
     @property
+    def is_spare(self) -> bool:
+        return self.samples.start in self.frame.spares
+
+    @property
     def is_flat(self) -> bool:
         """Whether no two counted pixels differ in level."""
         counted = self.plane if self.counted is None else self.plane[self.counted][np.newaxis]
         return all((counted[rows] == counted[:1, :1]).all() for rows in strips(counted))
 
-    @property
-    def float_windows(self) -> dict[int, Window]:
-        """Floats stay in their own units, so whoever shows them next needs the window too."""
-        if self.window is None or self.pixels.dtype.kind != "f":
-            return {}
-        return dict.fromkeys(range(self.samples.start, self.samples.stop), self.window)
+    def onto(self, asked: Window | None) -> Window | None:
+        """The values that new levels take, unless integers are to fill their nominal range."""
+        dtype, (black, white) = self.pixels.dtype, self.frame.nominal.ends
+        if dtype.kind == "f":
+            return asked or (self.window and Window(*self.window.ends))
+        fits = asked and black <= asked.low <= asked.high - 16 <= white - 16
+        return asked if fits and dtype != np.uint8 else None
 
     def values(self, most: int) -> Array:
         """The samples of the counted pixels, or of an even grid of about ``most`` of them."""

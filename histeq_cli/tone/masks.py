@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import nearest
 from ..errors import HisteqError
-from ..formats.metadata import exif
 from ..formats.picture import Frame
 from ..formats.samples import turn_back
 from ..levels import Array
@@ -15,7 +14,7 @@ from ..levels import Array
 def voids_of(frame: Frame, ignore: float | None) -> list[float]:
     """The no-data and ignored values as the frame would store them, if it can."""
     values = [value for value in (frame.nodata, ignore) if value is not None]
-    dtype, (black, white) = frame.samples.dtype, frame.nominal
+    dtype, (black, white) = frame.samples.dtype, frame.nominal.ends
     if dtype.kind == "f":
         limits = np.finfo(dtype)
         return [float(dtype.type(np.clip(value, limits.min, limits.max))) for value in values]
@@ -45,7 +44,7 @@ def counted_in(
 
 def _fit_mask(upright: Array, frame: Frame) -> Array:
     shape = frame.samples.shape[:2]
-    stored = turn_back(upright, exif.orientation(frame.metadata.exif))
+    stored = turn_back(upright, frame.orientation)
     for mask in (stored, upright):
         if mask.shape == shape:
             return mask

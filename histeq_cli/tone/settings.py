@@ -24,6 +24,7 @@ class Settings:
     # Ready-made, in place of the method's and the rule's: one a channel, or one for them all.
     curves: Sequence[Curve] = ()
     windows: Sequence[Window | None] = ()
+    onto: Window | None = None  # the values that deep results take: those of a reference
     max_pixels: int | None = None
     side_files: Sequence[str] = ()  # the mask, reference and curve that these were read from
 
@@ -38,6 +39,10 @@ class Settings:
     @property
     def shares_curves(self) -> bool:
         return bool(self.joint or self.smooth)
+
+    @property
+    def even_levels(self) -> bool:
+        return self.choice.method.even_levels
 
     @property
     def _mode_name(self) -> str:

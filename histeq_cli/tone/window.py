@@ -1,31 +1,42 @@
 """Chooses the range of deep data that the 256 levels cover."""
 
 import math
-from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import HisteqError, UsageError
-from ..levels import Array, Window
+from ..errors import HisteqError, require
+from ..levels import Window
+from .extent import Extent
+from .spacing import blur, is_lost, spread_out
 
-WindowRule = Literal["auto", "full", "data"] | Window
+_TAIL = 0.001  # the share of the samples at each end that does not count as the data's range
+_NARROW = 0.25  # integers that use less of their nominal range than this get a window
 
-_TAIL = 0.001
-_NARROW = 0.25
+
+class Percentiles(NamedTuple):
+    low: float
+    high: float
+
+
+WindowRule = Literal["auto", "full", "data"] | Window | Percentiles
 
 
 def parse_window(rule: str | tuple[float, float]) -> WindowRule:
     rules: tuple[WindowRule, ...] = ("auto", "full", "data")
     if isinstance(rule, str) and rule.lower() in rules:
         return rules[rules.index(rule.lower())]
+    in_percent = isinstance(rule, str) and rule.count("%") == 2
     try:
-        low, high = map(float, rule.split(":") if isinstance(rule, str) else rule)
+        ends = rule.replace("%", "", 2 * in_percent).split(":") if isinstance(rule, str) else rule
+        low, high = map(float, ends)
     except (TypeError, ValueError):
         low = high = math.nan
-    if not (low < high and math.isfinite(high - low)):
-        raise UsageError(f"the window '{rule}' must be auto, full, data, or LO:HI with LO below HI")
-    return Window(low, high)
+    require(
+        0 <= low < high <= 100 if in_percent else low < high and math.isfinite(high - low),
+        f"the window '{rule}' must be auto, full, data, LO:HI or LO%:HI%, with LO below HI",
+    )
+    return Percentiles(low, high) if in_percent else Window(low, high)
 
 
 def check_window(window: Window, nominal: Window) -> None:
@@ -37,51 +48,44 @@ def check_window(window: Window, nominal: Window) -> None:
         )
 
 
-class Extent(NamedTuple):
-    """Where some samples lie."""
-
-    core: Window  # nearly all of them
-    whole: Window  # all but the outliers, such as hot pixels
-    nominal: Window | None  # None for floats, which have no range of their own
-
-    @classmethod
-    def of(cls, values: Array, nominal: Window | None) -> "Extent | None":
-        if not values.size:
-            return None
-        skipped = int(_TAIL * values.size)
-        places = [skipped, values.size - 1 - skipped]
-        low, high = np.partition(values, places)[places].tolist()
-        if low < high:
-            # A tail that stays near the rest is data, and clipping it would lose detail.
-            reach = np.float64(high - low) / 2
-            values = values[(values >= low - reach) & (values <= high + reach)]
-        whole = Window(float(values.min()), float(values.max()))
-        return cls(Window(low, high) if low < high else whole, whole, nominal)
-
-    def __or__(self, other: "Extent") -> "Extent":
-        """Both sets of samples. Different types have only their nominal ranges in common."""
-        if self.nominal != other.nominal:
-            return UNMEASURED
-        return Extent(
-            _span([self.core, other.core]), _span([self.whole, other.whole]), self.nominal
-        )
+def tails_of(rule: WindowRule) -> tuple[float, float]:
+    if isinstance(rule, Percentiles):
+        return rule.low / 100, 1 - rule.high / 100
+    return _TAIL, _TAIL
 
 
-UNMEASURED = Extent(Window(0, 255), Window(0, 0), Window(0, 255))
-"""For samples that will use their nominal range wherever they lie."""
+def choose_window(rule: WindowRule, extent: Extent | None, even_levels: bool) -> Window | None:
+    """The window for samples of this extent, or None for their nominal range.
+
+    ``even_levels`` asks to keep the levels evenly spaced unless the scene would be lost.
+    """
+    even = even_window(rule, extent)
+    if rule != "auto" or extent is None or extent.whole.low == extent.whole.high:
+        return even
+    window = even or extent.nominal or extent.whole
+    bearable = 0.03 if is_lost(extent, window) else math.inf if even_levels else 0.07
+    return spread_out(extent) if blur(extent, window) > bearable else even
 
 
-def _span(windows: Sequence[Window]) -> Window:
-    return Window(min(each.low for each in windows), max(each.high for each in windows))
-
-
-def choose_window(rule: WindowRule, extent: Extent | None) -> Window | None:
-    """The window for samples of this extent, or None for their nominal range."""
+def even_window(rule: WindowRule, extent: Extent | None) -> Window | None:
     if isinstance(rule, Window):
         return rule
     if rule == "full" or extent is None or extent.whole.low == extent.whole.high:
         return None
+    if isinstance(rule, Percentiles):
+        return extent.core
     if rule == "auto" and extent.nominal:
         used = (extent.core.high - extent.core.low) / (extent.nominal.high - extent.nominal.low)
         return extent.whole if used < _NARROW else None
     return extent.whole
+
+
+def fill_value(extent: Extent | None) -> float | None:
+    """A value that many samples share, well beyond all the others: probably an untagged no-data."""
+    for points in (extent.points, extent.points[::-1]) if extent and extent.samples else ():
+        rest = points[points != points[0]]
+        if 0.02 < 1 - len(rest) / len(points) < 0.95 and len(np.unique(rest)) > 32:
+            near, far = rest[len(rest) // 200], rest[-len(rest) // 50]
+            if abs(near - points[0]) > 0.25 * abs(far - near):
+                return float(points[0])
+    return None

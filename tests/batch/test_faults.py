@@ -59,7 +59,7 @@ def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, j
         assert not alive_in(process.pid)
         said = process.stderr.read().decode()
     (done,) = re.fullmatch(
-        r"histeq: interrupted while enhancing, after (\d+) of 30 files\n", said
+        r"histeq: interrupted while enhancing, after at least (\d+) of 30 files\n", said
     ).groups()
     assert int(done) == 20 if jobs == 1 else int(done) <= len(files_in("out"))
     assert tones("out").items() <= batch.items()

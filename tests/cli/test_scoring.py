@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -119,12 +120,21 @@ def test_help_loads_no_opencv_and_ends_with_an_example(command):
     assert result.stdout.strip().splitlines()[-1].strip().startswith(f"Example: histeq {command}")
 
 
-def test_heic_without_its_extra_gets_a_remedy():
+def test_a_format_without_its_extra_gets_a_remedy():
     Path("site").mkdir()
-    Path("site/pillow_heif.py").write_text("raise ImportError")
-    Path("a.heic").write_bytes(b"\0\0\0\x18ftypheic")
-    result = histeq("enhance", "a.heic", "out", env=os.environ | {"PYTHONPATH": "site"}, code=1)
-    assert "a.heic: HEIC needs the extra 'heif'" in result.err
+    for module in ("pillow_heif", "pydicom", "astropy", "rawpy"):
+        Path(f"site/{module}.py").write_text("raise ImportError")
+    files = {
+        "heif": ("a.heic", b"\0\0\0\x18ftypheic"),
+        "dicom": ("scan", bytes(128) + b"DICM"),
+        "fits": ("a.fits", b"SIMPLE  =   T"),
+        "raw": ("a.NEF", b"MM\0*"),
+    }
+    for name, start in files.values():
+        Path(name).write_bytes(start)
+    result = histeq("enhance", ".", "out", env=os.environ | {"PYTHONPATH": "site"}, code=1)
+    for extra, (name, _) in files.items():
+        assert re.search(f"{name}: .* needs the extra '{extra}'", result.err)
 
 
 @pytest.mark.parametrize("window", ["auto", "data", "1000:3000"])

@@ -19,6 +19,7 @@ ROOT = settle(255 * (LEVELS / 255) ** 0.5)
         SavedCurve([Mapping(ROOT)]),
         SavedCurve([Mapping(ROOT, Window(-0.1, 1 / 3))], "value"),
         SavedCurve([Mapping(ROOT, Window(0, 255)), Mapping(LEVELS), Mapping(ROOT)], "rgb"),
+        SavedCurve([Mapping(ROOT, Window.through(1.07**LEVELS))], "linked"),
     ],
 )
 def test_a_curve_reloads_exactly(write, saved):
@@ -35,11 +36,11 @@ def test_the_stored_formats_as_documented():
     rows = (f"{k},{k / 2},{c},{100 * c + 2 * k},rgb" for c in range(3) for k in range(256))
     full = parse_curve("\n".join(["level,value,channel,sample,color", *rows]))
     assert full.colour == "rgb"
-    assert [each.window for each in full.mappings] == [(0, 510), (100, 610), (200, 710)]
+    assert [each.window.ends for each in full.mappings] == [(0, 510), (100, 610), (200, 710)]
 
     ours = "# histeq color value\n# histeq channels 1\n# histeq window0 5 9\n"
     cube = parse_curve(ours + "LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n")
-    assert (cube.colour, cube.mappings[0].window) == ("value", (5, 9))
+    assert (cube.colour, cube.mappings[0].window.ends) == ("value", (5, 9))
     assert (cube.mappings[0].curve == LEVELS / 2).all()
 
 

@@ -43,7 +43,10 @@ def test_lossless_files_hold_exactly_the_enhanced_pixels(format, modes, smaller)
         assert (load(output, mode) == enhance(KINDS[mode])).all()
 
 
-@pytest.mark.parametrize("target", [name for name in FORMATS if name not in ("HEIC", "PAM", "PFM")])
+NOT_BY_PILLOW = ("HEIC", "PAM", "PFM", "DICOM", "FITS", "camera raw")
+
+
+@pytest.mark.parametrize("target", [name for name in FORMATS if name not in NOT_BY_PILLOW])
 @pytest.mark.parametrize("mode", KINDS)
 def test_any_kind_converts_to_any_format(target, mode):
     output, losses = rewritten(saved(KINDS[mode], "TIFF"), to=target)

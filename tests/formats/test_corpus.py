@@ -11,7 +11,8 @@ import pytest
 import tifffile
 from PIL import ImageSequence
 
-from tests.support import histeq, load, needs, opened
+from histeq_cli.formats.files import decode
+from tests.support import files_in, histeq, load, needs, opened
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -96,6 +97,28 @@ def test_fax_pages_convert_as_libtiff_reads_them(corpus):
         assert (load("out.png") == load(corpus / "formats" / name)).all()
 
 
-def test_dicom_is_refused_by_name(corpus):
-    result = histeq("enhance", corpus / "formats/dicom", "out", code=1)
-    assert result.err.count("DICOM is not supported") == 6
+def validated(path):
+    said = subprocess.run(["dciodvfy", path], capture_output=True, text=True, errors="replace")
+    return {line for line in said.stderr.splitlines() if re.match("Error(?!.*UID)", line)}
+
+
+@needs("dciodvfy")
+def test_dicom_outputs_are_as_valid_as_their_inputs(corpus):
+    pytest.importorskip("pydicom")
+    source = corpus / "science/dicom"
+    histeq("enhance", source, "out", "--exclude", "RG*")
+    assert len(files_in("out")) == 23
+    # dciodvfy cannot read the first, and holds the second to another class's rules.
+    for name in set(files_in("out")) - {"image_dfl.dcm", "rtdose.dcm"}:
+        assert validated(f"out/{name}") <= validated(source / name), name
+
+
+def test_compressed_dicom_reads_as_its_uncompressed_twin(corpus):
+    pytest.importorskip("pydicom")
+    for twins in (
+        ("formats/dicom/693_UNCR", "science/dicom/693_J2KR"),
+        ("formats/dicom/emri_small", "science/dicom/emri_small_jpeg_ls_lossless"),
+        ("science/dicom/emri_small_RLE", "science/dicom/emri_small_big_endian"),
+    ):
+        one, other = (decode((corpus / f"{each}.dcm").read_bytes()).frames[-1] for each in twins)
+        assert (one.samples == other.samples).all()

@@ -8,7 +8,7 @@ from ...errors import HisteqError
 from ...threads import thread_count
 from ..boxes import box, boxes
 from ..catalogue import Saving
-from ..metadata import exif
+from ..metadata import exif, geo
 from ..picture import (
     INCHES_PER_METRE,
     Bytes,
@@ -25,6 +25,7 @@ from ..picture import (
 _START, _TILE, _END = b"\xff\x4f", b"\xff\x90", b"\xff\xd9"
 _CODING_STYLE, _COMMENT = b"\xff\x52", b"\xff\x64"
 _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+_GEO = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 _EXIF = b"JpgTiffExif->JP2"
 _PLAIN_SPACES = (16, 17, 18)  # sRGB, grey, and sYCC, which the decoder turns into sRGB
 _DEFAULT_QUALITY = 90
@@ -93,8 +94,12 @@ def _read_metadata(
             metadata.xmp = bytes(content[16:])
         elif kind == b"uuid" and content[:16] == _EXIF:
             metadata.exif = bytes(content[16:]).removeprefix(exif.PREFIX)
+        elif kind == b"uuid" and content[:16] == _GEO:
+            metadata.geo = bytes(content[16:])
         elif kind in (b"uuid", b"uinf", b"xml ", b"asoc", b"jp2i"):
-            metadata.extras.append(Extra("other JPEG 2000 boxes", kind, bytes(content)))
+            is_gml = b"gml.data" in bytes(content[:32])
+            label = "georeferencing as GML" if is_gml else "other JPEG 2000 boxes"
+            metadata.extras.append(Extra(label, kind, bytes(content)))
     return metadata
 
 
@@ -134,7 +139,8 @@ def _described(plain_header: Bytes, metadata: Metadata) -> Encoded:
         x, y = (min(round(each), 65535) for each in metadata.dpi)  # times 10^4/254 is per metre
         header[b"res "] = box(b"resc", struct.pack(">4H2b", y, 254, x, 254, 4, 4))
     header |= {extra.key: extra.data for extra in metadata.extras if extra.key == b"res "}
-    blocks = ((_XMP, metadata.xmp), (_EXIF, metadata.exif))
+    place = metadata.geo and geo.as_one_pixel(metadata.geo)
+    blocks = ((_XMP, metadata.xmp), (_EXIF, metadata.exif), (_GEO, place))
     return [
         box(b"jp2h", b"".join(box(*each) for each in header.items())),
         *(box(b"uuid", name + block) for name, block in blocks if block),

@@ -137,7 +137,7 @@ def _encode(frame: Frame, as_pam: bool) -> Encoded:
         black = np.packbits(frame.pixels == 0, axis=1)
         return [b"P4\n%s%d %d\n" % (comment, width, height), black.tobytes()]
 
-    peak = int(frame.nominal[1])
+    peak = int(frame.nominal.high)
     if as_pam:
         fields = b"WIDTH %d\nHEIGHT %d\nDEPTH %d\nMAXVAL %d" % (width, height, count, peak)
         header = b"P7\n%s%s\nTUPLTYPE %s\nENDHDR\n" % (comment, fields, _TUPLE_TYPES[count - 1])

@@ -66,7 +66,7 @@ class Dialect(NamedTuple):
     def numbers(self, entry: Entry) -> tuple[int, ...]:
         return struct.unpack(self.order + _CODES[entry.type] * entry.count, entry.value)
 
-    def entry(self, type: int, *numbers: int) -> Entry:
+    def entry(self, type: int, *numbers: float) -> Entry:
         count = len(numbers) // len(_CODES[type])
         return Entry(type, count, struct.pack(self.order + _CODES[type] * count, *numbers))
 

@@ -57,6 +57,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
 def encode(picture: Picture, saving: Saving) -> Encoded:
     first = picture.frames[0]
     old_layout, key, poster = first.storage.layout_as(_Layout)
+    key = key if first.bits == old_layout[0] else b""
     # A grey picture cannot carry the RGB profile that its palette could.
     palette = to_palette(first, even_grey=bool(first.metadata.icc))
     if palette is not None or key:

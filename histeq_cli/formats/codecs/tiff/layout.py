@@ -20,4 +20,5 @@ class Layout:
     tile: tuple[int, int] | None = None
     bits: int = 0
     premultiplied: bool = False
+    was_paletted: bool = False
     nodata_is_index: bool = False  # so the palette's indices must stay

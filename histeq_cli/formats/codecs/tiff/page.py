@@ -11,7 +11,6 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 from ....errors import HisteqError
 from ....levels import Array
 from ....threads import thread_count
-from ...catalogue import RAW
 from ...metadata.ifd import Dialect, Directory
 from ...palette import from_palette
 from ...picture import DamagedError, Frame, Model, Storage
@@ -37,7 +36,7 @@ _MODELS: dict[int, Model] = {
 
 def check_page(page: TiffPage, data: bytes) -> None:
     if page.is_dng or page.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW):
-        raise HisteqError(RAW)
+        raise HisteqError("it is camera raw; give it its own extension, such as .dng")
     if page.photometric not in _MODELS or page.imagedepth > 1 or page.sampleformat not in (1, 2, 3):
         kind = getattr(page.photometric, "name", page.photometric)
         raise HisteqError(f"this kind of TIFF ({kind}) is not supported; save it as RGB or grey")
@@ -88,7 +87,7 @@ def read_page(
     layout.photometric, layout.bits = page.photometric, page.bitspersample
     # In ImageJ a palette only tints the display, and the indices are the measurements.
     if page.photometric == PHOTOMETRIC.PALETTE and not stack and page.colormap is not None:
-        frame = _paletted(samples, page.colormap.T)
+        frame, layout.was_paletted = _paletted(samples, page.colormap.T), True
         if (nodata := _nodata(page)) is not None:
             frame.visible, layout.nodata_is_index = samples[..., 0] != nodata, True
     elif page.bitspersample == 1:
@@ -136,6 +135,7 @@ def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any], layout: L
         divide_by_alpha(frame)
     if page.photometric == PHOTOMETRIC.MINISWHITE:
         invert(frame)
+        frame.negative = samples.dtype.kind == "f"
     return frame
 
 

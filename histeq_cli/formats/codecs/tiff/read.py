@@ -15,7 +15,7 @@ from tifffile import TiffPage
 from ....errors import HisteqError
 from ...metadata.ifd import Dialect
 from ...picture import DamagedError, Frame, Picture, PixelLimit
-from . import tags
+from . import outdated, tags
 from .page import check_page, read_page, stored_peak
 
 
@@ -36,6 +36,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
 
         for index, page in enumerate(pages):
             directory = Dialect.of(data).read(data, page.offset, strict=True)
+            outdated.drop_pointers(directory, Dialect.of(data), pages, picture)
             frame = read_page(page, index, data, directory, stack)
             frame.channel = channels.get(index, 0)
             if bits and frame.samples.dtype == np.uint16:

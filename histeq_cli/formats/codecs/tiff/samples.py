@@ -7,9 +7,9 @@ from ...picture import Frame
 
 
 def invert(frame: Frame) -> None:
-    """Between white-is-zero and black-is-zero. Floats have no white, and stay as they are."""
+    """Between white-is-zero and black-is-zero. Floats have no white, and are marked instead."""
     if frame.samples.dtype.kind != "f":
-        black, white = frame.nominal
+        black, white = frame.nominal.ends
         grey = frame.samples[..., 0]
         np.subtract(black + white, grey, out=grey)
         frame.nodata = None if frame.nodata is None else black + white - frame.nodata
@@ -24,7 +24,7 @@ def multiply_by_alpha(frame: Frame) -> None:
 
 
 def _scale_by_alpha(frame: Frame, power: int) -> None:
-    white = frame.nominal[1]
+    white = frame.nominal.high
     for rows in strips(frame.samples):
         colour = frame.samples[rows, :, : frame.model.width]
         opacity = frame.samples[rows, :, frame.alpha, np.newaxis] / white

@@ -1,16 +1,14 @@
-"""TIFF's descriptive tags: which are kept, which other formats can take, and which go stale."""
+"""TIFF's descriptive tags: which are kept, and which of those other formats can take."""
 
 import re
-import struct
-from contextlib import suppress
 
-from ...metadata import exif, ifd, photoshop
-from ...metadata.ifd import BROKEN, Dialect, Directory, Entry, blob
+from ...metadata import exif, geo, ifd
+from ...metadata.ifd import Dialect, Directory, Entry, blob
 from ...metadata.previews import MAKER_NOTE
 from ...picture import Extra, Frame, Metadata, Picture
+from .outdated import DESCRIPTION, GDAL_METADATA, NODATA
 
-DESCRIPTION, SUB_IFDS, XMP, IPTC, PHOTOSHOP, ICC = 270, 330, 700, 33723, 34377, 34675
-_LAYERS, _GDAL_METADATA, _NODATA, _IMAGEJ_SIZES, _IMAGEJ = 37724, 42112, 42113, 50838, 50839
+SUB_IFDS, XMP, IPTC, ICC, _LAYERS = 330, 700, 33723, 34675, 37724
 _RESOLUTION = (exif.X_RESOLUTION, exif.Y_RESOLUTION, exif.RESOLUTION_UNIT)
 
 LAYOUT = {256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 292, 293, 317, 320}
@@ -31,9 +29,8 @@ _IN_EXIF = {
     ifd.GPS_IFD,
 }
 _IN_EXIF |= {18246, 18249, *range(40091, 40096)}  # Windows' rating, title and keywords
-_GEOTIFF = {33550, 33922, 34264, 34735, 34736, 34737, _GDAL_METADATA, 50844}
-_ESSENTIAL = {254, 301, 318, 319, 332, _NODATA}  # page kind, colour, no-data
-_STRUCTURAL = {*_RESOLUTION, 254, 255, 297, _NODATA}  # not worth a word when they are left behind
+_ESSENTIAL = {254, 301, 318, 319, 332, NODATA}  # page kind, colour, no-data
+_STRUCTURAL = {*_RESOLUTION, 254, 255, 297, NODATA}  # not worth a word when they are left behind
 _MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0")
 
 
@@ -47,7 +44,6 @@ def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture:
         for tag, entry in directory.items()
         if tag not in LAYOUT | _STALE and (entry.type not in (13, 18) or entry.child)
     }
-    _refresh(kept, frame, dialect)
     metadata = frame.metadata
     metadata.icc, metadata.xmp, metadata.iptc = (
         kept.pop(tag).value if tag in kept else b"" for tag in (ICC, XMP, IPTC)
@@ -56,46 +52,16 @@ def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture:
     if DESCRIPTION in kept and re.match(rb'ImageJ=|\{"shape"|<\?xml|<OME', kept[DESCRIPTION].value):
         metadata.extras.append(Extra("the stack's description", DESCRIPTION, kept.pop(DESCRIPTION)))
     metadata.exif = exif.build(dialect, {tag: kept.pop(tag) for tag in _IN_EXIF & kept.keys()})
+    metadata.geo = exif.build(dialect, {tag: kept.pop(tag) for tag in geo.TAGS & kept.keys()})
     for tag, entry in kept.items():
         label = (
-            "GeoTIFF tags" if tag in _GEOTIFF else "" if tag in _STRUCTURAL else "other TIFF tags"
+            "GDAL's metadata"
+            if tag == GDAL_METADATA
+            else ""
+            if tag in _STRUCTURAL
+            else "other TIFF tags"
         )
         metadata.extras.append(Extra(label, tag, entry, tag in _ESSENTIAL))
-
-
-def _refresh(kept: Directory, frame: Frame, dialect: Dialect) -> None:
-    """Take out what would still describe the old tones."""
-    if PHOTOSHOP in kept:
-        kept[PHOTOSHOP] = blob(1, photoshop.without_thumbnails(kept[PHOTOSHOP].value))
-    if _GDAL_METADATA in kept:
-        statistics = rb'\s*<Item name="STATISTICS_(?!VALID)[^>]*>[^<]*</Item>'
-        kept[_GDAL_METADATA] = _without(statistics, kept[_GDAL_METADATA])
-    if frame.samples.dtype.kind == "f":  # floats keep their range
-        return
-    if DESCRIPTION in kept and kept[DESCRIPTION].value.startswith(b"ImageJ="):
-        kept[DESCRIPTION] = _without(rb"\n(min|max)=[^\n\0]*", kept[DESCRIPTION])
-    if _IMAGEJ in kept and _IMAGEJ_SIZES in kept:
-        with suppress(*BROKEN):  # then ImageJ cannot read it either
-            sizes = dialect.numbers(kept[_IMAGEJ_SIZES])
-            kept[_IMAGEJ] = blob(1, _with_full_ranges(kept[_IMAGEJ].value, sizes, frame))
-
-
-def _without(pattern: bytes, text: Entry) -> Entry:
-    return blob(ifd.ASCII, re.sub(pattern, b"", text.value).rstrip(b"\0"))
-
-
-def _with_full_ranges(block: bytes, sizes: tuple[int, ...], frame: Frame) -> bytes:
-    """Reset ImageJ's display range for each channel, which would now show only white."""
-    order, item = ">" if block.startswith(b"IJIJ") else "<", 1
-    for kind, count in struct.iter_unpack(order + "II", block[4 : sizes[0]]):
-        if kind.to_bytes(4) == b"rang":
-            start = sum(sizes[:item])
-            ranges = struct.pack(order + "dd", *frame.nominal) * (
-                min(sizes[item], len(block)) // 16
-            )
-            return block[:start] + ranges + block[start + len(ranges) :]
-        item += count
-    return block
 
 
 def _drop_fixed_maker_note(directory: Directory, picture: Picture) -> None:
@@ -119,6 +85,7 @@ def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Di
         picture.losses.append("dropped a later page's EXIF, which has another byte order")
         described = {}
     directory = {tag: each for tag, each in described.items() if tag not in LAYOUT | _STALE}
+    directory |= geo.tags_in(metadata.geo, dialect)
     if metadata.dpi:
         for tag, dots in zip(_RESOLUTION, metadata.dpi, strict=False):
             directory[tag] = dialect.entry(ifd.RATIONAL, min(round(dots * 1000), 2**32 - 1), 1000)
@@ -128,8 +95,10 @@ def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Di
     blocks = {ICC: (ifd.UNDEFINED, metadata.icc), XMP: (1, metadata.xmp)}
     directory |= {tag: blob(type, value) for tag, (type, value) in blocks.items() if value}
     if metadata.iptc:  # declared as longs by tradition, and bytes all the same
-        padded = metadata.iptc + bytes(-len(metadata.iptc) % 4)
-        directory[IPTC] = Entry(ifd.LONG, len(padded) // 4, padded)
+        longs, odd = divmod(len(metadata.iptc), 4)
+        directory[IPTC] = (
+            blob(ifd.UNDEFINED, metadata.iptc) if odd else Entry(ifd.LONG, longs, metadata.iptc)
+        )
     if any(extra.key == exif.X_RESOLUTION for extra in metadata.extras):
         directory.pop(exif.RESOLUTION_UNIT, None)  # the source's own tags follow, unit or none
     return directory | {extra.key: extra.data for extra in metadata.extras}

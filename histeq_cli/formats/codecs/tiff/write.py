@@ -21,7 +21,7 @@ from ...metadata.ifd import LONG, LONG8, RATIONAL, SHORT, Dialect, Directory
 from ...palette import to_palette
 from ...picture import Bytes, Encoded, Frame, Model, Picture
 from ..jpeg.pixels import DEFAULT_QUALITY
-from . import tags
+from . import outdated, tags
 from .layout import Layout
 from .samples import invert, multiply_by_alpha
 
@@ -73,13 +73,15 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
         return _Page(described | layout, list(frame.storage.segments))
 
     samples, bits, photometric, layout = _stored_samples(frame, dialect)
+    outdated.refresh(described, frame, dialect, picture)
     height, width, count = samples.shape
     compression = _compression(frame, bits, picture)
     planar = source.planar and compression in _LOSSLESS
     if source.planar and not planar:
         tags.forget_shape(described)
     predicts = compression in _LOSSLESS - {COMPRESSION.NONE} and bits == 8 * samples.itemsize
-    predictor = (source.predictor or (3 if samples.dtype.kind == "f" else 2)) if predicts else 1
+    usual = 3 if samples.dtype.kind == "f" else 2
+    predictor = min(source.predictor or usual, usual) if predicts else 1
     strip_rows = max(_STRIP_BYTES // samples[0].nbytes // 16, 1) * 16  # JPEG needs whole blocks
     rows, columns = source.tile or (strip_rows, width)
     if photometric == PHOTOMETRIC.YCBCR and compression != COMPRESSION.JPEG:
@@ -129,7 +131,7 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
     if source.nodata_is_index:
         raise HisteqError("a palette with no-data takes only one plain curve; use --to png")
     photometric = _PHOTOMETRICS.get(frame.model, PHOTOMETRIC.MINISBLACK)
-    if source.photometric is None or frame.palette is not None:
+    if source.photometric is None or source.was_paletted:
         spare = frame.samples.shape[2] - frame.model.width
         layout = {338: dialect.entry(SHORT, 2)} if spare else {}
         return frame.samples, 8 * frame.samples.itemsize, photometric, layout
@@ -141,14 +143,18 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
     layout = {tag: old[tag] for tag in (320, 338) if tag in old}
     if 281 in old and dialect.numbers(old[281])[0] == frame.peak:
         layout[281] = old[281]  # as a declared depth, MaxSampleValue still holds
-    return frame.samples, source.bits, source.photometric, layout
+    if not frame.retyped:
+        return frame.samples, source.bits, source.photometric, layout
+    # A table that tints the display has an entry for each value of the old depth.
+    tinted = layout.pop(320, None) and source.photometric == PHOTOMETRIC.PALETTE
+    return frame.samples, frame.bits, photometric if tinted else source.photometric, layout
 
 
 def _compression(frame: Frame, bits: int, picture: Picture) -> int:
     old = COMPRESSION(frame.storage.layout_as(Layout).compression)
     if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8 and frame.storage.lossy:
         return COMPRESSION.JPEG
-    if old in _LOSSLESS or old == COMPRESSION.WEBP:
+    if old in _LOSSLESS or (old == COMPRESSION.WEBP and bits == 8):
         return int(old)
     picture.losses.append(f"{old.name} compression cannot be written; used Deflate")
     return COMPRESSION.ADOBE_DEFLATE

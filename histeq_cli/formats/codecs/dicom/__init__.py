@@ -1,0 +1,11 @@
+"""DICOM, through the optional pydicom."""
+
+from ....errors import HisteqError, needs_extra
+
+try:
+    from .read import decode
+    from .write import encode
+except ImportError:
+    raise HisteqError(needs_extra("DICOM", "dicom", "pydicom")) from None
+
+__all__ = ["decode", "encode"]
