@@ -11,9 +11,19 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+_limit = 0
+
+
+def limit_threads(count: int) -> None:
+    """For every library. On macOS, OpenCV heeds no count but 0, and reports all the cores."""
+    global _limit
+    _limit = count
+    cv2.setNumThreads(0 if count == 1 else count)
+
+
 def thread_count() -> int:
-    """One setting governs every library: a pool worker sets OpenCV's to 1."""
-    return max(cv2.getNumThreads(), 1)
+    """A caller of the API sets it through OpenCV."""
+    return _limit or max(cv2.getNumThreads(), 1)
 
 
 def started(function: Callable[[], object]) -> threading.Thread | None:

@@ -63,7 +63,7 @@ def atomic_file(
     ``in_place`` is for when the old file is the only copy: the new one reaches the disk first.
     """
     folder = os.path.dirname(path) or "."
-    temporary = os.path.join(folder, f".histeq-{_HOST}-{os.getpid()}-{os.urandom(6).hex()}.tmp")
+    temporary = _temporary_in(folder)
     try:
         old = os.stat(path) if os.path.exists(path) else None
         if old and existing != "skip" and (problem := obstacle(path, old)):
@@ -77,7 +77,13 @@ def atomic_file(
                 os.fsync(file.fileno())
         if dates:
             os.utime(temporary, ns=(dates.st_atime_ns, dates.st_mtime_ns))
-        _put_in_place(output, temporary, path, existing)
+        try:
+            _put_in_place(output, temporary, path, existing)
+        except PermissionError as error:  # the folder has just taken a file, so it is not at fault
+            if output.backup and os.path.exists(path):
+                _remove(path + output.backup)
+            cause = "it is open in another program, or is someone else's"
+            raise HisteqError(f"cannot replace {path}: {cause}") from error
     except OSError as error:
         if error.errno in (errno.EISDIR, errno.ENAMETOOLONG):
             raise HisteqError(f"cannot write {path}: {explain(error)}") from error
@@ -118,6 +124,25 @@ def obstacle(path: str, found: os.stat_result) -> str:
     if not (found.st_mode & 0o222 and os.access(path, os.W_OK)):  # root has access to anything
         return f"{path} is write-protected; allow writing to it, or move it away"
     return ""
+
+
+def _temporary_in(folder: str) -> str:
+    return os.path.join(folder, f".histeq-{_HOST}-{os.getpid()}-{os.urandom(6).hex()}.tmp")
+
+
+def ignores_case(folder: str) -> bool:
+    """Whether the disk takes A for a. It is tried, as any system may have mounted either kind."""
+    folder = os.path.abspath(folder)
+    while not os.path.isdir(folder):
+        folder = os.path.dirname(folder)
+    trial = _temporary_in(folder)
+    try:
+        open(trial, "xb").close()
+        return os.path.exists(os.path.join(folder, os.path.basename(trial).upper()))
+    except OSError:
+        return True
+    finally:
+        _remove(trial)
 
 
 def make_folder(path: str) -> None:

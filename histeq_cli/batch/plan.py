@@ -1,17 +1,18 @@
 """Decides where each input goes, and which need no work, before anything is written."""
 
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import chain
+from unicodedata import normalize
 
 import numpy as np
 
 from ..errors import UsageError, explain
 from ..levels import Array
-from .atomic import obstacle
+from .atomic import ignores_case, obstacle
 from .destination import Destination
 from .discovery import Source
 from .executors import Failure
@@ -92,7 +93,7 @@ def _last_change_for_all(sources: list[Source], changed: Array, job: Job) -> int
     # A folder's own time also shows that a file has left it.
     folders = filter(os.path.isdir, {os.path.dirname(source.path) or "." for source in sources})
     return max(
-        chain([int(changed.max(initial=0))], (os.stat(each).st_ctime_ns for each in folders))
+        chain([int(changed.max(initial=0))], (last_change(each, os.stat(each)) for each in folders))
     )
 
 
@@ -104,7 +105,7 @@ def _look_at_outputs(plan: Plan, job: Job, changed: Array | None) -> Array:
     for index, task in enumerate(plan):
         if task.failure:
             continue
-        names[index] = hash(_as_the_disk_sees(task.output))
+        names[index] = hash(_folded(task.output))
         with suppress(OSError):
             found = os.stat(task.output)
             outputs[index] = found.st_dev, found.st_ino % 2**64
@@ -125,15 +126,17 @@ def _look_at_outputs(plan: Plan, job: Job, changed: Array | None) -> Array:
     return outputs
 
 
-def _as_the_disk_sees(path: str) -> str:
-    return path if sys.platform == "linux" else path.casefold()
+def _folded(path: str) -> str:
+    return normalize("NFC", path).casefold()
 
 
 def _refuse_clashes(plan: Plan, hashes: Array) -> None:
     ordered, first_to = np.sort(hashes), dict[str, int]()
+    is_blind = cache(ignores_case)
     repeated = set(ordered[1:][ordered[1:] == ordered[:-1]].tolist())
     for index in (index for index, value in enumerate(hashes) if repeated and value in repeated):
         output = plan.destination.output_for(plan.sources[index])
-        if (first := first_to.setdefault(_as_the_disk_sees(output), index)) != index:
+        as_the_disk_sees = _folded(output) if is_blind(os.path.dirname(output)) else output
+        if (first := first_to.setdefault(as_the_disk_sees, index)) != index:
             for one, other in ((first, index), (index, first)):
                 plan.problems[one] = f"clashes with {plan.sources[other].path} over {output}"

@@ -66,10 +66,12 @@ def carry_over(task: Task, frame: Frame, turned: bool, existing: Existing) -> li
             with atomic_file(beside, existing) as output:
                 output.write([content])
             notes += Task(path, beside, "done", backup=output.backup).remarks
-    if os.path.isfile(stale := task.output + OVERVIEWS):  # it would show the old tones
-        notes.append(f"set {stale} aside as {backups.set_aside(stale)}, as it no longer holds")
-        with suppress(FileNotFoundError):
-            os.unlink(stale)
+    carried = {_suffix_of(path, task.input).lower() for path in task.sidecars} - {OVERVIEWS}
+    for suffix in (each for each in (MASK, STATISTICS, OVERVIEWS) if each not in carried):
+        if os.path.isfile(stale := task.output + suffix):  # it is of the picture that was there
+            notes.append(f"set {stale} aside as {backups.set_aside(stale)}, as it no longer holds")
+            with suppress(FileNotFoundError):
+                os.unlink(stale)
     return notes
 
 

@@ -25,7 +25,7 @@ class Update(NamedTuple):
         if not (newer and made.st_size):
             return False
         if seal := seal_of(output):
-            return seal.settings == record.digest(self.settings.encode())
+            return seal.settings == record.digest_of(self.settings, os.path.getsize(input))
         # A plain copy of the input has its date too.
         return not (self.keep_dates and self.settings and takes_a_record(output))
 

@@ -1,6 +1,9 @@
 """The Typer application. A subcommand's module is imported only when it runs."""
 
+import os
+import sys
 from collections.abc import Callable
+from glob import glob
 from importlib import import_module
 from inspect import Parameter, Signature, get_annotations
 from typing import Annotated, Any
@@ -27,6 +30,12 @@ def _histeq(version: Annotated[bool, _VERSION] = False) -> None:
     """Enhance the contrast of images without washing them out."""
 
 
+def _matches(pattern: str) -> list[str]:
+    """Windows leaves wildcards to the program. Typer would expand them in every option too."""
+    is_wild = not os.path.exists(pattern) and ("*" in pattern or "?" in pattern)
+    return (is_wild and sorted(glob(pattern.replace("[", "[[]"), recursive=True))) or [pattern]
+
+
 def _command(name: str) -> Callable[..., int]:
     """A function with a parameter for each option, which is the form that Typer takes."""
     declared: Any = COMMANDS[name]
@@ -34,6 +43,8 @@ def _command(name: str) -> Callable[..., int]:
     def command(**values: object) -> int:
         options = declared()
         vars(options).update(values)
+        if sys.platform == "win32" and values.get("paths"):
+            options.paths = [path for each in options.paths for path in _matches(each)]
         console.begin(bool(values.get("quiet")))
         return int(import_module(f".{name}", __package__).run(options))
 
@@ -65,7 +76,10 @@ def run(arguments: list[str]) -> int:
             _command(name)
         )
     try:
-        return int(app(arguments, prog_name="histeq", standalone_mode=False) or 0)
+        return int(
+            app(arguments, prog_name="histeq", standalone_mode=False, windows_expand_args=False)
+            or 0
+        )
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         if message := error.format_message().rstrip("."):  # none when it has shown the help

@@ -6,9 +6,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from ..formats.colour_space import restate_as_profile, to_srgb, tone_map
 from ..formats.depth import rescale
 from ..formats.picture import Frame, Model
-from ..formats.samples import drop_spare_samples, flatten, to_rgb, to_srgb, turn
+from ..formats.samples import drop_spare_samples, flatten, to_rgb, turn
 from ..levels import Array
 
 
@@ -16,6 +17,8 @@ def preview(source: Frame, side: int) -> Array:
     step = max(math.floor(max(source.size) / side / 2), 1)
     frame = replace(source, samples=source.samples[::step, ::step].copy())
     frame.metadata = replace(source.metadata)
+    tone_map(frame)
+    restate_as_profile(frame)
     pixels = _as_rgb(frame)
     scale = min(side / max(frame.size), 1)
     size = [max(round(length * scale), 1) for length in frame.size]

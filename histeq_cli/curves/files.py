@@ -180,11 +180,11 @@ def _parse_cube(text: str) -> SavedCurve:
             case [first, *_] if first != "TITLE" and not first.startswith("#"):
                 if len(words) != 3:
                     raise HisteqError(f"line {line}: expected three numbers")
-                rows.append([_read(word, line, 0, 1) for word in words])
+                rows.append([_read(word, line, -0.5, 1.5) for word in words])
     if not rows or len(rows) != size:
         raise HisteqError(f"it promises {size:g} rows and has {len(rows)}")
 
-    columns = 255 * np.array(rows).T
+    columns = 255 * np.array(rows).clip(0, 1).T
     apart = not (columns == columns[0]).all() or ours.get("channels", (0, []))[1] == ["3"]
 
     def window(key: str) -> Window | None:

@@ -16,7 +16,7 @@ class Format(NamedTuple):
     codec: str  # a module of `codecs`
     extensions: tuple[str, ...]
     signature: bytes  # a regular expression for the start of the file
-    # Which of: alpha pages animation floats nodata exif icc xmp iptc comment dpi geo, and
+    # Which of: alpha pages animation floats nodata exif icc cicp xmp iptc comment dpi geo, and
     # orientation, where viewers heed that EXIF tag.
     holds: str
     depths: tuple[int, ...] = (8,)  # of unsigned samples; none means floats only
@@ -74,16 +74,16 @@ FORMATS = {each.name: each for each in (
            models=(Model.GREY, Model.RGB, Model.CMYK), largest_side=65500, largest_block=65500,
            largest_profile=255 * 65500),
     Format("PNG", "png", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
-           "alpha animation exif orientation icc xmp comment dpi", (8, 16), _WITH_BILEVEL),
+           "alpha animation exif orientation icc cicp xmp comment dpi", (8, 16), _WITH_BILEVEL),
     Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"), rb"II[*+]\0|MM\0[*+]",
            "alpha pages floats nodata exif orientation icc xmp iptc comment dpi geo",
            (8, 16, 32), tuple(Model)),
     Format("WebP", "webp", (".webp",), rb"RIFF....WEBP",
            "alpha animation exif orientation icc xmp", models=(Model.RGB,), largest_side=16383),
     Format("AVIF", "avif", (".avif",), rb"\0\0\0.ftyp(?:avi[fs]|m[is]f1(?:....){1,8}avi[fs])",
-           "alpha animation exif orientation icc xmp", (8, 10, 12), animation_depths=(8,)),
+           "alpha animation exif orientation icc cicp xmp", (8, 10, 12), animation_depths=(8,)),
     Format("HEIC", "heif", (".heic", ".heif", ".hif"), rb"\0\0\0.ftyp(?:he[iv][cxms]|m[is]f1)",
-           "alpha pages exif orientation icc xmp", (8, 10, 12)),
+           "alpha pages exif orientation icc cicp xmp", (8, 10, 12)),
     Format("BMP", "bmp", (".bmp",), rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
            "alpha icc dpi", models=_WITH_BILEVEL),
     Format("GIF", "gif", (".gif",), rb"GIF8[79]a", "alpha animation comment", largest_side=65535),

@@ -1,13 +1,16 @@
 """Makes a picture fit another format, or sheds its metadata, and says what is lost."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..errors import HisteqError
 from .catalogue import Format
-from .depth import fit_depth
-from .metadata import exif, xmp
+from .colour_space import restate_as_profile, to_srgb, tone_map
+from .depth import fit_depth, rescale
+from .metadata import cicp, exif, xmp
 from .picture import Frame, Metadata, Model, Picture
-from .samples import drop_spare_samples, flatten, to_rgb, to_srgb, turn
+from .samples import drop_spare_samples, flatten, to_rgb, turn
 
 _BLOCKS = {"exif": "EXIF", "xmp": "XMP", "iptc": "IPTC", "comment": "the comment"}
 _BLOCKS["geo"] = "georeferencing (GeoTIFF tags)"
@@ -17,8 +20,13 @@ def strip(picture: Picture) -> None:
     """Keep only the metadata that the picture needs in order to look right."""
     for frame in picture.frames:
         make_upright(frame)
-        essential = [extra for extra in frame.metadata.extras if extra.essential]
-        frame.metadata = Metadata(icc=frame.metadata.icc, extras=essential)
+        if exif.says_adobe_rgb(frame.metadata.exif):
+            restate_as_profile(frame)
+        old = frame.metadata
+        essential = [extra for extra in old.extras if extra.essential]
+        frame.metadata = Metadata(icc=old.icc, cicp=old.cicp, extras=essential)
+        for extra in (extra for extra in old.extras if extra.is_content):
+            picture.drop(extra.label)
 
 
 def make_upright(frame: Frame) -> None:
@@ -41,7 +49,15 @@ def adapt(picture: Picture, target: Format) -> None:
     lost = _adapt_frames(picture, target)
     if len(picture.frames) > 1 and target.animation_depths:
         target = target._replace(depths=target.animation_depths)
+    declared = replace(picture.frames[0].metadata)
     for frame in picture.frames:
+        if picture.plays is not None or frame.duration is not None:  # one word for all its frames
+            frame.metadata.icc, frame.metadata.cicp = declared.icc, declared.cicp
+        if (
+            picture.format == "DICOM" and frame.windows and frame.samples.dtype.kind == "u"
+        ):  # as a viewer would, whatever the depth
+            rescale(frame, 8 if frame.samples.itemsize == 1 else 16, always=True)
+        lost += _adapt_colours(frame, target)
         lost += _adapt_samples(frame, target)
         lost += _adapt_metadata(frame, target)
         frame.palette = frame.storage.layout = frame.storage.segments = None
@@ -77,6 +93,18 @@ def _require_alike(frames: list[Frame], target: Format) -> None:
         raise HisteqError(f"{target.name} needs frames of one size and kind; use --to tif")
 
 
+def _adapt_colours(frame: Frame, target: Format) -> list[str]:
+    if cicp.is_hdr(frame.metadata.cicp) and target.can_hold("cicp"):
+        return []
+    if tone_map(frame):
+        return ["HDR (tone-mapped to sRGB)"]
+    # More programs heed a profile than PNG's codes.
+    if not (frame.metadata.cicp and target.can_hold("cicp")) or target.codec == "png":
+        restate_as_profile(frame)
+        frame.metadata.cicp = None
+    return []
+
+
 def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     lost = []
     if frame.visible is not None and frame.alpha is None and frame.model is not Model.BILEVEL:
@@ -103,8 +131,14 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
         if frame.model is Model.BILEVEL and Model.GREY in target.models:
             frame.model = Model.GREY
         else:
-            lost += ["the grey ICC profile"] if frame.metadata.icc_space == b"GRAY" else []
+            lost += (
+                ["the grey ICC profile (converted to sRGB)"]
+                if frame.metadata.icc_space == b"GRAY"
+                else []
+            )
             to_rgb(frame)
+    if len(frame.metadata.icc) > target.largest_profile * target.can_hold("icc"):
+        lost.append(f"the ICC profile{' (converted to sRGB)' if to_srgb(frame) else ''}")
     lost += fit_depth(frame, target)
     if frame.alpha is not None and not target.can_hold("alpha"):
         lost += ["transparency (laid over white)"] if flatten(frame) else []
@@ -114,7 +148,7 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
 def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
     metadata = frame.metadata
     lost = [extra.label for extra in metadata.extras if extra.label]
-    metadata.extras = []
+    metadata.extras, metadata.xmp = [], xmp.without_attachments(metadata.xmp)
     if target.can_hold("dpi"):
         metadata.dpi = metadata.dpi or exif.resolution(metadata.exif)
     elif metadata.dpi:
@@ -126,6 +160,4 @@ def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
         if size and (size > target.largest_block or not target.can_hold(block)):
             setattr(metadata, block, b"")
             lost.append(label)
-    if len(metadata.icc) > target.largest_profile * target.can_hold("icc"):
-        lost.append(f"the ICC profile{' (converted to sRGB)' if to_srgb(frame) else ''}")
     return lost

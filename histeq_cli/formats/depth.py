@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from ..arrays import strips
+from ..levels import Window
 from .catalogue import Format
 from .picture import Frame, Model
 
@@ -23,6 +24,8 @@ def rescale(frame: Frame, bits: int | None, always: bool = False) -> None:
     if as_it_is and (source.dtype, frame.nominal.high) == (dtype, peak):
         return
     windows = [frame.range_of(n) for n in range(source.shape[2])]
+    if frame.alpha is not None:  # opacity starts at 0, even in signed samples
+        windows[frame.alpha] = Window(0, frame.nominal.high)
     result = np.empty(source.shape, dtype)
     voids = [value for value in (frame.nodata, frame.ignored) if value is not None]
     holed = source.dtype.kind == "f" and any(

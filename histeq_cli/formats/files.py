@@ -45,7 +45,7 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
         raise DamagedError("it holds no picture")
     for frame, block in product(picture.frames, ("exif", "icc", "xmp", "iptc", "comment")):
         check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
-    picture.format = found.name
+    picture.format, picture.file_size = found.name, len(data)
     if all(frame.model is Model.BILEVEL for frame in picture.frames):
         picture.verbatim = data
     return picture
@@ -84,5 +84,7 @@ def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None =
         convert.adapt(picture, target)
     if made_with is None or saving.strip:
         return _codec(target).encode(picture, saving)
-    record.put_in(picture.frames[0].metadata, target, record.text_of(*made_with, earlier))
+    record.put_in(
+        picture.frames[0].metadata, target, record.text_of(*made_with, picture.file_size, earlier)
+    )
     return record.sealed(_codec(target).encode(picture, saving))

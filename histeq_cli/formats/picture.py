@@ -11,6 +11,7 @@ from ..levels import Array, Window
 from .metadata import exif
 
 INCHES_PER_METRE = 1 / 0.0254
+CREDENTIALS = "the content credentials (C2PA), whose signature any change would break"
 DEFAULT_MAX_PIXELS = 1_000_000_000
 LARGEST_METADATA = 64 << 20  # bytes, of one block
 
@@ -60,6 +61,7 @@ class Extra(NamedTuple):
     key: Any
     data: Any
     essential: bool = False  # the picture looks wrong without it, so `--strip` keeps it
+    is_content: bool = False  # a picture or a film, so `--strip` says that it goes
 
 
 @dataclass
@@ -70,6 +72,7 @@ class Metadata:
     iptc: bytes = b""
     comment: bytes = b""
     geo: bytes = b""  # GeoTIFF's tags, as a TIFF structure
+    cicp: tuple[int, int] | None = None  # primaries and transfer, by H.273, unless they are sRGB's
     dpi: tuple[float, float] | None = None
     extras: list[Extra] = field(default_factory=list)
 
@@ -93,6 +96,11 @@ class Storage:
     subsampling: str = "444"
     segments: list[bytes] | None = None  # the compressed pixels, while they can be copied as is
     layout: object = None  # the rest, in a record that the source's own codec defines
+
+    @property
+    def chroma(self) -> str:
+        """The nearest subsampling that video codecs have."""
+        return self.subsampling if self.subsampling in ("444", "422") else "420"
 
     def layout_as(self, kind: type[Layout]) -> Layout:
         """A codec's own record, or its defaults for a frame that came from another format."""
@@ -196,6 +204,15 @@ class Picture:
     verbatim: bytes = b""  # the whole file, when there is nothing in it to enhance
     notes: list[str] = field(default_factory=list)  # what to tell whoever reads this file
     losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again
+    file_size: int = 0
+
+    def drop(self, what: str) -> None:
+        """Whatever a codec finds and does not keep, it names here."""
+        self.losses.append(f"dropped {what}")
+
+    def drop_trailer(self, trailer: Bytes) -> None:
+        if bytes(trailer).strip(b"\0\xff \t\r\n\x1a"):
+            self.drop(f"{len(trailer):,} bytes that followed the picture")
 
 
 @dataclass

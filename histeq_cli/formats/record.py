@@ -36,6 +36,11 @@ def digest(*parts: Bytes) -> str:
     return f"{checksum:08x}"
 
 
+def digest_of(settings: str, input_size: int) -> str:
+    """The size shows a swap of inputs that dates miss, as they can on Windows."""
+    return digest(f"{settings} {input_size}".encode())
+
+
 def has_a_place(format: Format) -> bool:
     return format.can_hold("xmp") or format.can_hold("comment")
 
@@ -52,11 +57,11 @@ def take_out(metadata: Metadata) -> list[bytes]:
     return [_SEAL.sub(b"", each) for each in found]
 
 
-def text_of(settings: str, details: str = "", earlier: list[bytes] | None = None) -> bytes:
+def text_of(settings: str, details: str, input_size: int, earlier: list[bytes]) -> bytes:
     """``details`` are what the settings led to in this one picture."""
     step = f"histeq {__version__} {settings}{details}".encode("ascii", "backslashreplace")
-    seal = b" [settings " + digest(settings.encode()).encode() + _UNCHECKED
-    return b"; then ".join([*(earlier or []), step]).replace(b"\n", b" ") + seal
+    seal = b" [settings " + digest_of(settings, input_size).encode() + _UNCHECKED
+    return b"; then ".join([*earlier, step]).replace(b"\n", b" ") + seal
 
 
 def put_in(metadata: Metadata, format: Format, text: bytes) -> None:

@@ -1,12 +1,11 @@
 """Changes of depth, colour model and orientation that leave a frame looking the same."""
 
-import io
-
 import cv2
 import numpy as np
 
 from ..arrays import strips
 from ..levels import Array
+from .colour_space import through_profile, to_srgb
 from .depth import rescale
 from .picture import Frame, Model
 
@@ -57,6 +56,8 @@ def flatten(frame: Frame) -> bool:
 def to_rgb(frame: Frame) -> None:
     """Convert from any other model, through the frame's ICC profile where it has a usable one."""
     if frame.model in (Model.GREY, Model.BILEVEL):
+        if frame.metadata.icc_space == b"GRAY":  # it cannot stay on RGB
+            to_srgb(frame)
         frame.samples = frame.samples.take([0, 0, 0, *range(1, frame.samples.shape[2])], axis=2)
         frame.windows = dict.fromkeys(range(3), frame.windows[0]) if frame.windows else {}
     else:
@@ -67,36 +68,10 @@ def to_rgb(frame: Frame) -> None:
                 colour + np.array([0, 128, 128], np.uint8), cv2.COLOR_Lab2RGB
             )
         else:
-            rgb = _through_profile(colour, "CMYK", frame.metadata.icc)
+            rgb = through_profile(colour, frame.metadata.icc)
         if rgb is None:
             rgb = cv2.multiply(~colour[..., :3], ~colour[..., [3, 3, 3]], scale=1 / 255)
         frame.samples = np.concatenate([rgb, rest], axis=2)
     frame.model, frame.alpha = Model.RGB, None if frame.alpha is None else 3
     if frame.metadata.icc_space != b"RGB":
         frame.metadata.icc = b""
-
-
-def to_srgb(frame: Frame) -> bool:
-    """Drop the ICC profile, converting 8-bit RGB to sRGB first. Returns whether it did convert."""
-    profile, frame.metadata.icc = frame.metadata.icc, b""
-    if frame.model is not Model.RGB or frame.samples.dtype != np.uint8:
-        return False
-    rgb = _through_profile(frame.samples[..., :3], "RGB", profile)
-    if rgb is not None:
-        frame.samples[..., :3] = rgb
-    return rgb is not None
-
-
-def _through_profile(colour: Array, mode: str, profile: bytes) -> Array | None:
-    from PIL import Image, ImageCms
-
-    try:
-        source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
-        transform = ImageCms.buildTransform(source, ImageCms.createProfile("sRGB"), mode, "RGB")
-    except (OSError, ImageCms.PyCMSError):
-        return None
-    rgb = np.empty((*colour.shape[:2], 3), np.uint8)
-    for rows in strips(colour):
-        strip = Image.frombytes(mode, colour[rows].shape[1::-1], colour[rows].tobytes())
-        rgb[rows] = np.asarray(transform.apply(strip))
-    return rgb

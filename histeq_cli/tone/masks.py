@@ -27,6 +27,9 @@ def counted_in(
     """True where a pixel is neither transparent, masked out nor void. None for everywhere."""
     pixels = frame.samples[..., samples]
     masks = [(pixels != void).any(axis=2) for void in voids]
+    # In deep data one empty band spoils a pixel. In 8 bits it is more likely a pure colour.
+    if voids and frame.nodata is not None and pixels.itemsize > 1 and pixels.shape[2] > 1:
+        masks.append((pixels != voids[0]).all(axis=2))
     if pixels.dtype.kind == "f":
         masks.append(np.isfinite(pixels).all(axis=2))
     if frame.visible is not None:

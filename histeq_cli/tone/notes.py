@@ -15,6 +15,7 @@ def window_notes(channels: list[Channel], settings: Settings) -> list[str]:
         note = "the curve covers this file's nominal range, which its data does not fit"
         narrow = any(even_window("auto", channel.extent("auto")) for channel in channels)
         return [f"{note} (see --window)"] if narrow else []
+    channels = [channel for channel in channels if not channel.declared_window]
     fills = {fill_value(channel.extent("auto")) for channel in channels} - {None}
     return range_notes((channel.window for channel in channels), settings) + [
         f"many pixels are {fill:.9g}, far from the rest; if that is fill, add --ignore {fill:.9g}"

@@ -43,6 +43,11 @@ def test_natural_order():
     [
         {"proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/cpu.max": "50000 100000"},
         {"sys/fs/cgroup/cpu/cpu.cfs_quota_us": "9", "sys/fs/cgroup/cpu/cpu.cfs_period_us": "10"},
+        {
+            "proc/self/cgroup": "5:memory:/\n4:cpu,cpuacct:/system.slice/a.service\n",
+            "sys/fs/cgroup/cpu/system.slice/a.service/cpu.cfs_quota_us": "9",
+            "sys/fs/cgroup/cpu/system.slice/a.service/cpu.cfs_period_us": "10",
+        },
     ],
 )
 def test_a_quota_caps_the_cores(files, monkeypatch):

@@ -62,3 +62,11 @@ def test_a_cut_file_fails():
     Path("cut.fits").write_bytes(Path("in.fits").read_bytes()[:6000])
     with pytest.raises(HisteqError, match="truncated"):
         enhance_file("cut.fits", "out.png")
+
+
+def test_values_beyond_the_old_scaling_do_not_wrap():
+    unit = fits.PrimaryHDU((SKY - 40000).astype("i2"))
+    unit.header.update(BSCALE=0.01, BZERO=50)
+    unit.writeto("in.fits")
+    enhance_file("in.fits", "out.fits", "ghe", window=(0, 1000))
+    assert 900 < fits.getdata("out.fits").max() <= 1000

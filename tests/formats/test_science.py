@@ -139,3 +139,17 @@ def test_in_place_a_mask_is_untouched_and_old_overviews_are_set_aside(mosaic):
     now = contents("in")
     assert (now["a.tif.msk"], now["a.tif.ovr.~1~"]) == (mosaic["a.tif.msk"], mosaic["a.tif.ovr"])
     assert "a.tif.ovr" not in now
+
+
+def test_one_empty_band_stays_empty_and_signed_alpha_stays_clear():
+    scene = photo().astype("i2") + 1000
+    scene[:5, :, 2] = -9999
+    opacity = np.where(np.indices((48, 64))[1] < 9, 0, 32767).astype("i2")
+    extra = [(42113, "s", 0, "-9999")]
+    tifffile.imwrite(
+        "in.tif", np.dstack([scene, opacity]), photometric="rgb", extrasamples=[2], extratags=extra
+    )
+    assert (tifffile.imread(enhance_file("in.tif", "a.tif").output)[:5, :, 2] == -9999).all()
+    assert (
+        tifffile.imread(enhance_file("in.tif", "b.tif", depth=8).output)[..., 3] == opacity >> 7
+    ).all()

@@ -8,10 +8,9 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-import cv2
-
 from ... import __version__
 from ...errors import HisteqError, UsageError, explain, needs_extra
+from ...threads import limit_threads
 from .base import KILLED, Failure, Item, Result, attempt
 
 try:
@@ -127,5 +126,5 @@ def _probe(paths: _Sealed) -> _Sealed:
 
 
 def _run(function: _Sealed, item: _Sealed) -> object:
-    cv2.setNumThreads(1)  # Dask runs a job for each thread
+    limit_threads(1)  # Dask runs a job for each thread
     return attempt(function.value, item.value)

@@ -14,14 +14,20 @@ def usable_cores(root: Path = Path("/")) -> int:
 
 
 def _quotas(root: Path) -> Iterator[int]:
-    groups = root / "sys/fs/cgroup"
-    own = Path()
-    with suppress(OSError):
-        own = Path((root / "proc/self/cgroup").read_text().partition("0::/")[2].strip())
-    version_2 = [[groups / group / "cpu.max"] for group in (own, *own.parents)]
-    version_1 = [groups / "cpu/cpu.cfs_quota_us", groups / "cpu/cpu.cfs_period_us"]
-    for files in [*version_2, version_1]:
-        with suppress(OSError, ValueError):  # no such group, or "max"
-            quota, period = map(int, " ".join(file.read_text() for file in files).split())
-            if quota > 0:
-                yield math.ceil(quota / period)
+    for group in _groups(root, "cpu"):
+        for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+            with suppress(OSError, ValueError):  # no such file, or "max"
+                quota, period = map(int, " ".join((group / n).read_text() for n in names).split())
+                if quota > 0:
+                    yield math.ceil(quota / period)
+
+
+def _groups(root: Path, controller: str) -> Iterator[Path]:
+    """This process's control group and those above it, in both versions of the hierarchy."""
+    own = {"": Path(), controller: Path()}
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own |= dict.fromkeys(own.keys() & controllers.split(","), Path(path.lstrip("/")))
+    for mount, leaf in own.items():
+        yield from (root / "sys/fs/cgroup" / mount / group for group in (leaf, *leaf.parents))

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-import cv2
-
-from ...threads import started
+from ...threads import limit_threads, started
 from .base import Failure, Item, Result, attempt
 
 
 class Inline:
     def __init__(self, threads: int) -> None:
-        cv2.setNumThreads(threads)
+        limit_threads(threads)
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False

@@ -6,6 +6,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -16,15 +17,15 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
-import cv2
-
 from ...process import prepare_process
+from ...threads import limit_threads
 from .. import atomic
 from .base import KILLED, Failure, Item, Result, attempt
 
 # Small files go out in batches. A worker hands back the rest of one that turns out to be slow.
 _LARGEST_BATCH = 64
 _BATCH_SECONDS = 0.05
+_MOST_ON_WINDOWS = 61  # before Python 3.13, `wait` takes no more pipes there
 
 
 class _Ticket(NamedTuple):
@@ -95,7 +96,7 @@ def _serve(pipe: Connection) -> None:
     function: Any = None
     with suppress(Exception):  # the parent has gone, or will report this worker's death
         threading.Thread(target=_exit_with_parent, daemon=True).start()
-        cv2.setNumThreads(1)
+        limit_threads(1)
         prepare_process()
         while True:
             new_function, items = pipe.recv()
@@ -117,7 +118,7 @@ def _exit_with_parent() -> None:
 
 class Pool:
     def __init__(self, size: int) -> None:
-        self._size = size
+        self._size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
         self._idle: list[_Worker] = []
         self._busy: dict[Any, _Worker] = {}
 

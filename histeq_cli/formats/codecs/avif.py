@@ -1,10 +1,9 @@
-"""AVIF. Pillow does 8-bit lossy pictures and animations; OpenCV writes deep and lossless stills."""
+"""AVIF. Pillow does 8-bit lossy pictures and animations, and imagecodecs deep and lossless ones."""
 
 import io
+import struct
 
-import cv2
 import imagecodecs
-import numpy as np
 from PIL import Image
 
 from ...errors import HisteqError
@@ -12,30 +11,22 @@ from ...threads import thread_count
 from .. import pillow
 from ..boxes import boxes
 from ..catalogue import Saving
-from ..metadata import exif
-from ..picture import Bytes, Encoded, Extra, Frame, Picture, PixelLimit, Storage
-from ..samples import as_bgr
+from ..heif_container import MOTION, account_for, inside, with_metadata
+from ..metadata import cicp, exif
+from ..picture import Bytes, Encoded, Frame, Picture, PixelLimit, Storage
 
 _DEFAULT_QUALITY = 80
-_SRGB = (b"\0\1\0\x0d", b"\0\2\0\2")  # primaries and transfer: stated, and left unstated
+_SRGB = (1, 13)
 _SUBSAMPLING = {0b1100: "420", 0b1000: "422"}
-
-
-def _properties(data: Bytes) -> list[tuple[bytes, memoryview]]:
-    meta = dict(boxes(data)).get(b"meta")
-    return list(boxes(dict(boxes(dict(boxes(meta[4:]))[b"iprp"]))[b"ipco"])) if meta else []
-
-
-def _colour_box(data: Bytes) -> memoryview | None:
-    """The primaries, the transfer curve and the matrix, in two bytes each."""
-    found = (
-        box for kind, box in _properties(data) if kind == b"colr" and bytes(box[:4]) == b"nclx"
-    )
-    return next((box[4:10] for box in found), None)
+_THREADS = 2  # libaom gives other bytes on a single thread
+# The boxes that lead to a colour box or a date, and how many bytes of their own come first.
+_PARENTS = dict.fromkeys((b"iprp", b"ipco", b"moov", b"trak", b"mdia", b"minf", b"stbl"), 0)
+_PARENTS |= {b"meta": 4, b"stsd": 8, b"av01": 78}
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
-    flags = next((box[2] for kind, box in _properties(data) if kind == b"av1C"), 0)
+    properties = inside(data, b"meta", b"iprp", b"ipco")
+    flags = next((box[2] for kind, box in properties if kind == b"av1C"), 0)
     image = pillow.open_image(data, "AVIF")
     count = getattr(image, "n_frames", 1)
     limit.claim(*image.size, count)
@@ -48,15 +39,17 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     else:
         raise HisteqError(f"{bits}-bit animated AVIF is not supported; convert it to a TIFF stack")
 
-    colour = bytes(_colour_box(data) or b"\0\2\0\2\0\6")
-    lossy = colour[4:] != b"\0\0"  # only the identity matrix can store RGB exactly
+    stated = (box for kind, box in properties if kind == b"colr" and bytes(box[:4]) == b"nclx")
+    primaries, transfer, matrix = next((struct.unpack_from(">3H", b, 4) for b in stated), (2, 2, 6))
     for frame in picture.frames:
-        frame.storage = Storage(lossy, subsampling=_SUBSAMPLING.get(flags & 0b1100, "444"))
+        # Only the identity matrix, 0, can store RGB exactly.
+        frame.storage = Storage(matrix != 0, subsampling=_SUBSAMPLING.get(flags & 0b1100, "444"))
     metadata = picture.frames[0].metadata = pillow.read_metadata(image)
-    if colour[:4] not in _SRGB:
-        metadata.extras.append(Extra("the colour space tag", "nclx", colour[:4], essential=True))
-    if b"tmap" in data[:256]:
-        picture.losses.append("dropped the HDR gain map")
+    metadata.cicp = cicp.unless_srgb(primaries, transfer)
+    account_for(data, picture, kept=b"moov", lost=b"clli mdcv")
+    for _, track in inside(data, b"moov"):
+        if bytes(dict(inside(track, b"mdia")).get(b"hdlr", b"")[8:12]) == b"soun":
+            picture.drop("the sound track")
     return picture
 
 
@@ -65,25 +58,22 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     quality = saving.lossy_quality(first.storage, _DEFAULT_QUALITY)
     speed = 6 if saving.smaller else 8
     if len(picture.frames) == 1 and (first.bits > 8 or not quality):
-        data = _deep_or_lossless(first, quality or 100, speed)
+        data: Bytes = _deep_or_lossless(first, quality, speed)
     else:
         data = _eight_bit(picture, quality or 100, speed)
+        _mend(data, first.metadata.cicp)
         if not quality:
             picture.losses.append("an AVIF animation cannot be written losslessly in 8 bits")
-    # Neither encoder takes a colour space, and the container's word overrides the stream's.
-    colour = _colour_box(data)
-    for extra in first.metadata.extras:
-        if colour is not None:
-            colour[:4] = extra.data
-    _clear_dates(data)
-    return [data]
+    return [data, *(extra.data for extra in first.metadata.extras if extra.key == MOTION)]
 
 
-def _clear_dates(data: Bytes) -> None:
-    """libavif stamps an animation with the time, so no two runs would give the same bytes."""
+def _mend(data: Bytes, colour: tuple[int, int] | None) -> None:
+    """Pillow calls every picture sRGB, and its date would make each run's bytes differ."""
     for kind, content in boxes(data):
-        if kind in (b"moov", b"trak", b"mdia"):
-            _clear_dates(content)
+        if kind in _PARENTS:
+            _mend(content[_PARENTS[kind] :], colour)
+        elif kind == b"colr" and bytes(content[:4]) == b"nclx" and colour:
+            struct.pack_into(">HH", content, 4, *colour)
         elif kind in (b"mvhd", b"tkhd", b"mdhd"):
             size = 16 if content[0] else 8  # two dates, whose width depends on the box's version
             content[4 : 4 + size] = bytes(size)
@@ -106,8 +96,8 @@ class _UntouchedExif(Image.Exif):
 
 def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
     first, *rest = (Image.fromarray(frame.pixels) for frame in picture.frames)
-    metadata, subsampling = picture.frames[0].metadata, picture.frames[0].storage.subsampling
-    subsampling = subsampling if subsampling in ("444", "422") else "420"
+    metadata = picture.frames[0].metadata
+    in_the_stream = ("color-primaries", "transfer-characteristics")
     buffer = io.BytesIO()
     first.save(
         buffer,
@@ -117,30 +107,31 @@ def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
         duration=[round(each.shown_for) for each in picture.frames],
         quality=quality,
         speed=speed,
-        subsampling="4:0:0" if first.mode == "L" else ":".join(subsampling),
-        max_threads=2,  # libaom gives other bytes on a single thread
+        subsampling="4:0:0" if first.mode == "L" else ":".join(picture.frames[0].storage.chroma),
+        max_threads=_THREADS,
         autotiling=False,
         icc_profile=metadata.icc,
         exif=metadata.exif and _UntouchedExif(metadata.exif),
         xmp=metadata.xmp,
+        advanced={
+            f"c:{k}": str(v) for k, v in zip(in_the_stream, metadata.cicp or (), strict=False)
+        },
     )
     return bytearray(buffer.getbuffer())
 
 
-def _deep_or_lossless(frame: Frame, quality: int, speed: int) -> bytearray:
-    blocks = {
-        cv2.IMAGE_METADATA_EXIF: frame.metadata.exif,
-        cv2.IMAGE_METADATA_XMP: frame.metadata.xmp,
-        cv2.IMAGE_METADATA_ICCP: frame.metadata.icc,
-    }
-    kept = {kind: np.frombuffer(block, np.uint8) for kind, block in blocks.items() if block}
-    settings = [
-        *(cv2.IMWRITE_AVIF_DEPTH, frame.bits, cv2.IMWRITE_AVIF_QUALITY, quality),
-        *(cv2.IMWRITE_AVIF_SPEED, speed),
-    ]
-    done, data = cv2.imencodeWithMetadata(
-        ".avif", as_bgr(frame), list(kept), list(kept.values()), settings
+def _deep_or_lossless(frame: Frame, quality: int | None, speed: int) -> bytes:
+    primaries, transfer = frame.metadata.cicp or ((2, 2) if frame.metadata.icc else _SRGB)
+    exact = not quality and frame.model.width == 3
+    plain = imagecodecs.avif_encode(
+        frame.pixels,
+        quality or 100,
+        speed=speed,
+        bitspersample=frame.bits,
+        pixelformat="yuv" + (frame.storage.chroma if quality else "444"),
+        primaries=primaries,
+        transfer=transfer,
+        matrix=0 if exact else 9 if primaries == 9 else 6,
+        numthreads=_THREADS,
     )
-    if not done:
-        raise HisteqError("the AVIF encoder failed; try another format with --to")
-    return bytearray(data.data)
+    return with_metadata(plain, frame.metadata)

@@ -1,5 +1,6 @@
 """BMP. Pillow reads it; its writer keeps neither alpha nor a profile, so this one is ours."""
 
+import math
 import struct
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..samples import as_bgr
 
 _FILE_HEADER, _PLAIN_HEADER, _V5_HEADER = 14, 40, 124
 _EMBEDDED_PROFILE, _SRGB = b"DEBM", b"BGRs"
+_CALIBRATED = bytes(4)
 _PLAIN_32_BITS = struct.pack("<HI", 32, 0)
 _BGRA_MASKS = (0xFF0000, 0xFF00, 0xFF, 0xFF000000)
 
@@ -27,7 +29,14 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     if data[14] == _V5_HEADER and data[70:74] == _EMBEDDED_PROFILE:
         start, size = struct.unpack_from("<II", data, 126)
         frame.metadata.icc = data[_FILE_HEADER + start : _FILE_HEADER + start + size]
-    return Picture([frame])
+    picture = Picture([frame])
+    if data[14] >= _PLAIN_HEADER and not frame.metadata.icc:
+        stated_size, start, bits = struct.unpack_from("<I4xI14xH", data, 2)
+        rows = image.height * math.ceil(image.width * bits / 32) * 4
+        picture.drop_trailer(data[max(stated_size, start + rows) :])
+    if data[14] > _PLAIN_HEADER + 16 and data[70:74] == _CALIBRATED and any(data[74:122]):
+        picture.drop("the colour calibration")
+    return picture
 
 
 def _add_alpha(frame: Frame, data: bytes) -> None:

@@ -20,7 +20,9 @@ except ImportError:
 
 _HEADERS = "the FITS headers and tables"
 # Extensions that describe the picture's pixels, and are no pictures themselves.
-_ABOUT_THE_PIXELS = re.compile("DQ|ERR.*|UNCERT.*|I?VAR.*|.*MASK|BPM|FLAGS?|QUALITY|WHT|WEIGHT|CTX")
+_ABOUT_THE_PIXELS = re.compile(
+    ".*DQ|ERR.*|UNCERT.*|I?VAR.*|.*MASK|BPM|FLAGS?|QUALITY|WHT|WEIGHT|CTX|CON|AREA|WCSDVARR|D2IMARR"
+)
 _SEAL = re.compile(r" ?\[settings \w+, check \w+\].*")
 # A record's checksum is filled in last, and these then make up for it in the unit's own.
 _COUNTERWEIGHT = "~" * 8
@@ -113,6 +115,8 @@ def _unit(frames: list[Frame], old: Any, kind: Any) -> Any:
     for key, extreme in (("DATAMIN", np.min), ("DATAMAX", np.max)):
         if key in header and known.size:
             header[key] = extreme(known).item()
+    if first.retyped:
+        header.remove("BUNIT", ignore_missing=True)
     stored, scaling = _stored(values, first, header, old)
     for key in ("BSCALE", "BZERO", "BLANK", "CHECKSUM", "DATASUM"):
         if key not in scaling:
@@ -130,11 +134,14 @@ def _stored(values: Array, frame: Frame, header: Any, old: Any) -> tuple[Array, 
     """The values as FITS holds them, and the cards that say how."""
     if values.dtype.kind == "f":
         if old is None:
-            return values.astype(np.promote_types(values.dtype, np.float32)), {}
+            holed = np.where(values == frame.nodata, np.nan, values)
+            return holed.astype(np.promote_types(values.dtype, np.float32)), {}
         cards = {key: header[key] for key in ("BSCALE", "BZERO", "BLANK") if key in header}
         unscaled = (values - cards.get("BZERO", 0)) / cards.get("BSCALE", 1)
         if old.data.dtype.kind != "f":
             unscaled = np.nan_to_num(unscaled.round(), nan=cards.get("BLANK", 0))
+            if (unscaled.astype(old.data.dtype) != unscaled).any():  # the old scaling ends short
+                return values.astype(np.float32), {}
         return unscaled.astype(old.data.dtype), cards
     zero = 2 ** (8 * values.itemsize - 1) if values.dtype.kind == "u" and values.itemsize > 1 else 0
     cards = {"BSCALE": 1, "BZERO": zero} if zero else {}

@@ -8,9 +8,11 @@ from PIL import GifImagePlugin, Image
 from ...levels import Array
 from .. import pillow
 from ..catalogue import Saving
-from ..picture import DamagedError, Encoded, Extra, Frame, Picture, PixelLimit
+from ..picture import CREDENTIALS, DamagedError, Encoded, Extra, Frame, Picture, PixelLimit
 
 _EXTENSION, _IMAGE, _END = b"!,;"
+_CONTROL, _COMMENT, _APPLICATION = 0xF9, 0xFE, 0xFF
+_PROFILE = b"ICCRGBG1012"
 _LEAVE, _CLEAR = 1, 2  # what happens to a frame before the next is drawn
 
 
@@ -18,9 +20,12 @@ def _table_size(flags: int) -> int:
     return 3 << (flags & 7) + 1 if flags & 0x80 else 0
 
 
-def _survey(data: bytes, limit: PixelLimit) -> list[Extra]:
-    """Claim the frames, notice a truncation, which Pillow does not, and collect XMP and ICC."""
-    extras = []
+def _survey(data: bytes, limit: PixelLimit) -> tuple[list[bytes], int]:
+    """Claim the frames, and notice a truncation, which Pillow does not.
+
+    Returns the extensions, and where the file ends.
+    """
+    extensions = []
     canvas = struct.unpack_from("<HH", data, 6)
     at, last = 13 + _table_size(data[10]), _EXTENSION
     try:
@@ -39,17 +44,33 @@ def _survey(data: bytes, limit: PixelLimit) -> list[Extra]:
             while data[at]:
                 at += data[at] + 1
             at += 1
-            if data.startswith((b"!\xff\x0bXMP Data", b"!\xff\x0bICCRGBG1"), start):
-                is_profile = data[start + 3] == ord("I")
-                label = "the GIF's ICC profile" if is_profile else "the GIF's XMP"
-                extras.append(Extra(label, None, data[start:at], essential=is_profile))
+            if last == _EXTENSION:
+                extensions.append(data[start:at])
     except (IndexError, struct.error):
         raise DamagedError("the GIF data ends early") from None
-    return extras
+    return extensions, at + 1
+
+
+def _keep(extension: bytes, picture: Picture) -> None:
+    metadata, name = picture.frames[0].metadata, extension[3:14]
+    if extension[1] in (_CONTROL, _COMMENT) or name in (b"NETSCAPE2.0", b"ANIMEXTS1.0"):
+        return  # Pillow reads these
+    if extension[1] != _APPLICATION:
+        picture.drop("a text overlay or another extension that is tied to a frame")
+    elif name.startswith(b"C2PA"):
+        picture.drop(CREDENTIALS)
+    elif name == _PROFILE:
+        at = 14
+        while size := extension[at]:
+            metadata.icc, at = metadata.icc + extension[at + 1 : at + 1 + size], at + 1 + size
+        metadata.extras.append(Extra("", None, extension, essential=True))
+    else:
+        label = "the GIF's XMP" if name.startswith(b"XMP") else "other GIF extensions"
+        metadata.extras.append(Extra(label, None, extension))
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
-    extras = _survey(data, limit)
+    extensions, end = _survey(data, limit)
     image = pillow.open_image(data, "GIF")
     comment, repeats = image.info.get("comment", b""), image.info.get("loop")
     if getattr(image, "n_frames", 1) == 1:
@@ -63,9 +84,13 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         frames = [
             Frame.of(each.samples.take(used, axis=2), duration=each.duration) for each in frames
         ]
-    frames[0].metadata.comment, frames[0].metadata.extras = comment, extras
+    frames[0].metadata.comment = comment
     # GIF counts the repeats after the first showing.
-    return Picture(frames, plays=1 if repeats is None else repeats and repeats + 1)
+    picture = Picture(frames, plays=1 if repeats is None else repeats and repeats + 1)
+    for extension in extensions:
+        _keep(extension, picture)
+    picture.drop_trailer(data[end:])
+    return picture
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:

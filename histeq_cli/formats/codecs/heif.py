@@ -1,24 +1,27 @@
 """HEIC, through the optional pillow-heif."""
 
 import io
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import HisteqError, needs_extra
+from ...levels import Array
 from ..catalogue import Saving
-from ..metadata import exif, xmp
-from ..picture import Encoded, Extra, Frame, Metadata, Picture, PixelLimit, Storage
+from ..heif_container import MOTION, account_for, inside
+from ..metadata import cicp, exif, xmp
+from ..picture import Bytes, Encoded, Extra, Frame, Metadata, Picture, PixelLimit, Storage
 
 try:
     import pillow_heif
 except ImportError:
     raise HisteqError(needs_extra("HEIC", "heif", "pillow-heif")) from None
 
-_DEFAULT_QUALITY = 60  # x265 spends far more bits on a given figure than JPEG does
+_WORST, _DEFAULT_QUALITY, _BEST = 30, 50, 100  # x265 spends far more on a figure than JPEG does
+_STEPS_TO_DOUBLE = 11
 _LOSSLESS = -1
 _KEPT = {
-    "nclx_profile": "the colour space tag",
     "content_light_level": "HDR light levels",
     "mastering_display_colour_volume": "HDR light levels",
     "pixel_aspect_ratio": "the pixel aspect ratio",
@@ -28,6 +31,7 @@ _KEPT = {
 class _Layout(NamedTuple):
     primary: bool | None = None
     premultiplied: bool = False
+    density: float = 0  # compressed bytes a pixel
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
@@ -35,15 +39,20 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     for image in file:
         limit.claim(*image.size)
     picture = Picture([_frame(image) for image in file])
-    if any(image.info["depth_images"] or image.info.get("aux") for image in file):
-        picture.losses.append("dropped the depth and gain maps")
+    account_for(data, picture, kept=b"iptc mime uri")
+    payload = sum(len(content) for kind, content in inside(data) if kind == b"mdat")
+    first = picture.frames[0]
+    payload -= len(first.metadata.exif) + len(first.metadata.xmp)
+    pixels = sum(frame.samples[..., 0].size for frame in picture.frames)
+    first.storage.layout = first.storage.layout_as(_Layout)._replace(density=payload / pixels)
     return picture
 
 
 def _frame(image: Any) -> Frame:
     info = image.info
     frame = Frame.of(np.array(image), peak=2 ** info["bit_depth"] - 1)
-    lossy = info.get("nclx_profile", {}).get("matrix_coefficients") != 0
+    colour = info.get("nclx_profile", {})
+    lossy = colour.get("matrix_coefficients") != 0
     layout = _Layout(info["primary"], image.premultiplied_alpha)
     frame.storage = Storage(lossy, subsampling=str(info.get("chroma", 420)), layout=layout)
     # libheif has already turned the pixels, as the container says.
@@ -51,6 +60,9 @@ def _frame(image: Any) -> Frame:
         exif=exif.marked_upright((info["exif"] or b"").removeprefix(exif.PREFIX)),
         xmp=xmp.marked_upright(info.get("xmp", b"")),
         icc=info.get("icc_profile", b""),
+        cicp=cicp.unless_srgb(
+            colour.get("color_primaries", 2), colour.get("transfer_characteristics", 2)
+        ),
         extras=[Extra(label, key, info[key], True) for key, label in _KEPT.items() if key in info],
     )
     if info["metadata"]:
@@ -61,25 +73,60 @@ def _frame(image: Any) -> Frame:
 def encode(picture: Picture, saving: Saving) -> Encoded:
     file, first = pillow_heif.HeifFile(), picture.frames[0]
     for frame in picture.frames:
-        layout = frame.storage.layout_as(_Layout)
-        mode = ("L", "LA", "RGB", "RGBA")[frame.samples.shape[2] - 1]
-        mode = mode.replace("A", "a") if layout.premultiplied else mode
-        mode += f";{frame.bits}" if frame.bits > 8 else ""
-        image = file.add_frombytes(mode, frame.size, frame.pixels.tobytes())
-        metadata = frame.metadata
+        metadata, layout = frame.metadata, frame.storage.layout_as(_Layout)
+        image = _add(file, frame, frame.samples)
         blocks = {
             "exif": metadata.exif and exif.PREFIX + metadata.exif,
             "xmp": metadata.xmp,
             "icc_profile": metadata.icc,
+            "nclx_profile": metadata.cicp and _colour_tag(*metadata.cicp),
         }
         image.info |= {key: block for key, block in blocks.items() if block}
-        image.info |= {extra.key: extra.data for extra in metadata.extras}
+        image.info |= {extra.key: extra.data for extra in metadata.extras if extra.key != MOTION}
         image.info["primary"] = frame is first if layout.primary is None else layout.primary
 
     # A JPEG's figure means something else to x265, so only the user's own is passed on.
-    quality = saving.quality or (_DEFAULT_QUALITY if first.storage.lossy else _LOSSLESS)
-    chroma = first.storage.subsampling if first.storage.subsampling in ("444", "422") else "420"
+    quality = saving.quality or (_quality_like(first) if first.storage.lossy else _LOSSLESS)
+    video = (extra.data for extra in first.metadata.extras if extra.key == MOTION)
+    return [_saved(file, first, quality), *video]
+
+
+def _colour_tag(primaries: int, transfer: int) -> dict[str, int]:
+    stated = {"color_primaries": primaries, "transfer_characteristics": transfer}
+    return stated | {"matrix_coefficients": 9 if primaries == 9 else 6, "full_range_flag": 1}
+
+
+def _add(file: Any, frame: Frame, samples: Array) -> Any:
+    mode = ("L", "LA", "RGB", "RGBA")[samples.shape[2] - 1]
+    mode = mode.replace("A", "a") if frame.storage.layout_as(_Layout).premultiplied else mode
+    mode += f";{frame.bits}" if frame.bits > 8 else ""
+    return file.add_frombytes(mode, samples.shape[1::-1], samples.tobytes())
+
+
+def _saved(file: Any, like: Frame, quality: int) -> Bytes:
     exact = {"chroma": "444", "matrix_coefficients": 0} if quality == _LOSSLESS else {}
     buffer = io.BytesIO()
-    file.save(buffer, **{"quality": quality, "chroma": chroma} | exact)
-    return [buffer.getbuffer()]
+    file.save(buffer, **{"quality": quality, "chroma": like.storage.chroma} | exact)
+    return buffer.getbuffer()
+
+
+def _quality_like(frame: Frame) -> int:
+    """HEIC does not record its quality. This finds the one that spends as much on each pixel."""
+    if (density := frame.storage.layout_as(_Layout).density) <= 0:
+        return _DEFAULT_QUALITY
+    # Patches from all over the picture stand for it, as the encoder is slow.
+    rows, columns = (
+        np.add.outer(np.linspace(0, side // 64 - 1, 8).astype(int) * 64, np.arange(64)).ravel()
+        if side > 512
+        else np.arange(side)
+        for side in frame.samples.shape[:2]
+    )
+    trial, quality = pillow_heif.HeifFile(), float(_DEFAULT_QUALITY)
+    _add(trial, frame, frame.samples[np.ix_(rows, columns)])
+    for _ in range(3):
+        spent = len(dict(inside(_saved(trial, frame, round(quality))))[b"mdat"])
+        doublings = math.log2(density * len(rows) * len(columns) / spent)
+        quality = min(max(quality + _STEPS_TO_DOUBLE * doublings, _WORST), _BEST)
+        if abs(doublings) < 0.15:
+            break
+    return round(quality)

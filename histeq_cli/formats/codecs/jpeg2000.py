@@ -10,6 +10,7 @@ from ..boxes import box, boxes
 from ..catalogue import Saving
 from ..metadata import exif, geo
 from ..picture import (
+    CREDENTIALS,
     INCHES_PER_METRE,
     Bytes,
     DamagedError,
@@ -28,6 +29,8 @@ _XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _GEO = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 _EXIF = b"JpgTiffExif->JP2"
 _PLAIN_SPACES = (16, 17, 18)  # sRGB, grey, and sYCC, which the decoder turns into sRGB
+_STRUCTURE = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"jpch", b"jplh", b"free")
+_IN_THE_HEADER = {b"ihdr", b"bpcc", b"colr", b"pclr", b"cmap", b"cdef", b"res "}
 _DEFAULT_QUALITY = 90
 
 
@@ -41,9 +44,12 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     right, bottom, left, top = struct.unpack_from(">4I", streams[0], 8)
     limit.claim(right - left, bottom - top)
 
-    header = dict(boxes(dict(found).get(b"jp2h", b"")))
+    # Of several colour boxes, the first holds.
+    picture, header = Picture([]), dict(reversed(list(boxes(dict(found).get(b"jp2h", b"")))))
+    for kind in sorted(header.keys() - _IN_THE_HEADER):
+        picture.drop(f"the '{kind.decode('latin-1')}' box")
     pixels = imagecodecs.jpeg2k_decode(data, planar=False, numthreads=thread_count())
-    frame = Frame.of(pixels, metadata=_read_metadata(found, header))
+    frame = Frame.of(pixels, metadata=_read_metadata(found, header, picture))
     colour = bytes(header.get(b"colr", b""))
     named_space = int.from_bytes(colour[3:7]) if colour[:1] == b"\1" else _PLAIN_SPACES[0]
     if frame.samples.shape[2] > 4 or named_space not in _PLAIN_SPACES or colour[19:23] == b"CMYK":
@@ -55,7 +61,8 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     segments = {marker: streams[0][place] for marker, place in _main_header(streams[0]).items()}
     frame.storage.lossy = segments[_CODING_STYLE][13] != 1  # only the 5/3 wavelet is reversible
     frame.metadata.comment = bytes(segments.get(_COMMENT, b"")[6:])
-    return Picture([frame])
+    picture.frames.append(frame)
+    return picture
 
 
 def _main_header(stream: Bytes) -> dict[bytes, slice]:
@@ -77,7 +84,7 @@ def _with_comment(stream: Bytes, comment: bytes) -> bytes:
 
 
 def _read_metadata(
-    found: list[tuple[bytes, memoryview]], header: dict[bytes, memoryview]
+    found: list[tuple[bytes, memoryview]], header: dict[bytes, memoryview], picture: Picture
 ) -> Metadata:
     metadata = Metadata()
     if (colour := header.get(b"colr")) and colour[0] in (2, 3):
@@ -96,7 +103,9 @@ def _read_metadata(
             metadata.exif = bytes(content[16:]).removeprefix(exif.PREFIX)
         elif kind == b"uuid" and content[:16] == _GEO:
             metadata.geo = bytes(content[16:])
-        elif kind in (b"uuid", b"uinf", b"xml ", b"asoc", b"jp2i"):
+        elif kind == b"jumb" and b"c2pa" in bytes(content[:64]):
+            picture.drop(CREDENTIALS)
+        elif kind not in _STRUCTURE:
             is_gml = b"gml.data" in bytes(content[:32])
             label = "georeferencing as GML" if is_gml else "other JPEG 2000 boxes"
             metadata.extras.append(Extra(label, kind, bytes(content)))
@@ -122,7 +131,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     pieces: Encoded = []
     for kind, content in boxes(data):
         if kind == b"jp2h":
-            pieces += _described(content, frame.metadata)
+            pieces += _described(content, frame)
         elif kind == b"jp2c":
             pieces.append(box(kind, _with_comment(content, frame.metadata.comment)))
         else:
@@ -130,9 +139,14 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     return pieces
 
 
-def _described(plain_header: Bytes, metadata: Metadata) -> Encoded:
+def _described(plain_header: Bytes, frame: Frame) -> Encoded:
     """The header box with the profile and the resolution in it, and the boxes that follow it."""
     header: dict[bytes, Bytes] = dict(boxes(plain_header))
+    metadata = frame.metadata
+    if frame.alpha is not None:  # each sample's place, whether it is opacity, and for which colour
+        colours = (each for n in range(frame.alpha) for each in (n, 0, n + 1))
+        roles = frame.alpha + 1, *colours, frame.alpha, 1, 0
+        header[b"cdef"] = struct.pack(f">{len(roles)}H", *roles)
     if metadata.icc:
         header[b"colr"] = b"\2\0\0" + metadata.icc
     if metadata.dpi:

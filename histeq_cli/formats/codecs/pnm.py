@@ -51,7 +51,9 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     stream, frames = io.BytesIO(data), []
     while MAGIC.fullmatch(magic := next_magic(stream)):
         frames.append(read_frame(magic, stream, limit))
-    return Picture(frames)
+    picture = Picture(frames)
+    picture.drop_trailer(magic + stream.read())
+    return picture
 
 
 def next_magic(stream: io.BufferedIOBase) -> bytes:

@@ -9,10 +9,21 @@ import imagecodecs
 
 from ..catalogue import Saving
 from ..metadata import exif
-from ..picture import Bytes, DamagedError, Encoded, Frame, Metadata, Picture, PixelLimit
+from ..picture import (
+    CREDENTIALS,
+    Bytes,
+    DamagedError,
+    Encoded,
+    Extra,
+    Frame,
+    Metadata,
+    Picture,
+    PixelLimit,
+)
 
 _DEFAULT_QUALITY = 90
 _NO_BLENDING = 2
+_UNDERSTOOD = (b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF", b"EXIF", b"ICCP", b"XMP ")
 
 
 class _Layout(NamedTuple):
@@ -63,6 +74,13 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         frame.storage.lossy, frame.storage.subsampling = lossy, "420" if lossy else "444"
     tags, icc, xmp = (bytes(named.get(kind, b"")) for kind in (b"EXIF", b"ICCP", b"XMP "))
     picture.frames[0].metadata = Metadata(exif=tags.removeprefix(exif.PREFIX), icc=icc, xmp=xmp)
+    for kind, content in chunks:
+        if kind == b"C2PA":
+            picture.drop(CREDENTIALS)
+        elif kind not in _UNDERSTOOD:
+            extra = Extra("other WebP chunks", kind, _chunk(kind, content))
+            picture.frames[0].metadata.extras.append(extra)
+    picture.drop_trailer(data[8 + len(whole) :])
     return picture
 
 
@@ -85,7 +103,8 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     body += [
         _chunk(*each) for each in ((b"EXIF", metadata.exif), (b"XMP ", metadata.xmp)) if each[1]
     ]
-    if flags:
+    body += [extra.data for extra in metadata.extras]
+    if flags or metadata.extras:
         body.insert(0, _chunk(b"VP8X", bytes([flags, 0, 0, 0]) + _triples(width - 1, height - 1)))
     return [struct.pack("<4sI4s", b"RIFF", 4 + sum(map(len, body)), b"WEBP"), *body]
 

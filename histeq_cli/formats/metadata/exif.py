@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from .ifd import BROKEN, Dialect, Directory
+from .ifd import BROKEN, EXIF_IFD, INTEROP_IFD, Dialect, Directory
 
 PREFIX = b"Exif\0\0"
 ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 274, 282, 283, 296
@@ -37,6 +37,14 @@ def marked_upright(exif: bytes) -> bytes:
     old = main[ORIENTATION]
     one = dialect.entry(old.type, *[1] * len(dialect.numbers(old))).value
     return exif[: old.position] + one + exif[old.position + len(one) :]
+
+
+def says_adobe_rgb(exif: bytes) -> bool:
+    """As cameras do, by the DCF option file's mark and with no profile."""
+    with suppress(*BROKEN):
+        details = parse(exif)[1][EXIF_IFD].child or {}
+        return (details[INTEROP_IFD].child or {})[1].value.startswith(b"R03")
+    return False
 
 
 def resolution(exif: bytes) -> tuple[float, float] | None:

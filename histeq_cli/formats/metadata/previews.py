@@ -23,7 +23,7 @@ _PREVIEW_TAGS = {
 
 def remove_previews(metadata: Metadata) -> None:
     if metadata.xmp:
-        metadata.xmp = xmp.without_thumbnails(metadata.xmp)
+        metadata.xmp = xmp.without_provenance(xmp.without_thumbnails(metadata.xmp))
     if metadata.exif:
         dialect, main = exif.parse(metadata.exif)
         block = bytearray(metadata.exif)

@@ -14,6 +14,10 @@ _RECORDS = (
     re.compile(rb"""\shisteq:Record=["']([^"']*)["']"""),
     re.compile(rb"<histeq:Record>([^<]*)</histeq:Record>"),
 )
+_ATTACHMENTS = (
+    rb"G?Container:Directory|G?Camera:(?:MotionPhoto|MicroVideo)\w*|hdrgm:\w+"
+    rb"|xmpNote:HasExtendedXMP"
+)
 _UNSAFE = re.compile(rb"""[<>"']|&(?!#?\w+;)""")
 
 
@@ -23,6 +27,20 @@ def marked_upright(xmp: bytes) -> bytes:
 
 def without_thumbnails(xmp: bytes) -> bytes:
     return re.sub(rb"<(xmp|xap):Thumbnails\b.*?</\1:Thumbnails>", b"", xmp, flags=re.S)
+
+
+def without_attachments(xmp: bytes) -> bytes:
+    """No word of a video, a map or further XMP that is no longer there."""
+    return _without(_ATTACHMENTS, xmp)
+
+
+def without_provenance(xmp: bytes) -> bytes:
+    return _without(b"dcterms:provenance", xmp)
+
+
+def _without(names: bytes, xmp: bytes) -> bytes:
+    as_attribute = rb"""\s(?:%s)\s*=\s*(?:"[^"]*"|'[^']*')""" % names
+    return re.sub(rb"<(%s)\b(?:[^<>]*/>|.*?</\1>)|%s" % (names, as_attribute), b"", xmp, flags=re.S)
 
 
 def with_record(xmp: bytes, text: bytes) -> bytes:

@@ -34,7 +34,8 @@ def _decompress(stream: bytes, dataset: Dataset) -> Array:
             raise DamagedError("the JPEG data in it ends early")
         # As stored: the data set, and not the stream, has the last word on the colours.
         space = "RGB" if colour == "RGB" else "YCbCr" if colour.startswith("YBR") else None
-        if colour == "RGB" and b"JFIF" in stream[:16] and syntax == uid.JPEGBaseline8Bit:
+        lossy = syntax in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit)
+        if lossy and b"JFIF" in stream[:16]:  # but JFIF can only be YCbCr
             return imagecodecs.jpeg8_decode(stream)
         values = imagecodecs.jpeg8_decode(stream, colorspace=space, outcolorspace=space)
     elif syntax in uid.JPEGLSTransferSyntaxes:

@@ -66,7 +66,7 @@ def _grey(stored: Array, dataset: Dataset, index: int) -> Frame:
         values = apply_voi(np.rint(values).astype(np.int64), table)
         window = Window(0, 2 ** display.VOILUTSequence[0].LUTDescriptor[2] - 1)
 
-    frame = Frame.of(values, negative=dataset.PhotometricInterpretation == "MONOCHROME1")
+    frame = Frame.of(values, negative=is_negative(dataset))
     if values is stored and stored.dtype.kind == "u":
         frame.peak = 2**dataset.BitsStored - 1
     if window and frame.samples.dtype.kind != "f" and not _lies_within(window, frame.nominal):
@@ -75,6 +75,11 @@ def _grey(stored: Array, dataset: Dataset, index: int) -> Frame:
         frame.windows = {0: window}
     _mark_padding(frame, stored, dataset)
     return frame
+
+
+def is_negative(dataset: Dataset) -> bool:
+    shape = dataset.get("PresentationLUTShape")
+    return bool(dataset.PhotometricInterpretation == "MONOCHROME1" or shape == "INVERSE")
 
 
 def _lies_within(window: Window, nominal: Window) -> bool:

@@ -14,7 +14,7 @@ from ...catalogue import Saving
 from ...depth import rescale
 from ...picture import Encoded, Frame, Model, Picture
 from ...record import digest
-from .read import TAGS
+from .read import TAGS, is_negative
 
 # By keyword, at any depth: what describes the old values, their storage, or the old instance.
 _OUTDATED = re.compile(
@@ -44,11 +44,11 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
             "use --to png"
         )
     dataset = Dataset({element.tag: deepcopy(element) for element in source if element.tag.element})
-    negative = source.PhotometricInterpretation == "MONOCHROME1"
+    negative = first.model is Model.GREY and is_negative(source)
     for frame in picture.frames:
         _make_storable(frame, negative)
     dataset.walk(lambda parent, element: _refresh(parent, element, first))
-    _describe_pixels(dataset, picture.frames, negative)
+    _describe_pixels(dataset, picture.frames)
     if source.BitsAllocated != dataset.BitsAllocated or source.get("Modality") in _QUANTITIES:
         _as_secondary_capture(dataset, picture.frames)
     _mark_as_derived(dataset, source, picture)
@@ -88,14 +88,13 @@ def _refresh(parent: Dataset, element: DataElement, frame: Frame) -> None:
         element.value = ["DERIVED", *(element.value[1:] if element.VM > 1 else ["SECONDARY"])]
 
 
-def _describe_pixels(dataset: Dataset, frames: list[Frame], negative: bool) -> None:
+def _describe_pixels(dataset: Dataset, frames: list[Frame]) -> None:
     first, grey = frames[0], frames[0].model is Model.GREY
-    dataset.PhotometricInterpretation = "RGB" if not grey else f"MONOCHROME{2 - negative}"
     dataset.SamplesPerPixel, dataset.PixelRepresentation = first.samples.shape[2], 0
     dataset.BitsAllocated, dataset.BitsStored = 8 * first.samples.itemsize, first.bits
     dataset.HighBit = first.bits - 1
     if not grey:
-        dataset.PlanarConfiguration = 0
+        dataset.PhotometricInterpretation, dataset.PlanarConfiguration = "RGB", 0
     elif "SharedFunctionalGroupsSequence" not in dataset:
         dataset.WindowCenter, dataset.WindowWidth = 2 ** (first.bits - 1), 2**first.bits
     if (padding := next((f.nodata for f in frames if f.nodata is not None), None)) is not None:
@@ -108,6 +107,8 @@ def _as_secondary_capture(dataset: Dataset, frames: list[Frame]) -> None:
     """For pixels that the source's own class of image cannot hold."""
     dataset.SOPClassUID, dataset.ConversionType = uid.SecondaryCaptureImageStorage, "WSD"
     dataset.setdefault("PatientOrientation", "")
+    if len(frames) > 1 and dataset.SamplesPerPixel > 1 and dataset.BitsAllocated > 8:
+        raise HisteqError("DICOM holds several colour frames only in 8 bits; use --to tif")
     if len(frames) > 1:
         dataset.SOPClassUID = {
             (1, 8): uid.MultiFrameGrayscaleByteSecondaryCaptureImageStorage,

@@ -1,5 +1,7 @@
 """JPEG, with the further pictures and data that cameras and phones put after the first."""
 
+import struct
+
 from ...catalogue import Saving
 from ...picture import DamagedError, Encoded, Extra, Frame, Model, Picture, PixelLimit
 from . import multi, pixels, segments
@@ -10,42 +12,55 @@ _TRAILER = "the data after the picture"
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     picture = Picture([])
     first = segments.read_header(data)
-    _add_frame(picture, data, first, limit)
+    first.kind = multi.first_kind(first)
+    end = _add_frame(picture, data, first, limit) or segments.end_of_image(data, first)
     extras = picture.frames[0].metadata.extras
 
-    end = 0
     for member in multi.members(data, first):
+        picture.drop_trailer(data[end : member.end - len(member.data)])
         end = max(end, member.end)
         if member.is_frame(first):
             header = segments.read_header(member.data)
             header.kind = member.kind
             _add_frame(picture, member.data, header, limit)
         elif not member.is_preview:
-            extras.append(
-                Extra("the gain or depth map", multi.ATTACHED, (member.kind, member.data))
-            )
-    first.kind = multi.first_kind(first)
+            attached = member.kind, member.data
+            extras.append(Extra("the gain or depth map", multi.ATTACHED, attached, is_content=True))
 
     # XMP's container directory counts from the end of the file, so what it lists stays true.
-    listed = b"Container" in picture.frames[0].metadata.xmp
-    if end or listed or not data.endswith(segments.EOI):
-        trailer = data[end or segments.end_of_image(data, first) :]
-        holds_more = listed or b"ftyp" in trailer or trailer.endswith(b"SEFT")  # as phones do
-        if not holds_more and segments.SOI + b"\xff" in trailer[:4096]:
-            picture.losses.append("dropped a preview that followed the picture")
-        elif trailer.strip(b"\0\xff"):
-            extras.append(Extra(_TRAILER, _TRAILER, trailer))
+    trailer, listed = data[end:], b"Container" in picture.frames[0].metadata.xmp
+    if not listed and _is_a_preview(trailer, first):
+        picture.drop("a preview that followed the picture")
+    elif trailer.strip(b"\0\xff"):
+        extras.append(Extra(_TRAILER, _TRAILER, trailer, is_content=True))
     return picture
 
 
-def _add_frame(picture: Picture, data: bytes, header: segments.Header, limit: PixelLimit) -> None:
+def _add_frame(
+    picture: Picture, data: bytes, header: segments.Header, limit: PixelLimit
+) -> int | None:
     limit.claim(*header.size)
     # The decoder would make up all that is missing. Huffman codes spend a bit or more on a block.
     if not header.arithmetic and 8 * 64 * len(data) < header.size[0] * header.size[1]:
         raise DamagedError("the JPEG data is far too short for its size")
-    frame = pixels.decompress(data, header, picture)
-    frame.metadata = segments.read_metadata(header)
+    frame, end = pixels.decompress(data, header, picture)
+    frame.metadata = segments.read_metadata(header, picture)
     picture.frames.append(frame)
+    return end
+
+
+def _is_a_preview(trailer: bytes, first: segments.Header) -> bool:
+    """One smaller picture of the same kind, and little besides. Anything more is kept."""
+    start = trailer.find(segments.SOI + b"\xff", 0, 256)
+    if start < 0 or trailer.endswith(b"SEFT"):
+        return False
+    try:
+        header = segments.read_header(trailer[start:])
+        rest = trailer[start + segments.end_of_image(trailer[start:], header) :]
+    except (DamagedError, struct.error):
+        return False
+    smaller = max(header.size) < max(first.size) and len(header.sampling) == len(first.sampling)
+    return smaller and len(rest.strip(b"\0\xff")) < 256
 
 
 def encode(picture: Picture, saving: Saving) -> Encoded:
@@ -68,6 +83,6 @@ def _image(frame: Frame, saving: Saving) -> Encoded:
     if body[1] == segments.APP0:  # the encoder's own JFIF segment gives way to ours
         body = body[2 + int.from_bytes(body[2:4]) :]
     source = frame.storage.layout_as(segments.Header)
-    jfif = source.jfif if source.segments else not frame.metadata.exif
-    with_jfif = bool(jfif or frame.metadata.dpi) and frame.model is not Model.CMYK
+    by_default = not frame.metadata.exif and frame.model is not Model.CMYK
+    with_jfif = bool(frame.metadata.dpi or (source.jfif if source.segments else by_default))
     return [segments.SOI + segments.write_metadata(frame.metadata, with_jfif), body]

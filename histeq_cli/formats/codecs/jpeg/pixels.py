@@ -5,12 +5,17 @@ from functools import cache
 
 import cv2
 import numpy as np
-import simplejpeg
 
 from ....levels import Array
 from ...catalogue import Saving
 from ...picture import Bytes, DamagedError, Frame, Model, Picture, Storage
-from .segments import DQT, Header, end_of_image
+from .scans import find_scans, whole_picture
+from .segments import DQT, EOI, Header
+
+try:
+    import simplejpeg
+except ImportError:  # it is the fastest, but has no wheel for the newest Python
+    simplejpeg = None
 
 DEFAULT_QUALITY = 95
 _SUBSAMPLING = {(1, 1): "444", (2, 1): "422", (2, 2): "420", (1, 2): "440", (4, 1): "411"}
@@ -24,42 +29,45 @@ _STANDARD_TABLE = np.array(
         *(95, 98, 103, 104, 103, 62, 77, 113, 121, 112, 100, 120, 92, 101, 103, 99),
     ]
 )
-_HARMLESS = re.compile(r"Invalid SOS parameters|JFIF revision|Adobe color transform|bad ICC")
+# What libjpeg says when blocks are lost, as opposed to bytes spare or labels wrong.
+_LOST_BLOCKS = re.compile("premature end of data segment|bad (Huffman|arithmetic)|instead of RST")
 
 
-def decompress(data: bytes, header: Header, picture: Picture) -> Frame:
+def decompress(data: bytes, header: Header, picture: Picture) -> tuple[Frame, int | None]:
+    """Also returns where the picture ends, if that had to be found."""
     model = {1: Model.GREY, 3: Model.RGB, 4: Model.CMYK}[len(header.sampling)]
-    samples = np.atleast_3d(_decode(data, header, model, picture))
+    try:
+        samples, end = _strictly(data, model), None
+    except (ValueError, NotImplementedError):
+        samples, end = _leniently(data, header, model, picture)
+    samples = np.atleast_3d(samples)
     if model is Model.CMYK:
         np.invert(samples, out=samples)  # Adobe stores it inverted, and everyone follows
     storage = Storage(not header.lossless, quality_of(header), _subsampling(header), layout=header)
-    return Frame(samples, model, peak=2**header.bits - 1, storage=storage)
+    return Frame(samples, model, peak=2**header.bits - 1, storage=storage), end
 
 
-def _decode(data: bytes, header: Header, model: Model, picture: Picture) -> Array:
-    space = "GRAY" if model is Model.GREY else model.value
-    try:
-        return np.asarray(simplejpeg.decode_jpeg(data, space))
-    except ValueError as error:
-        complaint = str(error)
-    end = end_of_image(data, header)  # a decoder's first complaint may hide a truncation
+def _strictly(data: bytes, model: Model) -> Array:
+    if simplejpeg is None:
+        raise NotImplementedError
+    return np.asarray(simplejpeg.decode_jpeg(data, "GRAY" if model is Model.GREY else model.value))
+
+
+def _leniently(data: bytes, header: Header, model: Model, picture: Picture) -> tuple[Array, int]:
     from . import unusual
 
-    if header.bits != 8 or "subsampling" in complaint:
-        return unusual.decode_deep(data, model)
-    if not _is_harmless(complaint, data[:end]):
+    scans, complaint = find_scans(data, header), ""
+    try:
+        _strictly(data[: scans.stop] + EOI, model)
+    except (ValueError, NotImplementedError) as error:
+        complaint = str(error)
+    if _LOST_BLOCKS.search(complaint):
         raise DamagedError(complaint)
-    picture.notes.append(f"read despite a flaw: {complaint}")
-    return unusual.decode_flawed(data, model)
-
-
-def _is_harmless(complaint: str, image: bytes) -> bool:
-    """Cameras pad and mislabel in known ways. Many spare bytes in a scan mean that it derailed."""
-    spare = re.search(r"(\d+) extraneous bytes before marker 0x(..)", complaint)
-    if not spare:
-        return bool(_HARMLESS.search(complaint))
-    count, in_scan = int(spare[1]), 0xD0 <= int(spare[2], 16) <= 0xD9
-    return not in_scan or count <= 8 or len(set(image[-2 - count : -2])) == 1
+    whole = whole_picture(data, header, scans, lambda each: unusual.decode(each, header))
+    is_flaw = header.bits == 8 and "subsampling" not in complaint
+    if flaw := "its end marker is missing" if scans.end is None else is_flaw and complaint:
+        picture.notes.append(f"read despite a flaw: {flaw}")
+    return whole
 
 
 def _subsampling(header: Header) -> str:
@@ -92,20 +100,25 @@ def compress(frame: Frame, saving: Saving) -> Bytes:
         from . import unusual
 
         return unusual.compress(frame, quality, source)
-    if source.progressive or saving.smaller:
-        return _compress_in_two_passes(frame, quality, source.progressive)
+    if source.progressive or saving.smaller or simplejpeg is None:
+        return _by_opencv(frame, quality, source.progressive, saving.smaller)
     layout = ("GRAY", "Gray") if frame.model is Model.GREY else ("RGB", subsampling)
     samples = np.ascontiguousarray(frame.samples)
     return bytes(simplejpeg.encode_jpeg(samples, quality, *layout, fastdct=False))
 
 
-def _compress_in_two_passes(frame: Frame, quality: int, progressive: bool) -> Bytes:
+def _by_opencv(frame: Frame, quality: int, progressive: bool, smaller: bool) -> Bytes:
     pixels = frame.pixels
     if frame.model is Model.RGB:
         cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR, dst=pixels)
     sampling = getattr(cv2, f"IMWRITE_JPEG_SAMPLING_FACTOR_{frame.storage.subsampling}")
     settings = [
         *(cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_SAMPLING_FACTOR, sampling),
-        *(cv2.IMWRITE_JPEG_OPTIMIZE, 1, cv2.IMWRITE_JPEG_PROGRESSIVE, int(progressive)),
+        *(
+            cv2.IMWRITE_JPEG_OPTIMIZE,
+            int(smaller or progressive),
+            cv2.IMWRITE_JPEG_PROGRESSIVE,
+            int(progressive),
+        ),
     ]
     return cv2.imencode(".jpg", pixels, settings)[1].data

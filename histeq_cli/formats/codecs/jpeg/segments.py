@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...metadata import exif, photoshop
-from ...picture import DamagedError, Extra, Metadata
+from ...picture import CREDENTIALS, DamagedError, Extra, Metadata, Picture
 
 SOI, EOI = b"\xff\xd8", b"\xff\xd9"
 APP0, APP1, APP2, APP13, COM, DQT, SOS = 0xE0, 0xE1, 0xE2, 0xED, 0xFE, 0xDB, 0xDA
+APP11, DRI = 0xEB, 0xDD
 MPF = b"MPF\0"
 _JFIF, _ICC, _PHOTOSHOP = b"JFIF\0", b"ICC_PROFILE\0", b"Photoshop 3.0\0"
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
+MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
 _ROOM = 65500
 
 # Previews, and descriptions of the old compression.
@@ -36,6 +37,9 @@ class Header:
     lossless: bool = False
     arithmetic: bool = False
     sampling: bytes = b""  # a byte for each component
+    components: bytes = b""
+    restart_interval: int = 0
+    scan: bytes = b""  # the first one's own header
     end: int = 0
     kind: int = 0  # of picture, by the multi-picture index
 
@@ -47,9 +51,9 @@ class Header:
         return next((segment.content for segment in self.find(APP0, _JFIF)), b"")
 
 
-def _next_segment(data: bytes, at: int) -> tuple[int, int, int]:
+def next_segment(data: bytes, at: int) -> tuple[int, int, int]:
     """The next marker, and where its content starts and ends."""
-    found = _MARKER.search(data, at)
+    found = MARKER.search(data, at)
     if found and found[0] == EOI:
         return EOI[1], found.end(), found.end()
     if found:
@@ -62,30 +66,37 @@ def _next_segment(data: bytes, at: int) -> tuple[int, int, int]:
 def read_header(data: bytes) -> Header:
     header = Header()
     while True:
-        marker, start, header.end = _next_segment(data, header.end)
+        marker, start, header.end = next_segment(data, header.end)
         content = data[start : header.end]
         if marker == SOS:
+            header.scan = content
             return header
+        if marker == DRI:
+            header.restart_interval = int.from_bytes(content)
         if marker in _FRAME_MARKERS:
             header.bits, height, width = struct.unpack_from(">BHH", content)
             header.size, header.sampling = (width, height), content[7::3]
             header.progressive, header.lossless = marker & 3 == 2, marker & 3 == 3
-            header.arithmetic = bool(marker & 8)
+            header.arithmetic, header.components = bool(marker & 8), content[6::3]
         header.segments.append(Segment(marker, content, start))
 
 
 def end_of_image(data: bytes, header: Header) -> int:
     marker, at = SOS, header.end
     while marker != EOI[1]:
-        marker, _, at = _next_segment(data, at)
+        marker, _, at = next_segment(data, at)
     return at
 
 
-def read_metadata(header: Header) -> Metadata:
+def read_metadata(header: Header, picture: Picture) -> Metadata:
     metadata, resources = Metadata(), b""
     profile: list[bytes] = []
+    # The pieces of one JUMBF box share their first four bytes.
+    signed = {each.content[:4] for each in header.find(APP11) if b"c2pa" in each.content[:64]}
     for marker, content, _ in header.segments:
-        if marker == APP1 and content.startswith(exif.PREFIX[:5]) and not metadata.exif:
+        if marker == APP11 and content[:4] in signed:
+            picture.drop(CREDENTIALS)
+        elif marker == APP1 and content.startswith(exif.PREFIX[:5]) and not metadata.exif:
             metadata.exif = content[len(exif.PREFIX) :]
         elif marker == APP1 and content.startswith(_XMP) and not metadata.xmp:
             metadata.xmp = content.removeprefix(_XMP)

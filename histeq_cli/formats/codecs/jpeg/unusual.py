@@ -12,15 +12,13 @@ from ...picture import Bytes, Frame, Model
 from .segments import Header
 
 
-def decode_deep(data: bytes, model: Model) -> Array:
-    """Also for odd subsampling."""
-    space = "CMYK" if model is Model.CMYK else None
-    return np.asarray(imagecodecs.jpeg8_decode(data, outcolorspace=space))
-
-
-def decode_flawed(data: bytes, model: Model) -> Array:
+def decode(data: bytes, header: Header) -> Array:
+    """Whatever its flaws. CMYK stays inverted, as it is stored."""
+    inked = len(header.sampling) == 4
+    if header.bits != 8 or header.lossless:
+        return np.asarray(imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if inked else None))
     samples = pillow.to_array(pillow.open_image(data, "JPEG"))
-    return ~samples if model is Model.CMYK else samples
+    return ~samples if inked else samples
 
 
 def compress(frame: Frame, quality: int, source: Header) -> Bytes:
@@ -28,7 +26,7 @@ def compress(frame: Frame, quality: int, source: Header) -> Bytes:
     pixels, bits, subsampling = frame.pixels, frame.bits, frame.storage.subsampling
     if source.lossless:
         return imagecodecs.jpeg8_encode(pixels, bitspersample=bits, lossless=True)
-    if bits > 8:
+    if frame.model is not Model.CMYK:
         return imagecodecs.jpeg8_encode(
             pixels, quality, bitspersample=bits, subsampling=subsampling
         )

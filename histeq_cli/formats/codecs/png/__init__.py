@@ -6,6 +6,7 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
+from ....errors import HisteqError
 from ...catalogue import Saving
 from ...palette import to_palette
 from ...picture import Bytes, Encoded, Frame, Model, Picture, PixelLimit
@@ -25,6 +26,11 @@ class _Layout(NamedTuple):
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
+    if data[12:16] == b"CgBI":
+        raise HisteqError(
+            "this is Apple's CgBI, a variant of PNG from iOS apps; "
+            "export it from Preview, or convert it with pngdefry"
+        )
     picture = Picture([])
     width, height, depth, colour_type = struct.unpack_from(">IIBB", data, 16)
     limit.claim(width, height)
@@ -49,7 +55,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
             key = bytes(named[b"tRNS"])
         picture.frames = [frame]
     first = picture.frames[0]
-    first.metadata = read_metadata(chunks)
+    first.metadata = read_metadata(chunks, picture)
     first.storage.layout = _Layout((depth, colour_type), key, poster=first.duration is None)
     return picture
 

@@ -2,12 +2,12 @@
 
 import struct
 import zlib
-from contextlib import suppress
 
 from isal.isal_zlib import crc32
 
-from ...metadata import exif
+from ...metadata import cicp, exif
 from ...picture import (
+    CREDENTIALS,
     INCHES_PER_METRE,
     LARGEST_METADATA,
     Bytes,
@@ -22,8 +22,10 @@ from ...picture import (
 Chunk = tuple[bytes, Bytes]
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_COLOUR = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI")
+_COLOUR = (b"gAMA", b"cHRM", b"sRGB", b"mDCV", b"cLLI")
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
+# What the codec writes anew, and what only helps to decode or describes the old samples.
+_OF_THE_PIXELS = b"IHDR PLTE tRNS IDAT IEND acTL fcTL fdAT sBIT iDOT".split()
 _TIED_TO_LAYOUT = (b"bKGD", b"hIST")
 _XMP = b"XML:com.adobe.xmp\0"
 _EXIF_AS_TEXT = (b"Raw profile type exif\0\0", b"Raw profile type APP1\0\0")
@@ -40,10 +42,11 @@ def read_chunks(data: bytes, picture: Picture) -> list[Chunk]:
         if crc32(view[at + 4 : end]) == int.from_bytes(view[end : end + 4]):
             chunks.append((kind, view[at + 8 : end]))
         elif kind in (*_TEXT, b"iCCP", b"tIME"):
-            picture.losses.append(f"dropped a damaged {kind.decode()} chunk")
+            picture.drop(f"a damaged {kind.decode()} chunk")
         else:
             raise DamagedError("a PNG chunk fails its checksum")
         at = end + 4
+    picture.drop_trailer(view[at:])
     return chunks
 
 
@@ -61,17 +64,21 @@ def _inflate(data: bytes) -> bytes:
     return inflated
 
 
-def read_metadata(chunks: list[Chunk]) -> Metadata:
+def read_metadata(chunks: list[Chunk], picture: Picture) -> Metadata:
     metadata = Metadata()
     for kind, view in chunks:
-        if kind in (b"IDAT", b"fdAT"):
-            continue
-        with suppress(zlib.error, ValueError, struct.error):  # no other program can read it either
-            _read_one(metadata, kind, bytes(view))
+        try:
+            if kind not in _OF_THE_PIXELS and not _read_one(metadata, kind, bytes(view)):
+                picture.drop(
+                    CREDENTIALS if kind == b"caBX" else f"the {kind.decode('latin-1')} chunk"
+                )
+        except (zlib.error, ValueError, struct.error):
+            picture.drop(f"a damaged {kind.decode('latin-1')} chunk")
     return metadata
 
 
-def _read_one(metadata: Metadata, kind: bytes, content: bytes) -> None:
+def _read_one(metadata: Metadata, kind: bytes, content: bytes) -> bool:
+    """Returns whether the chunk is kept."""
     if kind == b"eXIf":
         metadata.exif = content.removeprefix(exif.PREFIX)
     elif kind == b"iCCP":
@@ -89,18 +96,25 @@ def _read_one(metadata: Metadata, kind: bytes, content: bytes) -> None:
     elif kind == b"pHYs" and content[8:] == b"\1":
         x, y = struct.unpack_from(">II", content)
         metadata.dpi = x / INCHES_PER_METRE, y / INCHES_PER_METRE
+    elif kind == b"cICP":
+        metadata.cicp = cicp.unless_srgb(*struct.unpack_from("BB", content))
     elif kind in _COLOUR:
         metadata.extras.append(Extra("PNG colour chunks", kind, content, essential=True))
     elif kind in (*_TIED_TO_LAYOUT, b"tIME", b"sCAL", b"sPLT") or (kind[:1] + kind[3:]).islower():
         # A lower-case last letter marks a chunk that stays true whatever happens to the pixels.
         label = "PNG text" if kind in _TEXT else "other PNG chunks"
         metadata.extras.append(Extra(label, kind, content))
+    else:
+        return False
+    return True
 
 
 def write_metadata(metadata: Metadata, same_layout: bool) -> tuple[list[Chunk], list[Chunk]]:
     """The chunks that go before the palette, and those that go after it."""
     kept: list[Chunk] = [(extra.key, extra.data) for extra in metadata.extras]
     before = [chunk for chunk in kept if chunk[0] in _COLOUR]
+    if metadata.cicp:
+        before.append((b"cICP", bytes([*metadata.cicp, 0, 1])))
     if metadata.icc:
         name = bytes(dict(kept).get(b"iCCP", b"ICC profile"))
         before.append((b"iCCP", name + b"\0\0" + zlib.compress(metadata.icc)))

@@ -27,7 +27,7 @@ def drop_pointers(
             private and entry.child is None and _is_unclaimed(dialect.numbers(entry)[0], pages)
         ):
             del directory[tag]
-            picture.losses.append(f"dropped the vendor's tag {tag}, whose record cannot be moved")
+            picture.drop(f"the vendor's tag {tag}, whose record cannot be moved")
 
 
 def _is_unclaimed(place: int, pages: Sequence[TiffPage]) -> bool:
@@ -48,7 +48,7 @@ def refresh(directory: Directory, frame: Frame, dialect: Dialect, picture: Pictu
     for tag, old in texts.items():
         text = gdal.without_statistics(old) if tag == GDAL_METADATA else _restated(old, frame)
         if frame.retoned and (bare := _without_calibration(text)) != text:
-            picture.losses.append("dropped the calibration of the values, which no longer holds")
+            picture.drop("the calibration of the values, which no longer holds")
             text = bare
         if text != old:
             directory[tag] = blob(ASCII, text.rstrip(b"\0"))

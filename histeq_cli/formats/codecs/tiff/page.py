@@ -38,6 +38,8 @@ def check_page(page: TiffPage, data: bytes) -> None:
     if page.is_dng or page.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW):
         raise HisteqError("it is camera raw; give it its own extension, such as .dng")
     if page.photometric not in _MODELS or page.imagedepth > 1 or page.sampleformat not in (1, 2, 3):
+        if page.imagedepth > 1:
+            raise HisteqError("a volume in one TIFF page is not supported; save it as a stack")
         kind = getattr(page.photometric, "name", page.photometric)
         raise HisteqError(f"this kind of TIFF ({kind}) is not supported; save it as RGB or grey")
     places = list(zip(page.dataoffsets, page.databytecounts, strict=True))
@@ -64,6 +66,11 @@ def _pixels(page: TiffPage, index: int, data: bytes) -> Array:
         # libtiff converts these old layouts to RGB. It also flips them, though it never turns them.
         rgb = imagecodecs.tiff_decode(data, index, asrgb=True)[..., :3]
         return turn(rgb, (int(page.tags.valueof("Orientation", 1)) - 1) % 4 + 1)
+    if page.compression == COMPRESSION.JPEG and page.photometric == PHOTOMETRIC.CIELAB:
+        # Read afresh as RGB, which the decoder leaves as it is. It would take Lab for YCbCr.
+        page.parent.filehandle.seek(page.offset)
+        page = TiffPage(page.parent, index)
+        page.photometric = PHOTOMETRIC.RGB
     stored = page.asarray(squeeze=False, maxworkers=thread_count(), buffersize=1 << 22)[:, 0]
     return np.ascontiguousarray(np.moveaxis(stored[..., 0], 0, 2) if len(stored) > 1 else stored[0])
 

@@ -1,12 +1,8 @@
 """A TIFF file to a picture: its pages, and how they belong together."""
 
 import io
-import logging
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from logging.handlers import BufferingHandler
 
 import numpy as np
 import tifffile
@@ -22,8 +18,9 @@ from .page import check_page, read_page, stored_peak
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     picture = Picture([])
     with tifffile.TiffFile(io.BytesIO(data), _multifile=False) as file:
-        with _errors_raised():
-            pages = [page.aspage() for page in file.pages]
+        if not (pages := [page.aspage() for page in file.pages]):
+            raise DamagedError("the TIFF's first page is missing")
+        _check_chain(data, pages[-1])
         for page in pages:
             limit.claim(page.imagewidth, page.imagelength, math.ceil(page.samplesperpixel / 4))
             check_page(page, data)
@@ -55,16 +52,11 @@ def _exceeds_declared_peak(frame: Frame, page: TiffPage) -> bool:
     return bool(declared and frame.samples.max() > frame.peak)
 
 
-@contextmanager
-def _errors_raised() -> Iterator[None]:
-    """tifffile only logs missing pages, and carries on with those that it has."""
-    records, logger = BufferingHandler(capacity=1 << 20), logging.getLogger("tifffile")
-    logger.addHandler(records)
-    try:
-        yield
-    finally:
-        logger.removeHandler(records)
-    if any(r.levelno >= logging.ERROR and "TiffPages" in r.getMessage() for r in records.buffer):
+def _check_chain(data: bytes, last: TiffPage) -> None:
+    """tifffile stops at a link that leads nowhere, and carries on with the pages that it has."""
+    dialect = Dialect.of(data)
+    link = dialect.link(data, last.offset)
+    if any(data[link : link + dialect.offset.size]):
         raise DamagedError("the TIFF's chain of pages is broken")
 
 

@@ -5,10 +5,11 @@ import re
 from ...metadata import exif, geo, ifd
 from ...metadata.ifd import Dialect, Directory, Entry, blob
 from ...metadata.previews import MAKER_NOTE
-from ...picture import Extra, Frame, Metadata, Picture
+from ...picture import CREDENTIALS, Extra, Frame, Metadata, Picture
 from .outdated import DESCRIPTION, GDAL_METADATA, NODATA
 
 SUB_IFDS, XMP, IPTC, ICC, _LAYERS = 330, 700, 33723, 34675, 37724
+_C2PA = 52545
 _RESOLUTION = (exif.X_RESOLUTION, exif.Y_RESOLUTION, exif.RESOLUTION_UNIT)
 
 LAYOUT = {256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 292, 293, 317, 320}
@@ -37,7 +38,12 @@ _MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple
 def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture: Picture) -> None:
     for tag, what in ((SUB_IFDS, "sub-pages (smaller copies)"), (_LAYERS, "Photoshop layers")):
         if tag in directory:
-            picture.losses.append(f"dropped the {what}, which would show the old tones")
+            picture.drop(f"the {what}, which would show the old tones")
+    if directory.pop(_C2PA, None):
+        picture.drop(CREDENTIALS)
+    for tag in directory.keys() - _STALE:
+        if directory[tag].type in (13, 18) and not directory[tag].child:
+            picture.drop(f"the private directory in tag {tag}")
     _drop_fixed_maker_note(directory, picture)
     kept = {
         tag: entry
@@ -69,7 +75,7 @@ def _drop_fixed_maker_note(directory: Directory, picture: Picture) -> None:
     details = (directory[ifd.EXIF_IFD].child if ifd.EXIF_IFD in directory else None) or {}
     if MAKER_NOTE in details and not details[MAKER_NOTE].value.startswith(_MOVABLE_NOTES):
         del details[MAKER_NOTE]
-        picture.losses.append("dropped the camera's maker note, which cannot be moved")
+        picture.drop("the camera's maker note, which cannot be moved")
 
 
 def forget_shape(directory: Directory) -> None:
@@ -82,7 +88,7 @@ def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Di
     own, described = exif.parse(metadata.exif)
     _drop_fixed_maker_note(described, picture)
     if described and own.order != dialect.order:
-        picture.losses.append("dropped a later page's EXIF, which has another byte order")
+        picture.drop("a later page's EXIF, which has another byte order")
         described = {}
     directory = {tag: each for tag, each in described.items() if tag not in LAYOUT | _STALE}
     directory |= geo.tags_in(metadata.geo, dialect)

@@ -152,7 +152,9 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
 
 def _compression(frame: Frame, bits: int, picture: Picture) -> int:
     old = COMPRESSION(frame.storage.layout_as(Layout).compression)
-    if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8 and frame.storage.lossy:
+    # Lab's a and b wrap around at grey, where JPEG's errors would become vivid colours.
+    suits_jpeg = frame.storage.lossy and frame.model is not Model.LAB
+    if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8 and suits_jpeg:
         return COMPRESSION.JPEG
     if old in _LOSSLESS or (old == COMPRESSION.WEBP and bits == 8):
         return int(old)
