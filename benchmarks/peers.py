@@ -28,7 +28,10 @@ def vips(source: str, target: str) -> None:
     import pyvips  # libvips does not survive a fork
 
     options = {"Q": QUALITY, "subsample_mode": "on"} if ".jpg" in target else {"compression": 1}
-    pyvips.Image.new_from_file(source).hist_equal().write_to_file(target, **options)
+    image = pyvips.Image.new_from_file(source)
+    if image.format == "float":  # it equalizes only integers
+        image = (image * 65535).cast("ushort")
+    image.hist_equal().write_to_file(target, **({} if ".tif" in target else options))
 
 
 if __name__ == "__main__":

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from .common import HISTEQ, cost_of, load, parser, photographs, print_table
-from .speed import make_set
+from .common import HISTEQ, cost_of, load, make_set, parser, photographs, print_table
 
 _HUGE = (12000, 8334)
 

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.util import find_spec
-from itertools import cycle, islice
 from pathlib import Path
 from statistics import mean, median
 
@@ -17,63 +16,36 @@ import cv2
 import histeq_cli
 from histeq_cli.methods.registry import all_methods
 
-from .common import HISTEQ, Cost, cost_of, load, parser, photographs, print_table
+from .common import (
+    HISTEQ,
+    LARGE,
+    PEERS,
+    SMALL,
+    load,
+    make_set,
+    parser,
+    photographs,
+    print_table,
+    race,
+)
+from .paths import other_paths
 from .peers import QUALITY
 
-LARGE, SMALL = (3648, 2736), (256, 256)
-_PEERS = Path(__file__).with_name("peers.py")
 _MOGRIFY = (
     'find "$0" -type f -print0 | MAGICK_THREAD_LIMIT=1 '
     'xargs -0 -P "$2" -n "$3" mogrify -path "$1" -equalize -quality "$4"'
 )
 
 
-def make_set(
-    folder: Path, photos: Sequence[Path], count: int, size: tuple[int, int], kind: str
-) -> Path:
-    folder.mkdir()
-    options = [cv2.IMWRITE_JPEG_QUALITY, QUALITY] if kind == ".jpg" else []
-    files = [
-        cv2.imencode(kind, load(each, "RGB", size)[..., ::-1], options)[1]
-        for each in photos[:count]
-    ]
-    for number, content in enumerate(islice(cycle(files), count)):
-        (folder / f"{number}{kind}").write_bytes(content.tobytes())
-    return folder
-
-
-def race(commands: dict[str, list[object]], rounds: int, out: Path) -> list[list[object]]:
-    """Contestants take turns, so that a slow spell hits all. Ratios are of the first to each."""
-    costs: dict[str, list[Cost]] = {name: [] for name in commands}
-    sizes = {}
-    for _ in range(rounds):
-        for name, command in commands.items():
-            out.mkdir()
-            costs[name].append(cost_of(*command))
-            sizes[name] = sum(file.stat().st_size for file in out.iterdir()) / 1e6
-            shutil.rmtree(out)
-    ours = next(iter(costs.values()))
-    return [
-        [
-            name,
-            median(each.seconds for each in theirs),
-            median(a.seconds / b.seconds for a, b in zip(ours, theirs, strict=True)),
-            round(max(each.megabytes for each in theirs)),
-            sizes[name],
-        ]
-        for name, theirs in costs.items()
-    ]
-
-
 def folder_commands(folder: Path, out: Path) -> dict[str, list[object]]:
     files, cores = list(folder.iterdir()), os.cpu_count() or 1
     commands: dict[str, list[object]] = {
         "histeq": [HISTEQ, "enhance", folder, out],
-        "OpenCV script": [sys.executable, _PEERS, "opencv", folder, out],
-        "floor": [sys.executable, _PEERS, "floor", folder, out],
+        "OpenCV script": [sys.executable, PEERS, "opencv", folder, out],
+        "floor": [sys.executable, PEERS, "floor", folder, out],
     }
     if find_spec("pyvips"):
-        commands["pyvips"] = [sys.executable, _PEERS, "vips", folder, out]
+        commands["pyvips"] = [sys.executable, PEERS, "vips", folder, out]
     if shutil.which("mogrify"):
         quality = QUALITY if files[0].suffix == ".jpg" else 11  # zlib level 1, the Sub filter
         share = max(len(files) // cores // 4, 1)
@@ -122,7 +94,7 @@ def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--rounds", type=int, default=5)
     arguments.add_argument(
-        "--only", choices=["jpeg", "png", "small", "single", "memory"], nargs="+"
+        "--only", choices=["jpeg", "png", "small", "single", "paths", "memory"], nargs="+"
     )
     chosen = arguments.parse_args()
     photos, only = photographs(chosen.photos), chosen.only or []
@@ -156,6 +128,8 @@ def main() -> None:
             }
             for title, commands in contests.items():
                 print_table(title, header, race(commands, 5 * chosen.rounds, out))
+        if not only or "paths" in only:
+            other_paths(root, photos, chosen.rounds)
     if not only or "memory" in only:
         in_memory(photos)
 

@@ -1,4 +1,4 @@
-"""Counting and looking up 8-bit levels, which is where nearly all pixels go."""
+"""Counting levels and looking them up, which is where nearly all pixels go."""
 
 import math
 from functools import cached_property
@@ -6,35 +6,36 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from .levels import Array, Histogram
+from .arrays import LARGE, strips
+from .levels import LEVELS, Array, Curve, Histogram
 from .threads import in_threads, thread_count
 
-# Taking pixels two at a time nearly halves both jobs, once it has paid for a table of all pairs.
-_PAIRS_PAY_FROM = 1 << 20  # pixels
 _EXACT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
 
 
 def count(levels: Array, counted: Array | None = None) -> Histogram:
-    """The exact histogram of a plane, with one level a pixel or several."""
-    if levels.ndim == 3:
-        counted = None if counted is None else counted.repeat(levels.shape[2], axis=1)
-        levels = levels.reshape(len(levels), -1)
-    if levels.size < _PAIRS_PAY_FROM:
-        return _count(levels, counted).astype(np.int64)
-    flat = levels.reshape(1, -1)  # OpenCV counts one row on one thread; its own split is slower
-    length = min(2 * math.ceil(flat.size / thread_count() / 2), _EXACT)
+    """The exact histogram of a plane of bytes, with one level a pixel or several."""
+    if levels.shape[0] * levels.shape[1] < LARGE:
+        return _count(*_side_by_side(levels, counted)).astype(np.int64)
 
-    def count_run(start: int) -> Array:
-        run = flat[:, start : start + length]
-        if counted is not None:
-            return _count(run, counted.reshape(1, -1)[:, start : start + length])
-        if run.size % 2:
-            return _count(run)
-        pairs = _count(run.view(np.uint16)).reshape(256, 256)
+    def count_rows(rows: slice) -> Array:
+        run, mask = _side_by_side(levels[rows], None if counted is None else counted[rows])
+        if mask is not None or run.size % 2:
+            return _count(run, mask)
+        # Two at a time is nearly twice as fast. OpenCV counts one row on one thread.
+        pairs = _count(np.ascontiguousarray(run).reshape(1, -1).view(np.uint16)).reshape(256, 256)
         return np.asarray(pairs.sum(axis=0) + pairs.sum(axis=1))
 
-    runs = in_threads(count_run, range(0, flat.size, length))
+    most = min(math.ceil(levels.size / thread_count()), _EXACT // 2) // levels[0, 0].size
+    runs = in_threads(count_rows, strips(levels, most))
     return np.asarray(np.array(runs, np.int64).sum(axis=0))
+
+
+def _side_by_side(levels: Array, counted: Array | None) -> tuple[Array, Array | None]:
+    if levels.ndim == 2:
+        return levels, counted
+    mask = None if counted is None else counted.repeat(levels.shape[2], axis=1)
+    return levels.reshape(len(levels), -1), mask
 
 
 def _count(values: Array, counted: Array | None = None) -> Array:
@@ -42,12 +43,17 @@ def _count(values: Array, counted: Array | None = None) -> Array:
     return cv2.calcHist([values], [0], mask, [bins], [0, bins]).ravel()
 
 
+def to_bins(levels: Array) -> Array:
+    """Levels in 0..255 as bytes, half up."""
+    return levels if levels.dtype == np.uint8 else (levels + 0.5).astype(np.uint8)
+
+
 class Table:
     """A lookup table for 8-bit pixels, which takes a large picture's pixels two at a time."""
 
     def __init__(self, lut: Array, pixels: int) -> None:
         self._lut = lut
-        self._in_pairs = pixels >= _PAIRS_PAY_FROM
+        self._in_pairs = pixels >= LARGE
 
     @cached_property
     def _pairs(self) -> Array:
@@ -55,7 +61,7 @@ class Table:
         return (wide[:, np.newaxis] << 8 | wide).ravel()
 
     def __call__(self, levels: Array, out: Array | None = None) -> Array:
-        out = np.empty_like(levels) if out is None else out
+        out = np.empty(levels.shape, np.uint8) if out is None else out
         rows, out_rows = (each.reshape(len(levels), -1) for each in (levels, out))
         if self._in_pairs and rows.shape[1] % 2 == 0:
             cv2.LUT(rows.view(np.uint16), self._pairs, dst=out_rows.view(np.uint16))
@@ -64,7 +70,43 @@ class Table:
         return out
 
 
+def look_up(table: Array, indices: Array) -> Array:
+    """``table[indices]``, for indices of 8 or 16 bits."""
+    return cv2.LUT(indices, table).reshape(indices.shape)
+
+
+class Lines:
+    """Interpolates a curve in single precision: a straight line from each level to the next."""
+
+    def __init__(self, curve: Curve) -> None:
+        slopes = np.diff(curve, append=curve[-1])
+        self._slopes = slopes.astype(np.float32)
+        self._intercepts = (curve - slopes * LEVELS).astype(np.float32)
+
+    def __call__(self, levels: Array, below: Array | None = None) -> Array:
+        """``below`` is the levels cut down to bytes, if they are at hand."""
+        below = levels.astype(np.uint8) if below is None else below
+        result = cv2.LUT(below, self._intercepts)
+        cv2.accumulateProduct(cv2.LUT(below, self._slopes), levels, result)
+        return result.reshape(levels.shape)
+
+
 def shift(pixels: Array, old: Array, new: Array, out: Array | None) -> Array:
     """Add the change in level to R, G and B, stopping at black and white."""
-    out = cv2.add(pixels, cv2.cvtColor(cv2.subtract(new, old), cv2.COLOR_GRAY2RGB), dst=out)
-    return cv2.subtract(out, cv2.cvtColor(cv2.subtract(old, new), cv2.COLOR_GRAY2RGB), dst=out)
+    out = cv2.add(pixels, thrice(cv2.subtract(new, old)), dst=out)
+    return cv2.subtract(out, thrice(cv2.subtract(old, new)), dst=out)
+
+
+def thrice(plane: Array) -> Array:
+    return cv2.cvtColor(plane, cv2.COLOR_GRAY2RGB)
+
+
+def strongest(pixels: Array) -> Array:
+    red, green, blue = cv2.split(pixels)
+    return cv2.max(cv2.max(red, green), blue)
+
+
+def pairs_of(pixels: Array, plane: Array) -> Array:
+    """For each sample, 256 times its pixel's level plus its own value."""
+    bytes_in_order = [each.reshape(len(pixels), -1) for each in (pixels, thrice(plane))]
+    return cv2.merge(bytes_in_order).view("<u2").reshape(pixels.shape)

@@ -7,6 +7,8 @@ from typing import TypeVar
 
 import cv2
 
+from . import progress
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -41,13 +43,14 @@ def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
     """``function`` of each item, in order. It pays when the function releases the GIL."""
     count = min(thread_count(), len(items))
     if count < 2:
-        return [function(item) for item in items]
+        return [function(item) for item in progress.through(items)]
     results: dict[int, Result] = {}
     failures: list[BaseException] = []
 
     def work(share: int) -> None:
         try:
-            for index in range(share, len(items), count):
+            own = range(share, len(items), count)
+            for index in own if share else progress.through(own):
                 results[index] = function(items[index])
         except BaseException as error:
             failures.append(error)

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from functools import cached_property
 
+from .. import progress
 from ..errors import HisteqError
 from ..formats.catalogue import FORMATS, Saving
 from ..formats.files import encode
@@ -37,6 +38,7 @@ class Job:
             # A worker that died before reporting, or an overlapping run, has done it already.
             note = "replaced since this run began, so left alone"
             return Task(task.input, task.output, "skipped", notes=[note])
+        progress.begin("reading")
         picture = read_picture(task.input, self.settings)
         if self.in_place and FORMATS[picture.format].written_as:
             raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
@@ -56,8 +58,10 @@ class Job:
 
     def process(self, picture: Picture, task: Task, recorded: bool = True) -> tuple[Encoded, Task]:
         settings = self.settings.using(task.mappings or [])
+        progress.begin("enhancing")
         enhanced = enhance(picture.frames, settings, scored=bool(self.metrics))
         made_with = (self.description, describe_windows(enhanced.windows)) if recorded else None
+        progress.begin("writing")
         encoded = encode(picture, self.saving, made_with)
         notes = list(dict.fromkeys(picture.notes + enhanced.notes + picture.losses))
         scores = score(enhanced.change, self.metrics)

@@ -4,16 +4,18 @@ import io
 import os
 import stat
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from ..arrays import nearest
+from .. import scratch
+from ..arrays import by_strips, nearest
 from ..curves.files import read_curve
 from ..errors import HisteqError, blame, explain
-from ..formats.catalogue import SIGNATURE_BYTES, identify
+from ..formats.catalogue import FORMATS, SIGNATURE_BYTES, identify, sniff
 from ..formats.files import check_start, decode
 from ..formats.metadata import gdal
-from ..formats.picture import LARGEST_METADATA, Frame, Model, Picture
+from ..formats.picture import LARGEST_METADATA, DamagedError, Frame, Model, Picture
 from ..formats.samples import to_rgb, turn
 from ..levels import Array, Histogram, Window, pool
 from ..text import with_home
@@ -30,10 +32,24 @@ def read_picture(path: str, settings: Settings) -> Picture:
         if found.st_size > _LARGE_FILE:
             check_start(file.read(_START), path, settings.max_pixels)
             file.seek(0)
-        data = file.read() if stat.S_ISREG(found.st_mode) else read_stream(file, path)
+        data = (
+            _read_file(file, found.st_size)
+            if stat.S_ISREG(found.st_mode)
+            else read_stream(file, path)
+        )
     picture = decode(data, path, settings.max_pixels)
     _obey_sidecars(picture, path, settings)
     return picture
+
+
+def _read_file(file: io.BufferedReader, size: int) -> bytes:
+    """A TIFF may be larger than memory, and its codec can work on the bytes where they lie."""
+    if size < _START or sniff(file.peek(SIGNATURE_BYTES)[:SIGNATURE_BYTES]) is not FORMATS["TIFF"]:
+        return file.read()
+    room = scratch.buffer(size)
+    if file.readinto(room) < size:
+        raise DamagedError("it shrank while it was being read")
+    return cast(bytes, room)
 
 
 def _obey_sidecars(picture: Picture, path: str, settings: Settings) -> None:
@@ -45,8 +61,9 @@ def _obey_sidecars(picture: Picture, path: str, settings: Settings) -> None:
             raise HisteqError(f"cannot read {path}{MASK}: {explain(error)}") from error
         if mask.size != first.size:
             raise HisteqError(f"{path}{MASK} is of another size; move it away")
+        visible = by_strips(lambda rows: mask.samples[rows].max(axis=2) > 0, mask.samples)
         for frame in picture.frames:
-            frame.visible = nearest(mask.samples.max(axis=2) > 0, frame.samples.shape[:2])
+            frame.visible = nearest(visible, frame.samples.shape[:2])
     if os.path.isfile(path + STATISTICS) and first.nodata is None and first.palette is None:
         with open(path + STATISTICS, "rb") as file:
             nodata = gdal.nodata_in(file.read(LARGEST_METADATA))

@@ -49,9 +49,9 @@ class Run:
             return
         if plan.destination.kind == "folder":
             atomic.make_folder(plan.destination.path)
-        due, folders = 0, set()
+        due, folders = [], set()
         for task in plan:
-            due += task.status == "planned"
+            due += [task.input] * (task.status == "planned")
             folders.add(os.path.dirname(task.output) or ".")
         shared = _must_be_shared(plan) if self.scheduler else []
         with (

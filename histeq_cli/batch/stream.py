@@ -51,7 +51,7 @@ def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Task:
 
     if run.dry:
         return run.foresee(task)
-    with open_executor(1, run.jobs) as executor:
+    with open_executor([task.input], run.jobs) as executor:
         result = next(executor.map(pump, [task]))
     if isinstance(result, BrokenPipeError):
         raise result

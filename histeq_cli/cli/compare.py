@@ -45,7 +45,7 @@ def run(options: Compare) -> int:
     items = ((anchored(path), index in pictured) for index, path in enumerate(files))
     shared = [anchored(path) for path in files[:1]]
     with (
-        open_executor(len(files), options.jobs, options.scheduler, shared) as executor,
+        open_executor(files, options.jobs, options.scheduler, shared) as executor,
         console.progress(len(files), "comparing") as step,
     ):
         for path, result in zip(files, executor.map(job, items), strict=True):

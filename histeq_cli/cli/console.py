@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from .. import progress as within_a_file
 from ..process import on_stop
 from ..report.escaping import printable
 
@@ -82,14 +83,22 @@ def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
             os.write(2, line.encode())
 
     _bar = None if _quiet or not sys.stderr.isatty() else _open_bar(total, doing)
+    within_a_file.watcher = None if _bar is None else _show_within_a_file
     on_stop.append(say_how_far)
     try:
         yield step
     finally:
         on_stop.remove(say_how_far)
+        within_a_file.watcher = None
         if _bar is not None:
             _bar.close()
             _bar = None
+
+
+def _show_within_a_file(state: str) -> None:
+    if (bar := _bar) is not None:
+        bar.set_postfix_str(state, refresh=False)
+        bar.update(0)  # it redraws only so often
 
 
 def _open_bar(total: int, doing: str) -> Any:
@@ -97,4 +106,4 @@ def _open_bar(total: int, doing: str) -> Any:
 
     tqdm.monitor_interval = 0  # its thread would make forking unsafe
     tqdm.set_lock(threading.RLock())  # only this process draws
-    return tqdm(total=total, desc=doing, unit="file", leave=False, dynamic_ncols=True)
+    return tqdm(total=total, desc=doing, unit="file", leave=False, miniters=0, dynamic_ncols=True)

@@ -24,7 +24,7 @@ def run(options: Curve) -> int:
     if output:
         protect(output, [*files, *settings.side_files])
 
-    with open_executor(len(files), options.jobs) as executor:
+    with open_executor(files, options.jobs) as executor:
         found = survey(files, settings, executor, console.progress)
     for path, failure in found.failures.items():
         console.error(failure.cause, path)

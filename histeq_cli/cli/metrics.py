@@ -33,7 +33,7 @@ def run(options: Metrics) -> int:
     means, scored = Means(), 0
     held: list[Row] = []
     with (
-        open_executor(len(pairs), options.jobs) as executor,
+        open_executor([path for path, _ in pairs], options.jobs) as executor,
         console.progress(len(pairs), "scoring") as step,
     ):
         for (path, partner), result in zip(pairs, executor.map(job, pairs), strict=True):

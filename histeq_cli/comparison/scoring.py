@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import nearest
 from ..errors import HisteqError
 from ..formats.picture import Frame
 from ..levels import Array
@@ -67,7 +69,7 @@ def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> list[Scores]:
     """Linked colour has a plane for each of R, G and B."""
     planes = (np.atleast_3d(each).transpose(2, 0, 1) for each in (layer.plane, new))
     return [
-        {key: ON_PLANES[key](before, after, _counted(layer)) for key in keys if key in ON_PLANES}
+        {key: ON_PLANES[key](before, after, layer.counted) for key in keys if key in ON_PLANES}
         for before, after in zip(*planes, strict=True)
     ]
 
@@ -75,18 +77,17 @@ def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> list[Scores]:
 def order_scores(before: list[Channel], after: list[Channel], keys: Sequence[str]) -> list[Scores]:
     """The lightness order error, if it is asked for."""
     return [
-        {"loe": spatial.loe(_lightness(old), _lightness(new), _counted(old))}
+        {"loe": spatial.loe(*(_lightness(layer, old.counted) for layer in (old, new)))}
         for old, new in (_paired_layers(before, after) if "loe" in keys else ())
     ]
 
 
-def _counted(layer: Layer) -> Array:
-    return np.ones(layer.pixels.shape[:2], bool) if layer.counted is None else layer.counted
-
-
-def _lightness(layer: Layer) -> Array:
-    mode = GREY if layer.mode is GREY else VALUE
-    return open_layer(layer.frame, layer.samples, mode, None, (), layer.window).plane
+def _lightness(layer: Layer, counted: Array | None) -> Array:
+    """Of the counted pixels in a small sample."""
+    size, mode = spatial.loe_size(layer.pixels.shape), GREY if layer.mode is GREY else VALUE
+    sample = replace(layer.frame, samples=nearest(layer.frame.samples, size))
+    plane = open_layer(sample, layer.samples, mode, None, (), layer.window).plane
+    return plane if counted is None else plane[nearest(counted, size)]
 
 
 def gather(change: Change, measured: list[Scores], keys: Sequence[str]) -> Scores:

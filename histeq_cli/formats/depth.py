@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import strips
 from ..levels import Window
+from ..scratch import allocate
 from .catalogue import Format
 from .picture import Frame, Model
 
@@ -26,7 +27,7 @@ def rescale(frame: Frame, bits: int | None, always: bool = False) -> None:
     windows = [frame.range_of(n) for n in range(source.shape[2])]
     if frame.alpha is not None:  # opacity starts at 0, even in signed samples
         windows[frame.alpha] = Window(0, frame.nominal.high)
-    result = np.empty(source.shape, dtype)
+    result = allocate(source.shape, dtype)
     voids = [value for value in (frame.nodata, frame.ignored) if value is not None]
     holed = source.dtype.kind == "f" and any(
         np.isnan(source[rows]).any() for rows in strips(source)

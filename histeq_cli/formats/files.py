@@ -62,6 +62,15 @@ def check_start(start: bytes, name: str, max_pixels: int | None) -> None:
         return  # it ends early, of course
 
 
+def pixels_claimed(start: bytes, name: str) -> int:
+    """By the first frame of a file that starts so; 0 if that is not enough to tell."""
+    try:
+        check_start(start, name, max_pixels=1)
+    except HisteqError as error:
+        return error.claimed if isinstance(error, TooLargeError) else 0
+    return 0
+
+
 def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None = None) -> Encoded:
     """The file for a picture, which is altered to fit its new format. Adds to its losses.
 

@@ -29,6 +29,8 @@ class DamagedError(HisteqError):
 class TooLargeError(HisteqError):
     """A header claims more pixels than the user allows."""
 
+    claimed = 0
+
 
 def check_size(block: bytes, what: str) -> None:
     if len(block) > LARGEST_METADATA:
@@ -231,7 +233,9 @@ class PixelLimit:
         plausible = min((1 << 25) + (self.file_size << 15), DEFAULT_MAX_PIXELS)
         if self.claimed > (most := self.most or plausible):
             why = " for so small a file" if most == plausible < DEFAULT_MAX_PIXELS else ""
-            raise TooLargeError(
+            error = TooLargeError(
                 f"its header claims {self.claimed:,} pixels, over the limit of {most:,}{why}; "
                 "raise --max-pixels if that is right"
             )
+            error.claimed = self.claimed
+            raise error

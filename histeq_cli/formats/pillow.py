@@ -5,6 +5,7 @@ import io
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
+from .. import progress
 from ..arrays import strips
 from ..levels import Array
 from .metadata import exif
@@ -53,7 +54,7 @@ def read_metadata(image: Image.Image) -> Metadata:
 def animation_frames(image: Image.Image, mode: str) -> list[Frame]:
     """Every frame, composed onto the full canvas."""
     frames = []
-    for index in range(getattr(image, "n_frames", 1)):
+    for index in progress.through(range(getattr(image, "n_frames", 1))):
         image.seek(index)
         pixels = to_array(image if image.mode == mode else image.convert(mode))
         frames.append(Frame.of(pixels, duration=image.info.get("duration")))

@@ -4,9 +4,10 @@ It is a line of text that ends in a seal: a digest of the settings, and a checks
 """
 
 import re
-import zlib
 from contextlib import suppress
 from typing import IO, NamedTuple
+
+from isal.isal_zlib import crc32
 
 from .. import __version__
 from .catalogue import Format
@@ -32,7 +33,7 @@ class Seal(NamedTuple):
 def digest(*parts: Bytes) -> str:
     checksum = 0
     for part in parts:
-        checksum = zlib.crc32(part, checksum)
+        checksum = crc32(part, checksum)
     return f"{checksum:08x}"
 
 
@@ -77,7 +78,8 @@ def put_in(metadata: Metadata, format: Format, text: bytes) -> None:
 
 def sealed(pieces: Encoded) -> Encoded:
     """The file, with its checksum filled in."""
-    for place in sorted(range(len(pieces)), key=lambda place: len(pieces[place])):
+    # The record is in a piece near one end, and the pixels in between are not worth searching.
+    for place in sorted(range(len(pieces)), key=lambda n: min(n, len(pieces) - n - 1.5)):
         if found := re.search(re.escape(_UNCHECKED), pieces[place]):
             break
     else:
@@ -129,5 +131,5 @@ def is_intact(file: IO[bytes]) -> bool:
     for start, stop in ((0, seal.position), (seal.position + _PASSED_OVER, 1 << 62)):
         file.seek(start)
         while block := file.read(min(stop - file.tell(), 1 << 20)):
-            checksum = zlib.crc32(block, checksum)
+            checksum = crc32(block, checksum)
     return checksum == seal.checksum

@@ -152,11 +152,12 @@ class Method:
         new = self._run(params, _read_only(plane), None if counted is None else _read_only(counted))
         if new.shape != plane.shape:
             raise HisteqError(f"method {self.name} returned {new.shape} levels for {plane.shape}")
-        if new.dtype == plane.dtype == np.uint8:
-            return np.ascontiguousarray(new)
-        if np.isnan(new.min()):
+        if new.dtype == np.uint8:
+            return new
+        if np.isnan(low := new.min()):
             raise HisteqError(f"method {self.name} returned NaN")
-        return np.asarray(new.clip(0, 255), np.result_type(new, np.float32))
+        within = low >= 0 and new.max() <= 255
+        return np.asarray(new if within else new.clip(0, 255), np.result_type(new, np.float32))
 
     def _run(self, params: Mapping[str, object], *arguments: Array | None) -> Array:
         try:

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from .. import kernels
 from ..arrays import strips
 from ..levels import LEVELS, Array, Curve, to_lut
+from ..scratch import allocate
 from ..threads import in_threads
 from .auto import auto
 
@@ -21,6 +23,7 @@ _REACH = 0.05  # over which light is even, as a share of the longer side
 _EDGE = 0.09  # a step of this share of the highlights is a change of light, and less is texture
 _MOST_GAIN, _MOST_VEIL = 4.5, 0.7
 _FINE = 256  # steps to a level, between evening out and the curve
+_FINE_LEVELS = np.arange(1 << 16) / _FINE
 
 
 class Lighting(NamedTuple):
@@ -29,7 +32,7 @@ class Lighting(NamedTuple):
     shaded: float  # how sure it is that there is shade to open
     slope: Array
     base: Array
-    gain: Array  # by the level of the light
+    reduction: Array  # one over the gain, by the light in fine steps
     black: float  # the level that the gain leaves where it is
     colour: Array  # by the pixel's brightness: the share of its colour that is not noise
     veil: Array | None  # the share of each pixel's light that is haze
@@ -44,11 +47,13 @@ def relit(plane: Array, counted: Array | None, shade: float, haze: float) -> Arr
     lighting = _judge(*_small_copy(plane, counted), plain, shade, haze)
     evened = _Evener(lighting, sample)(slice(0, len(sample)))
     curve = _finish(_auto(evened[chosen] / _FINE), plain, lighting)
-    fine = np.interp(np.arange(1 << 16) / _FINE, LEVELS, curve)
+    fine = np.interp(_FINE_LEVELS, LEVELS, curve)
     table = to_lut(fine) if plane.dtype == np.uint8 else fine.astype(np.float32)
 
-    even_out, result = _Evener(lighting, plane), np.empty(plane.shape, table.dtype)
-    in_threads(lambda rows: cv2.LUT(even_out(rows), table, dst=result[rows]), strips(plane))
+    even_out, result = _Evener(lighting, plane), allocate(plane.shape, table.dtype)
+    in_threads(
+        lambda rows: cv2.LUT(even_out(rows), table, dst=result[rows]), strips(plane, 1 << 15)
+    )
     return result
 
 
@@ -106,8 +111,9 @@ def _judge(small: Array, weight: Array, plain: Curve, shade: float, haze: float)
     colour = 1 - 0.9 * noisy * _ramp(LEVELS / max(lit, 0.6 * air), 0.065, 0.012)
 
     veil = (haze * (1 - shaded) * _veil(small, weight, plain, lit) / air).clip(0, _MOST_VEIL)
+    reduction = 1 / _look_up(gain, _FINE_LEVELS)
     veiled = veil.astype(np.float32) if veil.any() else None
-    return Lighting(shaded * min(shade, 1), slope, base, gain, black, colour, veiled, air)
+    return Lighting(shaded * min(shade, 1), slope, base, reduction, black, colour, veiled, air)
 
 
 def _gain(lit: float, black: float, amount: float) -> Array:
@@ -141,9 +147,8 @@ def _brightness(pixels: Array) -> Array:
     """Between luma and the strongest colour, so that a deep blue or red is not taken for shade."""
     if pixels.ndim == 2 or pixels.shape[2] == 1:
         return pixels.reshape(pixels.shape[:2])
-    red, green, blue = cv2.split(pixels)
     luma = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    return cv2.addWeighted(luma, 0.5, cv2.max(cv2.max(red, green), blue), 0.5, 0)
+    return cv2.addWeighted(luma, 0.5, kernels.strongest(pixels), 0.5, 0)
 
 
 def _guided(guide: Array, values: Array, weight: Array, edge: float) -> tuple[Array, Array]:
@@ -181,27 +186,36 @@ class _Evener:
         self._maps = [cv2.resize(each, (plane.shape[1], len(each))) for each in maps]
         # How much each row of the picture takes from each row of the maps.
         self._blend = cv2.resize(np.eye(len(maps[0]), dtype=np.float32), (len(maps[0]), len(plane)))
+        self._colour = lighting.colour.astype(np.float32)
 
     def __call__(self, rows: slice) -> Array:
         lighting, pixels, blend = self._lighting, self._plane[rows], self._blend[rows]
-        near = blend.any(axis=0)
-        slope, base, *veil = (blend[:, near] @ each[near] for each in self._maps)
+        first, last = np.flatnonzero(blend[0])[0], np.flatnonzero(blend[-1])[-1] + 1
+        slope, base, *veil = (blend[:, first:last] @ each[first:last] for each in self._maps)
         brightness = _brightness(pixels)
-        gain = _look_up(lighting.gain, slope * brightness + base)
+        brightness, in_bytes = brightness.astype(np.float32), kernels.to_bins(brightness)
+        light = cv2.accumulateProduct(slope, brightness, base)
+        reduction = kernels.look_up(lighting.reduction, _finely(light, _FINE))
         # Out of the shade, a highlight nears white and does not pass it.
-        gain /= 1 + (gain - 1) * (brightness / np.float32(255)) ** 2
-        offset = np.float32(lighting.black) * (1 / gain - 1)
+        brightness *= brightness
+        gain = _FINE / cv2.accumulateProduct((1 - reduction) / 255**2, brightness, reduction)
+        offset = np.float32(lighting.black) * (_FINE - gain)
         if veil:
-            offset += veil[0] * np.float32(-lighting.air)
+            offset -= veil[0] * gain * np.float32(lighting.air)
             gain /= 1 - veil[0]
-        if pixels.ndim == 2:
-            return np.asarray(
-                ((pixels + offset) * gain * _FINE + 0.5).clip(0, 255 * _FINE), np.uint16
-            )
-        colour = _look_up(lighting.colour, brightness)
-        offset += (1 - colour) * cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-        evened = pixels * (gain * colour)[..., np.newaxis] + (gain * offset)[..., np.newaxis]
-        return np.asarray((evened * _FINE + 0.5).clip(0, 255 * _FINE), np.uint16)
+            offset /= 1 - veil[0]
+        evened = pixels.astype(np.float32)
+        if pixels.ndim == 3:
+            coloured = gain * kernels.look_up(self._colour, in_bytes)
+            cv2.accumulateProduct(gain - coloured, cv2.cvtColor(evened, cv2.COLOR_RGB2GRAY), offset)
+            gain, offset = kernels.thrice(coloured), kernels.thrice(offset)
+        cv2.accumulateProduct(evened, gain, offset)
+        return _finely(offset, 1)
+
+
+def _finely(levels: Array, steps: int) -> Array:
+    """Multiplied, rounded and clipped to 16 bits."""
+    return np.asarray(cv2.addWeighted(levels, steps, levels, 0, 0, dtype=cv2.CV_16U))
 
 
 def _look_up(table: Array, levels: Array) -> Array:

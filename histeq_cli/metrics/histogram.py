@@ -63,20 +63,6 @@ class Change:
         return cls(Tally.of(hist), after, float(counts @ (curve - LEVELS) ** 2))
 
     @classmethod
-    def between(cls, before: Array, after: Array) -> "Change":
-        """From the same pixels' levels, before and after."""
-        before, after = before.ravel().astype(np.float64), after.ravel().astype(np.float64)
-        tallies = (
-            Tally(
-                np.bincount((levels + 0.5).clip(0, 255).astype(np.uint8), minlength=256),
-                float(levels.sum()),
-                float(levels @ levels),
-            )
-            for levels in (before, after)
-        )
-        return cls(next(tallies), next(tallies), float((after - before) @ (after - before)))
-
-    @classmethod
     def pooled(cls, changes: Iterable["Change"]) -> "Change":
         remaining = iter(changes)
         return sum(remaining, next(remaining, _NO_PIXELS))

@@ -1,14 +1,15 @@
 """Metrics that need to know where each pixel is. They take planes of levels in 0..255."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import cv2
 import numpy as np
 
-from ..arrays import nearest, strips
-from ..kernels import count
-from ..levels import LEVELS, Array
+from ..arrays import LARGE, strips
+from ..kernels import count, to_bins
+from ..levels import Array
+from ..threads import in_threads
 from .histogram import Change, Tally, ratio
 
 _LOE_SIDE = 50
@@ -16,73 +17,105 @@ _LOE_SIDE = 50
 
 def change_between(before: Array, after: Array, counted: Array | None) -> Change:
     """What became of the counted pixels."""
-    if before.dtype == after.dtype == np.uint8:
-        errors = float(count(cv2.absdiff(before, after), counted) @ LEVELS**2)
-        return Change(Tally.of(count(before, counted)), Tally.of(count(after, counted)), errors)
-    chosen = ((rows, ... if counted is None else counted[rows]) for rows in strips(before))
-    return Change.pooled(Change.between(before[at][some], after[at][some]) for at, some in chosen)
+
+    def in_strip(rows: slice) -> Change:
+        common, some = np.result_type(before, after), None if counted is None else counted[rows]
+        old, new = (plane[rows].astype(common, copy=False) for plane in (before, after))
+        mask = None if some is None else some.view(np.uint8)
+        return Change(
+            _tally(old, some), _tally(new, some), cv2.norm(old, new, cv2.NORM_L2SQR, mask)
+        )
+
+    # Of bytes, a histogram says it all, and longer runs pay.
+    exact = before.dtype == after.dtype == np.uint8
+    return Change.pooled(in_threads(in_strip, strips(before, 1 << 22) if exact else strips(before)))
+
+
+def _tally(levels: Array, counted: Array | None) -> Tally:
+    hist = count(to_bins(levels), counted)
+    if levels.dtype == np.uint8:
+        return Tally.of(hist)
+    mask = None if counted is None else counted.view(np.uint8)
+    return Tally(hist, *(cv2.norm(levels, norm, mask) for norm in (cv2.NORM_L1, cv2.NORM_L2SQR)))
 
 
 def _sums(
     measure: Callable[[Array, Array], list[Array]],
-    before: Array,
-    after: Array,
-    counted: Array,
+    planes: tuple[Array, Array],
+    counted: Array | None,
     reach: int,
+    margin: int = 0,
 ) -> list[float]:
-    """Sum each of the maps from ``measure`` over the counted pixels, a strip at a time."""
-    totals = []
-    for rows in strips(before, max(1 << 19, 64 * before.shape[1])):
+    """Sum each of the maps from ``measure``, and then ones, over the counted pixels.
+
+    ``reach`` is how far a map looks from its pixel, and ``margin`` is left out all round.
+    """
+    precision, height = np.float32 if planes[0].size >= LARGE else np.float64, len(planes[0])
+
+    def in_strip(rows: slice) -> list[float]:
         top = max(rows.start - reach, 0)
-        wider = slice(top, rows.stop + reach)
-        maps = measure(before[wider].astype(np.float64), after[wider].astype(np.float64))
-        inner = slice(rows.start - top, rows.stop - top)
-        totals.append([each[inner].sum(where=counted[rows]) for each in maps])
+        maps = measure(*(plane[top : rows.stop + reach].astype(precision) for plane in planes))
+        first, last = max(rows.start, margin), max(min(rows.stop, height - margin), 0)
+        inner = np.s_[first - top : max(last - top, 0), margin : -margin or None]
+        mask = None if counted is None else counted[top : rows.stop + reach][inner].view(np.uint8)
+        pixels = maps[0][inner].size if mask is None else int(np.count_nonzero(mask))
+        return [
+            *(cv2.mean(each[inner], mask)[0] * pixels if pixels else 0 for each in maps),
+            pixels,
+        ]
+
+    totals = in_threads(in_strip, strips(planes[0], 64 * planes[0].shape[1]))
     return [float(total) for total in np.sum(totals, axis=0)]
 
 
-def ssim(before: Array, after: Array, counted: Array) -> float:
+def _blur(plane: Array) -> Array:
+    return cv2.GaussianBlur(plane, (11, 11), 1.5)
+
+
+def ssim(before: Array, after: Array, counted: Array | None) -> float:
     """Wang et al. 2004: an 11x11 Gaussian of sigma 1.5, where the window fits in the picture."""
 
     def similarity(x: Array, y: Array) -> list[Array]:
-        mean_x, mean_y, squares, product = (
-            cv2.GaussianBlur(each, (11, 11), 1.5) for each in (x, y, x * x + y * y, x * y)
-        )
-        both, apart = mean_x * mean_y, mean_x**2 + mean_y**2
-        c1, c2 = (0.01 * 255) ** 2, (0.03 * 255) ** 2
-        return [
-            (2 * both + c1) * (2 * (product - both) + c2) / (apart + c1) / (squares - apart + c2)
-        ]
+        # In sums and differences, the covariance needs no product of the two.
+        total, gap = x + y, x - y
+        mean_sum, mean_gap, sum_squared, gap_squared = map(_blur, (total, gap, total**2, gap**2))
+        mean_sum *= mean_sum
+        mean_gap *= mean_gap
+        sum_squared -= mean_sum
+        gap_squared -= mean_gap
+        c1, c2 = 2 * (0.01 * 255) ** 2, 2 * (0.03 * 255) ** 2
+        mean_sum += c1
+        sum_squared += c2
+        above = (mean_sum - mean_gap) * (sum_squared - gap_squared)
+        return [above / ((mean_sum + mean_gap) * (sum_squared + gap_squared))]
 
-    inside = np.zeros_like(counted)
-    inside[5:-5, 5:-5] = counted[5:-5, 5:-5]
-    return ratio(_sums(similarity, before, after, inside, reach=5)[0], int(inside.sum()))
+    return ratio(*_sums(similarity, (before, after), counted, reach=5, margin=5))
 
 
-def cir(before: Array, after: Array, counted: Array) -> float:
+def cir(before: Array, after: Array, counted: Array | None) -> float:
     """The change in local contrast, between 3x3 and 7x7 means, over the contrast that there was."""
 
     def contrast(plane: Array) -> Array:
         centre, around = cv2.blur(plane, (3, 3)), cv2.blur(plane, (7, 7))
-        local: Array = np.abs(centre - around) / np.maximum(centre + around, 1e-6)
+        local: Array = cv2.absdiff(centre, around) / (centre + around).clip(1e-6, 510)
         return local
 
     def squares(x: Array, y: Array) -> list[Array]:
         was = contrast(x)
         return [(contrast(y) - was) ** 2, was**2]
 
-    return ratio(*_sums(squares, before, after, counted, reach=3))
+    return ratio(*_sums(squares, (before, after), counted, reach=3)[:2])
 
 
-def loe(before: Array, after: Array, counted: Array) -> float:
-    """Ordered pairs of sampled pixels whose order of lightness changed, per sampled pixel."""
-    scale = min(_LOE_SIDE / min(before.shape), 1)
-    sizes = [round(side * scale) for side in before.shape]
-    sampled = nearest(counted, sizes)
-    x, y = (
-        (nearest(plane, sizes)[sampled] + 0.5).clip(0, 255).astype(np.intp)
-        for plane in (before, after)
-    )
+def loe_size(shape: Sequence[int]) -> list[int]:
+    """The height and width of the sample of pixels that ``loe`` is to be given."""
+    scale = min(_LOE_SIDE / min(shape[:2]), 1)
+    return [round(side * scale) for side in shape[:2]]
+
+
+def loe(before: Array, after: Array) -> float:
+    """Ordered pairs of pixels whose order of lightness changed, per pixel."""
+    x, y = (to_bins(levels).ravel().astype(np.intp) for levels in (before, after))
     if not len(x):
         return math.nan
     joint = np.bincount(x * 256 + y, minlength=256 * 256).reshape(256, 256)

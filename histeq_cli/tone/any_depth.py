@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 from .. import kernels
-from ..arrays import strips
+from ..arrays import by_strips, strips
 from ..formats.picture import Model
 from ..levels import LEVELS, Array, Curve, Histogram, Window, pool
 from ..threads import in_threads
@@ -18,15 +17,16 @@ from .layer import Layer
 class AnyDepthLayer(Layer):
     @cached_property
     def plane(self) -> Array:
-        plane = np.empty((len(self.pixels), *self._levels(slice(1)).shape[1:]), np.float32)
-        in_threads(lambda rows: np.copyto(plane[rows], self._levels(rows)), strips(plane))
-        return plane
+        return by_strips(
+            lambda rows: self._levels(rows).astype(np.float32, copy=False), self.pixels
+        )
 
     @cached_property
     def histogram(self) -> Histogram:
         def count(rows: slice) -> Histogram:
-            bins = (self._levels(rows) + 0.5).astype(np.uint8)
-            return kernels.count(bins, None if self.counted is None else self.counted[rows])
+            return kernels.count(
+                self._bins(rows), None if self.counted is None else self.counted[rows]
+            )
 
         return pool(in_threads(count, strips(self.pixels)))
 
@@ -34,18 +34,14 @@ class AnyDepthLayer(Layer):
         return levels
 
     def plane_through(self, curve: Curve) -> Array:
-        return _interpolate(curve, self.plane)
+        plane = self.plane
+        return by_strips(lambda rows: interpolate(curve, plane[rows]), plane)
 
     def write_curve(self, curve: Curve, target: Array, onto: Window | None) -> None:
-        pixels, model = self.pixels, self.frame.model
         if self.window == onto and (curve == LEVELS).all():  # exact even beyond float64
-            target[..., self.samples] = pixels
-        elif pixels.dtype == np.uint16 and model is Model.GREY and pixels.size > 1 << 16:
-            every = np.arange(1 << 16, dtype=np.uint16).reshape(1, -1, 1)
-            lut = self._to_samples(_interpolate(curve, self._to_light(every)), every, onto).ravel()
-            self._write(lambda rows: np.atleast_3d(cv2.LUT(pixels[rows], lut)), target)
+            target[..., self.samples] = self.pixels
         else:
-            self._move(lambda levels, _: _interpolate(curve, levels), target, onto)
+            self._move(lambda levels, _: interpolate(curve, levels), target, onto)
 
     def write_plane(self, plane: Array, target: Array, onto: Window | None) -> None:
         old = self.plane
@@ -66,6 +62,9 @@ class AnyDepthLayer(Layer):
 
     def _levels(self, rows: slice) -> Array:
         return self.mode.read(self._to_light(self.pixels[rows])).clip(0, 255)
+
+    def _bins(self, rows: slice) -> Array:
+        return kernels.to_bins(self._levels(rows))
 
     @property
     def _range(self) -> Window:
@@ -92,14 +91,11 @@ class AnyDepthLayer(Layer):
                 )
             return onto.to_samples(light).astype(source.dtype)
         # The largest 64-bit integers round up, as floats, to something that does not fit.
-        rounded, most = (
-            np.floor(onto.to_samples(light) + 0.5),
-            np.nextafter(onto.high + 1.0, -np.inf),
-        )
-        return np.asarray(rounded.clip(np.floor(onto.low + 0.5), np.floor(most)), source.dtype)
+        least, most = np.floor([onto.low + 0.5, np.nextafter(onto.high + 1.0, -np.inf)])
+        return np.asarray(np.floor(onto.to_samples(light) + 0.5).clip(least, most), source.dtype)
 
 
-def _interpolate(curve: Curve, levels: Array) -> Array:
+def interpolate(curve: Curve, levels: Array) -> Array:
     """``np.interp`` for evenly spaced points, which needs no search."""
     below = np.minimum(levels.astype(np.intp), 254)
     return np.asarray(curve[below] + np.diff(curve)[below] * (levels - LEVELS[below]))

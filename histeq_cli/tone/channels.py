@@ -7,13 +7,16 @@ from typing import TypeVar
 
 import numpy as np
 
+from .. import progress
+from ..arrays import LARGE
 from ..errors import HisteqError
 from ..formats.picture import Frame, Model
 from ..levels import LEVELS, Array, Curve, Histogram, Window, pool
 from .any_depth import AnyDepthLayer
-from .colour import GREY, Mode
+from .colour import GREY, LUMA, Mode
 from .eight_bit import EightBitLayer
 from .extent import UNMEASURED, Extent
+from .large import FloatLayer, SixteenBitLayer, suits_single_precision
 from .layer import Layer
 from .masks import counted_in, voids_of
 from .settings import Settings
@@ -43,7 +46,7 @@ class Channel:
 
     @property
     def histogram(self) -> Histogram:
-        return pool(layer.histogram for layer in self.own_layers)
+        return pool(layer.histogram for layer in progress.through(self.own_layers))
 
     def curve(self, settings: Settings) -> Curve:
         """One flat colour is left alone, though linked samples spread it over three levels."""
@@ -149,10 +152,20 @@ def open_layer(
     voids: Sequence[float],
     window: Window | None = None,
 ) -> Layer:
-    """Samples that are levels already take the 8-bit path, and all others the general one."""
     if window and frame.samples.dtype.kind != "f":
         check_window(window, frame.nominal)
-    plain = window is None and frame.model is not Model.CMYK and not frame.negative
-    eight_bit = plain and frame.samples.dtype == np.uint8 and frame.nominal.high == 255
-    kind = EightBitLayer if eight_bit else AnyDepthLayer
-    return kind(frame, samples, mode, counted, voids, window)
+    return _kind_of_layer(frame, mode, window)(frame, samples, mode, counted, voids, window)
+
+
+def _kind_of_layer(frame: Frame, mode: Mode, window: Window | None) -> type[Layer]:
+    """Samples that are levels already take the 8-bit path, and all others the general one."""
+    dtype, large = frame.samples.dtype, frame.size[0] * frame.size[1] >= LARGE
+    if frame.model is Model.CMYK or frame.negative:
+        return AnyDepthLayer
+    if dtype == np.uint8 and window is None and frame.nominal.high == 255:
+        return EightBitLayer
+    if dtype == np.uint16 and (mode.is_samples or (large and mode is LUMA)):
+        return SixteenBitLayer if frame.samples.size > 1 << 16 else AnyDepthLayer
+    if dtype == np.float32 and large and mode.is_samples and suits_single_precision(window):
+        return FloatLayer
+    return AnyDepthLayer

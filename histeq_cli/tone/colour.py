@@ -15,6 +15,7 @@ class Mode(NamedTuple):
     name: str
     read: Callable[[Array], Array]  # from pixels to levels
     write: Callable[[Array, Array, Array], Array]  # from pixels, old levels and new, to pixels
+    is_samples: bool = False  # the levels are the samples themselves
 
 
 def _luma(pixels: Array) -> Array:
@@ -43,8 +44,8 @@ def _scaled(pixels: Array, old: Array, new: Array) -> Array:
 LUMA = Mode("luma", _luma, _shifted)
 VALUE = Mode("value", _value, _scaled)
 # Each sample is a grey picture with a curve of its own. A picture with no colour always goes so.
-GREY = Mode("rgb", lambda pixels: pixels[..., 0], _shifted)
+GREY = Mode("rgb", lambda pixels: pixels[..., 0], _shifted, is_samples=True)
 # The samples themselves are the levels, three to a pixel.
-LINKED = Mode("linked", lambda pixels: pixels, lambda _, __, new: new)
+LINKED = Mode("linked", lambda pixels: pixels, lambda _, __, new: new, is_samples=True)
 
 MODES = {mode.name: mode for mode in (LUMA, VALUE, GREY, LINKED)}

@@ -7,17 +7,26 @@ import cv2
 import numpy as np
 
 from .. import kernels
+from ..arrays import LARGE, by_strips
 from ..levels import Array, Curve, Histogram, Window, to_lut
-from .colour import GREY, LINKED, LUMA
+from .colour import LUMA, VALUE
 from .layer import Layer
 
 
 class EightBitLayer(Layer):
     @cached_property
     def plane(self) -> Array:
-        if self.mode is LUMA:  # the same formula, many times faster
-            return cv2.cvtColor(self.pixels, cv2.COLOR_RGB2GRAY)
-        return np.ascontiguousarray(self.rounded(self.mode.read(self.pixels)))
+        if self.mode.is_samples and self.pixels.flags.c_contiguous:
+            return self.mode.read(self.pixels)
+        return by_strips(lambda rows: self._levels(self.pixels[rows]), self.pixels)
+
+    def _levels(self, pixels: Array) -> Array:
+        """OpenCV has the same formulas as two of the modes, many times faster."""
+        if self.mode is LUMA:
+            return cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
+        if self.mode is VALUE:
+            return kernels.strongest(pixels)
+        return self.rounded(self.mode.read(pixels))
 
     @cached_property
     def histogram(self) -> Histogram:
@@ -27,13 +36,24 @@ class EightBitLayer(Layer):
         return levels if levels.dtype == np.uint8 else to_lut(levels)
 
     def plane_through(self, curve: Curve) -> Array:
-        return kernels.Table(to_lut(curve), self.plane.size)(self.plane)
+        plane, table = self.plane, kernels.Table(to_lut(curve), self.plane.size)
+        return by_strips(lambda rows: table(plane[rows]), plane)
 
     def write_curve(self, curve: Curve, target: Array, onto: Window | None) -> None:
-        plane = self.plane
-        table = kernels.Table(to_lut(curve), plane.size)
-        if plane.size == target.size and self.counted is None:  # the plane is the whole frame
+        plane, lut = self.plane, to_lut(curve)
+        table = kernels.Table(lut, plane.size)
+        if plane.size == target.size < 2**31 and self.counted is None:  # the plane is the frame
             table(plane, target.reshape(plane.shape))
+        elif self.mode is VALUE and plane.size >= LARGE:
+            # A sample's new value follows from its own and its pixel's level: 65,536 cases.
+            old, sample = np.indices((256, 256), np.uint8)
+            cases = self._moved(kernels.thrice(sample), old, lut[old])[..., 0].ravel()
+            self._write(
+                lambda rows: kernels.look_up(
+                    cases, kernels.pairs_of(self.pixels[rows], plane[rows])
+                ),
+                target,
+            )
         else:
             self._move(lambda rows: table(plane[rows]), target)
 
@@ -41,17 +61,18 @@ class EightBitLayer(Layer):
         self._move(lambda rows: plane[rows], target)
 
     def _move(self, new_levels: Callable[[slice], Array], target: Array) -> None:
-        plane = self.plane
+        plane, direct = self.plane, self.counted is None and target.shape[2] == 3
 
         def remake(rows: slice) -> Array:
             old, new = plane[rows], new_levels(rows)
-            if self.mode in (GREY, LINKED):
+            if self.mode.is_samples:
                 return np.atleast_3d(new)
-            pixels = np.ascontiguousarray(self.pixels[rows])
             if self.mode is LUMA:
-                direct = self.counted is None and target.shape[2] == 3
-                return kernels.shift(pixels, old, new, target[rows] if direct else None)
-            moved = self.mode.write(pixels, old.astype(np.float32), new)
-            return (moved + 0.5).clip(0, 255).astype(np.uint8)
+                return kernels.shift(self.pixels[rows], old, new, target[rows] if direct else None)
+            return self._moved(self.pixels[rows], old, new)
 
         self._write(remake, target)
+
+    def _moved(self, pixels: Array, old: Array, new: Array) -> Array:
+        moved = self.mode.write(pixels, old.astype(np.float32), new)
+        return (moved + 0.5).clip(0, 255).astype(np.uint8)

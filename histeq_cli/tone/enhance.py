@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import progress
+from ..arrays import by_strips
 from ..formats.picture import Frame, Model
 from ..levels import Array, Curve, Window
 from ..metrics.histogram import Change
@@ -79,11 +81,12 @@ class ByPlane(NamedTuple):
 def adjustments(channels: list[Channel], settings: Settings) -> Iterator[ByCurve | ByPlane]:
     """What is to become of each layer: by a ready curve, a local method or a curve method."""
     for channel, ready in zip(channels, one_each(channels, settings.curves or [None]), strict=True):
+        layers = progress.through(channel.layers)
         if ready is None and settings.choice.method.local:
-            yield from (ByPlane(layer, _locally(layer, settings)) for layer in channel.layers)
+            yield from (ByPlane(layer, _locally(layer, settings)) for layer in layers)
         else:
             curve = channel.curve(settings) if ready is None else ready
-            yield from (ByCurve(layer, curve) for layer in channel.layers)
+            yield from (ByCurve(layer, curve) for layer in layers)
 
 
 def _carry_out(adjustment: ByCurve | ByPlane, result: Frame, settings: Settings) -> None:
@@ -107,9 +110,17 @@ def _locally(layer: Layer, settings: Settings) -> Array:
     if layer.is_flat:
         return plane
     new = choice.method.plane(plane, layer.counted, choice.params)
-    if settings.strength != 1:
-        new = plane + np.float32(settings.strength) * (new.astype(np.float32) - plane)
-    return layer.rounded(new)
+    if settings.strength == 1 and new.dtype == plane.dtype:
+        return new
+
+    def weakened(rows: slice) -> Array:
+        old, strength = plane[rows], np.float32(settings.strength)
+        levels = (
+            new[rows] if strength == 1 else old + strength * (new[rows].astype(np.float32) - old)
+        )
+        return layer.rounded(levels)
+
+    return by_strips(weakened, plane)
 
 
 def _to_write_on(frame: Frame, settings: Settings) -> Frame:

@@ -66,8 +66,14 @@ class Layer(ABC):
     @property
     def is_flat(self) -> bool:
         """Whether no two counted pixels differ in level."""
-        counted = self.plane if self.counted is None else self.plane[self.counted][np.newaxis]
-        return all((counted[rows] == counted[:1, :1]).all() for rows in strips(counted))
+        first = None
+        for rows in strips(self.plane):
+            levels = self.plane[rows][... if self.counted is None else self.counted[rows]]
+            levels = levels.reshape(-1, *self.plane.shape[2:])
+            first = levels[:1] if first is None or not len(first) else first
+            if (levels != first).any():
+                return False
+        return True
 
     def onto(self, asked: Window | None) -> Window | None:
         """The values that new levels take, unless integers are to fill their nominal range."""
@@ -86,7 +92,8 @@ class Layer(ABC):
         else:
             pixels = grid[self.counted[::step, ::step]]
         # The gaps between the samples of one flat colour are no range of tones.
-        return pixels[:, 0] if (pixels == pixels[:1]).all() else pixels.ravel()
+        flat = all((some == pixels[:1]).all() for some in (pixels[::97], pixels))
+        return pixels[:, 0] if flat else pixels.ravel()
 
     def _write(self, remake: Callable[[slice], Array], target: Array) -> None:
         """Store what ``remake`` gives for each strip of rows, but only where pixels count."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import nearest
+from ..arrays import by_strips, nearest, strips
 from ..errors import HisteqError
 from ..formats.picture import Frame
 from ..formats.samples import turn_back
@@ -25,22 +25,28 @@ def counted_in(
     frame: Frame, samples: slice, mask: Array | None, voids: Sequence[float]
 ) -> Array | None:
     """True where a pixel is neither transparent, masked out nor void. None for everywhere."""
-    pixels = frame.samples[..., samples]
-    masks = [(pixels != void).any(axis=2) for void in voids]
-    # In deep data one empty band spoils a pixel. In 8 bits it is more likely a pure colour.
-    if voids and frame.nodata is not None and pixels.itemsize > 1 and pixels.shape[2] > 1:
-        masks.append((pixels != voids[0]).all(axis=2))
-    if pixels.dtype.kind == "f":
-        masks.append(np.isfinite(pixels).all(axis=2))
-    if frame.visible is not None:
-        masks.append(frame.visible)
-    if frame.alpha is not None:
-        masks.append(frame.samples[..., frame.alpha] > 0)
-    if mask is not None:
-        masks.append(_fit_mask(mask, frame))
-    if not masks:
+    pixels, alpha = frame.samples[..., samples], frame.alpha
+    given = [] if frame.visible is None else [frame.visible]
+    given += [] if mask is None else [_fit_mask(mask, frame)]
+    holed = pixels.dtype.kind == "f" and not all(
+        np.isfinite(pixels[rows]).all() for rows in strips(pixels)
+    )
+    if not (voids or given or holed or alpha is not None):
         return None
-    counted: Array = np.logical_and.reduce(masks)
+
+    def in_strip(rows: slice) -> Array:
+        some = pixels[rows]
+        masks = [each[rows] for each in given] + [(some != void).any(axis=2) for void in voids]
+        # In deep data one empty band spoils a pixel. In 8 bits it is more likely a pure colour.
+        if voids and frame.nodata is not None and some.itemsize > 1:
+            masks.append((some != voids[0]).all(axis=2))
+        if holed:
+            masks.append(np.isfinite(some).all(axis=2))
+        if alpha is not None:
+            masks.append(frame.samples[rows, :, alpha] > 0)
+        return np.asarray(np.logical_and.reduce(masks))
+
+    counted = by_strips(in_strip, pixels)
     # With voids, even a full mask is kept: it is what makes the writer step around them.
     return None if counted.all() and not voids else counted
 

@@ -8,8 +8,9 @@ import pytest
 
 from histeq_cli.batch.atomic import atomic_file
 from histeq_cli.batch.discovery import natural_key
-from histeq_cli.batch.executors.cores import usable_cores
+from histeq_cli.batch.executors.machine import usable_cores, usable_memory
 from histeq_cli.batch.executors.pool import Pool, _start_method
+from histeq_cli.batch.executors.room import files_at_once
 from histeq_cli.batch.path_lists import parse_path_list
 from histeq_cli.errors import HisteqError
 
@@ -57,6 +58,34 @@ def test_a_quota_caps_the_cores(files, monkeypatch):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text)
     assert usable_cores(Path()) == 1
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"proc/meminfo": "MemTotal: 9000 kB\nMemAvailable:    4000 kB\n"},
+        {"sys/fs/cgroup/memory.max": "4096000\n"},
+        {"sys/fs/cgroup/memory/memory.limit_in_bytes": "4096000\n"},
+        {
+            "proc/self/cgroup": "0::/a/b\n",
+            "sys/fs/cgroup/a/b/memory.max": "max\n",
+            "sys/fs/cgroup/a/memory.max": "4096000\n",
+        },
+    ],
+)
+def test_a_limit_caps_the_memory(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text)
+    assert usable_memory(Path()) == 4096000
+
+
+@pytest.mark.parametrize(("gigabytes", "files"), [(1, 1), (3, 1), (3.4, 2), (3.5, 3), (64, 4)])
+def test_no_more_large_files_start_than_memory_holds(gigabytes, files):
+    # At 16 bytes a pixel and 84 MB a worker, a large one takes 1.684 GB.
+    for name, side in {"a": 10, "b": 10_000, "c": 10, "d": 10_000}.items():
+        Path(name).write_bytes(b"P5 %d %d 255 " % (side, side) + bytes(100))
+    assert files_at_once(["a", "b", "c", "d", "missing"], 4, gigabytes * 1e9) == files
 
 
 def test_in_place_the_whole_file_is_synced_before_the_rename(monkeypatch):

@@ -17,6 +17,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
+from ... import progress
 from ...process import prepare_process
 from ...threads import limit_threads
 from .. import atomic
@@ -97,6 +98,7 @@ def _serve(pipe: Connection) -> None:
     with suppress(Exception):  # the parent has gone, or will report this worker's death
         threading.Thread(target=_exit_with_parent, daemon=True).start()
         limit_threads(1)
+        progress.watcher = None  # only the parent draws
         prepare_process()
         while True:
             new_function, items = pipe.recv()

@@ -5,6 +5,7 @@ import struct
 import numpy as np
 from PIL import GifImagePlugin, Image
 
+from ... import progress
 from ...levels import Array
 from .. import pillow
 from ..catalogue import Saving
@@ -99,7 +100,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     see_through = any(frame.alpha is not None for frame in picture.frames)
     blocks: Encoded = []
     shown = None
-    for frame in picture.frames:
+    for frame in progress.through(picture.frames):
         colours = frame.samples.take([0, 1, 2] if frame.model.width == 3 else [0, 0, 0], axis=2)
         if see_through:
             hidden = frame.samples[..., -1] < 128

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import imagecodecs
 
+from ... import progress
 from ..catalogue import Saving
 from ..metadata import exif
 from ..picture import (
@@ -92,7 +93,10 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         background = first.storage.layout_as(_Layout).background
         body = [_chunk(b"ANIM", background + min(picture.plays or 0, 65535).to_bytes(2, "little"))]
         before = [None, *picture.frames]
-        body += [_move(*pair, saving) for pair in zip(before, picture.frames, strict=False)]
+        body += [
+            _move(*pair, saving)
+            for pair in zip(before, progress.through(picture.frames), strict=False)
+        ]
     else:
         body = [_compress(first, saving)]
 

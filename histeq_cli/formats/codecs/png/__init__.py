@@ -6,6 +6,7 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
+from .... import progress
 from ....errors import HisteqError
 from ...catalogue import Saving
 from ...palette import to_palette
@@ -93,7 +94,9 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     if len(picture.frames) == 1:
         chunks += [(b"IDAT", piece) for piece in image_data(first)]
     else:
-        chunks += write_animation(picture, [image_data(frame) for frame in picture.frames], poster)
+        chunks += write_animation(
+            picture, [image_data(frame) for frame in progress.through(picture.frames)], poster
+        )
     return assemble(chunks)
 
 

@@ -8,8 +8,10 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
+from ....arrays import by_strips
 from ....errors import HisteqError
 from ....levels import Array
+from ....scratch import allocate
 from ....threads import thread_count
 from ...metadata.ifd import Dialect, Directory
 from ...palette import from_palette
@@ -57,7 +59,7 @@ def stored_peak(page: TiffPage) -> int | None:
     return 2**page.bitspersample - 1 if page.sampleformat == 1 else None
 
 
-def _pixels(page: TiffPage, index: int, data: bytes) -> Array:
+def _pixels(page: TiffPage, index: int, data: bytes, may_alter: bool) -> Array:
     if page.compression in _FAX:  # tifffile's own decoder derails, in silence, on some pages
         return np.atleast_3d(imagecodecs.tiff_decode(data, index))
     if page.compression == COMPRESSION.OJPEG or (
@@ -71,8 +73,25 @@ def _pixels(page: TiffPage, index: int, data: bytes) -> Array:
         page.parent.filehandle.seek(page.offset)
         page = TiffPage(page.parent, index)
         page.photometric = PHOTOMETRIC.RGB
-    stored = page.asarray(squeeze=False, maxworkers=thread_count(), buffersize=1 << 22)[:, 0]
-    return np.ascontiguousarray(np.moveaxis(stored[..., 0], 0, 2) if len(stored) > 1 else stored[0])
+    shape, dtype = page.shaped, np.dtype(page.dtype)
+    as_stored = np.dtype(page.parent.byteorder + dtype.char)
+    if (
+        may_alter
+        and page.is_final
+        and as_stored == dtype
+        and dtype.kind != "b"
+        and not page.dataoffsets[0] % dtype.itemsize
+    ):
+        stored = np.frombuffer(data, dtype, math.prod(shape), page.dataoffsets[0]).reshape(shape)
+    else:
+        stored = allocate(shape, dtype)
+        stored = page.asarray(
+            out=stored, squeeze=False, maxworkers=thread_count(), buffersize=1 << 22
+        )
+    if len(stored) == 1:
+        return np.asarray(stored[0, 0])
+    planes = stored[:, 0, ..., 0]
+    return by_strips(lambda rows: np.moveaxis(planes[:, rows], 0, 2), planes[0])
 
 
 def _nodata(page: TiffPage) -> float | None:
@@ -83,9 +102,15 @@ def _nodata(page: TiffPage) -> float | None:
 
 
 def read_page(
-    page: TiffPage, index: int, data: bytes, directory: Directory, stack: dict[str, Any]
+    page: TiffPage,
+    index: int,
+    data: bytes,
+    directory: Directory,
+    stack: dict[str, Any],
+    may_alter: bool,
 ) -> Frame:
-    samples = _pixels(page, index, data)
+    """If it ``may_alter`` the data, plain pixels are left where they lie."""
+    samples = _pixels(page, index, data, may_alter)
     if not isinstance(page.bitspersample, int):
         raise HisteqError("channels of unequal depth are not supported; save it as 8-bit RGB")
     layout = Layout(Dialect.of(data), directory, page.compression, int(page.predictor))
@@ -98,8 +123,10 @@ def read_page(
         if (nodata := _nodata(page)) is not None:
             frame.visible, layout.nodata_is_index = samples[..., 0] != nodata, True
     elif page.bitspersample == 1:
-        white = samples != (page.photometric == PHOTOMETRIC.MINISWHITE)
-        frame = Frame(white.view(np.uint8) * np.uint8(255), Model.BILEVEL)
+        black = page.photometric == PHOTOMETRIC.MINISWHITE
+        frame = Frame(
+            by_strips(lambda r: (samples[r] != black) * np.uint8(255), samples), Model.BILEVEL
+        )
     else:
         frame = _continuous(page, samples, stack, layout)
     frame.auxiliary = bool(index) and (page.is_reduced or page.is_mask)

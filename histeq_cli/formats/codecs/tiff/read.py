@@ -2,13 +2,18 @@
 
 import io
 import math
+import mmap
 import re
+import weakref
+from typing import IO, cast
 
 import numpy as np
 import tifffile
 from tifffile import TiffPage
 
+from .... import progress
 from ....errors import HisteqError
+from ....scratch import allocate
 from ...metadata.ifd import Dialect
 from ...picture import DamagedError, Frame, Picture, PixelLimit
 from . import outdated, tags
@@ -17,7 +22,7 @@ from .page import check_page, read_page, stored_peak
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     picture = Picture([])
-    with tifffile.TiffFile(io.BytesIO(data), _multifile=False) as file:
+    with tifffile.TiffFile(_as_file(data), _multifile=False) as file:
         if not (pages := [page.aspage() for page in file.pages]):
             raise DamagedError("the TIFF's first page is missing")
         _check_chain(data, pages[-1])
@@ -31,10 +36,13 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
             )
         bits = re.search(r'SignificantBits="(\d\d?)"', file.ome_metadata or "")
 
-        for index, page in enumerate(pages):
+        # Pages may share their pixels, which must not then be enhanced twice.
+        apart = len({page.dataoffsets[0] for page in pages}) == len(pages)
+        may_alter = apart and isinstance(data, mmap.mmap)
+        for index, page in enumerate(progress.through(pages)):
             directory = Dialect.of(data).read(data, page.offset, strict=True)
             outdated.drop_pointers(directory, Dialect.of(data), pages, picture)
-            frame = read_page(page, index, data, directory, stack)
+            frame = read_page(page, index, data, directory, stack, may_alter)
             frame.channel = channels.get(index, 0)
             if bits and frame.samples.dtype == np.uint16:
                 frame.peak = 2 ** min(int(bits[1]), 16) - 1
@@ -45,6 +53,11 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
             frame.peak = stored_peak(page) if frame.peak else None  # the declaration was false
     _attach_masks(picture, pages)
     return picture
+
+
+def _as_file(data: bytes | mmap.mmap) -> IO[bytes]:
+    # Weakly, as tifffile's objects form cycles, which would hold the file until a collection.
+    return cast(IO[bytes], weakref.proxy(data)) if isinstance(data, mmap.mmap) else io.BytesIO(data)
 
 
 def _exceeds_declared_peak(frame: Frame, page: TiffPage) -> bool:
@@ -76,7 +89,7 @@ def _channels(file: tifffile.TiffFile) -> dict[int, int]:
 def _attach_masks(picture: Picture, pages: list[TiffPage]) -> None:
     """GDAL stores transparency as a page of its own, of the same size as the picture."""
     masks = {
-        frame.size: frame.samples[..., 0] > 0
+        frame.size: np.greater(frame.samples[..., 0], 0, out=allocate(frame.size[::-1], bool))
         for frame, page in zip(picture.frames, pages, strict=True)
         if page.is_mask
     }

@@ -5,15 +5,17 @@ tifffile's writer cannot carry EXIF or GPS over, nor copy a fax page, so only it
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate, product
+from itertools import accumulate, pairwise, product, starmap
 
 import imagecodecs
 import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
+from .... import progress
 from ....errors import HisteqError
 from ....levels import Array
+from ....scratch import allocate
 from ....threads import in_threads
 from ...catalogue import Saving
 from ...metadata import exif
@@ -25,7 +27,7 @@ from . import outdated, tags
 from .layout import Layout
 from .samples import invert, multiply_by_alpha
 
-_STRIP_BYTES = 1 << 18
+_STRIP_BYTES, _BATCH_BYTES = 1 << 18, 1 << 24
 _STRIP_OFFSETS, _STRIP_LENGTHS, _TILE_WIDTH, _TILE_OFFSETS, _TILE_LENGTHS = 273, 279, 322, 324, 325
 _LOSSLESS = {COMPRESSION[name] for name in ("NONE", "LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS")}
 _LOSSLESS |= {COMPRESSION.ZSTD, COMPRESSION.LZMA}
@@ -46,7 +48,7 @@ class _Page:
 def encode(picture: Picture, saving: Saving) -> Encoded:
     first = picture.frames[0]
     dialect = first.storage.layout_as(Layout).dialect or exif.parse(first.metadata.exif)[0]
-    pages = [_page(frame, dialect, saving, picture) for frame in picture.frames]
+    pages = [_page(frame, dialect, saving, picture) for frame in progress.through(picture.frames)]
     size = sum(len(segment) for page in pages for segment in page.segments)
     dialect = Dialect(dialect.order, dialect.big or size > 2**32 - 2**26)
 
@@ -115,7 +117,22 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
 
     planes = [slice(n, n + 1) for n in range(count)] if planar else [slice(None)]
     places = list(product(planes, range(0, height, rows), range(0, width, columns)))
-    return _Page(described | layout, in_threads(segment, places))
+    at_once = max(_BATCH_BYTES // (rows * columns * samples[0, 0].nbytes), 1)
+    segments = []
+    for start in progress.through(range(0, len(places), at_once)):
+        segments += _put_away(in_threads(segment, places[start : start + at_once]), samples)
+    return _Page(described | layout, segments)
+
+
+def _put_away(segments: list[Bytes], samples: Array) -> list[Bytes]:
+    """In room that may be on disk, unless they are only views of the samples."""
+    if np.may_share_memory(np.frombuffer(segments[0], np.uint8), samples):
+        return segments
+    room = allocate((sum(map(len, segments)),), np.uint8).data
+    places = list(starmap(slice, pairwise(accumulate(map(len, segments), initial=0))))
+    for place, segment in zip(places, segments, strict=True):
+        room[place] = segment
+    return [room[place] for place in places]
 
 
 def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Directory]:

@@ -1,9 +1,11 @@
-"""How many cores this process may really use."""
+"""How many cores, and how much memory, this process may really use."""
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 
@@ -11,6 +13,20 @@ def usable_cores(root: Path = Path("/")) -> int:
     """The affinity mask, capped by any container's or service's CPU quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *_quotas(root)])
+
+
+def usable_memory(root: Path = Path("/")) -> int:
+    """What the machine has free, capped by any container's or service's limit."""
+    limits = [sys.maxsize]
+    with suppress(AttributeError, ValueError):  # Windows does not say
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(OSError, IndexError):
+        available = (root / "proc/meminfo").read_text().partition("MemAvailable:")[2]
+        limits.append(1024 * int(available.split()[0]))
+    for group, name in product(_groups(root, "memory"), ("memory.max", "memory.limit_in_bytes")):
+        with suppress(OSError, ValueError):  # no such file, or "max"
+            limits.append(int((group / name).read_text()))
+    return min(limits)
 
 
 def _quotas(root: Path) -> Iterator[int]:

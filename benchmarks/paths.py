@@ -1,0 +1,57 @@
+"""The paths other than 8-bit `bhepl`, each beside its peer, on folders of 10 MP pictures."""
+
+import sys
+from collections.abc import Sequence
+from itertools import cycle, islice
+from pathlib import Path
+
+import numpy as np
+import tifffile
+
+from histeq_cli.levels import Array
+
+from .common import HISTEQ, LARGE, PEERS, load, make_set, print_table, race
+
+_FILES = 24
+
+
+def deepened(photo: Path, mode: str, dtype: str) -> Array:
+    """With noise in the low bits, as a sensor's values have. Floats are in 0..1."""
+    pixels = load(photo, mode, LARGE).astype(np.uint16) << 8
+    pixels += np.random.default_rng(0).integers(256, size=pixels.shape, dtype=np.uint16)
+    return pixels if dtype == "u2" else (pixels / 65535).astype(dtype)
+
+
+def make_tiffs(folder: Path, photos: Sequence[Path], mode: str, dtype: str) -> Path:
+    folder.mkdir()
+    pictures = [deepened(photo, mode, dtype) for photo in photos[:4]]
+    for number, pixels in enumerate(islice(cycle(pictures), _FILES)):
+        tifffile.imwrite(folder / f"{number}.tif", pixels, rowsperstrip=32)
+    return folder
+
+
+def other_paths(root: Path, photos: Sequence[Path], rounds: int) -> None:
+    out, rows = root / "out", []
+
+    def enhance(folder: Path, *options: str) -> list[object]:
+        return [HISTEQ, "enhance", *options, folder, out]
+
+    def contest(work: str, ours: list[object], peer: str, theirs: list[object]) -> None:
+        first, second = race({"ours": ours, "theirs": theirs}, rounds, out)
+        rows.append([work, first[1], peer, second[2]])
+
+    for work, mode, dtype in (
+        ("16-bit RGB TIFF", "RGB", "u2"),
+        ("Float grey TIFF", "L", "f4"),
+        ("16-bit grey TIFF", "L", "u2"),
+    ):
+        folder = make_tiffs(root / f"{mode}-{dtype}", photos, mode, dtype)
+        contest(work, enhance(folder), "pyvips", [sys.executable, PEERS, "vips", folder, out])
+    contest("clahe, 16-bit grey", enhance(folder, "-m", "clahe"), "bhepl", enhance(folder))
+
+    jpegs = make_set(root / "jpegs", photos, _FILES, LARGE, ".jpg")
+    for options in ("--color value", "-m auto", "-m relight"):
+        contest(f"{options}, JPEG", enhance(jpegs, *options.split()), "bhepl", enhance(jpegs))
+    compare = [HISTEQ, "compare", "--metrics", "all", jpegs / "0.jpg"]
+    contest("compare --metrics all, one JPEG", compare, "enhance", enhance(jpegs / "0.jpg"))
+    print_table("Other paths", ["Work", "Seconds", "Over that of", "Ratio"], rows)
