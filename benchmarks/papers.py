@@ -1,6 +1,7 @@
 """Reruns the papers' experiments on a folder, in grey, beside the figures that they published."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -32,6 +33,34 @@ QHELC_PAPER = {
     1: (5.19, 1.21),
 }
 
+# Ooi, Kong and Ibrahim 2009, table I: mean AMBE on three pictures of their own.
+BHEPL_PAPER = {
+    "ls": 6.27, "ghe": 79.04, "bbhe": 49.95, "dsihe": 44.01, "mmbebhe": 4.27, "rmshe": 17.28,
+    "rsihe": 20.11, "mphe": 45.83, "dhe": 2.8, "msaphe": 50.94, "bhepl": 27.89,
+}  # fmt: skip
+# Shanmugavadivu et al. 2012, tables 1 to 3: PSNR, AMBE and SSIM on each of these.
+BWHE_PICTURES = ("Einstein", "Truck", "Cameraman", "F16")
+BWHE_PAPER = {
+    "ghe": ((14.98, 19.85, .667), (13.40, 20.23, .554), (19.10, 8.70, .807), (11.69, 51.85, .541)),
+    "bbhe": ((16.17, 11.92, .710), (17.47, .88, .803), (18.22, 24.12, .813), (25.16, 6.13, .961)),
+    "dsihe": ((16.56, 1.38, .695), (16.34, 5.71, .750), (18.82, 17.49, .811), (18.18, 16.22, .833)),
+    "hs": ((16.17, 22.03, .743), (14.32, 22.82, .623), (19.75, 11.20, .794), (12.50, 48.94, .609)),
+    "rmshe": ((24.31, 2.48, .803), (19.31, 10.81, .836), (27.31, .18, .888), (27.55, 1.99, .920)),
+    "wthe": ((22.21, .94, .877), (29.82, .35, .989), (28.41, 1.61, .990), (31.08, .30, .990)),
+    "bwhe": ((26.97, .00, .933), (36.12, .01, .994), (30.90, .02, .984), (38.75, .00, .996)),
+}  # fmt: skip
+# Tang and Mat Isa 2014, table 1: mean entropy, gain in deviation and contrast in dB on 90 images.
+AFCEDP_PAPER = {
+    "ghe": (5.805, 2.700, 67.512),
+    "bhepl-d": (6.374, 2.474, 64.454),
+    "bpplhe": (6.496, 2.263, 64.974),
+    "mhe": (6.849, 2.592, 67.245),
+    "esihe": (6.865, 2.286, 66.735),
+    "ahea": (6.934, 2.048, 66.932),
+    "acedp": (6.876, 2.739, 67.516),
+    "afcedp": (6.882, 2.870, 67.594),
+}
+
 
 def with_noise(image: Array, random: np.random.Generator) -> Array:
     """Gaussian, of variance 0.01 on a scale of 0..1."""
@@ -48,11 +77,10 @@ def means(images: Sequence[Array], label: str, keys: Sequence[str]) -> list[floa
 
 
 def beside(ours: Sequence[float], published: Sequence[float]) -> str:
-    return "{:.2f} / {:.2f} ({:.2f} / {:.2f})".format(*ours, *published)
+    return "{} ({})".format(*(" / ".join(f"{n:.2f}" for n in each) for each in (ours, published)))
 
 
-def main() -> None:
-    images = [load(path, "L") for path in photographs(parser(__doc__).parse_args().photos)]
+def abhe_tables(images: Sequence[Array]) -> None:
     random = np.random.default_rng(0)
     sets = {
         "Standard": images,
@@ -69,12 +97,51 @@ def main() -> None:
         ]
         for label in labels
     )
-    print_table(f"PSNR / AMBE on {len(images)} images (published)", ["Method", *sets], rows)
-    sweep = (
-        [str(gamma), beside(means(images, f"qhelc:gamma={gamma}", ["ambe", "cr"]), published)]
-        for gamma, published in QHELC_PAPER.items()
+    print_table("ABHE: PSNR / AMBE", ["Method", *sets], rows)
+
+
+def table_of_means(
+    title: str,
+    images: Sequence[Array],
+    keys: Sequence[str],
+    published: Mapping[str, Sequence[float]],
+) -> None:
+    rows = (
+        [
+            f"`{label}`",
+            *(beside([a], [b]) for a, b in zip(means(images, label, keys), theirs, strict=True)),
+        ]
+        for label, theirs in published.items()
     )
-    print_table("QHELC", ["gamma", "AMBE / contrast ratio (published)"], sweep)
+    print_table(title, ["Method", *(f"`{key}`" for key in keys)], rows)
+
+
+def bwhe_tables(folder: Path) -> None:
+    images = [load(next(folder.glob(f"{name}.*")), "L") for name in BWHE_PICTURES]
+    rows = (
+        [f"`{label}`"]
+        + [
+            beside(means([image], label, ["psnr", "ambe", "ssim"]), theirs)
+            for image, theirs in zip(images, published, strict=True)
+        ]
+        for label, published in BWHE_PAPER.items()
+    )
+    print_table("BWHE: PSNR / AMBE / SSIM", ["Method", *BWHE_PICTURES], rows)
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--named", type=Path, help=f"a folder with {', '.join(BWHE_PICTURES)}")
+    given = options.parse_args()
+    images = [load(path, "L") for path in photographs(given.photos)]
+    print(f"Means of {len(images)} images. Published figures are in brackets.")
+    abhe_tables(images)
+    sweep = {f"qhelc:gamma={gamma}": row for gamma, row in QHELC_PAPER.items()}
+    table_of_means("QHELC", images, ["ambe", "cr"], sweep)
+    table_of_means("BHEPL", images, ["ambe"], {name: [n] for name, n in BHEPL_PAPER.items()})
+    table_of_means("AFCEDP", images, ["entropy", "sd_gain", "contrast_db"], AFCEDP_PAPER)
+    if given.named:
+        bwhe_tables(given.named)
 
 
 if __name__ == "__main__":

@@ -48,6 +48,17 @@ def test_the_python_guides_example_runs():
     assert scope["scores"]["sd_gain"] > 0
 
 
+def test_every_link_in_the_docs_leads_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / (file or page.name)
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+                slugs = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in slugs, (page.name, file, anchor)
+
+
 def test_the_catalogue_is_current():
     page = (ROOT / "docs/methods.md").read_text("utf-8")
     assert "`bhepl-d` |" in page

@@ -54,8 +54,7 @@ def run(options: Compare) -> int:
     board.end()
 
     if report:
-        about = {choice.label: choice.method.summary for choice in choices}
-        board.write_report(report, about, partial(enhance_command, options))
+        board.write_report(report, choices, partial(enhance_command, options))
     if sheet:
         board.write_sheet(sheet)
     return 1 if board.failed or unusable else 0

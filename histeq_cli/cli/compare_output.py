@@ -7,6 +7,7 @@ from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
 from ..comparison.trial import Trial
 from ..errors import HisteqError
+from ..methods.choice import Choice
 from ..metrics.catalogue import Means, Scores
 from ..report.escaping import for_shell
 from ..report.rows import Column, best_first, mark_best, metric_columns
@@ -16,6 +17,7 @@ from .options import Compare
 
 _MOST_PICTURED = 12
 _MOST_PATHS_IN_A_COMMAND = 5
+_CARRIED_OVER = "strength color mask window ignore include exclude max_pixels"
 
 
 def sample(count: int, for_report: bool) -> set[int]:
@@ -86,7 +88,7 @@ class Scoreboard:
         products.save(path, contact_sheet(title, trials, metric_columns(self.keys)))
 
     def write_report(
-        self, path: str, about: Mapping[str, str], command: Callable[[str, str], str]
+        self, path: str, choices: Sequence[Choice], command: Callable[[str, str], str]
     ) -> None:
         from ..report.page import html_report
 
@@ -94,23 +96,14 @@ class Scoreboard:
             raise HisteqError(f"{path}: there is no image to report on")
         means = self._mean_scores()
         products.save(
-            path, html_report(means, self.keys, self.examples, self.scored, about, command)
+            path, html_report(means, self.keys, self.examples, self.scored, choices, command)
         )
 
 
 def enhance_command(options: Compare, label: str, image: str) -> str:
     """Spells out the run that matches a comparison; for one image, if the inputs are too many."""
     words = ["histeq", "enhance", "-m", label]
-    for name in (
-        "strength",
-        "color",
-        "mask",
-        "window",
-        "ignore",
-        "include",
-        "exclude",
-        "max_pixels",
-    ):
+    for name in _CARRIED_OVER.split():
         if (given := getattr(options, name)) != getattr(Compare, name):
             words += [
                 f"--{name.replace('_', '-')}={each}"

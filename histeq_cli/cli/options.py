@@ -33,7 +33,8 @@ class OneMethod:
 class ManyMethods:
     panel = "Method"
     methods: Annotated[list[str] | None, Option(
-        "-m", "--method", metavar="LIST", help="Such as ls,qhelc:gamma=1, or all. Default: a few.",
+        "-m", "--method", metavar="LIST",
+        help="Such as ls,ghe, or all, or a sweep: qhelc:gamma=0..0.03/7. Default: a few.",
         autocompletion=completion.method)] = None
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..errors import UsageError
 from .declaration import Method
 from .registry import all_methods, find_method
+from .sweeps import swept
 
 # A separator counts only where a name follows, so that a path may hold `:` or `,`.
 _BEFORE_PARAMETER = re.compile(r":(?=\s*\w+\s*=)")
@@ -41,7 +42,7 @@ def parse_choice(text: str, assignments: Iterable[str] = ()) -> Choice:
 
 
 def parse_choices(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[Choice]:
-    """Read comma lists of methods, or `all`. An assignment goes to each method that has it."""
+    """Read comma lists of methods, or `all`, with ranges. An assignment goes wherever it fits."""
     shared = _assigned(assignments)
     wanted: list[tuple[Method, dict[str, str]]] = []
     for item in (item for text in texts for item in _BEFORE_METHOD.split(text) if item.strip()):
@@ -59,8 +60,11 @@ def parse_choices(texts: Iterable[str], assignments: Iterable[str] = ()) -> list
             f"they take {', '.join(valid) or 'no parameters'}"
         )
     choices = (
-        choose(method.name, {k: v for k, v in shared.items() if k in method.parameters} | inline)
+        choose(method.name, params)
         for method, inline in wanted
+        for params in swept(
+            method, {k: v for k, v in shared.items() if k in method.parameters} | inline
+        )
     )
     return list({choice.label: choice for choice in choices}.values())
 
@@ -78,3 +82,19 @@ def _assigned(assignments: Iterable[str]) -> dict[str, str]:
             raise UsageError(f"'{assignment}' is not a parameter; write NAME=VALUE")
         values[key.strip().lower()] = value.strip()
     return values
+
+
+def series_among(choices: Iterable[Choice]) -> dict[str, dict[str, dict[str, float]]]:
+    """Runs of choices that differ in one number: by parameter, then run, each label's value."""
+    found: dict[str, dict[str, dict[str, float]]] = {}
+    for choice in choices:
+        for name, value in choice.params.items():
+            if isinstance(value, int | float):
+                rest = (f"{k}={v}" for k, v in sorted(choice.params.items()) if k != name)
+                run = ":".join([choice.name, *rest])
+                found.setdefault(name, {}).setdefault(run, {})[choice.label] = value
+    return {
+        name: runs
+        for name, candidates in found.items()
+        if (runs := {run: each for run, each in candidates.items() if len(each) > 1})
+    }

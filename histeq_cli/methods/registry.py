@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from ..errors import UsageError, explain, unknown
-from . import adaptive, auto, clahe, many_parts, relight, two_parts, weighted, whole
+from . import adaptive, auto, clusters, local, many_parts, relight, two_parts, weighted, whole
 from .declaration import Method
 
 
@@ -25,7 +25,7 @@ def _by_name(methods: list[Method]) -> dict[str, Method]:
     return {name.lower(): each for each in methods for name in (each.name, *each.aliases)}
 
 
-_FAMILIES = (auto, relight, whole, adaptive, weighted, two_parts, many_parts, clahe)
+_FAMILIES = (auto, relight, whole, adaptive, weighted, clusters, two_parts, many_parts, local)
 _BUILT_IN = _by_name([each for family in _FAMILIES for each in _declared_in(family)])
 
 

@@ -3,13 +3,18 @@
 _TCE = "IEEE Trans. Consumer Electronics"
 
 TEXTBOOK = "Gonzalez and Woods, Digital Image Processing, Prentice Hall, 2002"
-AQUINO = "Aquino-Morínigo et al., as described by Brizuela Pineda et al. in the QHELC paper"
+AQUINO = "Aquino-Morínigo et al., named but not defined in the QHELC paper"
 BPCLBHE = "As described by Brizuela Pineda et al. in the QHELC paper"
-BRIZUELA = "Brizuela Pineda et al., Quadri-histogram equalization with limited contrast"
+BRIZUELA = (
+    "Brizuela Pineda et al., Quadri-histogram equalization using cutoff limits based on the size "
+    "of each histogram with preservation of average brightness, "
+    "Signal, Image and Video Processing 13(5), 843-851, 2019"
+)
 CHEN_2003_MINIMUM = f"Chen and Ramli, {_TCE} 49(4), 1310-1319, 2003"
 CHEN_2003_RECURSIVE = f"Chen and Ramli, {_TCE} 49(4), 1301-1309, 2003"
 HUANG_2013 = "Huang, Cheng and Chiu, IEEE Trans. Image Processing 22(3), 2013"
 IBRAHIM_2007 = f"Ibrahim and Kong, {_TCE} 53(4), 1752-1758, 2007"
+IBRAHIM_2009 = f"Ibrahim and Kong, {_TCE} 55(2), 891-895, 2009"
 KIM_1997 = f"Kim, {_TCE} 43(1), 1-8, 1997"
 KIM_1997_QUANTIZED = "Kim, Proc. ICASSP, vol. 4, 2797-2800, 1997"
 KIM_2008 = f"Kim and Chung, {_TCE} 54(3), 1389-1397, 2008"
@@ -20,6 +25,7 @@ OOI_2010_ADAPTIVE = f"Ooi and Mat Isa, {_TCE} 56(4), 2543-2551, 2010"
 OOI_2010_QUADRANTS = f"Ooi and Mat Isa, {_TCE} 56(4), 2552-2559, 2010"
 OOI_2010_THESIS = "Ooi, MSc thesis, Universiti Sains Malaysia, 2010"
 PIZER_1990 = "Pizer et al., Proc. Visualization in Biomedical Computing, 1990"
+SENGEE_2008 = f"Sengee and Choi, {_TCE} 54(3), 1329-1337, 2008"
 SHANMUGAVADIVU_2012 = (
     "Shanmugavadivu, Balasubramanian and Somasundaram, "
     "Bi-level weighted histogram equalization, 2012"

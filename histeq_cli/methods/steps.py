@@ -118,6 +118,11 @@ def clip_at_median(part: Part) -> Array:
     return clip_at(median(part.occupied))(part)
 
 
+def clip_at_median_of_all(part: Part) -> Array:
+    """Clip at the median count, empty bins included unless they would make it zero."""
+    return clip_at(median(part.counts) or median(part.occupied))(part)
+
+
 def clip_and_redistribute(gamma: float) -> Reshape:
     """Clip between the mean count (gamma 0) and the total (1), and share the excess out evenly."""
 

@@ -16,6 +16,7 @@ from .steps import (
     clip_at,
     clip_at_mean,
     clip_at_median,
+    clip_at_median_of_all,
     cut,
     equalize,
     logarithm,
@@ -26,6 +27,10 @@ from .steps import (
 )
 
 Gamma = Annotated[float, Param("Raises the clip limit, and so the contrast", 0, 1)]
+MedianOf = Annotated[
+    Literal["all", "occupied"], Param("Which bins the limit is the median of; all fits the papers")
+]
+_CLIP_AT_MEDIAN_OF = {"all": clip_at_median_of_all, "occupied": clip_at_median}
 SplitRule = Annotated[
     Literal["exposure", "mean"], Param("As printed, or the mean, which fits most of its tables")
 ]
@@ -83,15 +88,15 @@ def bhepl(hist: Histogram) -> Curve:
 
 
 @method("bhepl-d", "BHEPL with a median plateau limit", source=sources.OOI_2010_ADAPTIVE)
-def bhepl_d(hist: Histogram) -> Curve:
+def bhepl_d(hist: Histogram, median: MedianOf = "all") -> Curve:
     """Split at the mean level, clip each half at its median count, and equalize it in place."""
-    return equalize(split(hist, at=mean_level), clip_at_median, centered)
+    return equalize(split(hist, at=mean_level), _CLIP_AT_MEDIAN_OF[median], centered)
 
 
 @method("bpplhe", "Brightness-preserving plateau limits", source=sources.OOI_2010_THESIS)
-def bpplhe(hist: Histogram) -> Curve:
+def bpplhe(hist: Histogram, median: MedianOf = "all") -> Curve:
     """Split at the median level, clip each half at its median count, and equalize it in place."""
-    return equalize(split(hist, at=median_level), clip_at_median, centered)
+    return equalize(split(hist, at=median_level), _CLIP_AT_MEDIAN_OF[median], centered)
 
 
 @method("bpclbhe", "Brightness-preserving, contrast-limited BBHE", source=sources.BPCLBHE)

@@ -25,13 +25,17 @@ def _power_law(
 
 @method("wthe", "Weighted thresholded equalization", source=sources.WANG_2007)
 def wthe(
-    hist: Histogram, v: Annotated[float, _CEILING] = 0.5, r: Annotated[float, _POWER] = 0.5
+    hist: Histogram,
+    v: Annotated[float, _CEILING] = 0.5,
+    r: Annotated[float, _POWER] = 0.5,
+    gain: Annotated[float | None, Param("The most that the range may grow by", 1, 255)] = None,
 ) -> Curve:
     """Equalize the capped and bent histogram, then shift the result back to the picture's mean."""
     share = hist / hist.sum()
     ceiling = v * share.max()
     floor = _NEGLIGIBLE if ceiling > _NEGLIGIBLE else 0
-    curve = equalize([Part(hist)], lambda _: _power_law(share, floor, ceiling, r))
+    widest = 255 if gain is None else min(gain * (trim(hist).width - 1), 255)
+    curve = widest * cumulative(_power_law(share, floor, ceiling, r))
     return (curve + mean(hist) - mean(hist, curve)).clip(0, 255)
 
 
@@ -67,13 +71,16 @@ def bwhe(
     hist: Histogram,
     v: Annotated[float | None, _CEILING] = None,
     r: Annotated[float | None, _POWER] = None,
+    v1: Annotated[float | None, Param("v for the lower half alone", 0.1, 1)] = None,
+    r1: Annotated[float | None, Param("r for the lower half alone", 0.1, 1)] = None,
+    v2: Annotated[float | None, Param("v for the upper half alone", 0.1, 1)] = None,
+    r2: Annotated[float | None, Param("r for the upper half alone", 0.1, 1)] = None,
 ) -> Curve:
     """Split at the mean, weight each half, and search v and r, if unset, to keep the mean."""
-    grid = np.arange(2, 21) / 20
-    trials = np.array(list(product(grid if v is None else [v], grid if r is None else [r])))
+    trials = _trials(v1 or v, r1 or r), _trials(v2 or v, r2 or r)
     lower, upper = steps.split(hist, at=mean_level)
-    lows = _weighted_curves(lower, trials, floor=_NEGLIGIBLE, below_floor=0)
-    highs = _weighted_curves(upper, trials, floor=1 / upper.width, below_floor=1 / upper.width)
+    lows = _weighted_curves(lower, trials[0], floor=_NEGLIGIBLE, below_floor=0)
+    highs = _weighted_curves(upper, trials[1], floor=1 / upper.width, below_floor=1 / upper.width)
 
     # The halves move the mean independently, so every pairing is one outer sum.
     shifts = (
@@ -82,9 +89,15 @@ def bwhe(
     )
     error = np.abs(np.add.outer(*shifts))
     low, high = np.nonzero(error <= error.min() + 0.02)
-    from_half = np.round(((trials - 0.5) ** 2).sum(axis=1) * 400)  # in whole steps, so ties tie
-    best = (from_half[low] + from_half[high]).argmin()
+    # In whole steps, so that ties tie.
+    from_half = [np.round(((each - 0.5) ** 2).sum(axis=1) * 400) for each in trials]
+    best = (from_half[0][low] + from_half[1][high]).argmin()
     return np.concatenate([lows[low[best]], highs[high[best]]])
+
+
+def _trials(v: float | None, r: float | None) -> Array:
+    grid = np.arange(2, 21) / 20
+    return np.array(list(product([v] if v else grid, [r] if r else grid)))
 
 
 def _weighted_curves(part: Part, trials: Array, floor: float, below_floor: float) -> Array:

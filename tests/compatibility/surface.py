@@ -83,9 +83,11 @@ def signature(name):
     ]
 
 
-def pixels(method):
+def pixels(method, **params):
     made = pictures()
-    return " ".join(digest(histeq_cli.enhance(made[name], method)) for name in ("grey", "colour"))
+    return " ".join(
+        digest(histeq_cli.enhance(made[name], method, **params)) for name in ("grey", "colour")
+    )
 
 
 def pixels_by_curve(name, curve):

@@ -11,7 +11,9 @@ from tests.support import HISTEQ, histeq
 
 RELEASE = Path(__file__).parent / "42e19b3"
 RELEASED = json.loads((RELEASE / "surface.json").read_text())
-CHANGED = {"auto"}  # docs/upgrading.md says how
+# docs/upgrading.md tells of these.
+CHANGED = {"auto"}
+AS_RELEASED = {"bhepl-d": {"median": "occupied"}, "bpplhe": {"median": "occupied"}}
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +48,7 @@ def test_every_call_still_binds_as_it_did(name):
 
 @pytest.mark.parametrize("method", sorted(RELEASED["pixels"].keys() - CHANGED))
 def test_every_method_gives_the_same_pixels(method):
-    assert surface.pixels(method) == RELEASED["pixels"][method]
+    assert surface.pixels(method, **AS_RELEASED.get(method, {})) == RELEASED["pixels"][method]
 
 
 @pytest.mark.parametrize("kind", ["csv", "cube"])

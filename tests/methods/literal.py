@@ -145,6 +145,14 @@ def cap_at_median(counts):
     return capped(counts, median(occupied(counts) or [0]))
 
 
+def cap_at_median_of_all(counts):
+    return capped(counts, median(counts)) if median(counts) else cap_at_median(counts)
+
+
+def median_plateaus(split, h, median="all"):
+    return two_parts(h, split, cap_at_median_of_all if median == "all" else cap_at_median, eqh)
+
+
 def cap_and_refill(counts, gamma):
     average = fmean(counts)
     limit = math.ceil(average) + nearest(gamma * (sum(counts) - average))
@@ -237,9 +245,10 @@ def bubohe(h, alpha=1):
     return [clamp(k + 255 * (d[k] - d[255] * (k + 1) / 256)) for k in LEVELS]
 
 
-def wthe(h, v=0.5, r=0.5):
+def wthe(h, v=0.5, r=0.5, gain=255):
     ceiling = v * max(shares(h))
-    curve = eq(power_law(shares(h), 0.0001 if ceiling > 0.0001 else 0, ceiling, r))
+    weights = power_law(shares(h), 0.0001 if ceiling > 0.0001 else 0, ceiling, r)
+    curve = eq(weights, 0, min(255, gain * (extent(h)[-1] - extent(h)[0])))
     shift = mean_level(h) - mean_after(h, curve)
     return [clamp(y + shift) for y in curve]
 
@@ -360,10 +369,11 @@ def bwhe_part(h, part, v, r):
     return eq([max(x + drift, 0) for x in w], part[0], part[-1])
 
 
-def bwhe(h, v=None, r=None):
+def bwhe(h, v=None, r=None, **own):
     lower, upper = halves(h, "mean")
     if v is not None and r is not None:
-        return bwhe_part(h, lower, v, r) + bwhe_part(h, upper, v, r)
+        darks = bwhe_part(h, lower, own.get("v1", v), own.get("r1", r))
+        return darks + bwhe_part(h, upper, own.get("v2", v), own.get("r2", r))
 
     def trials(part):
         """Yield (change in the sum of levels, squared distance from 0.5, curve), in twentieths."""
@@ -377,6 +387,22 @@ def bwhe(h, v=None, r=None):
     close = ((a, b) for a in lows for b in highs if abs(a[0] + b[0]) <= allowed)
     a, b = min(close, key=lambda pair: pair[0][1] + pair[1][1])
     return a[2] + b[2]
+
+
+def wche(h, ratio=4, width=None):
+    if width is None:
+        curves = [wche(h, ratio, each) for each in (2, 3, 4, 6, 8, 12, 16)]
+        return min(curves, key=lambda c: abs(sum(h[k] * (nearest(c[k]) - k) for k in LEVELS)))
+    tallest, clusters = max(h), [(h[k], [k]) for k in LEVELS if h[k]]
+    while pairs := [
+        (a + b, at)
+        for at, ((a, left), (b, right)) in enumerate(pairwise(clusters))
+        if a + b <= tallest and max(a, b) <= ratio * min(a, b) and right[-1] - left[0] < width
+    ]:
+        weight, at = min(pairs)
+        clusters[at : at + 2] = [(weight, clusters[at][1] + clusters[at + 1][1])]
+    weight_of = {k: weight for weight, levels in clusters for k in levels}
+    return eqh([h[k] / weight_of.get(k, 1) for k in LEVELS])
 
 
 # Many-part methods
@@ -458,8 +484,8 @@ LITERAL = {
     "mmbebhe": mmbebhe,
     "qbhe": qbhe,
     "bhepl": lambda h: two_parts(h, "mean", cap_at_mean, eqh),
-    "bhepl-d": lambda h: two_parts(h, "mean", cap_at_median, eqh),
-    "bpplhe": lambda h: two_parts(h, "median", cap_at_median, eqh),
+    "bhepl-d": partial(median_plateaus, "mean"),
+    "bpplhe": partial(median_plateaus, "median"),
     "bpclbhe": bpclbhe,
     "mean-bhepl": lambda h, split="exposure": two_parts(h, split, cap_at_mean),
     "median-bhepl": lambda h, split="exposure": two_parts(h, split, cap_at_median),
@@ -468,6 +494,7 @@ LITERAL = {
     "bhe2pl": bhe2pl,
     "bhe3pl": bhe3pl,
     "bwhe": bwhe,
+    "wche": wche,
     "rmshe": lambda h, depth=2: in_place(h, halved(h, "mean", depth)),
     "rsihe": lambda h, depth=2: in_place(h, halved(h, "median", depth)),
     "qhelc": qhelc,

@@ -20,16 +20,8 @@ def page():
     for number in range(1, 30):
         save(f"in/{number}.png", photo(number))
     save(HOSTILE)
-    histeq(
-        "compare",
-        "in",
-        "-m",
-        "ghe,auto,qhelc:gamma=1,clahe",
-        "--report",
-        "report.html",
-        "--metrics",
-        "all",
-    )
+    methods = "ghe,auto,qhelc:gamma=0..1/3,clahe"
+    histeq("compare", "in", "-m", methods, "--report", "report.html", "--metrics", "all")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         page = browser.new_page(permissions=["clipboard-read", "clipboard-write"], offline=True)
@@ -48,12 +40,26 @@ def shown(page, method):
     return np.reshape(page.locator("#after").evaluate(read), (48, 64, 4))[..., :3]
 
 
+def assert_sweep_follows_the_table(page):
+    chart = page.get_by_role("group", name="AMBE against gamma")
+    points = chart.locator("polyline").get_attribute("points").replace(",", " ").split()
+    across, down = np.reshape(points, (3, 2)).astype(float).T
+    ambe = np.float64(page.locator("#scores tbody td:nth-child(2)").all_text_contents()[3:6])
+    assert np.diff(across)[0] == pytest.approx(np.diff(across)[1])
+    # Read the points off the axis, as a person would.
+    ticks = chart.locator("text[text-anchor=end]").evaluate_all(
+        "all => all.map(t => [t.getAttribute('y') - 4, +t.textContent]).reverse()"
+    )
+    assert np.interp(down, *np.transpose(ticks)) == pytest.approx(ambe, abs=0.01)
+
+
 @needs("chromium")
 def test_a_colleague_can_use_it(page):
     expect(page.locator("#scope")).to_contain_text("30 images. A sample of 12")
     assert page.locator("#image option").first.text_content() == HOSTILE
     assert np.abs(shown(page, "ghe") - enhance(photo(), "ghe")).mean() < 5
-    assert page.locator("#tradeoff circle").count() == 5
+    assert page.locator("#tradeoff circle").count() == 7
+    assert_sweep_follows_the_table(page)
 
     page.select_option("#method", "auto")
     assert np.abs(shown(page, "auto") - enhance(photo(), "auto")).mean() < 5

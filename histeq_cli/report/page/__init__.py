@@ -11,6 +11,7 @@ from PIL import Image
 from ... import __version__
 from ...comparison.trial import Trial
 from ...levels import Array, to_lut
+from ...methods.choice import Choice, series_among
 from ...metrics.catalogue import METRICS, Scores
 from ..escaping import printable
 
@@ -23,10 +24,11 @@ def html_report(
     keys: Sequence[str],
     examples: Mapping[str, Sequence[Trial]],
     scored: int,
-    about: Mapping[str, str],
+    choices: Sequence[Choice],
     command: Callable[[str, str], str],
 ) -> bytes:
-    """``about`` sums each method up; ``command`` spells out a method's label and an image."""
+    """``command`` spells out the run for a method's label and an image."""
+    about = {choice.label: choice.method.summary for choice in choices}
     images: list[object] = []
     spent = 0
     for path, trials in examples.items():
@@ -42,6 +44,7 @@ def html_report(
             for label, each in means.items()
         ],
         "images": images,
+        "sweeps": series_among(each for each in choices if each.label in means),
     }
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__name__, "."), autoescape=True)
     page = environment.get_template("page.html").render(

@@ -1,6 +1,6 @@
 "use strict";
 const $ = (id) => document.getElementById(id);
-const { metrics, methods, images } = JSON.parse($("data").textContent);
+const { metrics, methods, images, sweeps } = JSON.parse($("data").textContent);
 const [original, ...candidates] = methods;
 const state = { method: candidates[0]?.label, sortKey: null, ascending: true };
 
@@ -28,7 +28,7 @@ function choose(label) {
   state.method = $("method").value = label;
   showPicture();
   markChosenRow();
-  drawTradeoff();
+  drawCharts();
 }
 
 // The picture ------------------------------------------------------------------------------------
@@ -156,28 +156,88 @@ function reveal(label) {
   $("stage").scrollIntoView({ block: "nearest" });
 }
 
-// Brightness error against contrast --------------------------------------------------------------
+// The charts -------------------------------------------------------------------------------------
+
+const text = (words, x, y, anchor, more = {}) => svg("text", { x, y, "text-anchor": anchor, ...more }, words);
 
 function axis(values, from, to) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
-  const rough = (most - least || 1) / 5;
+  const rough = (most - least || 1) / Math.min(Math.max(Math.abs(to - from) / 70, 3), 5);
   const step = [1, 2, 5, 10].map((n) => n * 10 ** Math.floor(Math.log10(rough))).find((n) => n >= rough);
-  const [first, last] = [Math.floor(least / step), Math.floor(most / step) + 1];
+  const [first, last] = [Math.floor(least / step), Math.ceil(most / step - 1e-9) + (most === least)];
   return {
     ticks: Array.from({ length: last - first + 1 }, (_, n) => +((first + n) * step).toPrecision(6)),
     place: (value) => from + ((value / step - first) / (last - first)) * (to - from),
   };
 }
 
+// Clears a chart down to its grid and titles, and returns where values fall on it.
+function drawGrid(chart, height, across, up) {
+  const [left, right, top, bottom] = [58, chart.clientWidth - 18, 12, height - 42];
+  const [x, y] = [axis(across.values, left, right), axis(up.values, bottom, top)];
+  chart.setAttribute("height", height);
+  chart.replaceChildren(
+    ...x.ticks.flatMap((tick) => [
+      svg("line", { x1: x.place(tick), x2: x.place(tick), y1: top, y2: bottom }),
+      text(tick, x.place(tick), bottom + 18, "middle"),
+    ]),
+    ...y.ticks.flatMap((tick) => [
+      svg("line", { x1: left, x2: right, y1: y.place(tick), y2: y.place(tick) }),
+      text(tick, left - 9, y.place(tick) + 4, "end"),
+    ]),
+    text(across.title, (left + right) / 2, height - 4, "middle"),
+    text(up.title, -(top + bottom) / 2, 11, "middle", { transform: "rotate(-90)" }),
+  );
+  return { x, y, left };
+}
+
+function marker(label, cx, cy, ...more) {
+  const kind = label === state.method ? "chosen" : label === original.label ? "original" : "";
+  return svg("g", { class: kind, onclick: () => kind || choose(label) },
+    svg("circle", { cx, cy, r: 6 }, svg("title", {}, label)), ...more);
+}
+
+function drawCharts() {
+  drawTradeoff();
+  $("sweeps").replaceChildren();
+  for (const [parameter, runs] of Object.entries(sweeps)) drawSweep(parameter, Object.entries(runs));
+}
+
+function drawSweep(parameter, runs) {
+  const colour = (place) => ({ style: `--key: hsl(${215 + 275 * place} 60% 50%)` });
+  const charts = metrics.map(({ title }) =>
+    svg("svg", { class: "chart", role: "group", "aria-label": `${title} against ${parameter}` }));
+  const legend = runs.map(([name], place) => html("span", colour(place), name));
+  $("sweeps").append(html("div", { class: "card" },
+    html("h2", {}, `Against ${parameter}`),
+    html("p", { class: "legend" }, ...legend),
+    html("div", { class: "charts" }, ...charts)));
+
+  const scores = new Map(methods.map((method) => [method.label, method.scores]));
+  metrics.forEach(({ key, title }, index) => {
+    const lines = runs.map(([, values]) => Object.entries(values)
+      .map(([label, value]) => ({ label, value, score: Number(scores.get(label)[key]) }))
+      .filter(({ score }) => Number.isFinite(score))
+      .sort((a, b) => a.value - b.value));
+    const all = lines.flat();
+    if (!all.length) return;
+    const { x, y } = drawGrid(charts[index], 230,
+      { title: parameter, values: all.map(({ value }) => value) },
+      { title, values: all.map(({ score }) => score) });
+    const at = ({ value, score }) => [x.place(value), y.place(score)];
+    charts[index].append(...lines.map((line, place) => svg("g", colour(place),
+      svg("polyline", { points: line.map(at).join(" ") }),
+      ...line.map((point) => marker(point.label, ...at(point))))));
+  });
+}
+
 function drawTradeoff() {
   const shown = methods.filter(({ scores }) => Number.isFinite(scores.ambe + scores.contrast));
   if (!shown.length) return;
-  const [width, height] = [$("tradeoff").clientWidth, 360];
-  const [left, right, top, bottom] = [46, width - 14, 12, height - 42];
-  const x = axis(shown.map(({ scores }) => scores.contrast), left, right);
-  const y = axis(shown.map(({ scores }) => scores.ambe), bottom, top);
-  const text = (words, at, down, anchor, more = {}) =>
-    svg("text", { x: at, y: down, "text-anchor": anchor, ...more }, words);
+  const width = $("tradeoff").clientWidth;
+  const { x, y, left } = drawGrid($("tradeoff"), 360,
+    { title: "Contrast (standard deviation)", values: shown.map(({ scores }) => scores.contrast) },
+    { title: "Brightness error (AMBE)", values: shown.map(({ scores }) => scores.ambe) });
 
   // The chosen method is labelled first. A label with no free side is left to the tooltip.
   const centre = (scores) => [x.place(scores.contrast), y.place(scores.ambe)];
@@ -190,26 +250,10 @@ function drawTradeoff() {
       taken.every(([from, to, at]) => start > to || start + length < from || Math.abs(middle - at) > 11);
     const side = sides.find(isFree);
     if (side) taken.push([side[0], side[0] + length, side[1]]);
-    const kind = label === state.method ? "chosen" : label === original.label ? "original" : "";
-    return svg("g", { class: kind, onclick: () => kind || choose(label) },
-      svg("circle", { cx, cy, r: 6 }, svg("title", {}, label)),
-      side ? text(label, side[0], side[1] + 4, "start") : "");
+    return marker(label, cx, cy, side ? text(label, side[0], side[1] + 4, "start") : "");
   };
   const isChosen = ({ label }) => label === state.method;
-  $("tradeoff").setAttribute("height", height);
-  $("tradeoff").replaceChildren(
-    ...x.ticks.flatMap((tick) => [
-      svg("line", { x1: x.place(tick), x2: x.place(tick), y1: top, y2: bottom }),
-      text(tick, x.place(tick), bottom + 18, "middle"),
-    ]),
-    ...y.ticks.flatMap((tick) => [
-      svg("line", { x1: left, x2: right, y1: y.place(tick), y2: y.place(tick) }),
-      text(tick, left - 9, y.place(tick) + 4, "end"),
-    ]),
-    text("Contrast (standard deviation)", (left + right) / 2, height - 4, "middle"),
-    text("Brightness error (AMBE)", -(top + bottom) / 2, 11, "middle", { transform: "rotate(-90)" }),
-    ...shown.sort((a, b) => isChosen(b) - isChosen(a)).map(point).reverse(),
-  );
+  $("tradeoff").append(...shown.sort((a, b) => isChosen(b) - isChosen(a)).map(point).reverse());
 }
 
 // Start ------------------------------------------------------------------------------------------
@@ -224,7 +268,7 @@ $("divider").oninput = () => moveDivider($("divider").value);
 $("divider").onpointermove = (event) =>
   event.buttons && moveDivider((100 * event.offsetX) / event.target.clientWidth);
 $("copy").onclick = copyCommand;
-addEventListener("resize", drawTradeoff);
+addEventListener("resize", drawCharts);
 drawTableHead();
 drawTableBody();
 choose(state.method);
