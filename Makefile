@@ -3,13 +3,20 @@ VENV ?= .venv
 PHOTOS ?= examples
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench docs
+.PHONY: demo test oldest lint bench docs
 
 demo: $(VENV)/.ready
 	$(BIN)/histeq enhance --method bhepl examples/ out/
 
 test: $(VENV)/.ready-test
 	$(BIN)/pytest -n auto
+
+# The tests again, with each dependency at its lower bound.
+oldest:
+	$(PYTHON) -m venv $(VENV)/oldest
+	sed -nE 's/^    "([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(VENV)/oldest/bounds.txt
+	$(VENV)/oldest/bin/pip install --quiet --constraint $(VENV)/oldest/bounds.txt --editable '.[test]'
+	$(VENV)/oldest/bin/pytest -n auto
 
 lint: $(VENV)/.ready-lint
 	$(BIN)/ruff check .

@@ -28,7 +28,7 @@ def require(condition: object, complaint: str) -> None:
 def is_out_of_memory(error: BaseException) -> bool:
     """Libraries, the loader and threads each have their own way to say so."""
     return isinstance(error, MemoryError) or (
-        not isinstance(error, HisteqError) and bool(_NO_MEMORY.search(str(error)))
+        not isinstance(error, HisteqError) and bool(_NO_MEMORY.search(f"{error} {error.__cause__}"))
     )
 
 

@@ -43,10 +43,14 @@ def buffer(size: int) -> mmap.mmap:
     """Bytes that can be read like a file, sliced like ``bytes``, and viewed as an array."""
     if not _fits(size):
         return _on_disk(size)
-    block = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    block = _in_large_pages(mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
+    _in_memory[id(block)] = block
+    return block
+
+
+def _in_large_pages(block: mmap.mmap) -> mmap.mmap:
     with suppress(AttributeError, OSError):  # as NumPy does; it saves most of the page faults
         block.madvise(mmap.MADV_HUGEPAGE)
-    _in_memory[id(block)] = block
     return block
 
 
@@ -75,7 +79,7 @@ def _on_disk(size: int) -> mmap.mmap:
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
             _reserve(file, size)
-            return mmap.mmap(file.fileno(), size)
+            return _in_large_pages(mmap.mmap(file.fileno(), size))
     except OSError as error:
         raise HisteqError(
             f"it needs {size / 1e6:,.0f} MB more of scratch space in {folder}: {explain(error)}; "

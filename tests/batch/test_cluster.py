@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from histeq_cli.batch.executors import cluster
 from histeq_cli.errors import HisteqError
 from tests.support import contents, cursed, histeq, photo, save, tones, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra 'dask' is not installed")
+cluster = pytest.importorskip("histeq_cli.batch.executors.cluster")
 
 
 @contextmanager

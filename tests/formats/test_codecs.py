@@ -193,7 +193,7 @@ def test_a_gain_map_and_a_motion_clip_stay_as_they_are():
     clip, gain = b"\0\0\0\x18ftypmp42 and so on", Image.fromarray(GREY[::2, ::2])
     source = saved(RGB, "MPO", save_all=True, append_images=[gain]) + clip
     output, _ = rewritten(source, method="ghe")
-    maps = [ImageSequence.all_frames(opened(data))[1].tobytes() for data in (source, output)]
+    maps = [ImageSequence.Iterator(opened(data))[1].tobytes() for data in (source, output)]
     assert maps[0] == maps[1]
     assert output.endswith(clip)
 

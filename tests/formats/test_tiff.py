@@ -54,8 +54,10 @@ def test_white_is_zero_is_enhanced_as_it_looks():
 
 def test_declared_bits_set_the_range():
     twelve = enhance(GREY, "ls").astype(np.uint16) * 8
+    # Before this, tifffile reads packed samples but cannot write them.
+    can_pack = tuple(map(int, tifffile.__version__.split(".")[:2])) >= (2026, 3)
     for source in (
-        tiff(twelve, bitspersample=12),
+        *([tiff(twelve, bitspersample=12)] if can_pack else []),
         tiff(twelve, ome=True, metadata={"SignificantBits": 12}),
         tiff(twelve, extratags=[(281, "H", 1, 4095)]),
     ):

@@ -202,7 +202,7 @@ def test_linked_colour_is_the_samples_as_one_grey_picture(dtype, size):
     image, mask = noise((*size, 3), dtype) // 2, noise(size) > 50
     side_by_side = enhance(image.reshape(size[0], -1), mask=mask.repeat(3, axis=1))
     linked = enhance(image, color="linked", mask=mask).reshape(size[0], -1)
-    assert linked == pytest.approx(side_by_side, rel=1e-6, abs=1e-4)
+    np.testing.assert_allclose(linked, side_by_side, rtol=1e-6, atol=1e-4)
 
 
 @pytest.mark.parametrize("method", ["ghe", "auto", "clahe", "relight"])

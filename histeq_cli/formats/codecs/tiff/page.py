@@ -23,7 +23,7 @@ from .layout import Layout
 from .samples import divide_by_alpha, invert
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
-_FAX = (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4)
+_FAX = (2, 3, 4)  # by number, as tifffile has renamed them
 _MODELS: dict[int, Model] = {
     PHOTOMETRIC.MINISWHITE: Model.GREY,
     PHOTOMETRIC.MINISBLACK: Model.GREY,
