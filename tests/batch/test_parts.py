@@ -108,3 +108,14 @@ def test_beside_a_thread_the_pool_spawns_and_takes_a_bounded_lead():
         assert list(islice(pool.map(hex, endless), 5000)) == [hex(n) for n in range(5000)]
     release.set()
     assert next(endless) < 6000
+
+
+def test_a_replaced_file_keeps_its_extended_attributes():
+    Path("a").write_bytes(b"old")
+    try:
+        os.setxattr("a", "user.tag", b"holiday")
+    except (AttributeError, OSError):
+        pytest.skip("this file system has none")
+    with atomic_file("a", "overwrite") as output:
+        output.write([b"new"])
+    assert (Path("a").read_bytes(), os.getxattr("a", "user.tag")) == (b"new", b"holiday")

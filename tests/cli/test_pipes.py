@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from histeq_cli import enhance
-from tests.support import HISTEQ, histeq, load, needs, photo, save, saved
+from tests.support import HISTEQ, histeq, load, needs, opened, photo, save, saved
 
 PIPE = subprocess.PIPE
 
@@ -73,3 +73,15 @@ def test_closed_streams_corrupt_nothing():
     script = '"$@" deep.png - 2>&- >piped.png && "$@" deep.png plain.png >&- <&- 2>&-'
     subprocess.run(["sh", "-c", script, "sh", *HISTEQ, "enhance"], check=True)
     assert Path("piped.png").read_bytes() == Path("plain.png").read_bytes()
+
+
+def test_a_piped_frame_is_converted_when_asked_and_otherwise_keeps_its_kind():
+    source, expected = saved(photo(), "PPM"), enhance(photo())
+    as_png = histeq("enhance", "--to", "png", "-", "-", stdin=source).stdout
+    assert (opened(as_png).format, "histeq" in opened(as_png).text) == ("PNG", True)
+    assert (load(as_png) == expected).all()
+    as_pam = histeq("enhance", "--to", "pam", "-", "-", stdin=source * 2).stdout
+    assert (as_pam.count(b"P7\n"), as_pam.count(expected.tobytes())) == (2, 2)
+    assert histeq("enhance", "--strength", 0, "-", "-", stdin=as_pam).stdout == as_pam
+    back = histeq("enhance", "--strength", 0, "--to", "ppm", "-", "-", stdin=as_pam).stdout
+    assert back == saved(expected, "PPM") * 2

@@ -1,5 +1,6 @@
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 
 from histeq_cli import curve, enhance, histogram, measure, method_names
+from histeq_cli.cli.compare_output import enhance_command
+from histeq_cli.cli.options import Compare
 from histeq_cli.metrics.catalogue import METRICS
 from tests.support import histeq, load, opened, photo, save
 
@@ -155,3 +158,20 @@ def test_compare_scores_every_method_in_one_colour_mode():
         ).rows
         expected = measure(photo() // 3, enhance(photo() // 3, "auto"), keys, color=color)
         assert {key: row[key] for key in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({}, "a.png"),
+        ({"strength": 0.5, "paths": ["in", "-x"]}, "--strength=0.5 in ./-x"),
+        ({"ignore": 0, "color": "rgb", "recursive": True}, "--color=rgb --ignore=0 -r a.png"),
+        ({"exclude": ["*.x", "y"], "paths": list("abcdef")}, "--exclude=*.x --exclude=y a.png"),
+        ({"files_from": "list", "paths": ["in"]}, "a.png"),
+    ],
+)
+def test_the_reports_command_repeats_the_options_that_matter(given, words):
+    options = Compare()
+    vars(options).update({"paths": None, **given})
+    command = shlex.split(enhance_command(options, "ghe", "a.png"))
+    assert command == f"histeq enhance -m ghe {words} enhanced/".split()

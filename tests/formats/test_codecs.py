@@ -253,3 +253,14 @@ def test_a_trailer_goes_only_if_it_is_just_a_preview():
     assert rewritten(picture + preview + b"SEFT")[0].endswith(preview + b"SEFT")
     output, losses = rewritten(picture + preview + bytes(3))
     assert (preview in output, "preview" in losses) == (False, True)
+
+
+@pytest.mark.parametrize("smaller", [False, True])
+@pytest.mark.parametrize("bits", [1, 2, 4, 8])
+def test_a_png_palette_keeps_its_depth_and_every_index(bits, smaller):
+    indices = np.random.default_rng(0).integers(2**bits, size=(9, 13), dtype=np.uint8)
+    image = Image.fromarray(indices, "P")
+    image.putpalette([level for n in range(2**bits) for level in (n, 90, 255 - n)])
+    output, _ = rewritten(saved(image, "PNG", bits=bits), method="ghe", smaller=smaller)
+    assert output[24] == bits
+    assert (load(output) == indices).all()

@@ -128,3 +128,14 @@ def test_exiftool_finds_the_profile_and_nothing_amiss(format):
     assert found["ProfileDescription"].startswith("sRGB")
     assert "Warning" not in found
     assert found.get("Keywords") == ("dusk" if format in ("JPEG", "TIFF") else None)
+
+
+@pytest.mark.parametrize("name", ["exif", "APP1"])
+def test_exif_that_a_png_holds_as_compressed_text_is_read_and_other_text_kept(name):
+    text = PngImagePlugin.PngInfo()
+    text.add_text(f"Raw profile type {name}", f"\nexif\n {len(tags())}\n{tags().hex()}\n", zip=True)
+    text.add_text("Story", "a long one", zip=True)
+    source = saved(photo(), "PNG", pnginfo=text)
+    assert opened(rewritten(source, to="JPEG")[0]).getexif()[271] == "Maker"
+    output, losses = rewritten(source)
+    assert (opened(output).text, losses) == ({"Story": "a long one"}, [])
