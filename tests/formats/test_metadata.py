@@ -138,4 +138,4 @@ def test_exif_that_a_png_holds_as_compressed_text_is_read_and_other_text_kept(na
     source = saved(photo(), "PNG", pnginfo=text)
     assert opened(rewritten(source, to="JPEG")[0]).getexif()[271] == "Maker"
     output, losses = rewritten(source)
-    assert (opened(output).text, losses) == ({"Story": "a long one"}, [])
+    assert (opened(output).text, losses) == ({"Story": "a long one"}, "")
