@@ -175,3 +175,11 @@ def test_the_reports_command_repeats_the_options_that_matter(given, words):
     vars(options).update({"paths": None, **given})
     command = shlex.split(enhance_command(options, "ghe", "a.png"))
     assert command == f"histeq enhance -m ghe {words} enhanced/".split()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "scope"),
+    [("in", "Means of 4 images."), ("in --per-image", "4 images."), ("in/a.jpg", "1 image.")],
+)
+def test_the_table_says_what_its_rows_are_of(album, arguments, scope):
+    assert histeq("compare", "-m", "ls", *arguments.split()).out.splitlines()[-1] == scope

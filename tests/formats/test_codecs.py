@@ -264,3 +264,39 @@ def test_a_png_palette_keeps_its_depth_and_every_index(bits, smaller):
     output, _ = rewritten(saved(image, "PNG", bits=bits), method="ghe", smaller=smaller)
     assert output[24] == bits
     assert (load(output) == indices).all()
+
+
+@pytest.mark.parametrize(("source", "to"), [("PNG", "WebP"), ("PNG", "GIF"), ("WEBP", "PNG")])
+@pytest.mark.parametrize("holed", [False, True])
+def test_an_animation_keeps_what_moves_far_from_the_corner(source, to, holed):
+    frames = np.repeat(np.dstack([RGB // 32 * 32, np.full_like(GREY, 255)])[np.newaxis], 3, axis=0)
+    frames[1, 7:12, 21:30], frames[2, 31:40, 5:9] = (250, 0, 0, 255), (0, 0, 250, 255)
+    frames[:, :3, :3] *= not holed
+    first, *rest = map(Image.fromarray, frames)
+    data = saved(first, source, save_all=True, append_images=rest, duration=50, lossless=True)
+    shown = [
+        np.array(f.convert("RGBA")) for f in ImageSequence.Iterator(opened(rewritten(data, to)[0]))
+    ]
+    assert np.array_equal(shown * (np.array(shown)[..., 3:] > 0), frames)
+
+
+def test_a_still_gif_keeps_its_holes():
+    pixels = np.dstack([RGB // 32 * 32, np.where(ALPHA > 99, 255, 0).astype(np.uint8)])
+    assert (load(rewritten(saved(pixels, "PNG"), "GIF")[0], "RGBA")[..., 3] == pixels[..., 3]).all()
+
+
+def test_jpeg_2000_keeps_twelve_bits():
+    source = bytes(imagecodecs.jpeg2k_encode(GREY * np.uint16(16), 0, bitspersample=12))
+    output, _ = rewritten(source, method="ls")
+    assert output[output.index(b"ihdr") + 14] + 1 == 12
+    assert imagecodecs.jpeg2k_decode(output).max() == 4095
+    assert b"uuid" not in output  # no empty metadata
+
+
+def test_a_progressive_jpeg_with_restart_markers_is_read_whole():
+    options = {"progressive": True, "restart_marker_rows": 1, "quality": 95}
+    source = saved(RGB, "JPEG", **options)
+    assert np.abs(decode(source).frames[0].samples - load(source).astype(int)).max() <= 2
+    last_restart = max(source.rindex(bytes([0xFF, 0xD0 + n])) for n in range(4))
+    with pytest.raises(HisteqError, match="ends early"):
+        decode(source[:last_restart] + b"\xff\xd9")

@@ -116,3 +116,10 @@ def test_the_first_colour_box_holds():
     header = bytes(dict(inside(data))[b"jp2h"])
     both = box(b"jp2h", header + box(b"colr", struct.pack(">B2xI", 1, 16)))
     assert decode(data.replace(box(b"jp2h", header), both)).frames[0].metadata.icc == ICC
+
+
+def test_a_grey_profile_is_applied_when_the_target_has_only_colour():
+    linear = bytes(imagecodecs.cms_profile("gray", gamma=1.0))
+    output, _ = rewritten(saved(np.full((8, 8), 55, np.uint8), "PNG", icc_profile=linear), "WebP")
+    assert load(output).ravel() == pytest.approx(128, abs=1)  # 21.6% of white, in sRGB
+    assert "icc_profile" not in opened(output).info

@@ -111,3 +111,12 @@ def test_strip_does_not_pass_for_anonymizing_and_a_cut_file_fails():
     Path("cut.dcm").write_bytes(Path("in.dcm").read_bytes()[:-99])
     with pytest.raises(HisteqError, match="truncated"):
         enhance_file("cut.dcm", "out.png")
+
+
+@pytest.mark.parametrize(
+    ("modality", "depth", "stays"), [("CT", None, True), ("CT", 8, False), ("PT", None, False)]
+)
+def test_only_what_its_class_cannot_hold_becomes_secondary_capture(modality, depth, stays):
+    enhance_file(scan("a.dcm", Modality=modality), "b.dcm", depth=depth)
+    kind = pydicom.dcmread("b.dcm").SOPClassUID.name
+    assert ("CT Image" if stays else "Secondary Capture") in kind

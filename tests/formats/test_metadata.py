@@ -139,3 +139,15 @@ def test_exif_that_a_png_holds_as_compressed_text_is_read_and_other_text_kept(na
     assert opened(rewritten(source, to="JPEG")[0]).getexif()[271] == "Maker"
     output, losses = rewritten(source)
     assert (opened(output).text, losses) == ({"Story": "a long one"}, "")
+
+
+@pytest.mark.parametrize("to", ["PNG", "TIFF", "BMP", "JPEG", "JPEG 2000"])
+def test_resolution_crosses_between_formats_and_back(to):
+    there, _ = rewritten(saved(photo(), "PNG", dpi=(300, 150)), to=to)
+    assert opened(rewritten(there, to="JPEG")[0]).info["dpi"] == (300, 150)
+
+
+@pytest.mark.parametrize("comment", ["plain", "夕暮れ"])
+def test_a_comment_reaches_png_in_any_script(comment):
+    output, _ = rewritten(saved(photo(), "JPEG", comment=comment.encode()), to="PNG")
+    assert opened(output).text == {"Comment": comment}

@@ -173,6 +173,13 @@ def test_heic_stays_about_its_size(heic, quality):
     assert len(rewritten(source, method="bhepl")[0]) == pytest.approx(len(source), rel=0.25)
 
 
+def test_a_large_heic_is_judged_by_patches_from_all_over(heic):
+    pixels = photo(size=(900, 128))
+    pixels[:450] = 90
+    source = heic(pixels, quality=70)
+    assert len(rewritten(source)[0]) == pytest.approx(len(source), rel=0.25)
+
+
 def test_cmyk_keeps_its_resolution():
     source = saved(Image.fromarray(photo()).convert("CMYK"), "JPEG", dpi=(300, 300))
     assert opened(rewritten(source)[0]).info["dpi"] == (300, 300)

@@ -155,3 +155,35 @@ def test_a_mask_page_turns_with_its_picture():
         file.write(visible, subfiletype=4, photometric="mask", metadata=None)
     output, _ = rewritten(buffer.getvalue(), to="PNG", strip=True)
     assert (load(output) == np.rot90(np.dstack([GREY, 255 * visible]), -1)).all()
+
+
+def behind_a_thumbnail():
+    buffer = io.BytesIO()
+    with tifffile.TiffWriter(buffer) as writer:
+        writer.write(GREY[::4, ::4], subfiletype=1, subifds=1)
+        writer.write(GREY)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("source", "complaint"),
+    [
+        (behind_a_thumbnail(), "behind a thumbnail"),
+        (tiff(GREY)[:-100], "ends early"),
+        (tiff(GREY, photometric="cfa"), "camera raw"),
+        (tiff(GREY.astype(np.complex64)), "not supported"),
+        (tiff(np.stack([GREY] * 2), volumetric=True, photometric="minisblack"), "volume"),
+    ],
+    ids=["thumbnail", "cut", "mosaic", "complex", "volume"],
+)
+def test_what_would_be_misread_is_refused_with_its_reason(source, complaint):
+    with pytest.raises(HisteqError, match=complaint):
+        rewritten(source)
+
+
+@pytest.mark.parametrize("planar", [False, True])
+def test_a_description_of_the_shape_stays_while_it_holds(planar):
+    pixels = np.moveaxis(RGB, 2, 0) if planar else RGB
+    source = tiff(pixels, photometric="rgb", planarconfig=1 + planar, metadata={"lens": "50 mm"})
+    (described,) = read(rewritten(source, method="ghe")[0]).shaped_metadata
+    assert described == {"lens": "50 mm", "shape": list(pixels.shape)}

@@ -5,7 +5,9 @@ import pytest
 import tifffile
 
 from histeq_cli import UsageError, apply_curve, enhance, enhance_file, histogram
-from histeq_cli.levels import LEVELS
+from histeq_cli.levels import LEVELS, Window
+from histeq_cli.tone.extent import SHARES, Extent
+from histeq_cli.tone.window import fill_value
 from tests.support import histeq, load, photo
 
 RANDOM = np.random.default_rng(0)
@@ -147,3 +149,35 @@ def test_each_place_along_the_channel_axis_gets_its_own_curve():
     assert (
         enhance(first, channel_axis=0, color="luma") == np.moveaxis(enhance(photo()), 2, 0)
     ).all()
+
+
+def extent(*runs):
+    return Extent.of(np.concatenate(runs), None, (0.001, 0.001))
+
+
+def test_pooled_extents_are_the_quantiles_of_all_the_samples():
+    few, many = np.linspace(0, 2048, 40_000), np.linspace(2048, 4096, 160_000)
+    expected = np.quantile(np.concatenate([few, many]), SHARES)
+    assert np.abs((extent(few) | extent(many)).points - expected).mean() < 0.05
+
+
+@pytest.mark.parametrize("window", [Window(1, 3), Window.through(1 + 2 * (LEVELS / 255) ** 2)])
+def test_floats_beyond_a_window_are_beyond_its_levels_and_come_back(window):
+    samples = np.array([-1.0, 1, 3, 5])
+    assert window.to_levels(samples) == pytest.approx([-255, 0, 255, 510])
+    assert window.to_samples(window.to_levels(samples)) == pytest.approx(samples)
+
+
+@pytest.mark.parametrize(("border", "found"), [(9700, 9700), (9900, None), (11300, 11300)])
+def test_a_border_is_suspected_only_well_clear_of_the_scene(border, found):
+    assert fill_value(extent(np.linspace(10000, 11000, 9000), np.full(1000, border))) == found
+
+
+def test_joint_recounts_files_whose_own_windows_differ():
+    wide, narrow = (np.linspace(0, top, 3000, dtype="f4").reshape(50, 60) for top in (100, 10))
+    tifffile.imwrite("1.tif", wide)
+    tifffile.imwrite("2.tif", narrow)
+    histeq("enhance", "--joint", "-m", "ghe", "1.tif", "2.tif", "out/")
+    together = enhance(np.vstack([wide, narrow]), "ghe")
+    found = np.vstack([tifffile.imread(f"out/{n}.tif") for n in (1, 2)])
+    assert np.abs(found - together).max() < 0.1
