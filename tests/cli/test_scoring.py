@@ -183,3 +183,17 @@ def test_the_reports_command_repeats_the_options_that_matter(given, words):
 )
 def test_the_table_says_what_its_rows_are_of(album, arguments, scope):
     assert histeq("compare", "-m", "ls", *arguments.split()).out.splitlines()[-1] == scope
+
+
+def test_a_bad_file_among_good_ones_is_named_and_left_out_of_the_means(album):
+    Path("in/0.png").write_bytes(b"not one")
+    result = histeq("compare", "-m", "ls", "in", code=1)
+    assert ("in/0.png" in result.err, "Means of 4 images" in result.out) == (True, True)
+
+
+def test_the_sheet_leaves_what_is_masked_as_it_was():
+    ramp = np.linspace(100, 140, 384).astype(np.uint8)[np.newaxis].repeat(40, axis=0)
+    mask = save("mask.png", np.uint8(ramp < 120) * 255)
+    histeq("compare", save("a.png", ramp), "-m", "ls", "--mask", mask, "--sheet", "sheet.png")
+    expected = enhance(ramp, "ls", mask=ramp < 120)[0].tobytes()
+    assert any(expected in row.tobytes() for row in load("sheet.png", "L"))

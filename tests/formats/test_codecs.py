@@ -1,13 +1,14 @@
 """Files that Pillow or imagecodecs wrote, through our codecs, and back through them."""
 
 import io
+import struct
 import time
 import zlib
 
 import imagecodecs
 import numpy as np
 import pytest
-from PIL import Image, ImageSequence, JpegImagePlugin
+from PIL import Image, ImageSequence, JpegImagePlugin, PngImagePlugin
 
 from histeq_cli import enhance
 from histeq_cli.errors import HisteqError
@@ -300,3 +301,35 @@ def test_a_progressive_jpeg_with_restart_markers_is_read_whole():
     last_restart = max(source.rindex(bytes([0xFF, 0xD0 + n])) for n in range(4))
     with pytest.raises(HisteqError, match="ends early"):
         decode(source[:last_restart] + b"\xff\xd9")
+
+
+@pytest.mark.parametrize(
+    ("format", "options"),
+    [("WEBP", {"lossless": True}), ("WEBP", {}), ("WEBP", {"exif": b"II*\0\x08" + bytes(9)})]
+    + [(name, {}) for name in ("PNG", "JPEG", "TIFF", "BMP", "GIF", "PPM", "JPEG2000", "AVIF")],
+)
+def test_the_pixel_limit_is_held_against_the_true_size(format, options):
+    source = saved(RGB, format, **options)
+    assert decode(source, max_pixels=48 * 64).frames[0].size == (64, 48)
+    with pytest.raises(HisteqError, match="claims 3,072 pixels"):
+        decode(source, max_pixels=48 * 64 - 1)
+
+
+def test_a_cut_codestream_ends_early():
+    with pytest.raises(HisteqError, match="ends early"):
+        decode(saved(RGB, "JPEG2000", no_jp2=True)[:-80])
+
+
+def test_a_background_colour_stays_while_the_layout_does():
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add(b"bKGD", bytes(6))
+    source = saved(RGB, "PNG", pnginfo=chunks)
+    assert b"bKGD" in rewritten(source)[0]
+    assert b"bKGD" not in rewritten(source, depth=16)[0]
+
+
+@pytest.mark.parametrize(("space", "lost"), [(bytes(4), True), (b"BGRs", False)])
+def test_a_bmps_calibration_goes_with_a_note(space, lost):
+    header = struct.pack("<IiiHH40x4s48s", 108, 1, 1, 1, 24, space, b"\1" * 48)
+    source = struct.pack("<2sI4xI", b"BM", 126, 122) + header + bytes(4)
+    assert ("calibration" in rewritten(source)[1]) == lost

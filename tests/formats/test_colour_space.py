@@ -123,3 +123,9 @@ def test_a_grey_profile_is_applied_when_the_target_has_only_colour():
     output, _ = rewritten(saved(np.full((8, 8), 55, np.uint8), "PNG", icc_profile=linear), "WebP")
     assert load(output).ravel() == pytest.approx(128, abs=1)  # 21.6% of white, in sRGB
     assert "icc_profile" not in opened(output).info
+
+
+def test_cmyk_leaves_its_profile_behind_when_it_becomes_rgb():
+    profile = ICC[:16] + b"CMYK" + ICC[20:]
+    source = saved(Image.fromarray(photo()).convert("CMYK"), "TIFF", icc_profile=profile)
+    assert "icc_profile" not in opened(rewritten(source, "PNG")[0]).info

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from histeq_cli import HisteqError, enhance_file
-from tests.support import files_in, histeq, load, photo
+from tests.support import files_in, histeq, load, opened, photo
 
 pydicom = pytest.importorskip("pydicom")
 uid, pixels = pydicom.uid, pydicom.pixels
@@ -120,3 +120,27 @@ def test_only_what_its_class_cannot_hold_becomes_secondary_capture(modality, dep
     enhance_file(scan("a.dcm", Modality=modality), "b.dcm", depth=depth)
     kind = pydicom.dcmread("b.dcm").SOPClassUID.name
     assert ("CT Image" if stays else "Secondary Capture") in kind
+
+
+def test_a_loop_keeps_its_pace():
+    enhance_file(scan("a.dcm", np.stack([STORED, -STORED]), FrameTime=40), "b.gif")
+    assert opened("b.gif").info["duration"] == 40
+
+
+def test_a_lookup_table_for_display_is_obeyed():
+    table = pydicom.Dataset()
+    table.add_new("LUTDescriptor", "US", [4, 10, 8])
+    table.add_new("LUTData", "US", [0, 20, 200, 255])
+    stored = np.uint16([[9, 10, 11], [12, 13, 14]])
+    enhance_file(scan("a.dcm", stored, VOILUTSequence=[table]), "b.png", strength=0, depth=8)
+    assert load("b.png").tolist() == [[0, 0, 20], [200, 255, 255]]
+
+
+def test_joint_goes_by_the_first_files_window_unless_told_otherwise():
+    for name, centre in (("in/a.dcm", 0), ("in/b.dcm", 300)):
+        scan(name, WindowCenter=centre, WindowWidth=400)
+    for window, clips in (("auto", True), ("data", False)):
+        histeq("enhance", "--joint", "-m", "ls", "--window", window, "--to", "png", "in", window)
+        first, second = (load(f"{window}/{name}.png") for name in "ab")
+        assert (first == second).all()
+        assert ((first == first.max()).mean() > 0.05) == clips

@@ -159,12 +159,8 @@ def test_a_stereo_group_is_named(heic):
         data[start + 8 : start + size]
         + box(b"grpl", box(b"ster", struct.pack(">4x4I", 9, 2, 1, 1))),
     )
-    assert (
-        "stereo"
-        in rewritten(data[:start] + box(b"free", bytes(size - 8)) + data[start + size :] + grouped)[
-            1
-        ]
-    )
+    moved = data[:start] + box(b"free", bytes(size - 8)) + data[start + size :] + grouped
+    assert "stereo" in rewritten(moved)[1]
 
 
 @pytest.mark.parametrize("quality", [35, 50, 70])

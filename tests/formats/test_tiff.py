@@ -187,3 +187,18 @@ def test_a_description_of_the_shape_stays_while_it_holds(planar):
     source = tiff(pixels, photometric="rgb", planarconfig=1 + planar, metadata={"lens": "50 mm"})
     (described,) = read(rewritten(source, method="ghe")[0]).shaped_metadata
     assert described == {"lens": "50 mm", "shape": list(pixels.shape)}
+
+
+@pytest.mark.parametrize(("photometric", "count"), [("minisblack", 3), ("rgb", 5)])
+def test_samples_that_are_not_a_colour_are_bands_with_a_curve_each(photometric, count):
+    bands = np.dstack([photo(n, colour=False) // (n + 1) for n in range(count)])
+    spare = [0] * (count - (3 if photometric == "rgb" else 1))
+    source = tiff(bands, photometric=photometric, planarconfig="contig", extrasamples=spare)
+    found = read(rewritten(source, method="ghe")[0]).asarray()
+    assert (found == enhance(bands, "ghe", channel_axis=2)).all()
+
+
+@pytest.mark.parametrize("subsampling", [(1, 1), (2, 1), (2, 2)])
+def test_jpeg_compression_keeps_its_subsampling(subsampling):
+    output, _ = rewritten(tiff(RGB, compression="jpeg", subsampling=subsampling))
+    assert read(output).pages[0].subsampling == subsampling

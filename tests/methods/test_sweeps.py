@@ -11,6 +11,7 @@ from histeq_cli.methods.choice import parse_choices, series_among
         ("qhelc:gamma=1..0", "1 0.75 0.5 0.25 0"),
         ("qhelc:gamma=0...5/2", "0 0.5"),
         ("rmshe:depth=1..4", "1 2 3 4"),
+        ("rmshe:depth=5..3", "5 4 3"),
         ("rmshe:depth=0..2/9", "0 1 2"),
         ("acedp:c1=-0.015..-0.005/3", "-0.015 -0.01 -0.005"),
         ("hs:reference=../a/b.png", "../a/b.png"),

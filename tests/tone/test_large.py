@@ -10,10 +10,12 @@ import pytest
 import tifffile
 
 from histeq_cli import HisteqError, enhance, enhance_file, measure, progress, scratch
+from histeq_cli.formats.picture import Frame
 from histeq_cli.methods import tiles
 from histeq_cli.metrics import spatial
 from histeq_cli.tone import channels, eight_bit
 from histeq_cli.tone.any_depth import AnyDepthLayer
+from histeq_cli.tone.settings import Settings
 from tests.support import photo
 
 SIZE = (301, 443)
@@ -143,3 +145,18 @@ def test_a_stack_reports_its_progress_page_by_page(monkeypatch):
     for doing in ("reading", "enhancing", "writing"):
         states = {state.removeprefix(doing).strip() for state in seen if state.startswith(doing)}
         assert states == {"", "0%", "25%", "50%", "75%"}
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype", "kind"),
+    [
+        ((1024, 1024, 3), "u2", "SixteenBitLayer"),
+        ((1023, 1024, 3), "u2", "AnyDepthLayer"),
+        ((300, 300, 1), "u2", "SixteenBitLayer"),
+        ((1024, 1024, 1), "f4", "FloatLayer"),
+        ((1024, 1024, 1), "f8", "AnyDepthLayer"),
+    ],
+)
+def test_the_short_cuts_are_taken_where_they_pay(shape, dtype, kind):
+    (channel,) = channels.split_channels([Frame.of(np.zeros(shape, dtype))], Settings())
+    assert type(channel.layers[0]).__name__ == kind

@@ -211,3 +211,11 @@ def test_linked_colour_keeps_grey_grey_and_a_flat_colour_as_it_is(method):
     assert not np.ptp(enhance(grey, method, color="linked"), axis=2).any()
     flat = np.full((9, 9, 3), (77, 30, 5), np.uint8)
     assert (enhance(flat, method, color="linked") == flat).all()
+
+
+@pytest.mark.parametrize("dtype", ["u1", "f4"])
+def test_strength_takes_a_local_method_part_of_the_way(dtype):
+    image = photo(colour=False).astype(dtype)
+    full, part = (enhance(image, "clahe", strength=each, window=(0, 255)) for each in (1, 0.25))
+    assert np.abs(part - (0.75 * image + 0.25 * full)).max() < 0.51
+    assert np.abs(full - image.astype(float)).mean() > 4
