@@ -43,6 +43,13 @@ def _count(values: Array, counted: Array | None = None) -> Array:
     return cv2.calcHist([values], [0], mask, [bins], [0, bins]).ravel()
 
 
+def in_order(values: Array) -> Array:
+    """``np.sort``. Many 16-bit values are sooner counted than compared."""
+    if values.dtype != np.uint16 or not 1 << 18 < values.size <= _EXACT:
+        return np.sort(values)
+    return np.arange(1 << 16, dtype=np.uint16).repeat(_count(values.reshape(1, -1)).astype(np.intp))
+
+
 def to_bins(levels: Array) -> Array:
     """Levels in 0..255 as bytes, half up."""
     return levels if levels.dtype == np.uint8 else (levels + 0.5).astype(np.uint8)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels import in_order
 from ..levels import Array, Window
 
 _POINTS = 2048
@@ -23,7 +24,7 @@ class Extent(NamedTuple):
     @classmethod
     def of(cls, values: Array, nominal: Window | None, tails: tuple[float, float]) -> "Extent":
         places = [int(tails[0] * values.size), values.size - 1 - int(tails[1] * values.size)]
-        ordered = np.sort(values)
+        ordered = in_order(values)
         low, high = ordered[places].tolist()
         whole = utmost = Window(float(ordered[0]), float(ordered[-1]))
         if low < high:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from histeq_cli import HisteqError, enhance, enhance_file, measure, progress, scratch
+from histeq_cli import HisteqError, enhance, enhance_file, kernels, measure, progress, scratch
 from histeq_cli.formats.picture import Frame
 from histeq_cli.methods import tiles
 from histeq_cli.metrics import spatial
@@ -84,6 +84,11 @@ def test_spatial_metrics_agree_with_double_precision(both_ways, mask):
     before = photo(size=SIZE, colour=False)
     quick, plain = both_ways(lambda: measure(before, cv2.equalizeHist(before), "all", mask=mask))
     assert quick == pytest.approx(plain, rel=1e-4)
+
+
+def test_counting_gives_the_order_that_sorting_does():
+    values = np.append(deep(True), np.uint16([0, 65535]))
+    assert np.array_equal(kernels.in_order(values), np.sort(values))
 
 
 @pytest.fixture
