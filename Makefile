@@ -9,14 +9,14 @@ demo: $(VENV)/.ready
 	$(BIN)/histeq enhance --method bhepl examples/ out/
 
 test: $(VENV)/.ready-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 # The tests again, with each dependency at its lower bound.
 oldest:
 	$(PYTHON) -m venv $(VENV)/oldest
 	sed -nE 's/^    "([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(VENV)/oldest/bounds.txt
 	$(VENV)/oldest/bin/pip install --quiet --constraint $(VENV)/oldest/bounds.txt --editable '.[test]'
-	$(VENV)/oldest/bin/pytest -n auto
+	$(VENV)/oldest/bin/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.ready-lint
 	$(BIN)/ruff check .

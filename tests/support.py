@@ -18,6 +18,7 @@ from histeq_cli.formats.files import decode, encode
 from histeq_cli.methods.choice import parse_choice
 from histeq_cli.tone.enhance import enhance
 from histeq_cli.tone.settings import Settings
+from tests import warm
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -28,11 +29,18 @@ def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
-def histeq(*arguments, code=0, stdin=b"", **options):
-    """Run the command and check its exit code. `.out` and `.err` are text, `.rows` is JSON."""
-    result = subprocess.run(
-        [*HISTEQ, *map(str, arguments)], input=stdin, capture_output=True, timeout=100, **options
-    )
+def histeq(*arguments, code=0, stdin=b"", cold=False, **options):
+    """Run the command and check its exit code. `.out` and `.err` are text, `.rows` is JSON.
+
+    It starts from nothing if it is `cold`, or has a pipe or any option of `subprocess.run`.
+    """
+    words = list(map(str, arguments))
+    if cold or stdin or options or "-" in words or sys.platform != "linux":
+        result = subprocess.run(
+            [*HISTEQ, *words], input=stdin, capture_output=True, timeout=100, **options
+        )
+    else:
+        result = warm.run(words)
     result.out, result.err = result.stdout.decode(errors="replace"), result.stderr.decode()
     assert result.returncode == code, result.err
     assert "Traceback" not in result.err

@@ -74,4 +74,4 @@ def test_the_example_commands_run(where):
         commands = [each.example.removeprefix("histeq ") for each in COMMANDS.values()]
     assert len(commands) >= 4
     for command in commands:
-        histeq(*shlex.split(command, comments=True))
+        histeq(*shlex.split(command, comments=True), cold=True)

@@ -260,7 +260,7 @@ def test_a_trailer_goes_only_if_it_is_just_a_preview():
 @pytest.mark.parametrize("bits", [1, 2, 4, 8])
 def test_a_png_palette_keeps_its_depth_and_every_index(bits, smaller):
     indices = np.random.default_rng(0).integers(2**bits, size=(9, 13), dtype=np.uint8)
-    image = Image.fromarray(indices, "P")
+    image = Image.fromarray(indices)
     image.putpalette([level for n in range(2**bits) for level in (n, 90, 255 - n)])
     output, _ = rewritten(saved(image, "PNG", bits=bits), method="ghe", smaller=smaller)
     assert output[24] == bits

@@ -1,0 +1,66 @@
+"""Runs the command in forks of a process that has done the imports: most of a short run."""
+
+import atexit
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+_SLOW_TO_IMPORT = (
+    "cli.app",
+    "cli.enhance",
+    "cli.compare",
+    "formats.codecs.png",
+    "formats.codecs.tiff",
+)
+
+
+def run(arguments):
+    """As `subprocess.run`, with no input and the output captured."""
+    with tempfile.TemporaryDirectory() as folder:
+        streams = [os.devnull, f"{folder}/out", f"{folder}/err"]
+        request = json.dumps([arguments, os.getcwd(), dict(os.environ), streams])
+        print(request, file=_server().stdin, flush=True)
+        code = int(_server().stdout.readline())
+        return subprocess.CompletedProcess(
+            arguments, code, *(Path(s).read_bytes() for s in streams[1:])
+        )
+
+
+@cache
+def _server():
+    server = subprocess.Popen(
+        [sys.executable, "-P", __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    )
+    atexit.register(server.communicate)
+    return server
+
+
+def _serve():
+    import_module("histeq_cli.process").prepare_process()
+    for name in _SLOW_TO_IMPORT:
+        import_module(f"histeq_cli.{name}")
+    for request in sys.stdin:
+        if not (child := os.fork()):
+            _become_the_command(*json.loads(request))
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+
+
+def _become_the_command(arguments, folder, environment, streams):
+    signal.alarm(100)  # a hang must fail its test
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    for number, path in enumerate(streams):
+        os.dup2(os.open(path, os.O_RDWR | os.O_CREAT), number)
+    sys.argv[1:] = arguments
+    import_module("histeq_cli.cli.main").main()
+
+
+if __name__ == "__main__":
+    _serve()
