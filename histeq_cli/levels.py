@@ -39,6 +39,11 @@ class Window(NamedTuple):
         """The value for every level."""
         return np.array(self.knots) if self.knots else np.linspace(self.low, self.high, 256)
 
+    def suits(self, nominal: "Window") -> bool:
+        """Whether integers of this range can take it, as at least half of it is theirs."""
+        overlap = min(self.high, nominal.high) - max(self.low, nominal.low)
+        return overlap >= (self.high - self.low) / 2
+
     def to_levels(self, samples: Array) -> Array:
         """Integers are clipped to the window. Floats beyond it stay beyond 0..255."""
         low, high = self.ends

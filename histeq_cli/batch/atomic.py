@@ -130,11 +130,16 @@ def _temporary_in(folder: str) -> str:
     return os.path.join(folder, f".histeq-{_HOST}-{os.getpid()}-{os.urandom(6).hex()}.tmp")
 
 
-def ignores_case(folder: str) -> bool:
-    """Whether the disk takes A for a. It is tried, as any system may have mounted either kind."""
-    folder = os.path.abspath(folder)
+def nearest_existing(folder: str) -> str:
+    """This absolute folder, or the first above it that has been made."""
     while not os.path.isdir(folder):
         folder = os.path.dirname(folder)
+    return folder
+
+
+def ignores_case(folder: str) -> bool:
+    """Whether the disk takes A for a. It is tried, as any system may have mounted either kind."""
+    folder = nearest_existing(os.path.abspath(folder))
     trial = _temporary_in(folder)
     try:
         open(trial, "xb").close()

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 
 from ..comparison.scoring import score_pair
 from ..comparison.trial import Subject, Trial
-from ..errors import HisteqError, explain
+from ..errors import HisteqError
 from ..formats.convert import make_upright
 from ..metrics.catalogue import Scores
 from ..tone.notes import window_notes
 from ..tone.settings import Settings
 from .discovery import Source
-from .reading import read_picture
+from .reading import read_companion, read_picture
 
 
 @dataclass
@@ -44,12 +44,8 @@ def measure_files(
     settings: Settings, keys: Sequence[str], pair: tuple[str, str]
 ) -> tuple[Scores, list[str]]:
     """One picture alone is scored against itself."""
-    original = enhanced = read_picture(pair[0], settings)
-    if pair[1] != pair[0]:
-        try:
-            enhanced = read_picture(pair[1], settings)
-        except (HisteqError, OSError) as error:
-            raise HisteqError(f"cannot read {pair[1]}: {explain(error)}") from error
+    original = read_picture(pair[0], settings)
+    enhanced = original if pair[1] == pair[0] else read_companion(pair[1], settings)
     if original.frames[0].orientation != enhanced.frames[0].orientation:  # as after `--strip`
         for frame in original.frames + enhanced.frames:
             make_upright(frame)

@@ -1,6 +1,7 @@
 """Decides where each input goes, and which need no work, before anything is written."""
 
 import os
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -110,7 +111,7 @@ def _look_at_outputs(plan: Plan, job: Job, changed: Array | None) -> Array:
             found = os.stat(task.output)
             outputs[index] = found.st_dev, found.st_ino % 2**64
             problem = obstacle(task.output, found)
-            if not os.path.isfile(task.output):
+            if not stat.S_ISREG(found.st_mode):
                 skipped = False
             elif changed is None or job.existing == "skip":
                 skipped = job.existing == "skip"

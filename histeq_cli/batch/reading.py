@@ -42,6 +42,14 @@ def read_picture(path: str, settings: Settings) -> Picture:
     return picture
 
 
+def read_companion(path: str, settings: Settings) -> Picture:
+    """A failure names it, as it will be reported under the picture that it goes with."""
+    try:
+        return read_picture(path, settings)
+    except (HisteqError, OSError) as error:
+        raise HisteqError(f"cannot read {path}: {explain(error)}") from error
+
+
 def _read_file(file: io.BufferedReader, size: int) -> bytes:
     """A TIFF may be larger than memory, and its codec can work on the bytes where they lie."""
     if size < _START or sniff(file.peek(SIGNATURE_BYTES)[:SIGNATURE_BYTES]) is not FORMATS["TIFF"]:
@@ -55,10 +63,7 @@ def _read_file(file: io.BufferedReader, size: int) -> bytes:
 def _obey_sidecars(picture: Picture, path: str, settings: Settings) -> None:
     first = picture.frames[0]
     if os.path.isfile(path + MASK):
-        try:
-            mask = read_picture(path + MASK, settings).frames[0]
-        except (HisteqError, OSError) as error:
-            raise HisteqError(f"cannot read {path}{MASK}: {explain(error)}") from error
+        mask = read_companion(path + MASK, settings).frames[0]
         if mask.size != first.size:
             raise HisteqError(f"{path}{MASK} is of another size; move it away")
         visible = by_strips(lambda rows: mask.samples[rows].max(axis=2) > 0, mask.samples)

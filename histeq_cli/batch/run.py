@@ -155,8 +155,6 @@ def _must_be_shared(tasks: Plan) -> list[str]:
     """An input, and the nearest folder of its output that exists."""
     for task in tasks:
         if task.status == "planned":
-            folder = os.path.dirname(anchored(task.output))
-            while not os.path.isdir(folder):
-                folder = os.path.dirname(folder)
+            folder = atomic.nearest_existing(os.path.dirname(anchored(task.output)))
             return [anchored(task.input), folder]
     return []

@@ -60,11 +60,9 @@ def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Task:
 
 def _with_tasks(run: Run, task: Task) -> Iterator[tuple[Picture, Task]]:
     pictures, settings = _pictures(run, task), run.job.settings
-    if (settings.smooth or 1) == 1:
+    if (span := settings.smooth or 1) == 1:
         return ((picture, task) for picture in pictures)
-    steadied = smooth(
-        ((each, own_mappings(settings, each)) for each in pictures), settings.smooth or 1
-    )
+    steadied = smooth(((each, own_mappings(settings, each)) for each in pictures), span)
     return ((picture, task._replace(mappings=mappings)) for picture, mappings in steadied)
 
 

@@ -62,10 +62,8 @@ class Subject:
         elapsed = {"ms": 1000 * (time.perf_counter() - start)}
         written = self._as_written(enhanced) if enhanced else []
         if enhanced and foreign:
-            (change, measured), curves = (
-                pair_scores(self.channels, written, self.keys),
-                enhanced.curves,
-            )
+            change, measured = pair_scores(self.channels, written, self.keys)
+            curves = enhanced.curves
         else:
             change, measured, curves = self._predicted(settings)
         measured += [elapsed, *order_scores(self.channels, written, self.keys)]

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import HisteqError
 from .catalogue import Format
 from .colour_space import restate_as_profile, to_srgb, tone_map
-from .depth import fit_depth, rescale
+from .depth import apply_window, fit_depth
 from .metadata import cicp, exif, xmp
 from .picture import Frame, Metadata, Model, Picture
 from .samples import drop_spare_samples, flatten, to_rgb, turn
@@ -53,10 +53,8 @@ def adapt(picture: Picture, target: Format) -> None:
     for frame in picture.frames:
         if picture.plays is not None or frame.duration is not None:  # one word for all its frames
             frame.metadata.icc, frame.metadata.cicp = declared.icc, declared.cicp
-        if (
-            picture.format == "DICOM" and frame.windows and frame.samples.dtype.kind == "u"
-        ):  # as a viewer would, whatever the depth
-            rescale(frame, 8 if frame.samples.itemsize == 1 else 16, always=True)
+        if picture.format == "DICOM" and frame.windows and frame.samples.dtype.kind == "u":
+            apply_window(frame)
         lost += _adapt_colours(frame, target)
         lost += _adapt_samples(frame, target)
         lost += _adapt_metadata(frame, target)

@@ -49,6 +49,11 @@ def rescale(frame: Frame, bits: int | None, always: bool = False) -> None:
     frame.negative, frame.palette = False, None
 
 
+def apply_window(frame: Frame) -> None:
+    """Make the samples what a viewer would show: bytes if they are bytes, and otherwise 16 bits."""
+    rescale(frame, 8 if frame.samples.itemsize == 1 else 16, always=True)
+
+
 def set_depth(frame: Frame, bits: int, target: Format) -> None:
     """As the user asked."""
     target.require_depth(bits)

@@ -87,8 +87,9 @@ def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None =
         remove_previews(frame.metadata)
     if saving.strip:
         convert.strip(picture)
-    for frame in picture.frames if saving.depth else ():
-        set_depth(frame, saving.depth or 8, target)
+    if saving.depth:
+        for frame in picture.frames:
+            set_depth(frame, saving.depth, target)
     if converting:
         convert.adapt(picture, target)
     if made_with is None or saving.strip:

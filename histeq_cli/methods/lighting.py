@@ -75,7 +75,7 @@ def _thinned(counted: Array | None, some: Array, step: int) -> Array:
 
 
 def _auto(levels: Array) -> Curve:
-    return auto.curve(np.bincount((levels.ravel() + 0.5).astype(np.uint8), minlength=256), {})
+    return auto.curve(np.bincount(kernels.to_bins(levels).ravel(), minlength=256), {})
 
 
 def _small_copy(plane: Array, counted: Array | None) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..kernels import to_bins
 from ..levels import LEVELS, Window
 from .extent import Extent
 
@@ -15,7 +16,7 @@ def blur(extent: Extent, window: Window) -> float:
     """How far, as a share of the range, equalizing on these levels would misplace samples."""
     points = extent.points
     levels = window.to_levels(points).clip(0, 255)
-    running = np.bincount((levels + 0.5).astype(int), minlength=256).cumsum()
+    running = np.bincount(to_bins(levels), minlength=256).cumsum()
     reached = np.interp(levels, LEVELS, running)
     # Equal samples have a range of ranks, and nothing could tell them apart.
     first, last = (points.searchsorted(points, side) for side in ("left", "right"))
@@ -26,7 +27,7 @@ def blur(extent: Extent, window: Window) -> float:
 def is_lost(extent: Extent, window: Window) -> bool:
     """Whether nearly everything shares a handful of levels, and is not just a page's paper."""
     levels = window.to_levels(extent.points).clip(0, 255)
-    fullest = np.sort(np.bincount((levels + 0.5).astype(int)))[-12:].sum()
+    fullest = np.sort(np.bincount(to_bins(levels)))[-12:].sum()
     return bool(fullest > 0.97 * len(levels) and np.median(levels) < 160)
 
 

@@ -40,8 +40,7 @@ def parse_window(rule: str | tuple[float, float]) -> WindowRule:
 
 
 def check_window(window: Window, nominal: Window) -> None:
-    overlap = min(window.high, nominal.high) - max(window.low, nominal.low)
-    if overlap < (window.high - window.low) / 2:
+    if not window.suits(nominal):
         raise HisteqError(
             f"the window {window.low:g}:{window.high:g} was meant for other data: "
             f"this file's range is {nominal.low}:{nominal.high}"

@@ -131,7 +131,7 @@ def _deep_or_lossless(frame: Frame, quality: int | None, speed: int) -> bytes:
         pixelformat="yuv" + (frame.storage.chroma if quality else "444"),
         primaries=primaries,
         transfer=transfer,
-        matrix=0 if exact else 9 if primaries == 9 else 6,
+        matrix=0 if exact else cicp.matrix_for(primaries),
         numthreads=_THREADS,
     )
     return with_metadata(plain, frame.metadata)

@@ -93,7 +93,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
 
 def _colour_tag(primaries: int, transfer: int) -> dict[str, int]:
     stated = {"color_primaries": primaries, "transfer_characteristics": transfer}
-    return stated | {"matrix_coefficients": 9 if primaries == 9 else 6, "full_range_flag": 1}
+    return stated | {"matrix_coefficients": cicp.matrix_for(primaries), "full_range_flag": 1}
 
 
 def _add(file: Any, frame: Frame, samples: Array) -> Any:

@@ -20,5 +20,10 @@ def unless_srgb(primaries: int, transfer: int) -> tuple[int, int] | None:
     return None if primaries in (1, 2) and transfer in (2, 13) else (primaries, transfer)
 
 
+def matrix_for(primaries: int) -> int:
+    """BT.2020 has a matrix of its own, and the rest take BT.601's."""
+    return 9 if primaries == 9 else 6
+
+
 def is_hdr(cicp: tuple[int, int] | None) -> bool:
     return cicp is not None and cicp[1] in (PQ, HLG)

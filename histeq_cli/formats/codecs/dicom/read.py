@@ -69,7 +69,7 @@ def _grey(stored: Array, dataset: Dataset, index: int) -> Frame:
     frame = Frame.of(values, negative=is_negative(dataset))
     if values is stored and stored.dtype.kind == "u":
         frame.peak = 2**dataset.BitsStored - 1
-    if window and frame.samples.dtype.kind != "f" and not _lies_within(window, frame.nominal):
+    if window and frame.samples.dtype.kind != "f" and not window.suits(frame.nominal):
         frame.samples = frame.samples.astype(np.float32)
     if window and window != frame.nominal:
         frame.windows = {0: window}
@@ -80,14 +80,6 @@ def _grey(stored: Array, dataset: Dataset, index: int) -> Frame:
 def is_negative(dataset: Dataset) -> bool:
     shape = dataset.get("PresentationLUTShape")
     return bool(dataset.PhotometricInterpretation == "MONOCHROME1" or shape == "INVERSE")
-
-
-def _lies_within(window: Window, nominal: Window) -> bool:
-    """Integers take a window only if most of it is theirs."""
-    return (
-        min(window.high, nominal.high) - max(window.low, nominal.low)
-        >= (window.high - window.low) / 2
-    )
 
 
 def _for_frame(dataset: Dataset, index: int, keyword: str) -> Dataset:

@@ -11,7 +11,7 @@ from pydicom.dataelem import DataElement
 
 from ....errors import HisteqError
 from ...catalogue import Saving
-from ...depth import rescale
+from ...depth import apply_window
 from ...picture import Encoded, Frame, Model, Picture
 from ...record import digest
 from .read import TAGS, is_negative
@@ -64,7 +64,7 @@ def _make_storable(frame: Frame, negative: bool) -> None:
     """Unsigned, through the window, and the same way round as the source."""
     was_negative, frame.negative = frame.negative, False
     if frame.windows or frame.samples.dtype not in (np.uint8, np.uint16):
-        rescale(frame, 8 if frame.samples.itemsize == 1 else 16, always=True)
+        apply_window(frame)
     if negative and not was_negative:  # a change of depth has turned it
         peak = int(frame.nominal.high)
         frame.samples = peak - frame.samples
