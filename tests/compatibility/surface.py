@@ -12,6 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import tifffile
 from PIL import Image
 
 import histeq_cli
@@ -33,6 +34,27 @@ CURVES = {
     "rgb": "colour.png -m ghe --color rgb",
     "deep": "deep.png -m bbhe",
 }
+# The second format of curves added linked colour, uneven levels and a result's range.
+CURVES_OF_FORMAT_2 = {
+    "linked": "colour.png -m ghe --color linked",
+    "uneven": "tailed.png -m ghe",
+    "uneven-luma": "tailed-colour.tif -m ghe",
+    "uneven-value": "tailed-colour.tif -m ghe --color value",
+    "uneven-rgb": "tailed-colour.tif -m ghe --color rgb",
+    "uneven-linked": "tailed-colour.tif -m ghe --color linked",
+    "result": "deep.png -m hs:reference=tailed.png",
+}
+ALL_CURVES = CURVES | CURVES_OF_FORMAT_2
+# Outputs that carry a record: one for each place that a record can have, with its input.
+RECORDED = {
+    **{
+        f"out.{extension}": "colour.png"
+        for extension in ("jpg", "png", "tif", "webp", "avif", "gif", "ppm", "pam", "jp2", "j2k")
+    },
+    "plain.tif": "plain.tif",
+    "plain.fits": "plain.tif",
+}
+RECORDED_OPTIONS = "-m qhelc:gamma=0.01 --strength 0.8"
 
 
 def pictures():
@@ -41,12 +63,16 @@ def pictures():
     grey = 30 + (x * x + 3 * y * y + 7 * (x * y % 11)) // 17
     colour = np.dstack([grey + x % 13, grey, grey - y % 17]).astype(np.uint8)
     deep = (7000 + 9 * grey + x % 7).astype(np.uint16)
-    return {"grey": grey.astype(np.uint8), "colour": colour, "deep": deep}
+    tailed = np.where((x + y) % 9 == 0, 3000 + 1900 * x, 500 + grey).astype(np.uint16)
+    return {"grey": grey.astype(np.uint8), "colour": colour, "deep": deep, "tailed": tailed}
 
 
 def save_pictures():
     for name, pixels in pictures().items():
         Image.fromarray(pixels).save(f"{name}.png")
+    tailed = pictures()["tailed"]
+    tifffile.imwrite("tailed-colour.tif", np.dstack([tailed + 20, tailed, tailed - 30]))
+    tifffile.imwrite("plain.tif", pictures()["grey"])
 
 
 def run(line):
@@ -74,7 +100,7 @@ def keys(line):
 def signature(name):
     """Each parameter's name, kind and default."""
     value = getattr(histeq_cli, name)
-    if not (inspect.isfunction(value) or name in ("Param", "Part")):
+    if not (inspect.isfunction(value) or name in ("Param", "Part", "Result")):
         return []
     parameters = inspect.signature(value).parameters.values()
     return [
@@ -91,14 +117,17 @@ def pixels(method, **params):
 
 
 def pixels_by_curve(name, curve):
-    run(f"enhance --curve {curve} {CURVES[name].split()[0]} by-curve.png")
-    with Image.open("by-curve.png") as image:
-        return digest(image)
+    run(f"enhance --overwrite --curve {curve} {ALL_CURVES[name].split()[0]} by-curve.tif")
+    return digest(tifffile.imread("by-curve.tif"))
 
 
 def record(folder):
     save_pictures()
-    for name, line in CURVES.items():
+    (folder / "inputs").mkdir(parents=True)
+    for output, source in RECORDED.items():
+        shutil.copy(source, folder / "inputs")
+        run(f"enhance {RECORDED_OPTIONS} {source} {folder / 'outputs' / output}")
+    for name, line in ALL_CURVES.items():
         for kind in ("csv", "cube"):
             run(f"curve {line} -o {name}.{kind}")
             shutil.copy(f"{name}.{kind}", folder)
@@ -107,7 +136,7 @@ def record(folder):
         "keys": {line: keys(line) for line in ROWS},
         "signatures": {name: signature(name) for name in histeq_cli.__all__},
         "pixels": {method: pixels(method) for method in histeq_cli.method_names()},
-        "curves": {name: pixels_by_curve(name, f"{name}.csv") for name in CURVES},
+        "curves": {name: pixels_by_curve(name, f"{name}.csv") for name in ALL_CURVES},
     }
     sections = (
         f' "{section}": {{\n'

@@ -1,4 +1,4 @@
-"""What was released keeps working. The folder beside this file was written by that release."""
+"""What was released keeps working. Each folder beside this file was written by that release."""
 
 import json
 import subprocess
@@ -9,55 +9,74 @@ import pytest
 from tests.compatibility import surface
 from tests.support import HISTEQ, histeq
 
-RELEASE = Path(__file__).parent / "42e19b3"
-RELEASED = json.loads((RELEASE / "surface.json").read_text())
-# docs/upgrading.md tells of these.
-CHANGED = {"auto"}
-AS_RELEASED = {"bhepl-d": {"median": "occupied"}, "bpplhe": {"median": "occupied"}}
+HERE = Path(__file__).parent
+RELEASES = {
+    commit: json.loads((HERE / commit / "surface.json").read_text())
+    for commit in ("42e19b3", "1932691")
+}
+# The fitted methods may improve, and two medians were corrected; docs/upgrading.md tells of both.
+FITTED = {"auto", "relight"}
+AS_RELEASED = {
+    ("42e19b3", "bhepl-d"): {"median": "occupied"},
+    ("42e19b3", "bpplhe"): {"median": "occupied"},
+}
+
+
+def promised(section, but=()):
+    """Runs a test for each entry of this section in each release."""
+    entries = [
+        pytest.param(commit, name, then, id=f"{commit}-{name}")
+        for commit, release in RELEASES.items()
+        for name, then in release[section].items()
+        if name not in but
+    ]
+    return pytest.mark.parametrize(("commit", "name", "then"), entries)
 
 
 @pytest.fixture(autouse=True)
-def _pictures(_in_a_scratch_folder):
+def _pictures(_in_a_scratch_folder, monkeypatch):
     surface.save_pictures()
+    monkeypatch.setenv("COLUMNS", "200")
+    monkeypatch.setattr(surface, "run", lambda line: histeq(*line.split()).out)
 
 
-@pytest.mark.parametrize("command", RELEASED["options"])
-def test_every_option_is_still_there(command):
-    now = surface.options(command)
-    for option in RELEASED["options"][command]:
+@promised("options")
+def test_every_option_is_still_there(commit, name, then):
+    now = surface.options(name)
+    for option in then:
         assert any(f"{each} ".startswith(f"{option} ") for each in now), option
 
 
-@pytest.mark.parametrize("line", RELEASED["keys"])
-def test_rows_keep_their_keys_and_new_ones_go_last(line):
-    for format, now in surface.keys(line).items():
-        then = RELEASED["keys"][line][format]
-        assert now[: len(then)] == then
+@promised("keys")
+def test_rows_keep_their_keys_and_new_ones_go_last(commit, name, then):
+    for format, now in surface.keys(name).items():
+        assert now[: len(then[format])] == then[format]
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_every_call_still_binds_as_it_did(name):
-    then, now = RELEASED["signatures"][name], surface.signature(name)
-    # With no `color`, a method gets the mode that it prefers: luma, for every published one.
-    now = [[key, kind, "'luma'" if key == "color" else default] for key, kind, default in now]
+@promised("signatures")
+def test_every_call_still_binds_as_it_did(commit, name, then):
+    now = surface.signature(name)
+    if commit == "42e19b3":
+        # With no `color`, a method gets the mode that it prefers: luma, for every published one.
+        now = [[key, kind, "'luma'" if key == "color" else default] for key, kind, default in now]
     assert [each for each in now if each in then] == then
     for _, kind, default in (each for each in now if each not in then):
         assert kind == "KEYWORD_ONLY"
         assert default != "_empty"
 
 
-@pytest.mark.parametrize("method", sorted(RELEASED["pixels"].keys() - CHANGED))
-def test_every_method_gives_the_same_pixels(method):
-    assert surface.pixels(method, **AS_RELEASED.get(method, {})) == RELEASED["pixels"][method]
+@promised("pixels", but=FITTED)
+def test_every_method_gives_the_same_pixels(commit, name, then):
+    assert surface.pixels(name, **AS_RELEASED.get((commit, name), {})) == then
 
 
 @pytest.mark.parametrize("kind", ["csv", "cube"])
-@pytest.mark.parametrize("name", RELEASED["curves"])
-def test_saved_curves_give_the_same_pixels_and_are_written_alike(name, kind):
-    saved = RELEASE / f"{name}.{kind}"
+@promised("curves")
+def test_saved_curves_give_the_same_pixels_and_are_written_alike(commit, name, then, kind):
+    saved = HERE / commit / f"{name}.{kind}"
     Path(f"old.{kind}").write_bytes(saved.read_bytes())
-    assert surface.pixels_by_curve(name, f"old.{kind}") == RELEASED["curves"][name]
-    surface.run(f"curve {surface.CURVES[name]} -o new.{kind}")
+    assert surface.pixels_by_curve(name, f"old.{kind}") == then
+    surface.run(f"curve {surface.ALL_CURVES[name]} -o new.{kind}")
     assert Path(f"new.{kind}").read_text() == saved.read_text()
 
 

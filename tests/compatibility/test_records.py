@@ -1,0 +1,38 @@
+"""Outputs that carry a record of the first format, which knows only its input's size."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+
+from histeq_cli import enhance_file
+from tests.compatibility.surface import RECORDED, RECORDED_OPTIONS
+from tests.support import files_in, histeq
+
+RELEASE = Path(__file__).parent / "1932691"
+
+
+@pytest.fixture(params=RECORDED)
+def paths(request):
+    """An input, and the output that the release made from it a moment later."""
+    if request.param.endswith(".fits"):
+        pytest.importorskip("astropy")
+    os.mkdir("in"), os.mkdir("out")
+    source = shutil.copy(RELEASE / "inputs" / RECORDED[request.param], "in")
+    time.sleep(0.02)
+    return source, shutil.copy(RELEASE / "outputs" / request.param, "out")
+
+
+def test_it_is_up_to_date_until_the_settings_change(paths):
+    assert "1 skipped" in histeq("enhance", "--update", *RECORDED_OPTIONS.split(), *paths).out
+    assert "1 done" in histeq("enhance", "--update", "-m", "ghe", *paths).out
+    assert len(files_in("out")) == 1
+
+
+def test_it_is_enhanced_again_with_its_history(paths):
+    again = enhance_file(paths[1], f"again{Path(paths[1]).suffix}", "ls").output
+    content = Path(again).read_bytes()
+    assert b"histeq 0.2.0 --method qhelc:gamma=0.01" in content
+    assert content.count(b"[settings") == 1
