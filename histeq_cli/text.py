@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from unicodedata import normalize
 
 from .errors import HisteqError
 
@@ -32,3 +33,8 @@ def decode_text(data: bytes) -> str:
         return data.decode(encoding or "utf-8", "surrogateescape")
     except UnicodeError:
         raise HisteqError(f"it starts like {encoding} text and is not; save it as UTF-8") from None
+
+
+def folded(name: str) -> str:
+    """Return a name in one letter case and one normal form, as a Mac decomposes its accents."""
+    return normalize("NFC", name.casefold())

@@ -11,7 +11,7 @@ import pytest
 import tifffile
 
 from histeq_cli import HisteqError, enhance_file, threads
-from histeq_cli.batch import plan
+from histeq_cli.batch import plan, update
 from histeq_cli.batch.destination import Destination
 from histeq_cli.batch.discovery import Source
 from histeq_cli.batch.executors.pool import Pool
@@ -54,7 +54,7 @@ def test_a_swapped_input_is_seen_even_if_no_date_shows_it(monkeypatch):
         return task.status
 
     enhance_file(save("a.png"), "out/")
-    monkeypatch.setattr(plan, "last_change", lambda *_: 0)
+    monkeypatch.setattr(update, "_last_change", lambda *_: 0)
     assert status() == "skipped"
     save("a.png", photo(1))
     assert status() == "planned"

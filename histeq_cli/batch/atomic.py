@@ -20,7 +20,10 @@ from ..process import on_stop
 from . import backups
 
 Existing = Literal["protect", "back up", "overwrite", "skip"]
-"""What becomes of a file in an output's way. To protect it is to back it up if it is precious."""
+"""What becomes of a file in an output's way.
+
+To protect it is to back it up, unless the writer finds that nothing is lost without a backup.
+"""
 
 _NO_USE_GOING_ON = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 _TEMPORARY = re.compile(r"\.histeq-(\w{8})-(\d+)-\w+\.tmp")
@@ -43,6 +46,7 @@ class TargetError(HisteqError):
 @dataclass
 class Output:
     file: IO[bytes]
+    needs_backup: bool = True  # whether the old file does, if it is only to be protected
     placed: bool = False
     backup: str = ""  # what was added to the old file's name, if it was set aside
 
@@ -98,17 +102,16 @@ def _put_in_place(output: Output, temporary: str, path: str, existing: Existing)
     if existing != "overwrite" and os.path.exists(path):
         if existing == "skip":
             return
-        if would_set_aside(path, existing) and not _same_bytes(path, temporary):
+        wanted = existing == "back up" or output.needs_backup
+        if wanted and has_content(path) and not _same_bytes(path, temporary):
             output.backup = backups.set_aside(path).removeprefix(path)
     os.replace(temporary, path)
     _unfinished.discard(temporary)
     output.placed = True
 
 
-def would_set_aside(path: str, existing: Existing) -> bool:
-    if existing == "back up":
-        return os.path.isfile(path) and os.path.getsize(path) > 0
-    return existing == "protect" and backups.is_precious(path)
+def has_content(path: str) -> bool:
+    return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
 def _same_bytes(one: str, other: str) -> bool:

@@ -1,4 +1,4 @@
-"""Sets a picture aside as NAME.~N~, as `cp --backup=numbered` does."""
+"""Sets a file aside as NAME.~N~, as `cp --backup=numbered` does."""
 
 import os
 import re
@@ -7,18 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import count
 
-from ..formats.record import is_intact
-
 BACKUP = re.compile(r"(.*)\.~([0-9]+)~", re.S)
-
-
-def is_precious(path: str) -> bool:
-    """Whether there is something here that histeq could not make again."""
-    try:
-        with open(path, "rb") as file:
-            return bool(os.fstat(file.fileno()).st_size) and not is_intact(file)
-    except OSError as error:
-        return not isinstance(error, FileNotFoundError)
 
 
 def next_name(path: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..formats.catalogue import Saving
-from ..formats.record import digest
+from ..formats.fingerprint import digest
 from ..levels import Window
 from ..tone.settings import Settings
 from ..tone.window import Percentiles

@@ -20,6 +20,7 @@ from ..formats.catalogue import (
     is_paperwork,
     named_by,
 )
+from ..text import folded
 from .backups import BACKUP
 
 Identity = tuple[int, int]
@@ -27,8 +28,18 @@ Identity = tuple[int, int]
 # Partial downloads, backups and camera thumbnails, whose content would pass for a picture.
 _LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
 _SIDECARS = (".msk", ".ovr", ".aux.xml", ".prj", ".wld", ".tfw", ".tifw", ".jgw", ".pgw", ".j2w")
-_NOT_FOLDERS_OF_PICTURES = {"__macosx", "@eadir", "#recycle", "@recycle", "$recycle.bin"}
-_NOT_FOLDERS_OF_PICTURES |= {"#snapshot", "@recently-snapshot"}
+# Folders that a system or an application manages, and in which nothing else should read or write.
+_MANAGED_FOLDERS = {
+    *("#recycle", "@recycle", "$recycle.bin", "#snapshot", "@recently-snapshot"),
+    *("__macosx", "@eadir", "iphoto library", "photo booth library"),
+}
+_LIBRARY_PACKAGES = (
+    *(".photoslibrary", ".photolibrary", ".migratedphotolibrary"),  # Photos and iPhoto
+    *(".aplibrary", ".migratedaplibrary", ".apvault"),  # Aperture
+    *(".lrlibrary", ".lrdata", ".lrcat-data"),  # Lightroom
+    ".cocatalog",  # Capture One
+    *(".fcpbundle", ".imovielibrary", ".musiclibrary", ".tvlibrary", ".app"),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,11 +73,11 @@ class Selection(NamedTuple):
 
 
 def _matches(name: str, globs: Sequence[str] | None) -> bool:
-    """Against the relative path or its last part, in any letter case."""
+    """Match against the relative path or its last part, in any letter case or normal form."""
     if not globs:
         return False
-    forms = name.lower().replace(os.sep, "/"), os.path.basename(name).lower()
-    return any(fnmatchcase(form, glob.lower().rstrip("/")) for glob in globs for form in forms)
+    forms = folded(name).replace(os.sep, "/"), folded(os.path.basename(name))
+    return any(fnmatchcase(form, folded(glob).rstrip("/")) for glob in globs for form in forms)
 
 
 def natural_key(path: str) -> str:
@@ -76,7 +87,7 @@ def natural_key(path: str) -> str:
         number = digits[0].lstrip("0")
         return f"{len(number):03}{number}"
 
-    return re.sub(r"[0-9]+", by_length, path.casefold())
+    return re.sub(r"[0-9]+", by_length, folded(path))
 
 
 def identity(path: str) -> Identity | None:
@@ -98,8 +109,8 @@ def find_sources(
 ) -> Iterator[Source]:
     """Files as named, and the images in folders. The folder ``avoid`` is never entered."""
     alone, paths = len(paths) == 1 and not listed, [*paths, *listed]
-    # A glob or a search sweeps up recycle bins. Someone who names nothing else means them.
-    paths = [path for path in paths if _NOT_FOLDERS_OF_PICTURES.isdisjoint(_parts(path))] or paths
+    # A glob or a search sweeps up managed folders. Someone who names nothing else means them.
+    paths = [path for path in paths if not any(map(_is_managed, Path(path).parts))] or paths
     found = (source for path in paths for source in _expand(path, selection, avoid, alone))
     return found if alone else _once_each(found)
 
@@ -117,8 +128,10 @@ def leaves_out_subfolders(paths: Sequence[str], selection: Selection, avoid: str
     return False
 
 
-def _parts(path: str) -> list[str]:
-    return path.lower().replace(os.sep, "/").split("/")
+def _is_managed(name: str) -> bool:
+    """Tell whether this is the name of a recycle bin, a snapshot or an application's library."""
+    name = name.lower()
+    return name in _MANAGED_FOLDERS or name.endswith(_LIBRARY_PACKAGES)
 
 
 def _once_each(sources: Iterable[Source]) -> Iterator[Source]:
@@ -159,7 +172,7 @@ def _walk(
         yield Source(folder, 0, f"cannot list this folder: {explain(error)}")
         return
     for base in sorted(sorted(kinds), key=natural_key):
-        if base.startswith(".") or base.lower() in _NOT_FOLDERS_OF_PICTURES:
+        if base.startswith(".") or _is_managed(base):
             continue
         path, name = os.path.join(folder, base), prefix + base
         if kinds[base] == "folder":

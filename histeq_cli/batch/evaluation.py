@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 from ..comparison.scoring import score_pair
 from ..comparison.trial import Subject, Trial
@@ -61,7 +62,7 @@ def pair_up(
     by_stem: dict[str, tuple[list[Source], list[Source]]] = defaultdict(lambda: ([], []))
     for side, sources in enumerate(([s for s in originals if s not in found], partners.values())):
         for source in sources:
-            by_stem[os.path.splitext(source.name)[0]][side].append(source)
+            by_stem[normalize("NFC", os.path.splitext(source.name)[0])][side].append(source)
     unpaired = []
     for ones, others in by_stem.values():
         if len(ones) == len(others) == 1:

@@ -13,7 +13,6 @@ from ..errors import HisteqError, explain, require
 from ..process import Cleanup
 from ..tone.notes import range_notes
 from . import atomic
-from .backups import next_name
 from .destination import Destination
 from .discovery import Source, anchored, natural_key
 from .executors import Executor, Failure, Item, open_executor
@@ -45,7 +44,7 @@ class Run:
     def carry_out(self, plan: Plan) -> Generator[Task]:
         """In order. After a halt, files under way finish, and the rest are not yielded."""
         if self.dry:
-            yield from map(self.foresee, self._scope(plan))
+            yield from self._foreseen(self._scope(plan))
             return
         if plan.destination.kind == "folder":
             atomic.make_folder(plan.destination.path)
@@ -59,16 +58,24 @@ class Run:
             open_executor(due, self.jobs, self.scheduler, shared) as executor,
         ):
             job = self._joint_job(plan, executor) if self.job.settings.joint and due else self.job
+            job = replace(job, selection=plan.selection)
             with self.progress(len(plan), "enhancing") as step:
                 for task in self._ended(job, self._scope(plan), executor):
                     step()
                     yield task
 
-    def foresee(self, task: Task) -> Task:
-        due = task.status == "planned" and task.output != "-"
-        if due and atomic.would_set_aside(task.output, self.job.existing):
-            return task._replace(backup=next_name(task.output).removeprefix(task.output))
-        return task
+    def _foreseen(self, tasks: Iterable[Task]) -> Iterator[Task]:
+        """Yield each task with the backup that it would make, which may take reading its input."""
+
+        def replaces(task: Task) -> bool:
+            return task.status == "planned" and os.path.exists(task.output)
+
+        replacing = list(filter(replaces, tasks))
+        with open_executor([task.input for task in replacing], self.jobs) as executor:
+            results = executor.map(self.job.foresee, replacing)
+            inputs = {task.input for task in replacing}
+            for task in tasks:
+                yield task.ended(next(results)) if task.input in inputs else task
 
     def _ended(self, job: Job, tasks: Iterable[Task], executor: Executor) -> Iterator[Task]:
         results = self._results(job, tasks, executor)
@@ -106,11 +113,7 @@ class Run:
             blocks = _in_blocks(task._replace(mappings=mappings) for task, mappings in steadied)
         for block in blocks:
             due = (
-                task._replace(
-                    input=anchored(task.input),
-                    output=anchored(task.output),
-                    sidecars=list(map(anchored, task.sidecars)),
-                )
+                _anchored(task)
                 for task in takewhile(lambda _: not self._halted, block)
                 if task.status == "planned"
             )
@@ -144,6 +147,20 @@ def enhance_one(job: Job, path: str, destination: Destination) -> Task:
         return task if task.status == "skipped" else job(task)
     except (HisteqError, OSError) as error:
         raise HisteqError(f"{path}: {explain(error)}") from error
+
+
+def _anchored(task: Task) -> Task:
+    """Return the task with paths that mean the same in a worker's working directory."""
+    sidecars, old_sidecars = (
+        [each._replace(path=anchored(each.path)) for each in listed]
+        for listed in (task.sidecars, task.old_sidecars)
+    )
+    return task._replace(
+        input=anchored(task.input),
+        output=anchored(task.output),
+        sidecars=sidecars,
+        old_sidecars=old_sidecars,
+    )
 
 
 def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:

@@ -1,6 +1,7 @@
 """A run with a pipe at either end: one file of any format, or video as a run of PNM frames."""
 
 import io
+import os
 import sys
 from collections.abc import Iterator
 from typing import IO, cast
@@ -12,7 +13,9 @@ from ..formats.codecs import pnm
 from ..formats.files import decode
 from ..formats.picture import Picture, PixelLimit
 from ..metrics.catalogue import Means
+from . import replacing
 from .atomic import Output, atomic_file
+from .carrying import NO_REPORT, clear_sidecars
 from .executors import open_executor
 from .reading import read_picture, read_stream
 from .run import Run
@@ -25,32 +28,42 @@ def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Task:
 
     job = run.job
 
-    def fill(output: Output) -> Task:
-        means, notes = Means(), list[str]()
+    def fill(output: Output) -> tuple[Task, bool]:
+        """Write every frame. Also tell whether the file being replaced had the same input."""
+        means, notes, same_picture = Means(), list[str](), False
         for picture, each in _with_tasks(run, task):
             # Whatever reads a run of frames may not expect comments in them.
             is_frame = task.output == "-" or task.input == "-"
             is_frame &= (job.saving.format or FORMATS[picture.format]).codec == "pnm"
+            source = replacing.Input.of(picture, task.input)
             encoded, done = job.process(picture, each, recorded=not is_frame)
+            if task.output != "-" and not is_frame:
+                output.needs_backup = job.needs_backup(task, picture, source)
+                same_picture = replacing.was_made_from(task.output, source)
             output.write(encoded)
             means.add(done.scores)
             notes = notes or list(done.notes)  # a video would repeat them for every frame
-        return task._replace(status="done", scores=means.scores, notes=notes)
+        return task._replace(status="done", scores=means.scores, notes=notes), same_picture
 
     def pump(task: Task) -> Task | BrokenPipeError:
         if task.output != "-":
             with atomic_file(task.output, job.existing) as output:
-                done = fill(output)
+                done, same_picture = fill(output)
+                replaces = job.existing != "skip" or not os.path.exists(task.output)
+                sidecars = clear_sidecars(task.output, same_picture) if replaces else NO_REPORT
             return done._replace(
-                status="done" if output.placed else "skipped", backup=output.backup
+                status="done" if output.placed else "skipped",
+                notes=[*done.notes, *sidecars.notes],
+                backup=output.backup,
+                sidecar_backups=sidecars.backups,
             )
         try:
-            return fill(Output(stdout))
+            return fill(Output(stdout))[0]
         except BrokenPipeError as error:
             return error
 
     if run.dry:
-        return run.foresee(task)
+        return job.foresee(task)
     with open_executor([task.input], run.jobs) as executor:
         result = next(executor.map(pump, [task]))
     if isinstance(result, BrokenPipeError):

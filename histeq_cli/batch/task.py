@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..curves.mapping import Mappings
 from .executors import Failure
+from .sidecars import Sidecar
 
 Status = Literal["planned", "done", "skipped", "failed"]
 
@@ -14,11 +15,13 @@ class Task(NamedTuple):
     output: str
     status: Status = "planned"
     inode: int = 0  # the input's, when it was planned
-    sidecars: Sequence[str] = ()
+    sidecars: Sequence[Sidecar] = ()
+    old_sidecars: Sequence[Sidecar] = ()  # those that lie under the output's name already
     mappings: Mappings | None = None  # this frame's own, when a sequence is smoothed
     scores: Mapping[str, float] = {}
     notes: Sequence[str] = ()
     backup: str = ""  # what was added to the name of the file that was set aside for the output
+    sidecar_backups: int = 0
     failure: Failure | None = None
 
     @property

@@ -1,48 +1,107 @@
-"""What `--update` goes by."""
+"""Tells `--update` which outputs are up to date.
+
+An output is judged by its record, against the content of its input. Dates decide only whether a
+few sampled blocks may stand for that content. They are all that there is to go by for an output
+whose record names no content.
+"""
 
 import os
 import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from functools import cached_property
 
-from ..formats import record
 from ..formats.catalogue import extension_of, named_by
+from ..formats.fingerprint import digest, full_digest, quick_digest
+from ..formats.provenance import Record, can_be_recorded
+from . import old_records
+from .job import Job
+from .replacing import read_record
+from .task import Task
 
 _COARSEST_CLOCK = 2 * 10**9  # FAT's, in nanoseconds
 
 
-class Update(NamedTuple):
-    settings: str  # as a record words them; empty if this run writes no records
-    keep_dates: bool
+class UpdateCheck:
+    """Judges the existing outputs of one run."""
 
-    def is_current(self, input: str, output: str, made: os.stat_result, changed: int) -> bool:
-        """``changed`` is the last change to anything that the output is made from."""
-        if self.keep_dates:  # then only the inode knows when the output was written
-            drift = abs(made.st_mtime_ns - os.stat(input).st_mtime_ns)
-            newer = drift <= _COARSEST_CLOCK and made.st_ctime_ns > changed
-        else:
-            newer = made.st_mtime_ns > changed
-        if not (newer and made.st_size):
+    def __init__(self, job: Job, inputs: Sequence[str]) -> None:
+        self._job, self._inputs = job, inputs
+
+    def is_up_to_date(self, task: Task, output: os.stat_result) -> bool:
+        job, record = self._job, read_record(task.output)
+        if record and job.saving.strip:
             return False
-        if seal := seal_of(output):
-            return seal.settings == record.digest_of(self.settings, os.path.getsize(input))
-        # A plain copy of the input has its date too.
-        return not (self.keep_dates and self.settings and takes_a_record(output))
+        if record and record.source:
+            return (
+                record.settings_digest == job.provenance(task).settings_digest
+                and _input_digest(task, record, job.keep_dates) == record.source.full
+            )
+        changes = map(_last_change, [task.input, *(each.path for each in task.sidecars)])
+        if _time_written(task, job.keep_dates) <= max(self._last_shared_change, *changes):
+            return False
+        if record:
+            return old_records.matches(record, job.description, os.path.getsize(task.input))
+        # A plain copy of the input has the input's date too, so a kept date proves nothing.
+        should_have_record = not job.saving.strip and takes_a_record(task.output)
+        return output.st_size > 0 and not (job.keep_dates and should_have_record)
+
+    @cached_property
+    def _last_shared_change(self) -> int:
+        """Every output rests on the side files, and where curves are shared, on every input."""
+        paths = list(self._job.settings.side_files)
+        if self._job.settings.shares_curves:
+            # A folder's own time also shows that a file has left it.
+            paths += [*self._inputs, *{os.path.dirname(path) or "." for path in self._inputs}]
+        return max(map(_last_change, filter(os.path.exists, paths)), default=0)
 
 
-def seal_of(path: str) -> record.Seal | None:
-    with suppress(OSError), open(path, "rb", buffering=0) as file:
-        return record.find_seal(file)
-    return None
+def digest_of_selection(tasks: Iterable[Task], job: Job, update: bool) -> str:
+    """Return one digest for the content of all the inputs that share their curves."""
+    parts = []
+    for task in tasks:
+        if not task.failure and os.path.isfile(task.input):
+            with suppress(OSError):  # it will fail by name, and shape no curve
+                record = read_record(task.output) if update else None
+                content = _input_digest(task, record, job.keep_dates)
+                parts.append((content + job.provenance(task).context).encode())
+    # Smoothing depends on the order of the frames, and pooling does not.
+    return digest(*(parts if job.settings.smooth else sorted(parts)))
 
 
 def takes_a_record(path: str) -> bool:
     format = named_by(extension_of(path))
-    return format is None or record.has_a_place(format)
+    return format is None or can_be_recorded(format)
 
 
-def last_change(path: str, found: os.stat_result) -> int:
-    """The inode's change time catches a file swapped for one with an old date."""
+def _input_digest(task: Task, record: Record | None, keep_dates: bool) -> str:
+    """Return the input's full digest, from the record if dates and sampled blocks vouch for it."""
+    if not os.path.isfile(task.input):
+        return ""  # a pipe can be read only once
+    with open(task.input, "rb", buffering=0) as file:
+        if (
+            record
+            and record.source
+            and _time_written(task, keep_dates) > _last_change(task.input)
+            and quick_digest(file) == record.source.quick
+        ):
+            return record.source.full
+        return full_digest(file)
+
+
+def _time_written(task: Task, keep_dates: bool) -> int:
+    """Return when the output was written, in nanoseconds, or 0 if its dates do not tell."""
+    output = os.stat(task.output)
+    if not keep_dates:
+        return output.st_mtime_ns
+    # Its modification time is then the input's, and only the inode knows when it was written.
+    drift = abs(output.st_mtime_ns - os.stat(task.input).st_mtime_ns)
+    return output.st_ctime_ns if drift <= _COARSEST_CLOCK else 0
+
+
+def _last_change(path: str) -> int:
+    """Return when a file last changed. Its inode's time shows a swap for one with an old date."""
+    found = os.stat(path)
     # A date in the future is a camera's wrong clock, and would outdate the output for years.
     modified = found.st_mtime_ns if found.st_mtime_ns <= time.time_ns() else 0
     return max(modified, found.st_ctime_ns, os.lstat(path).st_ctime_ns)

@@ -85,7 +85,7 @@ class Scoreboard:
             raise HisteqError(f"{path}: there is no image to draw")
         name, trials = next(iter(self.examples.items()))
         title = name if self.scored == 1 else f"{name} (the first of {self.scored:,})"
-        products.save(path, contact_sheet(title, trials, metric_columns(self.keys)))
+        products.save_drawing(path, contact_sheet(title, trials, metric_columns(self.keys)), [name])
 
     def write_report(
         self, path: str, choices: Sequence[Choice], command: Callable[[str, str], str]
@@ -95,7 +95,7 @@ class Scoreboard:
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
         means = self._mean_scores()
-        products.save(
+        products.save_text(
             path, html_report(means, self.keys, self.examples, self.scored, choices, command)
         )
 

@@ -55,6 +55,13 @@ def note(message: str, path: str = "") -> None:
         _say(f"histeq: note: {path}: {message}" if path else f"histeq: note: {message}")
 
 
+def count_backups(count: int) -> None:
+    """End a run that made backups with a line that even `-q` keeps, lest they pile up unseen."""
+    if count:
+        kept = "1 backup was kept" if count == 1 else f"{count:,} backups were kept"
+        _say(f"histeq: {kept}, as NAME.~N~; enhance --overwrite replaces pictures without one")
+
+
 def _say(line: str) -> None:
     with suppress(OSError):  # there is nowhere left to complain
         if _bar is not None:

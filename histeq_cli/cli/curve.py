@@ -34,18 +34,20 @@ def run(options: Curve) -> int:
     for text in range_notes((each.window for each in saved.mappings), settings):
         console.note(text)
 
-    if kind == ".png":
+    if output and kind == ".png":
         from ..report.plot import curve_plot
 
         curves = [mapping.curve for mapping in saved.mappings]
         change = Change.pooled(map(Change.through, (each.hist for each in found.counts), curves))
-        subject = files[0] if len(files) == 1 else f"{len(files) - len(found.failures):,} images"
+        counted = [path for path in files if path not in found.failures]
+        subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
         title = f"{subject}: {settings.choice.label}"
-        content = curve_plot(title, change.before.hist, change.after.hist, curves)
+        plot = curve_plot(title, change.before.hist, change.after.hist, curves)
+        products.save_drawing(output, plot, counted)
     else:
         content = (to_cube if kind == ".cube" else to_csv)(saved).encode()
-    if output:
-        products.save(output, content)
-    else:
-        console.results().buffer.write(content)
+        if output:
+            products.save_text(output, content)
+        else:
+            console.results().buffer.write(content)
     return 1 if found.failures or unusable else 0

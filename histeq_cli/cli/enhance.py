@@ -92,8 +92,7 @@ def _existing(options: Enhance) -> Existing:
         "back up": options.backup,
     }
     require(sum(asked.values()) < 2, "choose one of --no-clobber, --overwrite and --backup")
-    default: Existing = "overwrite" if options.in_place else "protect"
-    return next((name for name in asked if asked[name]), default)
+    return next((name for name in asked if asked[name]), "protect")
 
 
 def _split_paths(options: Enhance) -> tuple[list[str], Destination]:

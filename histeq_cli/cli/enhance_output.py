@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 
 from ..batch.destination import Destination
 from ..batch.task import Task
@@ -21,14 +22,25 @@ class Summary:
         self.method, self.format, self.dry_run = method, format, dry_run
         self.destination = destination
         self.metrics = FROM_HISTOGRAMS if format in FOR_MACHINES else _SHOWN if format else ()
+        self._backups = 0
 
     def tell(self, tasks: Iterable[Task], expected: int = 0) -> int:
         """Report each task as it ends, and return the exit code."""
+        try:
+            return self._tabulate(tasks, expected)
+        finally:
+            with suppress(OSError):  # the table goes first, if anyone is still reading it
+                console.flush()
+            console.count_backups(self._backups)
+
+    def _tabulate(self, tasks: Iterable[Task], expected: int) -> int:
         table = open_table(self.format, self._columns(), console.results())
         counts: Counter[str] = Counter()
         means, held, said = Means(), list[Row](), set[str]()
         for task in tasks:
             counts[task.status] += 1
+            if not self.dry_run:
+                self._backups += bool(task.backup) + task.sidecar_backups
             means.add(task.scores)
             self._speak_of(task, said)
             if self.format in FOR_MACHINES or self.dry_run:

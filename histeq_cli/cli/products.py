@@ -1,14 +1,48 @@
 """Writes what `compare` and `curve` make: a sheet, a plot, a page or a curve."""
 
+import os
+from collections.abc import Sequence
+
+from ..batch import replacing
 from ..batch.atomic import atomic_file
-from ..batch.task import Task
-from ..formats.catalogue import has_image_name
+from ..batch.carrying import clear_sidecars
+from ..formats.catalogue import Saving
+from ..formats.files import encode
+from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
+from ..formats.picture import Frame, Picture
+from ..formats.provenance import Provenance
+from ..levels import Array
 from . import console
 
 
-def save(path: str, content: bytes) -> None:
-    """A picture of the user's that has the name is set aside, as `enhance` would."""
-    with atomic_file(path, "protect" if has_image_name(path) else "overwrite") as output:
+def save_text(path: str, content: bytes) -> None:
+    with atomic_file(path, "overwrite") as output:
         output.write([content])
-    for remark in Task("", path, "done", backup=output.backup).remarks:
-        console.note(remark)
+
+
+def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
+    """Write a PNG drawn from these inputs. A picture in its way is protected as by `enhance`."""
+    source = replacing.Input(_fingerprint_of(inputs))
+    picture = Picture([Frame.of(pixels)], "PNG")
+    with atomic_file(path, "protect") as output:
+        output.write(encode(picture, Saving(), Provenance("drawing", source.fingerprint)))
+        output.needs_backup = replacing.needs_backup(path, source)
+        sidecars = clear_sidecars(path, same_picture=False)
+    for note in sidecars.notes:
+        console.note(note)
+    if output.backup:
+        console.note(f"set the existing {path} aside as {path}{output.backup}")
+    console.count_backups(bool(output.backup) + sidecars.backups)
+
+
+def _fingerprint_of(paths: Sequence[str]) -> Fingerprint | None:
+    """Return one fingerprint for all these files, or None if any cannot be read again."""
+    if not all(map(os.path.isfile, paths)):
+        return None
+    fingerprints = []
+    for path in paths:
+        with open(path, "rb") as file:
+            fingerprints.append(Fingerprint(full_digest(file), quick_digest(file)))
+    if len(fingerprints) == 1:
+        return fingerprints[0]
+    return Fingerprint.of(" ".join(sorted(each.full for each in fingerprints)).encode())

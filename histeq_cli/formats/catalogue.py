@@ -26,6 +26,7 @@ class Format(NamedTuple):
     largest_profile: int = 2**31 - 1
     animation_depths: tuple[int, ...] = ()  # where they are not those of a still
     written_as: str = ""  # the extension that outputs get, if the format is only read
+    always_compressed: bool = False  # so a file's size depends on what it shows
 
     def can_hold(self, feature: str) -> bool:
         return feature in self.holds.split()
@@ -72,21 +73,25 @@ FORMATS = {each.name: each for each in (
     Format("JPEG", "jpeg", (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"), rb"\xff\xd8\xff",
            "exif orientation icc xmp iptc comment dpi",
            models=(Model.GREY, Model.RGB, Model.CMYK), largest_side=65500, largest_block=65500,
-           largest_profile=255 * 65500),
+           largest_profile=255 * 65500, always_compressed=True),
     Format("PNG", "png", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
-           "alpha animation exif orientation icc cicp xmp comment dpi", (8, 16), _WITH_BILEVEL),
+           "alpha animation exif orientation icc cicp xmp comment dpi", (8, 16), _WITH_BILEVEL,
+           always_compressed=True),
     Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"), rb"II[*+]\0|MM\0[*+]",
            "alpha pages floats nodata exif orientation icc xmp iptc comment dpi geo",
            (8, 16, 32), tuple(Model)),
     Format("WebP", "webp", (".webp",), rb"RIFF....WEBP",
-           "alpha animation exif orientation icc xmp", models=(Model.RGB,), largest_side=16383),
+           "alpha animation exif orientation icc xmp", models=(Model.RGB,), largest_side=16383,
+           always_compressed=True),
     Format("AVIF", "avif", (".avif",), rb"\0\0\0.ftyp(?:avi[fs]|m[is]f1(?:....){1,8}avi[fs])",
-           "alpha animation exif orientation icc cicp xmp", (8, 10, 12), animation_depths=(8,)),
+           "alpha animation exif orientation icc cicp xmp", (8, 10, 12), animation_depths=(8,),
+           always_compressed=True),
     Format("HEIC", "heif", (".heic", ".heif", ".hif"), rb"\0\0\0.ftyp(?:he[iv][cxms]|m[is]f1)",
-           "alpha pages exif orientation icc cicp xmp", (8, 10, 12)),
+           "alpha pages exif orientation icc cicp xmp", (8, 10, 12), always_compressed=True),
     Format("BMP", "bmp", (".bmp",), rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
            "alpha icc dpi", models=_WITH_BILEVEL),
-    Format("GIF", "gif", (".gif",), rb"GIF8[79]a", "alpha animation comment", largest_side=65535),
+    Format("GIF", "gif", (".gif",), rb"GIF8[79]a", "alpha animation comment", largest_side=65535,
+           always_compressed=True),
     Format("PNM", "pnm", (".pnm", ".pbm", ".pgm", ".ppm"), rb"P[1-6]\s+(?:#|\d+\s+[#\d])",
            "pages comment", (8, 16), _WITH_BILEVEL),
     Format("PAM", "pnm", (".pam",), rb"P7\n[#WHDMT]", "alpha pages comment", (8, 16)),

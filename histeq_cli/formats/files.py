@@ -6,9 +6,10 @@ from itertools import product
 from typing import Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
-from . import convert, record
+from . import convert, provenance
 from .catalogue import FORMATS, Format, Saving, identify, named_by
 from .depth import set_depth
+from .fingerprint import Fingerprint
 from .metadata.previews import remove_previews
 from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError, check_size
 
@@ -26,6 +27,7 @@ def _codec(of: Format) -> Codec:
 def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Picture:
     found = identify(data, name)
     codec = _codec(found)
+    fingerprint = Fingerprint.of(data)  # now, as a codec may work on the bytes where they lie
     try:
         picture = codec.decode(data, PixelLimit(max_pixels, len(data)))
     except (HisteqError, MemoryError, ImportError):
@@ -45,7 +47,7 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
         raise DamagedError("it holds no picture")
     for frame, block in product(picture.frames, ("exif", "icc", "xmp", "iptc", "comment")):
         check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
-    picture.format, picture.file_size = found.name, len(data)
+    picture.format, picture.file_size, picture.fingerprint = found.name, len(data), fingerprint
     if all(frame.model is Model.BILEVEL for frame in picture.frames):
         picture.verbatim = data
     return picture
@@ -71,18 +73,20 @@ def pixels_claimed(start: bytes, name: str) -> int:
     return 0
 
 
-def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None = None) -> Encoded:
+def encode(
+    picture: Picture, saving: Saving, made_with: provenance.Provenance | None = None
+) -> Encoded:
     """The file for a picture, which is altered to fit its new format. Adds to its losses.
 
-    ``made_with`` is for the record: the settings, and what they led to in this picture.
+    The file carries a record if ``made_with`` is given.
     """
     own = FORMATS[picture.format]
     target = saving.format or named_by(own.written_as) or own
     converting = target.name != picture.format
     if picture.verbatim and not converting and not saving.strip:
         return [picture.verbatim]
-    picture.made_with = made_with[0] if made_with else ""
-    earlier = record.take_out(picture.frames[0].metadata)
+    picture.made_with = made_with.options if made_with else ""
+    earlier = provenance.remove_record(picture.frames[0].metadata)
     for frame in picture.frames:
         remove_previews(frame.metadata)
     if saving.strip:
@@ -94,7 +98,5 @@ def encode(picture: Picture, saving: Saving, made_with: tuple[str, str] | None =
         convert.adapt(picture, target)
     if made_with is None or saving.strip:
         return _codec(target).encode(picture, saving)
-    record.put_in(
-        picture.frames[0].metadata, target, record.text_of(*made_with, picture.file_size, earlier)
-    )
-    return record.sealed(_codec(target).encode(picture, saving))
+    provenance.add_record(picture.frames[0].metadata, target, made_with, earlier)
+    return provenance.with_checksum(_codec(target).encode(picture, saving))

@@ -48,15 +48,34 @@ def account_for(data: bytes, picture: Picture, kept: bytes = b"", lost: bytes = 
             video = Extra("the motion photo's video", MOTION, box(kind, content), is_content=True)
             picture.frames[0].metadata.extras.append(video)
         elif kind == b"uuid" and content[:16] == _C2PA:
-            picture.drop(CREDENTIALS)
+            picture.drop_metadata(CREDENTIALS)
         elif kind == b"auxC" and not any(each in bytes(content) for each in (b"alpha", b"auxid:1")):
             picture.drop("the depth and gain maps")
-        elif (
-            kind in lost.split() or kind.strip() not in (_UNDERSTOOD[parent] + b" " + kept).split()
-        ):
+        elif kind in lost.split():
+            picture.drop_metadata(_NAMES[kind])
+        elif kind.strip() not in (_UNDERSTOOD[parent] + b" " + kept).split():
             noun = {b"iinf": "item", b"grpl": "group"}.get(parent, "box")
             picture.drop(_NAMES.get(kind, f"the '{kind.decode('latin-1')}' {noun}"))
+    if (unread := count_pictures(data) - len(picture.frames)) > 0:
+        picture.drop(f"{unread} more of the file's pictures")
     picture.drop_trailer(data[_length_of_boxes(data) :])
+
+
+def count_pictures(data: bytes) -> int:
+    """Count the image items that are no tile, thumbnail, alpha plane or map of another."""
+    pictures, parts = set(), set()
+    for _, entry in inside(data, b"meta", b"iinf"):
+        id_end = 6 if entry[0] < 3 else 8  # the box's version sets the width of an item's number
+        if bytes(entry[id_end + 2 : id_end + 6]) in (b"av01", b"hvc1", b"grid", b"iden", b"iovl"):
+            pictures.add(int.from_bytes(entry[4:id_end]))
+    width = 4 if any(dict(inside(data, b"meta")).get(b"iref", b"")[:1]) else 2
+    for kind, reference in inside(data, b"meta", b"iref"):
+        if kind in (b"thmb", b"auxl"):  # the item that refers is the part
+            parts.add(int.from_bytes(reference[:width]))
+        elif kind == b"dimg":  # the items that are referred to are
+            starts = range(width + 2, len(reference), width)
+            parts.update(int.from_bytes(reference[start : start + width]) for start in starts)
+    return len(pictures - parts)
 
 
 def _contents(data: bytes) -> Iterator[tuple[bytes, bytes, memoryview]]:

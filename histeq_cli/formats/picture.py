@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..levels import Array, Window
+from .fingerprint import Fingerprint
 from .metadata import exif
 
 INCHES_PER_METRE = 1 / 0.0254
@@ -206,10 +207,17 @@ class Picture:
     verbatim: bytes = b""  # the whole file, when there is nothing in it to enhance
     notes: list[str] = field(default_factory=list)  # what to tell whoever reads this file
     losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again
+    loses_content: bool = False  # a picture, a layer or a film is among the losses
     file_size: int = 0
+    fingerprint: Fingerprint | None = None  # of the file that it was read from
 
     def drop(self, what: str) -> None:
-        """Whatever a codec finds and does not keep, it names here."""
+        """Name something that a codec does not keep, and that may be a picture, layer or film."""
+        self.drop_metadata(what)
+        self.loses_content = True
+
+    def drop_metadata(self, what: str) -> None:
+        """Name something that a codec does not keep, and that only describes or previews."""
         self.losses.append(f"dropped {what}")
 
     def drop_trailer(self, trailer: Bytes) -> None:

@@ -5,10 +5,7 @@ from functools import cache
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..formats.catalogue import Saving
-from ..formats.files import encode
-from ..formats.picture import Frame, Picture
-from ..levels import LEVELS, Curve, Histogram
+from ..levels import LEVELS, Array, Curve, Histogram
 from .escaping import printable
 
 PAPER, INK, FAINT = "#ffffff", "#1c2330", "#5d6675"
@@ -68,7 +65,7 @@ def legend(draw: ImageDraw.ImageDraw, left: int, top: int) -> None:
         left += 76
 
 
-def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Curve]) -> bytes:
+def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Curve]) -> Array:
     left, top, width, height = 64, 56, 768, 512
     image = Image.new("RGB", (left + width + 32, top + height + 60), PAPER)
     image.paste(chart((width, height), before, after, curves), (left, top))
@@ -80,10 +77,4 @@ def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Cur
         write(draw, (left - 32, top + height - level / 255 * height - 8), str(level), 13, FAINT)
     below = left + width / 2 - 90, top + height + 30
     write(draw, below, "level in (across), level out (up)", 14, FAINT)
-    return as_png(image)
-
-
-def as_png(image: Image.Image) -> bytes:
-    """With a record, so that the next drawing may replace it."""
-    picture = Picture([Frame.of(np.asarray(image))], "PNG")
-    return b"".join(encode(picture, Saving(), made_with=("drawing", "")))
+    return np.asarray(image)

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from PIL import Image, ImageDraw
 
 from ..comparison.trial import Trial
-from .plot import FAINT, INK, PAPER, as_png, chart, legend, write
+from ..levels import Array
+from .plot import FAINT, INK, PAPER, chart, legend, write
 from .rows import Column, figure
 
 _WIDTH, _TALLEST, _CHART, _GAP, _HEADER, _LABEL, _LINE = 384, 420, 84, 20, 60, 26, 19
 _FIGURES_A_LINE = 3
 
 
-def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]) -> bytes:
+def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]) -> Array:
     original = trials[0]
     assert original.pixels is not None
     rows, across = original.pixels.shape[:2]
@@ -48,4 +50,4 @@ def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]
             text = f"{column.title} {figure(each.scores[column.key], column.decimals or 0)}"
             at = left + slot * _WIDTH // _FIGURES_A_LINE, top + figures_top + line * _LINE
             write(draw, at, text, 13, FAINT)
-    return as_png(sheet)
+    return np.asarray(sheet)

@@ -194,6 +194,8 @@ def test_permissions_as_an_ordinary_user(monkeypatch):
         assert result.stderr.splitlines() == [
             "histeq: in/b.png: out/b.png is write-protected; allow writing to it, or move it away",
             "histeq: in/c.png: permission denied",
+            "histeq: 2 backups were kept, as NAME.~N~; "
+            "enhance --overwrite replaces pictures without one",
         ]
         assert stat.S_IMODE(os.stat("out/a.png").st_mode) == 0o660
         assert [name for name in files_in("out") if "~" in name] == ["a.png.~1~", "d.png.~1~"]

@@ -6,10 +6,11 @@ import time
 from pathlib import Path
 
 import pytest
+import tifffile
 
 from histeq_cli import enhance_file
 from tests.compatibility.surface import RECORDED, RECORDED_OPTIONS
-from tests.support import files_in, histeq
+from tests.support import files_in, histeq, save
 
 RELEASE = Path(__file__).parent / "1932691"
 
@@ -36,3 +37,20 @@ def test_it_is_enhanced_again_with_its_history(paths):
     content = Path(again).read_bytes()
     assert b"histeq 0.2.0 --method qhelc:gamma=0.01" in content
     assert content.count(b"[settings") == 1
+
+
+def test_another_method_on_the_same_input_leaves_no_backup(paths):
+    enhance_file(*paths, "ghe")
+    assert len(files_in("out")) == 1
+
+
+def test_another_picture_sets_it_aside_even_if_it_has_the_same_size(paths):
+    source, output = map(Path, paths)
+    old_size, old_output = source.stat().st_size, output.read_bytes()
+    if source.suffix == ".tif":
+        tifffile.imwrite(source, tifffile.imread(source)[::-1])
+        assert source.stat().st_size == old_size
+    else:
+        save(source)
+    enhance_file(source, output)
+    assert Path(f"{output}.~1~").read_bytes() == old_output

@@ -131,6 +131,8 @@ def test_sidecars_are_obeyed_and_those_that_hold_go_along(mosaic):
     histeq("enhance", "in", "png", "--to", "png")
     assert files_in("png") == ["a.pgw", "a.png", "a.png.aux.xml", "a.png.msk", "a.prj"]
     os.utime("in/a.tif.msk")
+    assert "0 done" in histeq("enhance", "--update", "in", "out").out
+    save("in/a.tif.msk", photo(colour=False), format="TIFF")
     assert "1 done" in histeq("enhance", "--update", "in", "out").out
 
 

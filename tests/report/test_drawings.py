@@ -9,7 +9,6 @@ from histeq_cli.levels import LEVELS
 from histeq_cli.report.plot import chart, curve_plot, write
 from histeq_cli.report.rows import metric_columns
 from histeq_cli.report.sheet import contact_sheet
-from tests.support import load
 
 PANEL, CURVE = (0xF4, 0xF5, 0xF7), (0xC2, 0x41, 0x0C)
 ROOT_CURVE = 255 * (LEVELS / 255) ** 0.5
@@ -62,7 +61,7 @@ def test_bars_stand_at_their_levels_in_proportion_and_a_spike_is_cut():
 
 
 def test_a_plot_shows_the_curve_on_labelled_axes(texts):
-    pixels = load(curve_plot("a title", bars(at_9_10=1), bars(at_9_10=1), [ROOT_CURVE]), "RGB")
+    pixels = curve_plot("a title", bars(at_9_10=1), bars(at_9_10=1), [ROOT_CURVE])
     left, top, right, bottom = box_of(pixels, PANEL)
     for level in (32, 64, 128, 200):
         column = pixels[top:bottom, round(left + level / 255 * (right - left))]
@@ -95,7 +94,7 @@ def test_a_sheet_has_each_picture_between_its_name_and_its_own_figures(texts, sh
         )
         for n, colour in enumerate(colours)
     ]
-    pixels = load(contact_sheet("cat.png", trials, metric_columns(keys)), "RGB")
+    pixels = contact_sheet("cat.png", trials, metric_columns(keys))
     assert_legible(texts, pixels)
     places, corners = dict(texts), []
     for n, colour in enumerate(colours):

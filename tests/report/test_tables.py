@@ -80,6 +80,6 @@ def test_a_name_comes_through_a_shell_whole(name):
 
 def test_a_name_that_the_font_lacks_is_spelt_out():
     def drawn(title):
-        return curve_plot(title, np.ones(256), np.ones(256), [])
+        return curve_plot(title, np.ones(256), np.ones(256), []).tobytes()
 
     assert drawn("日本.png") == drawn(r"\u65e5\u672c.png") != drawn("中文.png")

@@ -35,7 +35,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         rows = image.height * math.ceil(image.width * bits / 32) * 4
         picture.drop_trailer(data[max(stated_size, start + rows) :])
     if data[14] > _PLAIN_HEADER + 16 and data[70:74] == _CALIBRATED and any(data[74:122]):
-        picture.drop("the colour calibration")
+        picture.drop_metadata("the colour calibration")
     return picture
 
 

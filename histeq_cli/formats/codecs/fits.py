@@ -23,7 +23,7 @@ _HEADERS = "the FITS headers and tables"
 _ABOUT_THE_PIXELS = re.compile(
     ".*DQ|ERR.*|UNCERT.*|I?VAR.*|.*MASK|BPM|FLAGS?|QUALITY|WHT|WEIGHT|CTX|CON|AREA|WCSDVARR|D2IMARR"
 )
-_SEAL = re.compile(r" ?\[settings \w+, check \w+\].*")
+_DIGESTS = re.compile(r" ?\[(?:input \w+, sample|settings \w+, check) \w+\]")
 # A record's checksum is filled in last, and these then make up for it in the unit's own.
 _COUNTERWEIGHT = "~" * 8
 
@@ -49,6 +49,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     if not picture.frames:
         raise HisteqError("this FITS file holds tables or spectra, and no picture")
     picture.frames[0].metadata.extras.append(Extra(_HEADERS, _HEADERS, units))
+    picture.drop_trailer(data[end:])
     return picture
 
 
@@ -150,12 +151,12 @@ def _stored(values: Array, frame: Frame, header: Any, old: Any) -> tuple[Array, 
 
 
 def _add_history(header: Any, text: str) -> None:
-    """The record's seal needs a card to itself, and an earlier one is void."""
+    """Add the record, with a card for each group of digests. Those of an earlier one are void."""
     for place in reversed(range(len(header))):
-        if header.cards[place].keyword == "HISTORY" and _SEAL.fullmatch(header[place]):
+        if header.cards[place].keyword == "HISTORY" and _DIGESTS.match(header[place]):
             del header[place]
     text = re.sub("[^ -~]", " ", text)
-    for line in textwrap.wrap(_SEAL.sub("", text), 72):
+    for line in textwrap.wrap(_DIGESTS.sub("", text), 72):
         header.add_history(line)
-    for seal in _SEAL.findall(text):
-        header.add_history(seal + _COUNTERWEIGHT)
+    for group in _DIGESTS.findall(text):
+        header.add_history(group + _COUNTERWEIGHT if "check" in group else group)

@@ -59,7 +59,7 @@ def _keep(extension: bytes, picture: Picture) -> None:
     if extension[1] != _APPLICATION:
         picture.drop("a text overlay or another extension that is tied to a frame")
     elif name.startswith(b"C2PA"):
-        picture.drop(CREDENTIALS)
+        picture.drop_metadata(CREDENTIALS)
     elif name == _PROFILE:
         at = 14
         while size := extension[at]:

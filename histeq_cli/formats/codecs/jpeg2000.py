@@ -104,7 +104,7 @@ def _read_metadata(
         elif kind == b"uuid" and content[:16] == _GEO:
             metadata.geo = bytes(content[16:])
         elif kind == b"jumb" and b"c2pa" in bytes(content[:64]):
-            picture.drop(CREDENTIALS)
+            picture.drop_metadata(CREDENTIALS)
         elif kind not in _STRUCTURE:
             is_gml = b"gml.data" in bytes(content[:32])
             label = "georeferencing as GML" if is_gml else "other JPEG 2000 boxes"

@@ -77,7 +77,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     picture.frames[0].metadata = Metadata(exif=tags.removeprefix(exif.PREFIX), icc=icc, xmp=xmp)
     for kind, content in chunks:
         if kind == b"C2PA":
-            picture.drop(CREDENTIALS)
+            picture.drop_metadata(CREDENTIALS)
         elif kind not in _UNDERSTOOD:
             extra = Extra("other WebP chunks", kind, _chunk(kind, content))
             picture.frames[0].metadata.extras.append(extra)

@@ -12,8 +12,8 @@ from pydicom.dataelem import DataElement
 from ....errors import HisteqError
 from ...catalogue import Saving
 from ...depth import apply_window
+from ...fingerprint import digest
 from ...picture import Encoded, Frame, Model, Picture
-from ...record import digest
 from .read import TAGS, is_negative
 
 # By keyword, at any depth: what describes the old values, their storage, or the old instance.

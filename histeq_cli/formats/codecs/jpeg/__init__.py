@@ -30,7 +30,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     # XMP's container directory counts from the end of the file, so what it lists stays true.
     trailer, listed = data[end:], b"Container" in picture.frames[0].metadata.xmp
     if not listed and _is_a_preview(trailer, first):
-        picture.drop("a preview that followed the picture")
+        picture.drop_metadata("a preview that followed the picture")
     elif trailer.strip(b"\0\xff"):
         extras.append(Extra(_TRAILER, _TRAILER, trailer, is_content=True))
     return picture

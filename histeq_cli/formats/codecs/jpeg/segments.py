@@ -95,7 +95,7 @@ def read_metadata(header: Header, picture: Picture) -> Metadata:
     signed = {each.content[:4] for each in header.find(APP11) if b"c2pa" in each.content[:64]}
     for marker, content, _ in header.segments:
         if marker == APP11 and content[:4] in signed:
-            picture.drop(CREDENTIALS)
+            picture.drop_metadata(CREDENTIALS)
         elif marker == APP1 and content.startswith(exif.PREFIX[:5]) and not metadata.exif:
             metadata.exif = content[len(exif.PREFIX) :]
         elif marker == APP1 and content.startswith(_XMP) and not metadata.xmp:

@@ -42,7 +42,7 @@ def read_chunks(data: bytes, picture: Picture) -> list[Chunk]:
         if crc32(view[at + 4 : end]) == int.from_bytes(view[end : end + 4]):
             chunks.append((kind, view[at + 8 : end]))
         elif kind in (*_TEXT, b"iCCP", b"tIME"):
-            picture.drop(f"a damaged {kind.decode()} chunk")
+            picture.drop_metadata(f"a damaged {kind.decode()} chunk")
         else:
             raise DamagedError("a PNG chunk fails its checksum")
         at = end + 4
@@ -68,12 +68,12 @@ def read_metadata(chunks: list[Chunk], picture: Picture) -> Metadata:
     metadata = Metadata()
     for kind, view in chunks:
         try:
-            if kind not in _OF_THE_PIXELS and not _read_one(metadata, kind, bytes(view)):
-                picture.drop(
-                    CREDENTIALS if kind == b"caBX" else f"the {kind.decode('latin-1')} chunk"
-                )
+            if kind == b"caBX":
+                picture.drop_metadata(CREDENTIALS)
+            elif kind not in _OF_THE_PIXELS and not _read_one(metadata, kind, bytes(view)):
+                picture.drop(f"the {kind.decode('latin-1')} chunk")
         except (zlib.error, ValueError, struct.error):
-            picture.drop(f"a damaged {kind.decode('latin-1')} chunk")
+            picture.drop_metadata(f"a damaged {kind.decode('latin-1')} chunk")
     return metadata
 
 

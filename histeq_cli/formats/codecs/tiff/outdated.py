@@ -48,7 +48,7 @@ def refresh(directory: Directory, frame: Frame, dialect: Dialect, picture: Pictu
     for tag, old in texts.items():
         text = gdal.without_statistics(old) if tag == GDAL_METADATA else _restated(old, frame)
         if frame.retoned and (bare := _without_calibration(text)) != text:
-            picture.drop("the calibration of the values, which no longer holds")
+            picture.drop_metadata("the calibration of the values, which no longer holds")
             text = bare
         if text != old:
             directory[tag] = blob(ASCII, text.rstrip(b"\0"))

@@ -16,7 +16,7 @@ from ....errors import HisteqError
 from ....scratch import allocate
 from ...metadata.ifd import Dialect
 from ...picture import DamagedError, Frame, Picture, PixelLimit
-from . import outdated, tags
+from . import leftovers, outdated, tags
 from .page import check_page, read_page, stored_peak
 
 
@@ -39,6 +39,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         # Pages may share their pixels, which must not then be enhanced twice.
         apart = len({page.dataoffsets[0] for page in pages}) == len(pages)
         may_alter = apart and isinstance(data, mmap.mmap)
+        leftovers.name_what_is_not_read(data, pages, picture)
         for index, page in enumerate(progress.through(pages)):
             directory = Dialect.of(data).read(data, page.offset, strict=True)
             outdated.drop_pointers(directory, Dialect.of(data), pages, picture)

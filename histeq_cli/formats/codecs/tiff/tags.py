@@ -36,11 +36,10 @@ _MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple
 
 
 def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture: Picture) -> None:
-    for tag, what in ((SUB_IFDS, "sub-pages (smaller copies)"), (_LAYERS, "Photoshop layers")):
-        if tag in directory:
-            picture.drop(f"the {what}, which would show the old tones")
+    if _LAYERS in directory:
+        picture.drop("the Photoshop layers, which would show the old tones")
     if directory.pop(_C2PA, None):
-        picture.drop(CREDENTIALS)
+        picture.drop_metadata(CREDENTIALS)
     for tag in directory.keys() - _STALE:
         if directory[tag].type in (13, 18) and not directory[tag].child:
             picture.drop(f"the private directory in tag {tag}")
@@ -75,7 +74,7 @@ def _drop_fixed_maker_note(directory: Directory, picture: Picture) -> None:
     details = (directory[ifd.EXIF_IFD].child if ifd.EXIF_IFD in directory else None) or {}
     if MAKER_NOTE in details and not details[MAKER_NOTE].value.startswith(_MOVABLE_NOTES):
         del details[MAKER_NOTE]
-        picture.drop("the camera's maker note, which cannot be moved")
+        picture.drop_metadata("the camera's maker note, which cannot be moved")
 
 
 def forget_shape(directory: Directory) -> None:
@@ -88,7 +87,7 @@ def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Di
     own, described = exif.parse(metadata.exif)
     _drop_fixed_maker_note(described, picture)
     if described and own.order != dialect.order:
-        picture.drop("a later page's EXIF, which has another byte order")
+        picture.drop_metadata("a later page's EXIF, which has another byte order")
         described = {}
     directory = {tag: each for tag, each in described.items() if tag not in LAYOUT | _STALE}
     directory |= geo.tags_in(metadata.geo, dialect)

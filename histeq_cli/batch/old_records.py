@@ -1,0 +1,75 @@
+"""Reads records of format 1, which know the size of their input and not its content."""
+
+import os
+import re
+
+import numpy as np
+
+from ..errors import HisteqError
+from ..formats.catalogue import FORMATS, Saving
+from ..formats.files import decode, encode
+from ..formats.fingerprint import digest
+from ..formats.provenance import Record
+from ..methods.choice import parse_choice
+from ..tone.enhance import enhance
+from ..tone.settings import Settings
+from ..tone.window import parse_window
+from .reading import read_picture
+
+_OPTION = re.compile(
+    "--(curve|method|color|strength|window|mask|ignore|joint|smooth|onto|depth|quality|smaller)"
+    r"(.*?)(?=--[a-z]|\(window|$)"
+)
+
+
+def matches(record: Record, options: str, input_size: int) -> bool:
+    """Tell whether the output was made with these options, from an input of this size."""
+    return record.settings_digest == digest(f"{options} {input_size}".encode())
+
+
+def was_made_from(record: Record, output: str, size: int, format: str, path: str) -> bool:
+    """Tell whether the output was made from the input of this size, format and path.
+
+    The size of a compressed file is evidence enough. But uncompressed frames from one instrument
+    all have one size, so for them the recorded options must give the output's pixels again.
+    """
+    options = _options_in(record)
+    worded = " ".join(f"--{name} {value}".strip() for name, value in options.items())
+    if not (options and matches(record, worded, size)):
+        return False
+    if FORMATS[format].always_compressed:
+        return True
+    try:
+        return os.path.isfile(path) and _gives_same_pixels(options, path, output)
+    except (HisteqError, OSError):
+        return False
+
+
+def _options_in(record: Record) -> dict[str, str]:
+    """Return the last step's options. FITS may break its lines anywhere, so spaces are dropped."""
+    last_step = record.text_before.decode("latin-1").rpartition("histeq ")[2]
+    return dict(_OPTION.findall(re.sub(r"HISTORY|\s", "", last_step)))
+
+
+def _gives_same_pixels(options: dict[str, str], source: str, output: str) -> bool:
+    settings = Settings(
+        parse_choice(options.get("method", "")),
+        strength=float(options.get("strength", 1)),
+        colour=options.get("color"),
+        window=parse_window(options.get("window", "auto")),
+        ignore=float(options["ignore"]) if "ignore" in options else None,
+    )
+    old = read_picture(output, settings)
+    saving = Saving(
+        quality=int(options["quality"]) if "quality" in options else None,
+        smaller="smaller" in options,
+        format=FORMATS[old.format],
+        depth=int(options["depth"]) if "depth" in options else None,
+    )
+    picture = read_picture(source, settings)
+    enhance(picture.frames, settings)
+    new = decode(b"".join(encode(picture, saving)))
+    return len(old.frames) == len(new.frames) and all(
+        np.array_equal(one.samples, other.samples, equal_nan=True)
+        for one, other in zip(old.frames, new.frames, strict=True)
+    )

@@ -1,0 +1,197 @@
+"""The record inside an output: how it was made, from what, and whether it has changed since.
+
+The record is one line of text. It lists the steps, and ends in digests of the input's content, a
+digest of the settings, and a checksum of the output file itself:
+
+    histeq 0.3.0 --method ghe [input 1f..., sample 2e...] [settings 3d..., check 4c...]
+
+Records of format 1 have no `input` part. Their settings digest covers the input's size instead.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import IO, NamedTuple
+
+from isal.isal_zlib import crc32
+
+from .. import __version__
+from .catalogue import Format
+from .fingerprint import Fingerprint, digest
+from .metadata import xmp
+from .metadata.ifd import BROKEN, Dialect
+from .picture import Encoded, Extra, Metadata
+
+_INPUT_PART = rb" \[input ([0-9a-f]{16}), sample ([0-9a-f]{8})\]"
+_CHECK_PART = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
+# FITS gives each part a HISTORY card of its own.
+_INPUT_PART_AT_END = re.compile(_INPUT_PART + rb"(?: +HISTORY )?\Z")
+_DIGESTS = re.compile(_INPUT_PART + b"|" + _CHECK_PART.pattern)
+_BLANK_CHECKSUM = b", check 00000000]"
+_RECORD_AS_COMMENT = re.compile(rb"\n?^(histeq [^\n]*\])$", re.M)
+_PNG_KEYWORD = b"histeq\0"
+
+_CHECKSUM_DIGITS = 8
+# The checksum leaves out its own digits, the closing bracket, and the eight bytes after that, where
+# PNG and FITS bring their own checksums up to date.
+_UNCHECKED_BYTES = _CHECKSUM_DIGITS + 1 + 8
+
+# Where a record is looked for. Most lie in the first block, and the rest near one end of the file
+# or among a TIFF's tags.
+_FIRST_BLOCK_BYTES = 1 << 12
+_END_BYTES = 1 << 18
+_TIFF_TAGS_BYTES = 1 << 26
+_LONGEST_STEP = 1024
+_READ_BYTES = 1 << 20
+
+
+class Provenance(NamedTuple):
+    """What the record of a new output is to say."""
+
+    options: str  # the settings, worded as on the command line
+    source: Fingerprint | None  # None if the input cannot be told again, as with a pipe
+    windows: str = ""  # what the options led to in this one picture
+    context: str = ""  # a digest of whatever else shaped the output: sidecars, and joint inputs
+
+    @property
+    def settings_digest(self) -> str:
+        return digest(f"{self.options} {self.context}".encode())
+
+
+class Record(NamedTuple):
+    """The record as it was found in an existing output."""
+
+    text_before: bytes  # the bytes that lead up to the settings digest; they hold the last step
+    source: Fingerprint | None  # None in format 1
+    settings_digest: str
+    checksum: int
+    checksum_offset: int
+
+
+def can_be_recorded(format: Format) -> bool:
+    return format.can_hold("xmp") or format.can_hold("comment")
+
+
+def remove_record(metadata: Metadata) -> list[bytes]:
+    """Take any earlier record out of the metadata, and return its steps without their digests."""
+    metadata.xmp, found = xmp.without_record(metadata.xmp)
+    found += _RECORD_AS_COMMENT.findall(metadata.comment)
+    metadata.comment = _RECORD_AS_COMMENT.sub(b"", metadata.comment)
+    for extra in list(metadata.extras):
+        if extra.key == b"tEXt" and extra.data.startswith(_PNG_KEYWORD):
+            metadata.extras.remove(extra)
+            found.append(extra.data.removeprefix(_PNG_KEYWORD))
+    return [_DIGESTS.sub(b"", each) for each in found]
+
+
+def add_record(
+    metadata: Metadata, format: Format, provenance: Provenance, earlier_steps: list[bytes]
+) -> None:
+    """Put the record where the format has room for it. Its checksum is still blank."""
+    text = _record_text(provenance, earlier_steps)
+    if format.codec == "png":
+        metadata.extras.insert(0, Extra("", b"tEXt", _PNG_KEYWORD + text))
+        return
+    packet = xmp.with_record(metadata.xmp, text)
+    comment = b"\n".join(filter(None, (metadata.comment, text)))
+    if format.can_hold("xmp") and len(packet) <= format.largest_block:
+        metadata.xmp = packet
+    elif format.can_hold("comment") and len(comment) <= format.largest_block:
+        metadata.comment = comment
+
+
+def _record_text(provenance: Provenance, earlier_steps: list[bytes]) -> bytes:
+    step = f"histeq {__version__} {provenance.options}{provenance.windows}"
+    steps = b"; then ".join([*earlier_steps, step.encode("ascii", "backslashreplace")])
+    source = provenance.source
+    input_part = f" [input {source.full}, sample {source.quick}]" if source else ""
+    digests = f"{input_part} [settings {provenance.settings_digest}".encode()
+    return steps.replace(b"\n", b" ") + digests + _BLANK_CHECKSUM
+
+
+def with_checksum(pieces: Encoded) -> Encoded:
+    """Return the file with its record's checksum filled in."""
+    for index in _from_both_ends(len(pieces)):  # the pixels in between are not worth searching
+        if found := re.search(re.escape(_BLANK_CHECKSUM), pieces[index]):
+            break
+    else:
+        return pieces
+    before, piece, after = pieces[:index], memoryview(pieces[index]), pieces[index + 1 :]
+    end = found.end() - len(b"]")
+    start = end - _CHECKSUM_DIGITS
+    checked_after = _without_first_bytes(_UNCHECKED_BYTES, [piece[start:], *after])
+    checksum = digest(*before, piece[:start], *checked_after).encode()
+
+    filled: Encoded = [piece[:start], checksum, piece[end:]]
+    if bytes(pieces[0][:4]) == b"\x89PNG" and len(piece) == found.end():
+        after[0] = bytes.fromhex(digest(b"tEXt", *filled))  # the chunk's own CRC
+    elif bytes(pieces[0][:6]) == b"SIMPLE":
+        filled[2:] = [b"]" + _fits_padding(checksum), piece[start + _UNCHECKED_BYTES :]]
+    return [*before, *filled, *after]
+
+
+def _from_both_ends(count: int) -> Iterator[int]:
+    """Yield the indices below ``count``: the last, the first, the last but one, and so on."""
+    for distance in range((count + 1) // 2):
+        yield count - 1 - distance
+        yield distance
+
+
+def _fits_padding(checksum: bytes) -> bytes:
+    """Return eight characters that keep a FITS header's own checksum true.
+
+    FITS sums the header in words of four bytes. That sum was taken with zeros for our digits and
+    tildes after the bracket, so each tilde gives up what a digit has gained. The bracket moves
+    them one place along in their words, which the rotation makes up for.
+    """
+    lowered = bytes(ord("~") - (digit - ord("0")) for digit in checksum)
+    return lowered[1:] + lowered[:1]
+
+
+def _without_first_bytes(count: int, pieces: Encoded) -> Encoded:
+    kept: Encoded = []
+    for piece in pieces:
+        kept.append(memoryview(piece)[count:])
+        count = max(count - len(piece), 0)
+    return kept
+
+
+def find_record(file: IO[bytes]) -> Record | None:
+    """Look for a record only where the codecs put one, so that `--update` stays cheap."""
+    for offset, block in _likely_blocks(file):
+        if found := _CHECK_PART.search(block):
+            position = offset + found.start()
+            text_start = file.seek(max(position - _LONGEST_STEP, 0))
+            text = file.read(position - text_start)
+            named = _INPUT_PART_AT_END.search(text)
+            source = Fingerprint(named[1].decode(), named[2].decode()) if named else None
+            checksum_offset = offset + found.start(2)
+            return Record(text, source, found[1].decode(), int(found[2], 16), checksum_offset)
+    return None
+
+
+def _likely_blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
+    """Yield the parts of the file that may hold a record, each after its offset."""
+    file.seek(0)
+    first_block = file.read(_FIRST_BLOCK_BYTES)
+    yield 0, first_block
+    size = file.seek(0, io.SEEK_END)
+    ranges = [(0, _END_BYTES), (max(size - _END_BYTES, 0), _END_BYTES)]
+    with suppress(*BROKEN):  # it is no TIFF
+        first_directory = Dialect.of(first_block).first(first_block)
+        ranges.insert(0, (min(first_directory, size), _TIFF_TAGS_BYTES))
+    for offset, length in ranges:
+        file.seek(offset)
+        yield offset, file.read(min(length, size - offset))
+
+
+def is_unchanged(file: IO[bytes], record: Record) -> bool:
+    """Tell whether the file is still, byte for byte, what histeq wrote."""
+    size = file.seek(0, io.SEEK_END)
+    offset, checksum = record.checksum_offset, 0
+    for start, stop in ((0, offset), (offset + _UNCHECKED_BYTES, size)):
+        file.seek(start)
+        for position in range(start, stop, _READ_BYTES):
+            checksum = crc32(file.read(min(stop - position, _READ_BYTES)), checksum)
+    return checksum == record.checksum
