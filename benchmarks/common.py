@@ -14,7 +14,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from histeq_cli.levels import Array
+from histeq_cli.image.levels import Array
 
 from .peers import QUALITY
 

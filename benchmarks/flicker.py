@@ -8,7 +8,7 @@ import subprocess
 
 import numpy as np
 
-from histeq_cli.levels import Array
+from histeq_cli.image.levels import Array
 
 from .common import HISTEQ, load, parser, photographs, print_table
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import tifffile
 
-from histeq_cli.levels import Array
+from histeq_cli.image.levels import Array
 
 from .common import HISTEQ, parser, photographs, print_table
 from .paths import deepened

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import histeq_cli
-from histeq_cli.levels import LEVELS, Array, to_lut
-from histeq_cli.methods.choice import parse_choice
+from histeq_cli.image.levels import LEVELS, Array, to_lut
+from histeq_cli.methods.spec import parse_spec
 
 from .common import load, parser, photographs, print_table
 
@@ -68,7 +68,7 @@ def with_noise(image: Array, random: np.random.Generator) -> Array:
 
 
 def means(images: Sequence[Array], label: str, keys: Sequence[str]) -> list[float]:
-    choice = parse_choice(label)
+    choice = parse_spec(label)
     scores = [
         histeq_cli.measure(image, histeq_cli.enhance(image, choice.name, **choice.params), keys)
         for image in images

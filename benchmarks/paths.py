@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from histeq_cli.levels import Array
+from histeq_cli.image.levels import Array
 
 from .common import HISTEQ, LARGE, PEERS, load, make_set, print_table, race
 

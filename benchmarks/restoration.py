@@ -10,7 +10,7 @@ import numpy as np
 import histeq_cli
 from fitting import sets
 from fitting.examples import exposed
-from histeq_cli.levels import LEVELS, Array, to_lut
+from histeq_cli.image.levels import LEVELS, Array, to_lut
 
 from .common import print_table
 

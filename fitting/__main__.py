@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from histeq_cli.levels import Array
-from histeq_cli.methods.auto import WEIGHTS
+from histeq_cli.image.levels import Array
+from histeq_cli.methods.fitted.auto import WEIGHTS
 
 from . import examples, sets
 from .examples import Example

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from histeq_cli.levels import LEVELS, Array
+from histeq_cli.image.levels import LEVELS, Array
 
 GRID = 5
 _TONES = LEVELS / 255

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from histeq_cli.levels import LEVELS, Array
-from histeq_cli.methods.auto import activations, read, rises
+from histeq_cli.image.levels import LEVELS, Array
+from histeq_cli.methods.fitted.auto import activations, read, rises
 
 from .examples import Example, with_passer_by
 

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from histeq_cli.batch.discovery import natural_key
-from histeq_cli.levels import Array
+from histeq_cli.image.levels import Array
 
 Part = Literal["fit", "validate", "report"]
 # Of every 20 photographs or runs of pairs.

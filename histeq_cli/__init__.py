@@ -7,7 +7,7 @@ TYPE_CHECKING = False  # the command should be ready for a signal before `typing
 if TYPE_CHECKING:
     from .api import Result, apply_curve, curve, enhance, enhance_file, histogram, measure
     from .errors import HisteqError, UsageError
-    from .levels import Curve, Histogram
+    from .image.levels import Curve, Histogram
     from .methods.declaration import Param, local_method, method
     from .methods.registry import method_names
     from .methods.steps import Part, equalize, mean_level, median_level, split
@@ -37,7 +37,14 @@ __all__ = [
     "split",
 ]
 
-_HOMES = ("errors", "levels", "methods.declaration", "methods.registry", "methods.steps", "api")
+_HOMES = (
+    "errors",
+    "image.levels",
+    "methods.declaration",
+    "methods.registry",
+    "methods.steps",
+    "api",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -16,9 +16,9 @@ from .batch.run import enhance_one
 from .comparison.scoring import score_pair
 from .errors import require
 from .formats.array import ArrayPicture
-from .formats.catalogue import Saving
-from .levels import Curve, Histogram, pool
-from .methods.choice import choose
+from .formats.options import EncodeOptions
+from .image.levels import Curve, Histogram, sum_histograms
+from .methods.spec import make_spec
 from .metrics.catalogue import DEFAULT_METRICS, FROM_HISTOGRAMS, OF_A_PAIR, parse_metrics
 from .tone import enhance as tone
 from .tone.channels import open_channels
@@ -88,7 +88,7 @@ def enhance_file(
     settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
     settings = _with_method(replace(settings, max_pixels=max_pixels), method, params, paths=True)
     destination = Destination.parse(os.fspath(dst), one_input=True)
-    saving = Saving(quality, strip, smaller, destination.format, depth)
+    saving = EncodeOptions(quality, strip, smaller, destination.format, depth)
     existing: Existing = "overwrite" if overwrite else "protect"
     job = Job(
         with_side_files(settings, mask_file),
@@ -113,7 +113,7 @@ def histogram(
     """Count the image's brightness into 256 bins. "linked" and "rgb" pool R, G and B."""
     settings = _settings(color, window, mask, ignore)
     channels = open_channels(_picture(image, settings, channel_axis).frames, settings)
-    return pool(channel.histogram for channel in channels)
+    return sum_histograms(channel.histogram for channel in channels)
 
 
 def curve(
@@ -187,7 +187,7 @@ def _with_method(
     settings: Settings, method: str, params: dict[str, Any], paths: bool = False
 ) -> Settings:
     """A parameter that names a picture may be given as the picture or as its histogram."""
-    settings = replace(settings, choice=choose(method, {}))
+    settings = replace(settings, choice=make_spec(method, {}))
     for name in settings.choice.method.picture_parameters:
         value: Any = params.get(name)
         if paths and isinstance(value, str | os.PathLike):
@@ -198,4 +198,4 @@ def _with_method(
             settings = replace(settings, onto=onto)
         elif value is not None:
             params[name] = _counts(value)
-    return replace(settings, choice=choose(method, params))
+    return replace(settings, choice=make_spec(method, params))

@@ -43,7 +43,7 @@ def explain(error: BaseException) -> str:
 
 
 @contextmanager
-def blame(option: str, path: str) -> Iterator[None]:
+def as_usage_error(option: str, path: str) -> Iterator[None]:
     """A file that an option names is part of the request, so a fault in it is wrong usage."""
     try:
         yield

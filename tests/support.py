@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from histeq_cli.formats.catalogue import FORMATS, Saving
+from histeq_cli.formats.catalogue import FORMATS
 from histeq_cli.formats.files import decode, encode
-from histeq_cli.methods.choice import parse_choice
+from histeq_cli.formats.options import EncodeOptions
+from histeq_cli.methods.spec import parse_spec
 from histeq_cli.tone.enhance import enhance
 from histeq_cli.tone.settings import Settings
 from tests import warm
@@ -92,8 +93,8 @@ def rewritten(data, to=None, method=None, **saving):
     """A file's bytes through the codecs, enhanced if a method is named, and what was lost."""
     picture = decode(data)
     if method:
-        enhance(picture.frames, Settings(parse_choice(method)))
-    output = b"".join(encode(picture, Saving(**saving, format=to and FORMATS[to])))
+        enhance(picture.frames, Settings(parse_spec(method)))
+    output = b"".join(encode(picture, EncodeOptions(**saving, format=to and FORMATS[to])))
     return output, " ".join(picture.losses)
 
 

@@ -10,19 +10,20 @@ import numpy as np
 import pytest
 import tifffile
 
-from histeq_cli import HisteqError, enhance_file, threads
+from histeq_cli import HisteqError, enhance_file
 from histeq_cli.batch import plan, update
 from histeq_cli.batch.destination import Destination
 from histeq_cli.batch.discovery import Source
 from histeq_cli.batch.executors.pool import Pool
 from histeq_cli.batch.job import Job
 from histeq_cli.curves.files import parse_curve
-from histeq_cli.formats.catalogue import Saving
 from histeq_cli.formats.files import decode
+from histeq_cli.formats.options import EncodeOptions
+from histeq_cli.runtime import threads
 from histeq_cli.tone.settings import Settings
 from tests.support import contents, files_in, histeq, photo, save
 
-JOB = Job(Settings(), Saving(), ())
+JOB = Job(Settings(), EncodeOptions(), ())
 
 
 def test_windows_expands_wildcards_in_paths_alone(album, monkeypatch):

@@ -12,8 +12,8 @@ from docs.generate import with_catalogue
 from histeq_cli.cli.options import COMMANDS
 from tests.support import EXAMPLES, ROOT, histeq
 
-FLOORS = dict.fromkeys(["curves", "formats", "methods", "metrics"], 1)
-FLOORS |= {"tone": 2, "comparison": 3, "batch": 4, "report": 4, "api": 5, "cli": 5}
+FLOORS = {"runtime": 0, "image": 1, "curves": 2, "methods": 2, "metrics": 2, "tone": 3}
+FLOORS |= {"formats": 3, "comparison": 4, "batch": 5, "report": 5, "api": 6, "cli": 6}
 
 
 def test_imports_run_downward_only():

@@ -42,7 +42,7 @@ def _server():
 
 
 def _serve():
-    import_module("histeq_cli.process").prepare_process()
+    import_module("histeq_cli.runtime.process").prepare_process()
     for name in _SLOW_TO_IMPORT:
         import_module(f"histeq_cli.{name}")
     for request in sys.stdin:

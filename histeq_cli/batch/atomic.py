@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from typing import IO, Literal
 
 from ..errors import HisteqError, explain
-from ..formats.picture import Encoded
-from ..process import on_stop
+from ..formats.buffers import Encoded
+from ..runtime.process import on_stop
 from . import backups
 
 Existing = Literal["protect", "back up", "overwrite", "skip"]
@@ -133,7 +133,7 @@ def _temporary_in(folder: str) -> str:
     return os.path.join(folder, f".histeq-{_HOST}-{os.getpid()}-{os.urandom(6).hex()}.tmp")
 
 
-def nearest_existing(folder: str) -> str:
+def nearest_existing_folder(folder: str) -> str:
     """This absolute folder, or the first above it that has been made."""
     while not os.path.isdir(folder):
         folder = os.path.dirname(folder)
@@ -142,7 +142,7 @@ def nearest_existing(folder: str) -> str:
 
 def ignores_case(folder: str) -> bool:
     """Whether the disk takes A for a. It is tried, as any system may have mounted either kind."""
-    folder = nearest_existing(os.path.abspath(folder))
+    folder = nearest_existing_folder(os.path.abspath(folder))
     trial = _temporary_in(folder)
     try:
         open(trial, "xb").close()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..formats.fingerprint import digest, full_digest
 from ..formats.metadata import gdal
 from ..formats.picture import Frame
-from ..text import folded
+from ..runtime.text import folded
 from . import backups
 from .atomic import Existing, atomic_file
 from .sidecars import Kind, Sidecar, SidecarFinder, world_extensions

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..formats.catalogue import Saving
 from ..formats.fingerprint import digest
-from ..levels import Window
+from ..formats.options import EncodeOptions
+from ..image.window import Window
 from ..tone.settings import Settings
 from ..tone.window import Percentiles
 
 
-def describe(settings: Settings, saving: Saving) -> str:
+def describe(settings: Settings, saving: EncodeOptions) -> str:
     saved_curve = bool(settings.curves) and not settings.shares_curves
     options = {
         "curve": _digest(settings.curves, *(w.samples for w in settings.windows if w))

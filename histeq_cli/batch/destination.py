@@ -7,8 +7,15 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..errors import UsageError, require
-from ..formats.catalogue import VIDEO, Format, extension_of, named_by, parse_extension, usual_output
-from .discovery import Source, identity
+from ..formats.catalogue import (
+    VIDEO,
+    Format,
+    extension_of,
+    forced_extension,
+    format_for_extension,
+    parse_extension,
+)
+from .discovery import Source, file_identity
 
 
 class Destination(NamedTuple):
@@ -24,7 +31,7 @@ class Destination(NamedTuple):
         extension = parse_extension(to) if to else None
         own, path = extension_of(path), _without_detours(path)
         require(path, "the destination is empty; name a folder, a file, or -")
-        names_a_file = os.path.basename(path) and (named_by(own) or (own and one_input))
+        names_a_file = os.path.basename(path) and (format_for_extension(own) or (own and one_input))
         if path != "-" and (os.path.isdir(path) or not names_a_file):
             if os.path.lexists(path.rstrip("/" + os.sep) or path) and not os.path.isdir(path):
                 raise UsageError(f"{path}: not a folder")
@@ -36,15 +43,15 @@ class Destination(NamedTuple):
         remedy = (
             VIDEO if own in (".mp4", ".mov", ".mkv", ".avi", ".webm") else "end a folder with /"
         )
-        require(named_by(own), f"{path}: histeq writes no '{own}' files; {remedy}")
+        require(format_for_extension(own), f"{path}: histeq writes no '{own}' files; {remedy}")
         require(one_input, f"{path}: several inputs need a folder to go to, not one file")
-        if extension and named_by(extension) != named_by(own):
+        if extension and format_for_extension(extension) != format_for_extension(own):
             raise UsageError(f"{path}: its extension contradicts --to {to}")
         return cls("file", path, own)
 
     @property
     def format(self) -> Format | None:
-        return named_by(self.extension or "")
+        return format_for_extension(self.extension or "")
 
     def output_for(self, source: Source) -> str:
         if self.kind == "in place":  # the picture is to change, not a link to it
@@ -52,7 +59,7 @@ class Destination(NamedTuple):
         if self.kind != "folder":
             return self.path
         name = _held_inside(source.path) if self.parents else source.name
-        if extension := self.extension or usual_output(name):
+        if extension := self.extension or forced_extension(name):
             stem, old = os.path.splitext(name)
             name = (name if old[1:].isdigit() else stem) + extension  # DICOM is often named 1.2.3
         return os.path.join(self.path, name)
@@ -78,5 +85,5 @@ def _without_detours(path: str) -> str:
 def protect(output: str, inputs: Iterable[str]) -> None:
     """For a side product, such as a plot, that must not land on anything that was read."""
     require(not os.path.isdir(output), f"{output}: this is a folder; name a file")
-    if (there := identity(os.path.realpath(output))) and there in map(identity, inputs):
+    if (there := file_identity(os.path.realpath(output))) and there in map(file_identity, inputs):
         raise UsageError(f"{output}: writing here would replace an input; choose another name")

@@ -15,12 +15,12 @@ from ..errors import explain
 from ..formats.catalogue import (
     SIGNATURE_BYTES,
     extension_of,
+    format_for_extension,
     has_image_content,
     has_image_name,
-    is_paperwork,
-    named_by,
+    is_non_image,
 )
-from ..text import folded
+from ..runtime.text import folded
 from .backups import BACKUP
 
 Identity = tuple[int, int]
@@ -90,7 +90,7 @@ def natural_key(path: str) -> str:
     return re.sub(r"[0-9]+", by_length, folded(path))
 
 
-def identity(path: str) -> Identity | None:
+def file_identity(path: str) -> Identity | None:
     """The same for one file however it is spelt or linked; None if there is no such file."""
     try:
         found = os.stat(path)
@@ -99,7 +99,7 @@ def identity(path: str) -> Identity | None:
     return found.st_dev, found.st_ino
 
 
-def anchored(path: str) -> str:
+def absolute_path(path: str) -> str:
     """A path that means the same in another working directory."""
     return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
 
@@ -151,10 +151,10 @@ def _expand(path: str, selection: Selection, avoid: str, alone: bool) -> Iterato
         kind = stat.S_IFREG  # it fails by name when it is read
     if kind == stat.S_IFDIR:
         # A link up to any of these would loop, or lead out into the neighbours.
-        above = {identity(str(parent)) for parent in Path(path).resolve().parents}
-        yield from _walk(path, "", selection, above | {identity(avoid)})
+        above = {file_identity(str(parent)) for parent in Path(path).resolve().parents}
+        yield from _walk(path, "", selection, above | {file_identity(avoid)})
     elif selection.wants(os.path.normpath(path)) and not BACKUP.fullmatch(path):
-        if kind == stat.S_IFREG and not alone and _is_paperwork(path):
+        if kind == stat.S_IFREG and not alone and _is_non_image(path):
             return
         # A pipe that nobody writes to would hold up the whole batch. The shell's own have a writer.
         readable = kind == stat.S_IFREG or alone or path.startswith("/dev/fd/")
@@ -164,7 +164,7 @@ def _expand(path: str, selection: Selection, avoid: str, alone: bool) -> Iterato
 def _walk(
     folder: str, prefix: str, selection: Selection, barred: set[Identity | None]
 ) -> Iterator[Source]:
-    barred = barred | {identity(folder)}
+    barred = barred | {file_identity(folder)}
     try:
         with os.scandir(folder) as listing:
             kinds = {entry.name: _kind(entry) for entry in listing}
@@ -176,7 +176,7 @@ def _walk(
             continue
         path, name = os.path.join(folder, base), prefix + base
         if kinds[base] == "folder":
-            if selection.enters(name) and identity(path) not in barred:
+            if selection.enters(name) and file_identity(path) not in barred:
                 yield from _walk(path, name + os.sep, selection, barred)
         elif kinds[base] == "file" and selection.wants(name) and _is_image(path):
             yield Source(path, len(path) - len(name))
@@ -194,15 +194,15 @@ def _kind(entry: os.DirEntry[str]) -> str:
 
 def _is_image(path: str) -> bool:
     if has_image_name(path):
-        return not _is_paperwork(path)
+        return not _is_non_image(path)
     return not path.lower().endswith(_LEFTOVERS + _SIDECARS) and has_image_content(_head(path))
 
 
-def _is_paperwork(path: str) -> bool:
+def _is_non_image(path: str) -> bool:
     """Whether it is a sidecar or a DICOM report, which a glob or a search would sweep up."""
-    format = named_by(extension_of(path))
+    format = format_for_extension(extension_of(path))
     may_be_dicom = format.name == "DICOM" if format else True
-    return path.lower().endswith(_SIDECARS) or (may_be_dicom and is_paperwork(_head(path)))
+    return path.lower().endswith(_SIDECARS) or (may_be_dicom and is_non_image(_head(path)))
 
 
 def _head(path: str) -> bytes:

@@ -5,13 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from .. import progress
 from ..errors import HisteqError
-from ..formats.catalogue import FORMATS, Saving
+from ..formats.buffers import Encoded
+from ..formats.catalogue import FORMATS
 from ..formats.files import encode
-from ..formats.picture import Encoded, Picture
+from ..formats.options import EncodeOptions
+from ..formats.picture import Picture
 from ..formats.provenance import Provenance
 from ..metrics.catalogue import score
+from ..runtime import progress
 from ..tone.enhance import enhance
 from ..tone.settings import Settings
 from . import replacing
@@ -26,7 +28,7 @@ from .task import Status, Task
 @dataclass(frozen=True)
 class Job:
     settings: Settings
-    saving: Saving
+    saving: EncodeOptions
     metrics: tuple[str, ...]
     existing: Existing = "protect"
     in_place: bool = False

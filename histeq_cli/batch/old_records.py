@@ -6,11 +6,12 @@ import re
 import numpy as np
 
 from ..errors import HisteqError
-from ..formats.catalogue import FORMATS, Saving
+from ..formats.catalogue import FORMATS
 from ..formats.files import decode, encode
 from ..formats.fingerprint import digest
+from ..formats.options import EncodeOptions
 from ..formats.provenance import Record
-from ..methods.choice import parse_choice
+from ..methods.spec import parse_spec
 from ..tone.enhance import enhance
 from ..tone.settings import Settings
 from ..tone.window import parse_window
@@ -53,14 +54,14 @@ def _options_in(record: Record) -> dict[str, str]:
 
 def _gives_same_pixels(options: dict[str, str], source: str, output: str) -> bool:
     settings = Settings(
-        parse_choice(options.get("method", "")),
+        parse_spec(options.get("method", "")),
         strength=float(options.get("strength", 1)),
         colour=options.get("color"),
         window=parse_window(options.get("window", "auto")),
         ignore=float(options["ignore"]) if "ignore" in options else None,
     )
     old = read_picture(output, settings)
-    saving = Saving(
+    saving = EncodeOptions(
         quality=int(options["quality"]) if "quality" in options else None,
         smaller="smaller" in options,
         format=FORMATS[old.format],

@@ -6,7 +6,7 @@ from typing import IO
 from unicodedata import normalize
 
 from ..errors import HisteqError
-from ..text import decode_text, with_home
+from ..runtime.text import decode_text, expand_home
 
 _LONGEST_LINE, _LONGEST_LIST = 1 << 17, 1 << 28
 
@@ -43,7 +43,7 @@ def _as_meant(line: str) -> str:
     readings = (
         line,
         bare,
-        with_home(bare),
+        expand_home(bare),
         normalize("NFC", bare),
         normalize("NFD", bare),
         western,

@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 
 from ..errors import UsageError, explain
-from ..levels import Array
-from ..text import folded
+from ..image.levels import Array
+from ..runtime.text import folded
 from .atomic import ignores_case, obstacle
 from .destination import Destination
 from .discovery import Source

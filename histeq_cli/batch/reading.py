@@ -8,17 +8,22 @@ from typing import cast
 
 import numpy as np
 
-from .. import scratch
-from ..arrays import by_strips, nearest
 from ..curves.files import read_curve
-from ..errors import HisteqError, blame, explain
+from ..errors import HisteqError, as_usage_error, explain
 from ..formats.catalogue import FORMATS, SIGNATURE_BYTES, identify, sniff
+from ..formats.errors import DamagedError
 from ..formats.files import check_start, decode
+from ..formats.limits import LARGEST_METADATA
 from ..formats.metadata import gdal
-from ..formats.picture import LARGEST_METADATA, DamagedError, Frame, Model, Picture
-from ..formats.samples import to_rgb, turn
-from ..levels import Array, Histogram, Window, pool
-from ..text import with_home
+from ..formats.picture import Frame, Picture
+from ..formats.samples import to_rgb
+from ..image.image import ColourModel
+from ..image.levels import Array, Histogram, sum_histograms
+from ..image.orientation import turn
+from ..image.strips import build_in_strips, resize_nearest
+from ..image.window import Window
+from ..runtime import scratch
+from ..runtime.text import expand_home
 from ..tone.channels import open_channels
 from ..tone.settings import Settings
 from .sidecars import MASK, STATISTICS
@@ -66,9 +71,9 @@ def _obey_sidecars(picture: Picture, path: str, settings: Settings) -> None:
         mask = read_companion(path + MASK, settings).frames[0]
         if mask.size != first.size:
             raise HisteqError(f"{path}{MASK} is of another size; move it away")
-        visible = by_strips(lambda rows: mask.samples[rows].max(axis=2) > 0, mask.samples)
+        visible = build_in_strips(lambda rows: mask.samples[rows].max(axis=2) > 0, mask.samples)
         for frame in picture.frames:
-            frame.visible = nearest(visible, frame.samples.shape[:2])
+            frame.valid_mask = resize_nearest(visible, frame.samples.shape[:2])
     if os.path.isfile(path + STATISTICS) and first.nodata is None and first.palette is None:
         with open(path + STATISTICS, "rb") as file:
             nodata = gdal.nodata_in(file.read(LARGEST_METADATA))
@@ -87,13 +92,13 @@ def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
     """With the mask read, and each parameter that names a picture turned into its histogram."""
     params, files = dict(settings.choice.params), list(settings.side_files)
     if mask is not None:
-        with blame("--mask", mask):
+        with as_usage_error("--mask", mask):
             settings = replace(settings, mask=_as_mask(read_picture(mask, settings)))
         files.append(mask)
     for name in settings.choice.method.picture_parameters:
         if isinstance(path := params.get(name), str):
-            path = with_home(path)
-            with blame(name, path):
+            path = expand_home(path)
+            with as_usage_error(name, path):
                 frames = read_picture(path, settings).frames
                 params[name], onto = as_reference(frames, settings.mode.name)
             settings = replace(settings, onto=onto)
@@ -102,7 +107,7 @@ def with_side_files(settings: Settings, mask: str | None = None) -> Settings:
 
 
 def with_saved_curve(settings: Settings, path: str) -> Settings:
-    with blame("--curve", path), open(path, "rb") as file:
+    with as_usage_error("--curve", path), open(path, "rb") as file:
         saved = read_curve(file)
         return replace(
             settings,
@@ -117,7 +122,7 @@ def with_saved_curve(settings: Settings, path: str) -> Settings:
 def as_reference(frames: list[Frame], colour: str) -> tuple[Histogram, Window | None]:
     """Its histogram, and the values that its levels stand for."""
     channels = open_channels(frames, Settings(colour=colour))
-    hist = pool(each.histogram for each in channels)
+    hist = sum_histograms(each.histogram for each in channels)
     if not hist.any():
         raise HisteqError("it has no tones to match")
     return hist, channels[0].window if len(channels) == 1 else None
@@ -126,11 +131,11 @@ def as_reference(frames: list[Frame], colour: str) -> tuple[Histogram, Window | 
 def _as_mask(picture: Picture) -> Array:
     """Upright, and true wherever the picture is neither black nor transparent."""
     frame = picture.frames[0]
-    if frame.model in (Model.CMYK, Model.LAB):
+    if frame.model in (ColourModel.CMYK, ColourModel.LAB):
         to_rgb(frame)
     # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.
-    black = frame.nominal.high / 2 if frame.storage.lossy else 0
-    counts = (frame.samples[..., : frame.model.width] > black).any(axis=2)
+    black = frame.nominal_range.high / 2 if frame.storage.lossy else 0
+    counts = (frame.samples[..., : frame.model.band_count] > black).any(axis=2)
     if frame.alpha is not None:
         counts &= frame.samples[..., frame.alpha] > 0
     return turn(np.asarray(counts), frame.orientation)

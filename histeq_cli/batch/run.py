@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, takewhile
 
-from ..curves.mapping import Mappings
 from ..curves.smoothing import smooth
+from ..curves.windowed import WindowedCurves
 from ..errors import HisteqError, explain, require
-from ..process import Cleanup
+from ..runtime.process import Cleanup
 from ..tone.notes import range_notes
 from . import atomic
 from .destination import Destination
-from .discovery import Source, anchored, natural_key
+from .discovery import Source, absolute_path, natural_key
 from .executors import Executor, Failure, Item, open_executor
 from .job import Job
 from .plan import Plan, make_plan
@@ -123,11 +123,11 @@ class Run:
 
     def _own_curves(
         self, tasks: Iterable[Task], executor: Executor
-    ) -> Iterator[tuple[Task, Mappings]]:
+    ) -> Iterator[tuple[Task, WindowedCurves]]:
         """A file that cannot be read has none, and fails again, by name, when its turn comes."""
         curves_of, told = partial(own_mappings, self.job.settings), False
         for block in _in_blocks(task for task in tasks if not task.failure):
-            found = list(executor.map(curves_of, (anchored(task.input) for task in block)))
+            found = list(executor.map(curves_of, (absolute_path(task.input) for task in block)))
             for task, result in zip(block, found, strict=True):
                 mappings = [] if isinstance(result, Failure) else result
                 notes = range_notes((each.window for each in mappings), self.job.settings)
@@ -152,12 +152,12 @@ def enhance_one(job: Job, path: str, destination: Destination) -> Task:
 def _anchored(task: Task) -> Task:
     """Return the task with paths that mean the same in a worker's working directory."""
     sidecars, old_sidecars = (
-        [each._replace(path=anchored(each.path)) for each in listed]
+        [each._replace(path=absolute_path(each.path)) for each in listed]
         for listed in (task.sidecars, task.old_sidecars)
     )
     return task._replace(
-        input=anchored(task.input),
-        output=anchored(task.output),
+        input=absolute_path(task.input),
+        output=absolute_path(task.output),
         sidecars=sidecars,
         old_sidecars=old_sidecars,
     )
@@ -172,6 +172,6 @@ def _must_be_shared(tasks: Plan) -> list[str]:
     """An input, and the nearest folder of its output that exists."""
     for task in tasks:
         if task.status == "planned":
-            folder = atomic.nearest_existing(os.path.dirname(anchored(task.output)))
-            return [anchored(task.input), folder]
+            folder = atomic.nearest_existing_folder(os.path.dirname(absolute_path(task.output)))
+            return [absolute_path(task.input), folder]
     return []

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..formats.catalogue import has_image_name
-from ..text import folded
+from ..runtime.text import folded
 
 MASK, STATISTICS = ".msk", ".aux.xml"
 

@@ -11,7 +11,8 @@ from ..errors import HisteqError
 from ..formats.catalogue import FORMATS
 from ..formats.codecs import pnm
 from ..formats.files import decode
-from ..formats.picture import Picture, PixelLimit
+from ..formats.limits import PixelLimit
+from ..formats.picture import Picture
 from ..metrics.catalogue import Means
 from . import replacing
 from .atomic import Output, atomic_file

@@ -7,14 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from ..curves.mapping import Mapping, Mappings
+from ..curves.windowed import WindowedCurve, WindowedCurves
 from ..formats.picture import Picture
-from ..levels import Histogram, Window
+from ..image.levels import Histogram
+from ..image.window import Window
 from ..tone.channels import open_channels, split_channels
 from ..tone.extent import Extent
 from ..tone.settings import Settings
 from ..tone.window import Percentiles, choose_window
-from .discovery import anchored
+from .discovery import absolute_path
 from .executors import Executor, Failure
 from .reading import read_picture
 
@@ -53,10 +54,12 @@ class Survey:
     failures: dict[str, Failure] = field(default_factory=dict)
     windows_differ: bool = False
 
-    def mappings(self, settings: Settings) -> Mappings:
+    def mappings(self, settings: Settings) -> WindowedCurves:
         """A window is a stretch, and strength 0 is to change nothing."""
         windows = (count.window if settings.strength else None for count in self.counts)
-        return list(map(Mapping, (settings.curve(count.hist) for count in self.counts), windows))
+        return list(
+            map(WindowedCurve, (settings.curve(count.hist) for count in self.counts), windows)
+        )
 
     def add(self, path: str, counts: list[Count] | Failure) -> None:
         if isinstance(counts, Failure):
@@ -79,7 +82,7 @@ def survey(
 
     def count_all(into: Survey, settings: Settings) -> Survey:
         sound = [path for path in paths if path not in into.failures]
-        counted = executor.map(partial(_count, settings), map(anchored, sound))
+        counted = executor.map(partial(_count, settings), map(absolute_path, sound))
         with progress(len(sound), "reading") as step:
             for path, counts in zip(sound, counted, strict=True):
                 into.add(path, counts)
@@ -103,8 +106,8 @@ def _count(settings: Settings, path: str) -> list[Count]:
     return [Count(c.extent(rule), c.window, c.histogram, c.declared_window) for c in channels]
 
 
-def own_mappings(settings: Settings, picture: Picture | str) -> Mappings:
+def own_mappings(settings: Settings, picture: Picture | str) -> WindowedCurves:
     """The curves that a picture, or the file at a path, would get by itself."""
     frames = (read_picture(picture, settings) if isinstance(picture, str) else picture).frames
     channels = open_channels(frames, settings)
-    return [Mapping(each.curve(settings), each.window) for each in channels]
+    return [WindowedCurve(each.curve(settings), each.window) for each in channels]

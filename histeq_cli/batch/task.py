@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ..curves.mapping import Mappings
+from ..curves.windowed import WindowedCurves
 from .executors import Failure
 from .sidecars import Sidecar
 
@@ -17,7 +17,7 @@ class Task(NamedTuple):
     inode: int = 0  # the input's, when it was planned
     sidecars: Sequence[Sidecar] = ()
     old_sidecars: Sequence[Sidecar] = ()  # those that lie under the output's name already
-    mappings: Mappings | None = None  # this frame's own, when a sequence is smoothed
+    mappings: WindowedCurves | None = None  # this frame's own, when a sequence is smoothed
     scores: Mapping[str, float] = {}
     notes: Sequence[str] = ()
     backup: str = ""  # what was added to the name of the file that was set aside for the output

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from ..formats.catalogue import extension_of, named_by
+from ..formats.catalogue import extension_of, format_for_extension
 from ..formats.fingerprint import digest, full_digest, quick_digest
 from ..formats.provenance import Record, can_be_recorded
 from . import old_records
@@ -70,7 +70,7 @@ def digest_of_selection(tasks: Iterable[Task], job: Job, update: bool) -> str:
 
 
 def takes_a_record(path: str) -> bool:
-    format = named_by(extension_of(path))
+    format = format_for_extension(extension_of(path))
     return format is None or can_be_recorded(format)
 
 

@@ -7,8 +7,8 @@ from ..batch.backups import BACKUP
 from ..batch.discovery import Selection, Source, find_sources, leaves_out_subfolders
 from ..batch.path_lists import read_path_list
 from ..batch.reading import with_side_files
-from ..errors import UsageError, blame, require
-from ..methods.choice import Choice, parse_choice
+from ..errors import UsageError, as_usage_error, require
+from ..methods.spec import MethodSpec, parse_spec
 from ..metrics.catalogue import parse_metrics
 from ..tone.settings import Settings
 from ..tone.window import parse_window
@@ -35,10 +35,10 @@ def read_settings(options: Enhance | Compare | Curve | Metrics) -> Settings:
     return with_side_files(settings, options.mask)
 
 
-def _one_method(options: object) -> Choice:
+def _one_method(options: object) -> MethodSpec:
     if isinstance(options, Enhance | Curve):
-        return parse_choice(options.method or "bhepl", options.param or ())
-    return parse_choice("bhepl")
+        return parse_spec(options.method or "bhepl", options.param or ())
+    return parse_spec("bhepl")
 
 
 def selection_of(options: Inputs) -> Selection:
@@ -60,7 +60,7 @@ def read_sources(
     require(name or not options.null, "-0 goes with --files-from")
     if name:
         with (
-            blame("--files-from", name),
+            as_usage_error("--files-from", name),
             open(0 if name == "-" else name, "rb", closefd=name != "-") as file,
         ):
             listed = read_path_list(file, options.null)

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import partial
 
 from ..batch.destination import protect
-from ..batch.discovery import anchored
+from ..batch.discovery import absolute_path
 from ..batch.evaluation import compare_file
 from ..batch.executors import open_executor
 from ..batch.reading import with_side_files
 from ..errors import require
 from ..formats.catalogue import extension_of
-from ..methods.choice import parse_choices
 from ..methods.registry import plugin_problems
+from ..methods.spec import parse_specs
 from ..metrics.catalogue import DEFAULT_METRICS, METRICS
 from . import console
 from .arguments import choose_metrics, read_settings, read_sources, usable
@@ -23,7 +23,7 @@ _VARIED = "auto,ls,ghe,bbhe,bhepl,qhelc,ahea,agcwd,clahe"
 
 def run(options: Compare) -> int:
     sheet, report, base = options.sheet, options.report, read_settings(options)
-    choices = parse_choices(options.methods or [_VARIED], options.param or ())
+    choices = parse_specs(options.methods or [_VARIED], options.param or ())
     rivals = [with_side_files(replace(base, choice=choice)) for choice in choices]
     keys, sort = choose_metrics(options, DEFAULT_METRICS, METRICS)
     if {"ambe", "psnr"} & set(keys) and not {"sd_gain", "cr"} & set(keys):
@@ -42,8 +42,8 @@ def run(options: Compare) -> int:
     board = Scoreboard(keys, sort, options.per_image, None if options.quiet else options.format)
     pictured = sample(len(files), for_report=bool(report)) if sheet or report else set()
     job = partial(compare_file, base, rivals, (*keys, "ambe", "contrast"))
-    items = ((anchored(path), index in pictured) for index, path in enumerate(files))
-    shared = [anchored(path) for path in files[:1]]
+    items = ((absolute_path(path), index in pictured) for index, path in enumerate(files))
+    shared = [absolute_path(path) for path in files[:1]]
     with (
         open_executor(files, options.jobs, options.scheduler, shared) as executor,
         console.progress(len(files), "comparing") as step,

@@ -7,7 +7,7 @@ from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
 from ..comparison.trial import Trial
 from ..errors import HisteqError
-from ..methods.choice import Choice
+from ..methods.spec import MethodSpec
 from ..metrics.catalogue import Means, Scores
 from ..report.escaping import for_shell
 from ..report.rows import Column, best_first, mark_best, metric_columns
@@ -88,7 +88,7 @@ class Scoreboard:
         products.save_drawing(path, contact_sheet(title, trials, metric_columns(self.keys)), [name])
 
     def write_report(
-        self, path: str, choices: Sequence[Choice], command: Callable[[str, str], str]
+        self, path: str, choices: Sequence[MethodSpec], command: Callable[[str, str], str]
     ) -> None:
         from ..report.page import html_report
 

@@ -6,8 +6,8 @@ import typer
 
 from ..errors import UsageError
 from ..formats.catalogue import FORMATS
-from ..methods.choice import parse_choices
 from ..methods.registry import all_methods
+from ..methods.spec import parse_specs
 from ..metrics.catalogue import METRICS
 
 Offers = Iterator[tuple[str, str]]
@@ -50,7 +50,7 @@ def _after_comma(incomplete: str, choices: dict[str, str]) -> Offers:
 
 def _parameters_of(methods: list[str]) -> dict[str, str]:
     try:
-        chosen = parse_choices(methods)
+        chosen = parse_specs(methods)
     except UsageError:
         return {}
     return {

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-from .. import progress as within_a_file
-from ..process import on_stop
 from ..report.escaping import printable
+from ..runtime import progress as within_a_file
+from ..runtime.process import on_stop
 
 _results: TextIO = sys.stdout
 _quiet = False

@@ -38,7 +38,7 @@ def run(options: Curve) -> int:
         from ..report.plot import curve_plot
 
         curves = [mapping.curve for mapping in saved.mappings]
-        change = Change.pooled(map(Change.through, (each.hist for each in found.counts), curves))
+        change = Change.pooled(map(Change.from_curve, (each.hist for each in found.counts), curves))
         counted = [path for path in files if path not in found.failures]
         subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
         title = f"{subject}: {settings.choice.label}"

@@ -5,14 +5,14 @@ from contextlib import closing
 
 from ..batch.atomic import Existing
 from ..batch.destination import Destination, protect
-from ..batch.discovery import identity
+from ..batch.discovery import file_identity
 from ..batch.job import Job
 from ..batch.reading import with_saved_curve
 from ..batch.run import Run
 from ..batch.stream import enhance_stream
 from ..batch.task import Task
 from ..errors import require
-from ..formats.catalogue import Saving
+from ..formats.options import EncodeOptions
 from . import console, hints
 from .arguments import read_settings, read_sources, require_one_of
 from .enhance_output import Summary
@@ -31,7 +31,7 @@ def run(options: Enhance) -> int:
         options.dry_run,
         destination,
     )
-    saving = Saving(
+    saving = EncodeOptions(
         options.quality, options.strip, options.smaller, destination.format, options.depth
     )
     run = Run(
@@ -103,7 +103,8 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
         # Someone who also names an output folder does not expect the inputs to change.
         if len(paths) > 1 and not os.path.isfile(paths[-1]):
             require(
-                os.path.isdir(paths[-1]) and identity(paths[-1]) in map(identity, paths[:-1]),
+                os.path.isdir(paths[-1])
+                and file_identity(paths[-1]) in map(file_identity, paths[:-1]),
                 f"{paths[-1]}: --in-place takes no DST; give a folder of inputs its own run",
             )
         return paths, Destination("in place")

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 
 from ..errors import require
-from ..formats.catalogue import extension_of, named_by
+from ..formats.catalogue import extension_of, format_for_extension
 from ..methods.registry import method_names
 
 
@@ -14,7 +14,7 @@ def for_typer_error(message: str, arguments: Sequence[str]) -> str | None:
     if message.startswith("No such command") and any(map(os.path.exists, arguments)):
         return f"the command comes first, as in: {shlex.join(['histeq', 'enhance', *arguments])}"
     asked = re.search(r"'--format': '\.?(\w+)'", message)
-    if asked and named_by(f".{asked[1].lower()}"):
+    if asked and format_for_extension(f".{asked[1].lower()}"):
         return f"--format is for the table of results; enhance converts with --to {asked[1]}"
     if "extra argument" in message and arguments[0] == "metrics":
         return (

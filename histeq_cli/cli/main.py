@@ -3,7 +3,7 @@
 import os
 import sys
 
-from ..process import prepare_process, stop, stop_on_signals
+from ..runtime.process import prepare_process, stop, stop_on_signals
 
 _CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
 

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from ..metrics.catalogue import METRICS
 from ..report.tables import TableFormat
-from ..text import with_home
+from ..runtime.text import expand_home
 from ..tone.colour import MODES
 from . import completion
 
@@ -15,7 +15,7 @@ ColourName = Literal[*MODES]  # type: ignore[valid-type]
 
 # Help shows an argument's type by its parser's name.
 def path(text: str) -> str:
-    return with_home(text)
+    return expand_home(text)
 
 
 def word(text: str) -> str:

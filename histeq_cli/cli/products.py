@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from ..batch import replacing
 from ..batch.atomic import atomic_file
 from ..batch.carrying import clear_sidecars
-from ..formats.catalogue import Saving
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
+from ..formats.options import EncodeOptions
 from ..formats.picture import Frame, Picture
 from ..formats.provenance import Provenance
-from ..levels import Array
+from ..image.levels import Array
 from . import console
 
 
@@ -25,7 +25,7 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
     source = replacing.Input(_fingerprint_of(inputs))
     picture = Picture([Frame.of(pixels)], "PNG")
     with atomic_file(path, "protect") as output:
-        output.write(encode(picture, Saving(), Provenance("drawing", source.fingerprint)))
+        output.write(encode(picture, EncodeOptions(), Provenance("drawing", source.fingerprint)))
         output.needs_backup = replacing.needs_backup(path, source)
         sidecars = clear_sidecars(path, same_picture=False)
     for note in sidecars.notes:

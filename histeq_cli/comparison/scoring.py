@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import nearest
 from ..errors import HisteqError
 from ..formats.picture import Frame
-from ..levels import Array
+from ..image.levels import Array
+from ..image.strips import resize_nearest
 from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
 from ..metrics.histogram import Change
@@ -47,7 +47,7 @@ def pair_scores(
     before: list[Channel], after: list[Channel], keys: Sequence[str]
 ) -> tuple[Change, list[Scores]]:
     pairs = list(_paired_layers(before, after))
-    change = Change.pooled(spatial.change_between(a.plane, b.plane, a.counted) for a, b in pairs)
+    change = Change.pooled(spatial.change_between(a.plane, b.plane, a.valid_mask) for a, b in pairs)
     return change, [each for old, new in pairs for each in plane_scores(old, new.plane, keys)]
 
 
@@ -69,7 +69,7 @@ def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> list[Scores]:
     """Linked colour has a plane for each of R, G and B."""
     planes = (np.atleast_3d(each).transpose(2, 0, 1) for each in (layer.plane, new))
     return [
-        {key: ON_PLANES[key](before, after, layer.counted) for key in keys if key in ON_PLANES}
+        {key: ON_PLANES[key](before, after, layer.valid_mask) for key in keys if key in ON_PLANES}
         for before, after in zip(*planes, strict=True)
     ]
 
@@ -77,17 +77,20 @@ def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> list[Scores]:
 def order_scores(before: list[Channel], after: list[Channel], keys: Sequence[str]) -> list[Scores]:
     """The lightness order error, if it is asked for."""
     return [
-        {"loe": spatial.loe(*(_lightness(layer, old.counted) for layer in (old, new)))}
+        {"loe": spatial.loe(*(_lightness(layer, old.valid_mask) for layer in (old, new)))}
         for old, new in (_paired_layers(before, after) if "loe" in keys else ())
     ]
 
 
-def _lightness(layer: Layer, counted: Array | None) -> Array:
+def _lightness(layer: Layer, valid_mask: Array | None) -> Array:
     """Of the counted pixels in a small sample."""
     size, mode = spatial.loe_size(layer.pixels.shape), GREY if layer.mode is GREY else VALUE
-    sample = replace(layer.frame, samples=nearest(layer.frame.samples, size))
+    sample = replace(
+        layer.frame,
+        image=replace(layer.frame.image, samples=resize_nearest(layer.frame.samples, size)),
+    )
     plane = open_layer(sample, layer.samples, mode, None, (), layer.window).plane
-    return plane if counted is None else plane[nearest(counted, size)]
+    return plane if valid_mask is None else plane[resize_nearest(valid_mask, size)]
 
 
 def gather(change: Change, measured: list[Scores], keys: Sequence[str]) -> Scores:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..formats.picture import Frame
-from ..levels import LEVELS, Array, Curve, Histogram
+from ..image.levels import LEVELS, Array, Curve, Histogram
 from ..metrics.catalogue import Scores
 from ..metrics.histogram import Change
 from ..tone.channels import Channel, open_channels, split_channels
@@ -110,5 +110,5 @@ class Subject:
 
     def _curve_shows_it(self, trial: Trial) -> bool:
         layers = self.channels[0].layers
-        whole = all(layer.counted is None and layer.frame.is_photographic for layer in layers)
+        whole = all(layer.valid_mask is None and layer.frame.is_grey_or_rgb for layer in layers)
         return whole and len(trial.curves) == 1 and trial.colour in (LUMA.name, LINKED.name)

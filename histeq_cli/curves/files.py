@@ -10,9 +10,10 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from ..errors import HisteqError
-from ..levels import LEVELS, Window, settle
-from ..text import decode_text
-from .mapping import Mapping, Mappings
+from ..image.levels import LEVELS, snap_to_grid
+from ..image.window import Window
+from ..runtime.text import decode_text
+from .windowed import WindowedCurve, WindowedCurves
 
 _COLUMNS = ("level", "value", "channel", "sample", "color", "spacing", "result")
 _MOST_BYTES, _MOST_LINES = 8 << 20, 200_000
@@ -20,7 +21,7 @@ _LINE_END = re.compile(r"\r\n?|[\n\v\f\x1c-\x1e\x85\u2028\u2029]")
 
 
 class SavedCurve(NamedTuple):
-    mappings: Mappings
+    mappings: WindowedCurves
     colour: str = "luma"
     onto: Window | None = None
 
@@ -105,7 +106,7 @@ def _window(cells: list[tuple[int, str]], uneven: bool) -> Window | None:
         return None
     if values[0] >= values[-1] or (uneven and (len(values) != 256 or np.diff(values).min() < 0)):
         raise HisteqError("its samples must rise from level 0 to level 255")
-    return Window.through(values) if uneven else Window(*values.tolist())
+    return Window.from_knots(values) if uneven else Window(*values.tolist())
 
 
 def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
@@ -152,12 +153,14 @@ def _parse_csv(text: str) -> SavedCurve:
                 f"it needs one row for each level from 0 to 255, and has {len(levels)}"
             )
         rows = [levels[level] for level in range(256)]
-        curve = settle(np.array([_read(row.get("value", ""), line, 0, 255) for line, row in rows]))
+        curve = snap_to_grid(
+            np.array([_read(row.get("value", ""), line, 0, 255) for line, row in rows])
+        )
         samples, results = (
             [(n, row.get(key, "")) for n, row in rows] for key in ("sample", "result")
         )
         uneven = rows[0][1].get("spacing", "").lower() == "uneven"
-        mappings.append(Mapping(curve, _window(samples, uneven)))
+        mappings.append(WindowedCurve(curve, _window(samples, uneven)))
     colour = records[0][1].get("color", "").lower() or "luma"
     return SavedCurve(mappings, colour, _window(results, True) if "spacing" in rows[0][1] else None)
 
@@ -193,7 +196,7 @@ def _parse_cube(text: str) -> SavedCurve:
 
     levels = np.linspace(0, 255, len(rows))
     mappings = [
-        Mapping(settle(np.interp(LEVELS, levels, column)), window(f"window{channel}"))
+        WindowedCurve(snap_to_grid(np.interp(LEVELS, levels, column)), window(f"window{channel}"))
         for channel, column in enumerate(columns if apart else columns[:1])
     ]
     # Other programs mean their tables for R, G and B one by one.

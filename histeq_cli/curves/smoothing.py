@@ -7,20 +7,23 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..levels import Window, settle
-from .mapping import Mapping, Mappings
+from ..image.levels import snap_to_grid
+from ..image.window import Window
+from .windowed import WindowedCurve, WindowedCurves
 
 Item = TypeVar("Item")
 
 
-def smooth(frames: Iterable[tuple[Item, Mappings]], span: int) -> Iterator[tuple[Item, Mappings]]:
+def smooth(
+    frames: Iterable[tuple[Item, WindowedCurves]], span: int
+) -> Iterator[tuple[Item, WindowedCurves]]:
     """Replace each frame's curves by their mean over the ``span`` frames centred on it.
 
     A frame comes out as soon as the last of its neighbours has gone in.
     """
     ahead = (span - 1) // 2
-    waiting: deque[tuple[Item, Mappings]] = deque()
-    nearby: deque[Mappings] = deque(maxlen=span)
+    waiting: deque[tuple[Item, WindowedCurves]] = deque()
+    nearby: deque[WindowedCurves] = deque(maxlen=span)
     for frame in chain(frames, repeat(None, ahead)):
         nearby.append(frame[1] if frame else [])
         if frame:
@@ -31,11 +34,13 @@ def smooth(frames: Iterable[tuple[Item, Mappings]], span: int) -> Iterator[tuple
             yield item, [_mean(own[n], [other[n] for other in alike]) for n in range(len(own))]
 
 
-def _mean(own: Mapping, neighbours: list[Mapping]) -> Mapping:
+def _mean(own: WindowedCurve, neighbours: list[WindowedCurve]) -> WindowedCurve:
     alike = [each for each in neighbours if (each.window is None) == (own.window is None)]
-    curve = settle(np.mean([each.curve for each in alike], axis=0))
+    curve = snap_to_grid(np.mean([each.curve for each in alike], axis=0))
     windows = [each.window for each in alike if each.window]
     if any(window.knots for window in windows):
-        return Mapping(curve, Window.through(np.mean([each.samples for each in windows], axis=0)))
+        return WindowedCurve(
+            curve, Window.from_knots(np.mean([each.samples for each in windows], axis=0))
+        )
     ends = [window.ends for window in windows]
-    return Mapping(curve, Window(*np.mean(ends, axis=0).tolist()) if ends else None)
+    return WindowedCurve(curve, Window(*np.mean(ends, axis=0).tolist()) if ends else None)

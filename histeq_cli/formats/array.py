@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import require
-from ..levels import Array
+from ..image.levels import Array
 from .picture import Frame
 
 
@@ -38,7 +38,7 @@ class ArrayPicture:
             Frame.of(
                 np.ascontiguousarray(stack[place]),
                 channel=place[3].start or 0,
-                visible=None if shown is None else shown[place].all(axis=2),
+                valid_mask=None if shown is None else shown[place].all(axis=2),
             )
             for place in self._places
         ]

@@ -3,7 +3,8 @@
 import struct
 from collections.abc import Iterator
 
-from .picture import Bytes, DamagedError
+from .buffers import Bytes
+from .errors import DamagedError
 
 
 def boxes(data: Bytes) -> Iterator[tuple[bytes, memoryview]]:

@@ -2,11 +2,10 @@
 
 import os
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..errors import HisteqError, require, unknown
-from .picture import Model, Storage
+from ..image.image import ColourModel
 
 SIGNATURE_BYTES = 256
 
@@ -20,7 +19,7 @@ class Format(NamedTuple):
     # orientation, where viewers heed that EXIF tag.
     holds: str
     depths: tuple[int, ...] = (8,)  # of unsigned samples; none means floats only
-    models: tuple[Model, ...] = (Model.GREY, Model.RGB)
+    models: tuple[ColourModel, ...] = (ColourModel.GREY, ColourModel.RGB)
     largest_side: int = 2**31 - 1
     largest_block: int = 2**31 - 1  # of EXIF, XMP, IPTC or a comment
     largest_profile: int = 2**31 - 1
@@ -35,30 +34,9 @@ class Format(NamedTuple):
         require(bits in self.depths, f"{self.name} cannot hold --depth {bits}; use --to tif")
 
 
-@dataclass(frozen=True)
-class Saving:
-    """What the user asked of the output file."""
-
-    quality: int | None = None
-    strip: bool = False
-    smaller: bool = False
-    format: Format | None = None  # by default, the input's
-    depth: int | None = None
-
-    def __post_init__(self) -> None:
-        require(self.quality is None or 1 <= self.quality <= 100, "--quality must be in 1..100")
-        require(self.depth in (None, 8, 16), "--depth must be 8 or 16")
-        if self.depth and self.format:
-            self.format.require_depth(self.depth)
-
-    def lossy_quality(self, storage: Storage, default: int) -> int | None:
-        """The quality for a format that can go either way, or None to lose nothing."""
-        return self.quality or ((storage.quality or default) if storage.lossy else None)
-
-
 _RAW = """.3fr .arw .cr2 .cr3 .crw .dng .erf .iiq .kdc .mrw .nef .nrw .orf .pef .raf .raw .rw2
 .rwl .sr2 .srf .srw .x3f"""
-_WITH_BILEVEL = (Model.BILEVEL, Model.GREY, Model.RGB)
+_WITH_BILEVEL = (ColourModel.BILEVEL, ColourModel.GREY, ColourModel.RGB)
 
 # fmt: off
 FORMATS = {each.name: each for each in (
@@ -72,16 +50,16 @@ FORMATS = {each.name: each for each in (
            written_as=".tif"),
     Format("JPEG", "jpeg", (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"), rb"\xff\xd8\xff",
            "exif orientation icc xmp iptc comment dpi",
-           models=(Model.GREY, Model.RGB, Model.CMYK), largest_side=65500, largest_block=65500,
+           models=(ColourModel.GREY, ColourModel.RGB, ColourModel.CMYK), largest_side=65500, largest_block=65500,
            largest_profile=255 * 65500, always_compressed=True),
     Format("PNG", "png", (".png", ".apng"), rb"\x89PNG\r\n\x1a\n",
            "alpha animation exif orientation icc cicp xmp comment dpi", (8, 16), _WITH_BILEVEL,
            always_compressed=True),
     Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"), rb"II[*+]\0|MM\0[*+]",
            "alpha pages floats nodata exif orientation icc xmp iptc comment dpi geo",
-           (8, 16, 32), tuple(Model)),
+           (8, 16, 32), tuple(ColourModel)),
     Format("WebP", "webp", (".webp",), rb"RIFF....WEBP",
-           "alpha animation exif orientation icc xmp", models=(Model.RGB,), largest_side=16383,
+           "alpha animation exif orientation icc xmp", models=(ColourModel.RGB,), largest_side=16383,
            always_compressed=True),
     Format("AVIF", "avif", (".avif",), rb"\0\0\0.ftyp(?:avi[fs]|m[is]f1(?:....){1,8}avi[fs])",
            "alpha animation exif orientation icc cicp xmp", (8, 10, 12), animation_depths=(8,),
@@ -140,12 +118,12 @@ def extension_of(path: str) -> str:
     return os.path.splitext(path)[1].lower()
 
 
-def named_by(extension: str) -> Format | None:
+def format_for_extension(extension: str) -> Format | None:
     """The format that an output of this name is written in."""
     return _WRITTEN.get(extension)
 
 
-def usual_output(path: str) -> str | None:
+def forced_extension(path: str) -> str | None:
     """The extension that this input's output takes, if it cannot keep its own."""
     found = _BY_EXTENSION.get(extension_of(path))
     return (found and found.written_as) or None
@@ -170,10 +148,10 @@ def has_image_name(path: str) -> bool:
 
 
 def has_image_content(head: bytes) -> bool:
-    return sniff(head) is not None and not is_paperwork(head)
+    return sniff(head) is not None and not is_non_image(head)
 
 
-def is_paperwork(head: bytes) -> bool:
+def is_non_image(head: bytes) -> bool:
     return head[128:132] == b"DICM" and bool(_DICOM_PAPERWORK.search(head, 132))
 
 
@@ -184,7 +162,7 @@ def identify(data: bytes, name: str) -> Format:
     if remedy := _REFUSED.get(extension_of(name)):
         raise HisteqError(remedy)
     found = sniff(data[:SIGNATURE_BYTES])
-    if usual_output(name) and (found is None or found.name == "TIFF"):
+    if forced_extension(name) and (found is None or found.name == "TIFF"):
         return FORMATS["camera raw"]
     if found:
         return found

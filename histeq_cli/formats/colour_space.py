@@ -9,13 +9,15 @@ from contextlib import suppress
 import imagecodecs
 import numpy as np
 
-from ..arrays import strips
-from ..levels import Array
+from ..image.image import ColourModel
+from ..image.levels import Array
+from ..image.strips import strips
 from .depth import rescale
 from .metadata import exif
 from .metadata.cicp import HLG, PQ, PRIMARIES, SRGB, is_hdr
-from .metadata.ifd import BROKEN
-from .picture import Frame, Metadata, Model
+from .metadata.container import Metadata
+from .metadata.ifd import PARSE_ERRORS
+from .picture import Frame
 
 _ADOBE_RGB = (0.3127, 0.329, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06), 563 / 256
 _GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}  # by transfer code; browsers show the others as sRGB
@@ -26,10 +28,10 @@ def restate_as_profile(frame: Frame) -> None:
     primaries, gamma = _declared(frame.metadata)
     # A gamma of 2.2 is how older programs said sRGB.
     gamma = None if gamma and abs(gamma - 2.2) < 0.05 and _is_srgb(primaries) else gamma
-    grey = frame.model is Model.GREY
+    grey = frame.model is ColourModel.GREY
     if (
         frame.metadata.icc
-        or not frame.is_photographic
+        or not frame.is_grey_or_rgb
         or (not gamma and (grey or _is_srgb(primaries)))
     ):
         return
@@ -54,7 +56,7 @@ def _declared(metadata: Metadata) -> tuple[tuple[float, ...], float | None]:
     extras = {extra.key: extra.data for extra in metadata.extras}
     if metadata.cicp:
         return PRIMARIES.get(metadata.cicp[0], SRGB), _GAMMAS.get(metadata.cicp[1])
-    with suppress(*BROKEN):
+    with suppress(*PARSE_ERRORS):
         if b"sRGB" not in extras and extras.keys() & {b"gAMA", b"cHRM"}:  # PNG's chunks
             corners = np.frombuffer(extras.get(b"cHRM", b""), ">u4") / 1e5
             gamma = 1e5 / int.from_bytes(extras[b"gAMA"]) if b"gAMA" in extras else None
@@ -65,13 +67,13 @@ def _declared(metadata: Metadata) -> tuple[tuple[float, ...], float | None]:
 def to_srgb(frame: Frame) -> bool:
     """Drop the ICC profile, applying it first to grey or RGB. Returns whether it could."""
     profile, frame.metadata.icc = frame.metadata.icc, b""
-    if not frame.is_photographic or frame.samples.dtype.kind != "u" or frame.bits > 16:
+    if not frame.is_grey_or_rgb or frame.samples.dtype.kind != "u" or frame.bits > 16:
         return False
     rescale(frame, 8 * frame.samples.itemsize)
-    colour = frame.samples[..., : frame.model.width]
+    colour = frame.samples[..., : frame.model.band_count]
     rgb = through_profile(colour, profile)
     if rgb is not None:
-        colour[...] = rgb if frame.model is Model.RGB else rgb[..., 1:2]
+        colour[...] = rgb if frame.model is ColourModel.RGB else rgb[..., 1:2]
     return rgb is not None
 
 
@@ -97,10 +99,10 @@ def tone_map(frame: Frame) -> bool:
     """
     if not (frame.metadata.cicp and is_hdr(frame.metadata.cicp)):
         return False
-    (primaries, transfer), peak = frame.metadata.cicp, frame.nominal.high
+    (primaries, transfer), peak = frame.metadata.cicp, frame.nominal_range.high
     to_srgb_light = np.linalg.solve(_to_xyz(SRGB), _to_xyz(PRIMARIES.get(primaries, SRGB)))
     for rows in strips(frame.samples):
-        colour = frame.samples[rows, :, : frame.model.width]
+        colour = frame.samples[rows, :, : frame.model.band_count]
         light = {PQ: _from_pq, HLG: _from_hlg}[transfer](colour / peak) / _REFERENCE_WHITE
         light = (light @ to_srgb_light.T).clip(0) if colour.shape[2] == 3 else light
         strongest, knee = light.max(axis=2, keepdims=True), 0.7

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import HisteqError
+from ..image.image import ColourModel
+from ..image.orientation import turn
 from .catalogue import Format
 from .colour_space import restate_as_profile, to_srgb, tone_map
 from .depth import apply_window, fit_depth
 from .metadata import cicp, exif, xmp
-from .picture import Frame, Metadata, Model, Picture
-from .samples import drop_spare_samples, flatten, to_rgb, turn
+from .metadata.container import Metadata
+from .picture import Frame, Picture
+from .samples import drop_spare_samples, flatten, to_rgb
 
 _BLOCKS = {"exif": "EXIF", "xmp": "XMP", "iptc": "IPTC", "comment": "the comment"}
 _BLOCKS["geo"] = "georeferencing (GeoTIFF tags)"
@@ -36,8 +39,9 @@ def make_upright(frame: Frame) -> None:
     if orientation == 1:
         return
     frame.samples = turn(frame.samples, orientation)
-    frame.indices = None if frame.indices is None else turn(frame.indices, orientation)
-    frame.visible = None if frame.visible is None else turn(frame.visible, orientation)
+    if frame.palette:
+        frame.palette = frame.palette._replace(indices=turn(frame.palette.indices, orientation))
+    frame.valid_mask = None if frame.valid_mask is None else turn(frame.valid_mask, orientation)
     frame.storage.segments = None
     metadata.exif = exif.marked_upright(metadata.exif)
     metadata.xmp = xmp.marked_upright(metadata.xmp)
@@ -105,14 +109,20 @@ def _adapt_colours(frame: Frame, target: Format) -> list[str]:
 
 def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     lost = []
-    if frame.visible is not None and frame.alpha is None and frame.model is not Model.BILEVEL:
-        opacity = np.where(frame.visible, *frame.nominal.ends[::-1]).astype(frame.samples.dtype)
+    if (
+        frame.valid_mask is not None
+        and frame.alpha is None
+        and frame.model is not ColourModel.BILEVEL
+    ):
+        opacity = np.where(frame.valid_mask, *frame.nominal_range.ends[::-1]).astype(
+            frame.samples.dtype
+        )
         frame.samples, frame.alpha = np.dstack([frame.samples, opacity]), frame.samples.shape[2]
-    if frame.model is Model.BANDS and frame.model not in target.models:
-        bands = len(frame.bands)
+    if frame.model is ColourModel.BANDS and frame.model not in target.models:
+        bands = len(frame.data_bands)
         if bands != 3:
             raise HisteqError(f"{target.name} cannot hold {bands} separate channels; keep it TIFF")
-        frame.model = Model.RGB
+        frame.model = ColourModel.RGB
     if frame.nodata is not None and not target.can_hold("nodata"):
         lost.append("the no-data value")
 
@@ -122,12 +132,12 @@ def _adapt_samples(frame: Frame, target: Format) -> list[str]:
     if frame.negative:  # while it is still grey
         lost += fit_depth(frame, target)
     # A grey palette may come with an RGB profile, which a grey file cannot carry.
-    misfit = frame.model is Model.GREY and frame.metadata.icc_space == b"RGB"
+    misfit = frame.model is ColourModel.GREY and frame.metadata.icc_space == b"RGB"
     if misfit or frame.model not in target.models:
-        if frame.model in (Model.CMYK, Model.LAB):
+        if frame.model in (ColourModel.CMYK, ColourModel.LAB):
             lost.append(f"{frame.model.value} (converted to 8-bit RGB)")
-        if frame.model is Model.BILEVEL and Model.GREY in target.models:
-            frame.model = Model.GREY
+        if frame.model is ColourModel.BILEVEL and ColourModel.GREY in target.models:
+            frame.model = ColourModel.GREY
         else:
             lost += (
                 ["the grey ICC profile (converted to sRGB)"]

@@ -4,11 +4,12 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import strips
-from ..levels import Window
-from ..scratch import allocate
+from ..image.image import ColourModel
+from ..image.strips import strips
+from ..image.window import Window
+from ..runtime.scratch import allocate
 from .catalogue import Format
-from .picture import Frame, Model
+from .picture import Frame, SampleState
 
 
 def rescale(frame: Frame, bits: int | None, always: bool = False) -> None:
@@ -22,30 +23,30 @@ def rescale(frame: Frame, bits: int | None, always: bool = False) -> None:
     if bits and source.dtype.kind == "u" and bits >= frame.bits and not always:
         frame.windows = {}
     as_it_is = not (frame.negative or (bits and frame.windows))
-    if as_it_is and (source.dtype, frame.nominal.high) == (dtype, peak):
+    if as_it_is and (source.dtype, frame.nominal_range.high) == (dtype, peak):
         return
-    windows = [frame.range_of(n) for n in range(source.shape[2])]
+    windows = [frame.display_range(n) for n in range(source.shape[2])]
     if frame.alpha is not None:  # opacity starts at 0, even in signed samples
-        windows[frame.alpha] = Window(0, frame.nominal.high)
+        windows[frame.alpha] = Window(0, frame.nominal_range.high)
     result = allocate(source.shape, dtype)
-    voids = [value for value in (frame.nodata, frame.ignored) if value is not None]
+    nodata_values = [value for value in (frame.nodata, frame.fill_value) if value is not None]
     holed = source.dtype.kind == "f" and any(
         np.isnan(source[rows]).any() for rows in strips(source)
     )
-    on_top = bool(voids) and (voids[0] > sum(windows[0].ends) / 2) != frame.negative
-    new_void = peak * on_top if bits and (voids or holed) else None
+    on_top = bool(nodata_values) and (nodata_values[0] > sum(windows[0].ends) / 2) != frame.negative
+    new_void = peak * on_top if bits and (nodata_values or holed) else None
     for rows, (n, window) in product(strips(source), enumerate(windows)):
         old = source[rows, :, n]
         shares = window.to_levels(old).clip(0, 255) / 255
         is_tone = n != frame.alpha
         new = (1 - shares if frame.negative and is_tone else shares) * peak + (0.5 if bits else 0)
         if new_void is not None and is_tone:
-            void = np.isin(old, np.array(voids).astype(old.dtype)) | (old != old)
+            void = np.isin(old, np.array(nodata_values).astype(old.dtype)) | (old != old)
             new = np.where(void, new_void, new.clip(1 - on_top, peak - on_top))
         result[rows, :, n] = new
     frame.nodata = new_void if holed or frame.nodata is not None else None
-    frame.samples, frame.peak, frame.windows, frame.ignored = result, peak, {}, None
-    frame.retoned = frame.retyped = True
+    frame.samples, frame.peak, frame.windows, frame.fill_value = result, peak, {}, None
+    frame.state = SampleState.RESCALED
     frame.negative, frame.palette = False, None
 
 
@@ -57,7 +58,7 @@ def apply_window(frame: Frame) -> None:
 def set_depth(frame: Frame, bits: int, target: Format) -> None:
     """As the user asked."""
     target.require_depth(bits)
-    if frame.model is not Model.BILEVEL:
+    if frame.model is not ColourModel.BILEVEL:
         rescale(frame, bits, always=True)
 
 

@@ -6,18 +6,23 @@ from itertools import product
 from typing import Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
+from ..image.image import ColourModel
 from . import convert, provenance
-from .catalogue import FORMATS, Format, Saving, identify, named_by
+from .buffers import Encoded
+from .catalogue import FORMATS, Format, format_for_extension, identify
 from .depth import set_depth
+from .errors import DamagedError, TooLargeError
 from .fingerprint import Fingerprint
+from .limits import PixelLimit, check_size
 from .metadata.previews import remove_previews
-from .picture import DamagedError, Encoded, Model, Picture, PixelLimit, TooLargeError, check_size
+from .options import EncodeOptions
+from .picture import Picture
 
 
 class Codec(Protocol):
     def decode(self, data: bytes, limit: PixelLimit) -> Picture: ...
 
-    def encode(self, picture: Picture, saving: Saving) -> Encoded: ...
+    def encode(self, picture: Picture, options: EncodeOptions) -> Encoded: ...
 
 
 def _codec(of: Format) -> Codec:
@@ -48,7 +53,7 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
     for frame, block in product(picture.frames, ("exif", "icc", "xmp", "iptc", "comment")):
         check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
     picture.format, picture.file_size, picture.fingerprint = found.name, len(data), fingerprint
-    if all(frame.model is Model.BILEVEL for frame in picture.frames):
+    if all(frame.model is ColourModel.BILEVEL for frame in picture.frames):
         picture.verbatim = data
     return picture
 
@@ -74,29 +79,29 @@ def pixels_claimed(start: bytes, name: str) -> int:
 
 
 def encode(
-    picture: Picture, saving: Saving, made_with: provenance.Provenance | None = None
+    picture: Picture, options: EncodeOptions, made_with: provenance.Provenance | None = None
 ) -> Encoded:
     """The file for a picture, which is altered to fit its new format. Adds to its losses.
 
     The file carries a record if ``made_with`` is given.
     """
     own = FORMATS[picture.format]
-    target = saving.format or named_by(own.written_as) or own
+    target = options.format or format_for_extension(own.written_as) or own
     converting = target.name != picture.format
-    if picture.verbatim and not converting and not saving.strip:
+    if picture.verbatim and not converting and not options.strip:
         return [picture.verbatim]
     picture.made_with = made_with.options if made_with else ""
     earlier = provenance.remove_record(picture.frames[0].metadata)
     for frame in picture.frames:
         remove_previews(frame.metadata)
-    if saving.strip:
+    if options.strip:
         convert.strip(picture)
-    if saving.depth:
+    if options.depth:
         for frame in picture.frames:
-            set_depth(frame, saving.depth, target)
+            set_depth(frame, options.depth, target)
     if converting:
         convert.adapt(picture, target)
-    if made_with is None or saving.strip:
-        return _codec(target).encode(picture, saving)
+    if made_with is None or options.strip:
+        return _codec(target).encode(picture, options)
     provenance.add_record(picture.frames[0].metadata, target, made_with, earlier)
-    return provenance.with_checksum(_codec(target).encode(picture, saving))
+    return provenance.with_checksum(_codec(target).encode(picture, options))

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from .boxes import box, boxes
+from .buffers import Bytes
+from .errors import DamagedError
 from .metadata import exif
-from .picture import CREDENTIALS, Bytes, DamagedError, Extra, Metadata, Picture
+from .metadata.container import CREDENTIALS, Extra, Metadata
+from .picture import Picture
 
 MOTION = b"mpvd"
 _C2PA = bytes.fromhex("d8fec3d61b0e483c92975828877ec481")

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import strips
-from ..levels import Array
-from .picture import Frame, Model
+from ..image.image import ColourModel
+from ..image.levels import Array
+from ..image.strips import strips
+from .picture import Frame, Palette
 
 
 def from_palette(indices: Array, palette: Array) -> Frame:
@@ -22,15 +23,15 @@ def from_palette(indices: Array, palette: Array) -> Frame:
     samples = np.empty((*indices.shape, table.shape[1]), palette.dtype)
     for rows in strips(indices):
         samples[rows] = table.take(indices[rows], axis=0)
-    frame = Frame.of(samples, palette=full, indices=indices)
+    frame = Frame.of(samples, palette=Palette(full, indices))
     if opaque and (len(full) <= 2 or (grey and np.isin(used, (0, white)).all())):
-        frame.model = Model.BILEVEL if grey else frame.model
+        frame.model = ColourModel.BILEVEL if grey else frame.model
     return frame
 
 
 def to_palette(frame: Frame, even_grey: bool = False) -> Array | None:
     """The palette that gives the frame's new colours under its old indices, if there is one."""
-    old = frame.palette
+    old = frame.palette.colours if frame.palette else None
     if frame.indices is None or old is None or (frame.samples.shape[2] == 1 and not even_grey):
         return None
     table = np.zeros((len(old), frame.samples.shape[2]), frame.samples.dtype)
@@ -42,5 +43,5 @@ def to_palette(frame: Frame, even_grey: bool = False) -> Array | None:
         if not np.array_equal(table.take(frame.indices[rows], axis=0), frame.samples[rows]):
             return None  # a mask or a local method has made one colour into several
     palette: Array = old.copy()
-    palette[seen, :3] = table[seen, : frame.model.width]
+    palette[seen, :3] = table[seen, : frame.model.band_count]
     return palette

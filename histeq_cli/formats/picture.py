@@ -1,93 +1,22 @@
-"""The one record that every format decodes to and encodes from."""
+"""Every codec decodes a file to a `Picture`, and encodes one from it.
 
-from dataclasses import dataclass, field
-from enum import Enum
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+A picture is a list of frames. A frame is an `Image`, together with what only a file needs.
+"""
 
-import numpy as np
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeVar
 
-from ..errors import HisteqError
-from ..levels import Array, Window
+from ..image.image import Image, Page
+from ..image.levels import Array
+from .buffers import Bytes
 from .fingerprint import Fingerprint
 from .metadata import exif
+from .metadata.container import Metadata
 
-INCHES_PER_METRE = 1 / 0.0254
-CREDENTIALS = "the content credentials (C2PA), whose signature any change would break"
-DEFAULT_MAX_PIXELS = 1_000_000_000
-LARGEST_METADATA = 64 << 20  # bytes, of one block
-
-Bytes: TypeAlias = bytes | bytearray | memoryview
-Encoded: TypeAlias = list[Bytes]
-"""A file in consecutive pieces, which saves joining them in memory."""
 Layout = TypeVar("Layout")
 
-
-class DamagedError(HisteqError):
-    def __init__(self, cause: str) -> None:
-        super().__init__(f"damaged or truncated: {cause}")
-
-
-class TooLargeError(HisteqError):
-    """A header claims more pixels than the user allows."""
-
-    claimed = 0
-
-
-def check_size(block: bytes, what: str) -> None:
-    if len(block) > LARGEST_METADATA:
-        raise HisteqError(
-            f"{what} of its metadata is over the limit of {LARGEST_METADATA >> 20} MiB; "
-            "remove it, with exiftool for example"
-        )
-
-
-class Model(Enum):
-    """What a frame's leading samples mean."""
-
-    BILEVEL = "bilevel"
-    GREY = "grey"
-    RGB = "RGB"
-    CMYK = "CMYK"  # amounts of ink: 0 is white paper
-    LAB = "Lab"
-    BANDS = "multi-channel"  # unrelated measurements, such as stains or wavelengths
-
-    @property
-    def width(self) -> int:
-        """How many samples make up the colour. Each band stands alone."""
-        return {"RGB": 3, "Lab": 3, "CMYK": 4}.get(self.value, 1)
-
-
-class Extra(NamedTuple):
-    """Metadata that only the format it came from can hold."""
-
-    label: str
-    key: Any
-    data: Any
-    essential: bool = False  # the picture looks wrong without it, so `--strip` keeps it
-    is_content: bool = False  # a picture or a film, so `--strip` says that it goes
-
-
-@dataclass
-class Metadata:
-    exif: bytes = b""  # a TIFF structure, with no prefix
-    icc: bytes = b""
-    xmp: bytes = b""
-    iptc: bytes = b""
-    comment: bytes = b""
-    geo: bytes = b""  # GeoTIFF's tags, as a TIFF structure
-    cicp: tuple[int, int] | None = None  # primaries and transfer, by H.273, unless they are sRGB's
-    dpi: tuple[float, float] | None = None
-    extras: list[Extra] = field(default_factory=list)
-
-    @property
-    def icc_space(self) -> bytes:
-        """What the profile describes, such as RGB, GRAY or CMYK."""
-        return self.icc[16:20].rstrip()
-
-    @property
-    def dots_per_metre(self) -> list[int]:
-        """The resolution as PNG and BMP store it; zeros if there is none."""
-        return [min(round(each * INCHES_PER_METRE), 2**31 - 1) for each in self.dpi or (0, 0)]
+_DEFAULT_DURATION = 100  # milliseconds, for a page that joins an animation without a timing
 
 
 @dataclass
@@ -110,92 +39,181 @@ class Storage:
         return self.layout if isinstance(self.layout, kind) else kind()
 
 
+class Palette(NamedTuple):
+    """The colours that a file listed, and each pixel's place among them."""
+
+    colours: Array
+    indices: Array
+
+
+class SampleState(Enum):
+    """This tells an encoder how a frame's samples relate to the file's, and so which tags hold."""
+
+    AS_READ = auto()
+    ENHANCED = auto()  # they have new values, of the same type
+    RESCALED = auto()  # they have been converted to another type or range
+
+
 @dataclass(eq=False)
 class Frame:
-    samples: Array  # height x width x samples, in the stored orientation
-    model: Model
-    alpha: int | None = None  # which sample is the opacity; never premultiplied
-    peak: int | None = None  # the declared white, where it is below the type's maximum
-    # By sample, what to show as black and white, where that is not the nominal range.
-    windows: dict[int, Window] = field(default_factory=dict)
-    negative: bool = False  # low values are shown light
-    nodata: float | None = None
-    ignored: float | None = None  # a value that the user has made no-data
-    retoned: bool = False  # the values are no longer those that the file held
-    retyped: bool = False  # nor of the type that it held
-    visible: Array | None = None  # a mask that the file keeps apart from the samples
-    palette: Array | None = None  # the colours that the file listed
-    indices: Array | None = None  # each pixel's place among them
-    channel: int = 0  # in a scientific stack, frames of one channel share a curve
-    auxiliary: bool = False  # an overview or mask of another frame, not a picture of its own
-    duration: float | None = None  # milliseconds
+    """A frame is one image in a file, with what is needed to write it back alike."""
+
+    image: Image
     metadata: Metadata = field(default_factory=Metadata)
     storage: Storage = field(default_factory=Storage)
-
-    @classmethod
-    def of(cls, pixels: Array, **details: Any) -> "Frame":
-        """A frame of grey, grey and alpha, RGB or RGBA, by the number of samples."""
-        samples = np.atleast_3d(pixels)
-        count = samples.shape[2]
-        model = Model.RGB if count >= 3 else Model.GREY
-        return cls(samples, model, alpha=count - 1 if count in (2, 4) else None, **details)
-
-    @property
-    def size(self) -> tuple[int, int]:
-        """Width and height."""
-        return self.samples.shape[1], self.samples.shape[0]
+    palette: Palette | None = None
+    channel: int = 0  # see `Page`
+    auxiliary: bool = False  # see `Page`
+    duration: float | None = None  # milliseconds, in an animation
+    state: SampleState = SampleState.AS_READ
 
     @property
     def orientation(self) -> int:
-        """EXIF's, from 1 to 8."""
+        """Return EXIF's orientation, from 1 to 8."""
         return exif.orientation(self.metadata.exif)
 
     @property
-    def pixels(self) -> Array:
-        """The samples as libraries like them: contiguous, and two-dimensional when grey."""
-        return np.ascontiguousarray(
-            self.samples[..., 0] if self.samples.shape[2] == 1 else self.samples
-        )
-
-    @property
-    def spares(self) -> list[int]:
-        """Which samples are neither the colour nor the opacity, such as near infrared."""
-        return [] if self.model is Model.BANDS else self.bands[self.model.width :]
-
-    @property
-    def bands(self) -> list[int]:
-        """Which samples are not the opacity."""
-        return [n for n in range(self.samples.shape[2]) if n != self.alpha]
+    def page(self) -> Page:
+        """Return what enhancing needs to know of this frame."""
+        return Page(self.image, self.channel, self.auxiliary, self.orientation)
 
     @property
     def shown_for(self) -> float:
-        """Milliseconds in an animation, even for a page that came without timing."""
-        return 100 if self.duration is None else self.duration
+        """Return the milliseconds that it lasts in an animation."""
+        return _DEFAULT_DURATION if self.duration is None else self.duration
+
+    # SHIM BEGIN
+    @classmethod
+    def of(cls, pixels: Array, **details: Any) -> "Frame":
+        own = {k: details.pop(k) for k in list(details) if k in Image.__annotations__}
+        return cls(Image.from_array(pixels, **own), **details)
+
+    @classmethod
+    def old(cls, samples: Array, model: Any, **details: Any) -> "Frame":
+        own = {k: details.pop(k) for k in list(details) if k in Image.__annotations__}
+        return cls(Image(samples, model, **own), **details)
 
     @property
-    def nominal(self) -> Window:
-        """The values of black and white."""
-        if self.samples.dtype.kind == "f":
-            return Window(0, 1)
-        limits = np.iinfo(self.samples.dtype)
-        return Window(limits.min, self.peak or limits.max)
-
-    def range_of(self, sample: int) -> Window:
-        return self.windows.get(sample, self.nominal)
+    def retoned(self) -> bool:
+        return self.state is not SampleState.AS_READ
 
     @property
-    def is_photographic(self) -> bool:
-        return self.model in (Model.GREY, Model.RGB)
+    def retyped(self) -> bool:
+        return self.state is SampleState.RESCALED
 
     @property
-    def is_plain(self) -> bool:
-        """Grey or RGB, and nothing besides."""
-        return self.is_photographic and self.samples.shape[2] == self.model.width
+    def indices(self) -> Any:
+        return self.palette.indices if self.palette else None
 
     @property
-    def bits(self) -> int:
-        """The depth of unsigned samples."""
-        return int(self.nominal.high).bit_length()
+    def samples(self) -> Any:
+        return self.image.samples
+
+    @samples.setter
+    def samples(self, value: Any) -> None:
+        self.image = replace(self.image, samples=value)
+
+    @property
+    def model(self) -> Any:
+        return self.image.model
+
+    @model.setter
+    def model(self, value: Any) -> None:
+        self.image = replace(self.image, model=value)
+
+    @property
+    def alpha(self) -> Any:
+        return self.image.alpha
+
+    @alpha.setter
+    def alpha(self, value: Any) -> None:
+        self.image = replace(self.image, alpha=value)
+
+    @property
+    def peak(self) -> Any:
+        return self.image.peak
+
+    @peak.setter
+    def peak(self, value: Any) -> None:
+        self.image = replace(self.image, peak=value)
+
+    @property
+    def negative(self) -> Any:
+        return self.image.negative
+
+    @negative.setter
+    def negative(self, value: Any) -> None:
+        self.image = replace(self.image, negative=value)
+
+    @property
+    def windows(self) -> Any:
+        return self.image.windows
+
+    @windows.setter
+    def windows(self, value: Any) -> None:
+        self.image = replace(self.image, windows=value)
+
+    @property
+    def valid_mask(self) -> Any:
+        return self.image.valid_mask
+
+    @valid_mask.setter
+    def valid_mask(self, value: Any) -> None:
+        self.image = replace(self.image, valid_mask=value)
+
+    @property
+    def nodata(self) -> Any:
+        return self.image.nodata
+
+    @nodata.setter
+    def nodata(self, value: Any) -> None:
+        self.image = replace(self.image, nodata=value)
+
+    @property
+    def fill_value(self) -> Any:
+        return self.image.fill_value
+
+    @fill_value.setter
+    def fill_value(self, value: Any) -> None:
+        self.image = replace(self.image, fill_value=value)
+
+    @property
+    def size(self) -> Any:
+        return self.image.size
+
+    @property
+    def pixels(self) -> Any:
+        return self.image.pixels
+
+    @property
+    def data_bands(self) -> Any:
+        return self.image.data_bands
+
+    @property
+    def extra_bands(self) -> Any:
+        return self.image.extra_bands
+
+    @property
+    def nominal_range(self) -> Any:
+        return self.image.nominal_range
+
+    @property
+    def display_range(self) -> Any:
+        return self.image.display_range
+
+    @property
+    def bits(self) -> Any:
+        return self.image.bits
+
+    @property
+    def is_grey_or_rgb(self) -> Any:
+        return self.image.is_grey_or_rgb
+
+    @property
+    def is_plain(self) -> Any:
+        return self.image.is_plain
+
+    # SHIM END
 
 
 @dataclass
@@ -211,6 +229,18 @@ class Picture:
     file_size: int = 0
     fingerprint: Fingerprint | None = None  # of the file that it was read from
 
+    @property
+    def pages(self) -> list[Page]:
+        return [frame.page for frame in self.frames]
+
+    def with_enhanced(self, images: list[Image], changed: list[bool]) -> "Picture":
+        """Return the picture with a new image in each frame. ``changed`` marks those retoned."""
+        frames = [
+            replace(frame, image=image, state=SampleState.ENHANCED if is_changed else frame.state)
+            for frame, image, is_changed in zip(self.frames, images, changed, strict=True)
+        ]
+        return replace(self, frames=frames, notes=list(self.notes), losses=list(self.losses))
+
     def drop(self, what: str) -> None:
         """Name something that a codec does not keep, and that may be a picture, layer or film."""
         self.drop_metadata(what)
@@ -223,27 +253,3 @@ class Picture:
     def drop_trailer(self, trailer: Bytes) -> None:
         if bytes(trailer).strip(b"\0\xff \t\r\n\x1a"):
             self.drop(f"{len(trailer):,} bytes that followed the picture")
-
-
-@dataclass
-class PixelLimit:
-    """Codecs claim pixels from this as soon as a header states them, before they take memory."""
-
-    most: int | None  # the user's; by default, what is plausible for the file's size
-    file_size: int = 1 << 30
-    claimed: int = 0
-
-    def claim(self, width: int, height: int, frames: int = 1) -> None:
-        if min(width, height, frames) < 1:
-            raise DamagedError("it has no pixels")
-        self.claimed += width * height * frames
-        # Even a blank fax page takes a byte for every 32,768 pixels.
-        plausible = min((1 << 25) + (self.file_size << 15), DEFAULT_MAX_PIXELS)
-        if self.claimed > (most := self.most or plausible):
-            why = " for so small a file" if most == plausible < DEFAULT_MAX_PIXELS else ""
-            error = TooLargeError(
-                f"its header claims {self.claimed:,} pixels, over the limit of {most:,}{why}; "
-                "raise --max-pixels if that is right"
-            )
-            error.claimed = self.claimed
-            raise error

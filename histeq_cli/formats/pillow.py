@@ -5,12 +5,14 @@ import io
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from .. import progress
-from ..arrays import strips
-from ..levels import Array
+from ..image.image import ColourModel
+from ..image.levels import Array
+from ..image.strips import strips
+from ..runtime import progress
 from .metadata import exif
+from .metadata.container import Metadata
 from .palette import from_palette
-from .picture import Frame, Metadata, Model
+from .picture import Frame
 
 Image.MAX_IMAGE_PIXELS = None  # `--max-pixels` is the one limit
 
@@ -35,7 +37,7 @@ def to_frame(image: Image.Image) -> Frame:
     """The current frame of an 8-bit image."""
     image.load()
     if image.mode == "1":
-        return Frame(to_array(image.convert("L")), Model.BILEVEL)
+        return Frame.old(to_array(image.convert("L")), ColourModel.BILEVEL)
     if image.mode != "P":
         return Frame.of(to_array(image))
     image.apply_transparency()
@@ -54,7 +56,7 @@ def read_metadata(image: Image.Image) -> Metadata:
 def animation_frames(image: Image.Image, mode: str) -> list[Frame]:
     """Every frame, composed onto the full canvas."""
     frames = []
-    for index in progress.through(range(getattr(image, "n_frames", 1))):
+    for index in progress.track(range(getattr(image, "n_frames", 1))):
         image.seek(index)
         pixels = to_array(image if image.mode == mode else image.convert(mode))
         frames.append(Frame.of(pixels, duration=image.info.get("duration")))

@@ -17,11 +17,12 @@ from typing import IO, NamedTuple
 from isal.isal_zlib import crc32
 
 from .. import __version__
+from .buffers import Encoded
 from .catalogue import Format
 from .fingerprint import Fingerprint, digest
 from .metadata import xmp
-from .metadata.ifd import BROKEN, Dialect
-from .picture import Encoded, Extra, Metadata
+from .metadata.container import Extra, Metadata
+from .metadata.ifd import PARSE_ERRORS, TiffFormat
 
 _INPUT_PART = rb" \[input ([0-9a-f]{16}), sample ([0-9a-f]{8})\]"
 _CHECK_PART = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
@@ -178,8 +179,8 @@ def _likely_blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
     yield 0, first_block
     size = file.seek(0, io.SEEK_END)
     ranges = [(0, _END_BYTES), (max(size - _END_BYTES, 0), _END_BYTES)]
-    with suppress(*BROKEN):  # it is no TIFF
-        first_directory = Dialect.of(first_block).first(first_block)
+    with suppress(*PARSE_ERRORS):  # it is no TIFF
+        first_directory = TiffFormat.of(first_block).first(first_block)
         ranges.insert(0, (min(first_directory, size), _TIFF_TAGS_BYTES))
     for offset, length in ranges:
         file.seek(offset)

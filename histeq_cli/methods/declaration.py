@@ -10,13 +10,13 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hint
 import numpy as np
 
 from ..errors import HisteqError, UsageError, explain
-from ..levels import LEVELS, Array, Curve, Histogram, settle
+from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
 
 Basis = Literal["paper", "secondary", "reconstructed", "original"]
 
 # The array API takes these as keywords beside a method's own parameters.
 _RESERVED = {"image", "hist", "method", "strength", "color", "window", "mask", "ignore"}
-_DUST = 1e-6
+_EPSILON = 1e-6
 
 
 @dataclass(frozen=True)
@@ -145,11 +145,13 @@ class Method:
         curve = self._run(params, hist.copy()).astype(np.float64)
         if fault := _fault(curve):
             raise HisteqError(f"method {self.name} returned a malformed curve: {fault}")
-        return settle(np.maximum.accumulate(curve.clip(0, 255)))
+        return snap_to_grid(np.maximum.accumulate(curve.clip(0, 255)))
 
-    def plane(self, plane: Array, counted: Array | None, params: Mapping[str, object]) -> Array:
+    def plane(self, plane: Array, valid_mask: Array | None, params: Mapping[str, object]) -> Array:
         """The same for a local method. Its input may be the frame itself, so is read-only."""
-        new = self._run(params, _read_only(plane), None if counted is None else _read_only(counted))
+        new = self._run(
+            params, _read_only(plane), None if valid_mask is None else _read_only(valid_mask)
+        )
         if new.shape != plane.shape:
             raise HisteqError(f"method {self.name} returned {new.shape} levels for {plane.shape}")
         if new.dtype == np.uint8:
@@ -178,9 +180,9 @@ def _read_only(array: Array) -> Array:
 def _fault(curve: Curve) -> str | None:
     if curve.shape != (256,):
         return f"its shape is {curve.shape}, not (256,)"
-    if not (curve[1:] >= curve[:-1] - _DUST).all():
+    if not (curve[1:] >= curve[:-1] - _EPSILON).all():
         return "it holds NaN" if np.isnan(curve).any() else "it decreases"
-    return "it leaves 0..255" if curve[0] < -_DUST or curve[-1] > 255 + _DUST else None
+    return "it leaves 0..255" if curve[0] < -_EPSILON or curve[-1] > 255 + _EPSILON else None
 
 
 def method(

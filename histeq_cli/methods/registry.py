@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from ..errors import UsageError, explain, unknown
-from . import adaptive, auto, clusters, local, many_parts, relight, two_parts, weighted, whole
 from .declaration import Method
+from .fitted import auto, relight
+from .local import declarations as local
+from .published import adaptive, clusters, many_parts, two_parts, weighted, whole
 
 
 @dataclass

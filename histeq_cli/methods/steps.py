@@ -14,7 +14,7 @@ from operator import mul
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram, settle
+from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def clip_and_redistribute(gamma: float) -> Reshape:
     def reshape(part: Part) -> Array:
         average = part.total / part.width
         limit = np.ceil(average) + np.floor(
-            settle(np.asarray(gamma * (part.total - average))) + 0.5
+            snap_to_grid(np.asarray(gamma * (part.total - average))) + 0.5
         )
         excess = np.maximum(part.counts - limit, 0).sum()
         weights: Array = np.minimum(part.counts + excess // part.width, limit)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram, to_lut
+from ..image.levels import LEVELS, Array, Curve, Histogram, to_lut
 
 _POWERS = np.array([LEVELS, LEVELS**2])
 
@@ -55,7 +55,7 @@ class Change:
     squared_error: float
 
     @classmethod
-    def through(cls, hist: Histogram, curve: Curve) -> "Change":
+    def from_curve(cls, hist: Histogram, curve: Curve) -> "Change":
         """Needs no pixels. Give a rounded curve for 8-bit data."""
         counts = hist.astype(np.float64)
         moved = np.bincount(to_lut(curve), counts, 256).astype(np.int64)
@@ -92,7 +92,7 @@ class Change:
         return ratio(self.after.deviation, self.before.deviation)
 
 
-_NO_PIXELS = Change.through(np.zeros(256, np.int64), LEVELS)
+_NO_PIXELS = Change.from_curve(np.zeros(256, np.int64), LEVELS)
 
 
 def ratio(numerator: float, denominator: float) -> float:

@@ -6,20 +6,23 @@ from collections.abc import Callable, Sequence
 import cv2
 import numpy as np
 
-from ..arrays import LARGE, strips
-from ..kernels import count, to_bins
-from ..levels import Array
-from ..threads import in_threads
+from ..image.kernels import count, to_bins
+from ..image.levels import Array
+from ..image.strips import LARGE, strips
+from ..runtime.threads import map_in_threads
 from .histogram import Change, Tally, ratio
 
 _LOE_SIDE = 50
 
 
-def change_between(before: Array, after: Array, counted: Array | None) -> Change:
+def change_between(before: Array, after: Array, valid_mask: Array | None) -> Change:
     """What became of the counted pixels."""
 
     def in_strip(rows: slice) -> Change:
-        common, some = np.result_type(before, after), None if counted is None else counted[rows]
+        common, some = (
+            np.result_type(before, after),
+            None if valid_mask is None else valid_mask[rows],
+        )
         old, new = (plane[rows].astype(common, copy=False) for plane in (before, after))
         mask = None if some is None else some.view(np.uint8)
         return Change(
@@ -28,21 +31,23 @@ def change_between(before: Array, after: Array, counted: Array | None) -> Change
 
     # Of bytes, a histogram says it all, and longer runs pay.
     exact = before.dtype == after.dtype == np.uint8
-    return Change.pooled(in_threads(in_strip, strips(before, 1 << 22) if exact else strips(before)))
+    return Change.pooled(
+        map_in_threads(in_strip, strips(before, 1 << 22) if exact else strips(before))
+    )
 
 
-def _tally(levels: Array, counted: Array | None) -> Tally:
-    hist = count(to_bins(levels), counted)
+def _tally(levels: Array, valid_mask: Array | None) -> Tally:
+    hist = count(to_bins(levels), valid_mask)
     if levels.dtype == np.uint8:
         return Tally.of(hist)
-    mask = None if counted is None else counted.view(np.uint8)
+    mask = None if valid_mask is None else valid_mask.view(np.uint8)
     return Tally(hist, *(cv2.norm(levels, norm, mask) for norm in (cv2.NORM_L1, cv2.NORM_L2SQR)))
 
 
 def _sums(
     measure: Callable[[Array, Array], list[Array]],
     planes: tuple[Array, Array],
-    counted: Array | None,
+    valid_mask: Array | None,
     reach: int,
     margin: int = 0,
 ) -> list[float]:
@@ -57,14 +62,18 @@ def _sums(
         maps = measure(*(plane[top : rows.stop + reach].astype(precision) for plane in planes))
         first, last = max(rows.start, margin), max(min(rows.stop, height - margin), 0)
         inner = np.s_[first - top : max(last - top, 0), margin : -margin or None]
-        mask = None if counted is None else counted[top : rows.stop + reach][inner].view(np.uint8)
+        mask = (
+            None
+            if valid_mask is None
+            else valid_mask[top : rows.stop + reach][inner].view(np.uint8)
+        )
         pixels = maps[0][inner].size if mask is None else int(np.count_nonzero(mask))
         return [
             *(cv2.mean(each[inner], mask)[0] * pixels if pixels else 0 for each in maps),
             pixels,
         ]
 
-    totals = in_threads(in_strip, strips(planes[0], 64 * planes[0].shape[1]))
+    totals = map_in_threads(in_strip, strips(planes[0], 64 * planes[0].shape[1]))
     return [float(total) for total in np.sum(totals, axis=0)]
 
 
@@ -72,7 +81,7 @@ def _blur(plane: Array) -> Array:
     return cv2.GaussianBlur(plane, (11, 11), 1.5)
 
 
-def ssim(before: Array, after: Array, counted: Array | None) -> float:
+def ssim(before: Array, after: Array, valid_mask: Array | None) -> float:
     """Wang et al. 2004: an 11x11 Gaussian of sigma 1.5, where the window fits in the picture."""
 
     def similarity(x: Array, y: Array) -> list[Array]:
@@ -89,10 +98,10 @@ def ssim(before: Array, after: Array, counted: Array | None) -> float:
         above = (mean_sum - mean_gap) * (sum_squared - gap_squared)
         return [above / ((mean_sum + mean_gap) * (sum_squared + gap_squared))]
 
-    return ratio(*_sums(similarity, (before, after), counted, reach=5, margin=5))
+    return ratio(*_sums(similarity, (before, after), valid_mask, reach=5, margin=5))
 
 
-def cir(before: Array, after: Array, counted: Array | None) -> float:
+def cir(before: Array, after: Array, valid_mask: Array | None) -> float:
     """The change in local contrast, between 3x3 and 7x7 means, over the contrast that there was."""
 
     def contrast(plane: Array) -> Array:
@@ -104,7 +113,7 @@ def cir(before: Array, after: Array, counted: Array | None) -> float:
         was = contrast(x)
         return [(contrast(y) - was) ** 2, was**2]
 
-    return ratio(*_sums(squares, (before, after), counted, reach=3)[:2])
+    return ratio(*_sums(squares, (before, after), valid_mask, reach=3)[:2])
 
 
 def loe_size(shape: Sequence[int]) -> list[int]:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ..levels import LEVELS, Array, Curve, Histogram
+from ..image.levels import LEVELS, Array, Curve, Histogram
 from .escaping import printable
 
 PAPER, INK, FAINT = "#ffffff", "#1c2330", "#5d6675"

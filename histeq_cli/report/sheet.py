@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ..comparison.trial import Trial
-from ..levels import Array
+from ..image.levels import Array
 from .plot import FAINT, INK, PAPER, chart, legend, write
 from .rows import Column, figure
 

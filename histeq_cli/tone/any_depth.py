@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import kernels
-from ..arrays import by_strips, strips
-from ..formats.picture import Model
-from ..levels import LEVELS, Array, Curve, Histogram, Window, pool
-from ..threads import in_threads
+from ..image import kernels
+from ..image.image import ColourModel
+from ..image.levels import LEVELS, Array, Curve, Histogram, sum_histograms
+from ..image.strips import build_in_strips, strips
+from ..image.window import Window
+from ..runtime.threads import map_in_threads
 from .inks import inks_to_light, light_to_inks
 from .layer import Layer
 
@@ -17,7 +18,7 @@ from .layer import Layer
 class AnyDepthLayer(Layer):
     @cached_property
     def plane(self) -> Array:
-        return by_strips(
+        return build_in_strips(
             lambda rows: self._levels(rows).astype(np.float32, copy=False), self.pixels
         )
 
@@ -25,17 +26,17 @@ class AnyDepthLayer(Layer):
     def histogram(self) -> Histogram:
         def count(rows: slice) -> Histogram:
             return kernels.count(
-                self._bins(rows), None if self.counted is None else self.counted[rows]
+                self._bins(rows), None if self.valid_mask is None else self.valid_mask[rows]
             )
 
-        return pool(in_threads(count, strips(self.pixels)))
+        return sum_histograms(map_in_threads(count, strips(self.pixels)))
 
     def rounded(self, levels: Array) -> Array:
         return levels
 
     def plane_through(self, curve: Curve) -> Array:
         plane = self.plane
-        return by_strips(lambda rows: interpolate(curve, plane[rows]), plane)
+        return build_in_strips(lambda rows: interpolate(curve, plane[rows]), plane)
 
     def write_curve(self, curve: Curve, target: Array, onto: Window | None) -> None:
         if self.window == onto and (curve == LEVELS).all():  # exact even beyond float64
@@ -68,18 +69,18 @@ class AnyDepthLayer(Layer):
 
     @property
     def _range(self) -> Window:
-        return self.window or self.frame.nominal
+        return self.window or self.frame.nominal_range
 
     @property
     def _is_inked(self) -> bool:
-        return self.frame.model is Model.CMYK or self.frame.negative
+        return self.frame.model is ColourModel.CMYK or self.frame.negative
 
     def _to_light(self, samples: Array) -> Array:
         levels = self._range.to_levels(samples)
         return inks_to_light(levels) if self._is_inked else levels
 
     def _to_samples(self, light: Array, source: Array, onto: Window | None) -> Array:
-        window, onto = self._range, onto or self.frame.nominal
+        window, onto = self._range, onto or self.frame.nominal_range
         if self._is_inked:
             light = light_to_inks(light, window.to_levels(source))
         if source.dtype.kind == "f":

@@ -7,11 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from .. import progress
-from ..arrays import LARGE
 from ..errors import HisteqError
-from ..formats.picture import Frame, Model
-from ..levels import LEVELS, Array, Curve, Histogram, Window, pool
+from ..formats.picture import Frame
+from ..image.image import ColourModel
+from ..image.levels import LEVELS, Array, Curve, Histogram, sum_histograms
+from ..image.strips import LARGE
+from ..image.window import Window
+from ..runtime import progress
 from .any_depth import AnyDepthLayer
 from .colour import GREY, LUMA, Mode
 from .eight_bit import EightBitLayer
@@ -38,7 +40,7 @@ class Channel:
 
     @property
     def has_pixels(self) -> bool:
-        return any(layer.counted is None or layer.counted.any() for layer in self.own_layers)
+        return any(layer.valid_mask is None or layer.valid_mask.any() for layer in self.own_layers)
 
     @property
     def window(self) -> Window | None:
@@ -46,7 +48,7 @@ class Channel:
 
     @property
     def histogram(self) -> Histogram:
-        return pool(layer.histogram for layer in progress.through(self.own_layers))
+        return sum_histograms(layer.histogram for layer in progress.track(self.own_layers))
 
     def curve(self, settings: Settings) -> Curve:
         """One flat colour is left alone, though linked samples spread it over three levels."""
@@ -56,15 +58,15 @@ class Channel:
 
     def extent(self, rule: WindowRule) -> Extent | None:
         """Where the samples lie, as far as the rule needs to know. None if no pixel counts."""
-        kinds = {(layer.pixels.dtype, layer.frame.nominal) for layer in self.layers}
-        dtype, nominal = kinds.pop()
+        kinds = {(layer.pixels.dtype, layer.frame.nominal_range) for layer in self.layers}
+        dtype, nominal_range = kinds.pop()
         fixed = rule == "full" or isinstance(rule, Window) or (rule == "auto" and dtype == np.uint8)
         if kinds or fixed:
             return UNMEASURED
         if rule not in self._extents:
             share = max(_SAMPLES_FOR_A_WINDOW // len(self.layers), 1)
             values = np.concatenate([layer.values(share) for layer in self.layers])
-            own_range = None if dtype.kind == "f" else nominal
+            own_range = None if dtype.kind == "f" else nominal_range
             self._extents[rule] = (
                 Extent.of(values, own_range, tails_of(rule)) if values.size else None
             )
@@ -84,7 +86,7 @@ class Channel:
         if window == self.window:
             return self
         layers = [
-            open_layer(it.frame, it.samples, it.mode, it.counted, it.voids, window)
+            open_layer(it.frame, it.samples, it.mode, it.valid_mask, it.nodata_values, window)
             for it in self.layers
         ]
         return Channel(layers, self._extents)
@@ -104,7 +106,7 @@ def split_channels(frames: list[Frame], settings: Settings, bilevel: bool = Fals
     """The channels, still without windows."""
     found: dict[tuple[int, int], list[Layer]] = defaultdict(list)
     for frame in frames:
-        if frame.model is not Model.BILEVEL or (bilevel and not frame.auxiliary):
+        if frame.model is not ColourModel.BILEVEL or (bilevel and not frame.auxiliary):
             for index, layer in enumerate(_layers(frame, settings)):
                 found[frame.channel, index].append(layer)
     return [Channel(found[key]) for key in sorted(found)]
@@ -122,47 +124,49 @@ def one_each(channels: list[Channel], values: Sequence[Value]) -> Sequence[Value
 
 
 def _layers(frame: Frame, settings: Settings) -> Iterator[Layer]:
-    mode, voids = settings.mode, voids_of(frame, settings.ignore)
-    if frame.model is Model.BANDS:
-        colours = [slice(n, n + 1) for n in frame.bands]
+    mode, nodata_values = settings.mode, voids_of(frame, settings.ignore)
+    if frame.model is ColourModel.BANDS:
+        colours = [slice(n, n + 1) for n in frame.data_bands]
     else:
         # Lab's first sample is its lightness, and the other two are pure colour.
-        colours = [slice(0, 1 if frame.model is Model.LAB else frame.model.width)]
+        colours = [slice(0, 1 if frame.model is ColourModel.LAB else frame.model.band_count)]
         # One that is only on or off is a mask that was not declared as such.
-        spares = (n for n in frame.spares if not _is_on_or_off(frame, n))
-        colours += [slice(n, n + 1) for n in spares]
+        extra_bands = (n for n in frame.extra_bands if not _is_on_or_off(frame, n))
+        colours += [slice(n, n + 1) for n in extra_bands]
     for colour in colours:
-        counted = counted_in(frame, colour, settings.mask, voids)
+        valid_mask = counted_in(frame, colour, settings.mask, nodata_values)
         if mode is GREY or colour.stop - colour.start == 1:
             for n in range(colour.start, colour.stop):
-                yield open_layer(frame, slice(n, n + 1), GREY, counted, voids)
+                yield open_layer(frame, slice(n, n + 1), GREY, valid_mask, nodata_values)
         else:
-            yield open_layer(frame, colour, mode, counted, voids)
+            yield open_layer(frame, colour, mode, valid_mask, nodata_values)
 
 
 def _is_on_or_off(frame: Frame, sample: int) -> bool:
-    return bool(np.isin(frame.samples[::8, ::8, sample], frame.nominal.ends).all())
+    return bool(np.isin(frame.samples[::8, ::8, sample], frame.nominal_range.ends).all())
 
 
 def open_layer(
     frame: Frame,
     samples: slice,
     mode: Mode,
-    counted: Array | None,
-    voids: Sequence[float],
+    valid_mask: Array | None,
+    nodata_values: Sequence[float],
     window: Window | None = None,
 ) -> Layer:
     if window and frame.samples.dtype.kind != "f":
-        check_window(window, frame.nominal)
-    return _kind_of_layer(frame, mode, window)(frame, samples, mode, counted, voids, window)
+        check_window(window, frame.nominal_range)
+    return _kind_of_layer(frame, mode, window)(
+        frame, samples, mode, valid_mask, nodata_values, window
+    )
 
 
 def _kind_of_layer(frame: Frame, mode: Mode, window: Window | None) -> type[Layer]:
     """Samples that are levels already take the 8-bit path, and all others the general one."""
     dtype, large = frame.samples.dtype, frame.size[0] * frame.size[1] >= LARGE
-    if frame.model is Model.CMYK or frame.negative:
+    if frame.model is ColourModel.CMYK or frame.negative:
         return AnyDepthLayer
-    if dtype == np.uint8 and window is None and frame.nominal.high == 255:
+    if dtype == np.uint8 and window is None and frame.nominal_range.high == 255:
         return EightBitLayer
     if dtype == np.uint16 and (mode.is_samples or (large and mode is LUMA)):
         return SixteenBitLayer if frame.samples.size > 1 << 16 else AnyDepthLayer

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..levels import Array
+from ..image.levels import Array
 
 
 class Mode(NamedTuple):

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import progress
-from ..arrays import by_strips
-from ..formats.picture import Frame, Model
-from ..levels import Array, Curve, Window
+from ..formats.picture import Frame, SampleState
+from ..image.image import ColourModel
+from ..image.levels import Array, Curve
+from ..image.strips import build_in_strips
+from ..image.window import Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
+from ..runtime import progress
 from .channels import Channel, one_each, open_channels
 from .layer import Layer
 from .notes import window_notes
@@ -58,7 +60,7 @@ class ByCurve(NamedTuple):
         return self.layer.plane_through(self.curve)
 
     def change(self) -> Change:
-        return Change.through(self.layer.histogram, self.layer.rounded(self.curve).astype(float))
+        return Change.from_curve(self.layer.histogram, self.layer.rounded(self.curve).astype(float))
 
     def write(self, target: Array, onto: Window | None) -> None:
         self.layer.write_curve(self.curve, target, onto)
@@ -72,7 +74,7 @@ class ByPlane(NamedTuple):
     curve: None = None
 
     def change(self) -> Change:
-        return change_between(self.layer.plane, self.plane, self.layer.counted)
+        return change_between(self.layer.plane, self.plane, self.layer.valid_mask)
 
     def write(self, target: Array, onto: Window | None) -> None:
         self.layer.write_plane(self.plane, target, onto)
@@ -81,7 +83,7 @@ class ByPlane(NamedTuple):
 def adjustments(channels: list[Channel], settings: Settings) -> Iterator[ByCurve | ByPlane]:
     """What is to become of each layer: by a ready curve, a local method or a curve method."""
     for channel, ready in zip(channels, one_each(channels, settings.curves or [None]), strict=True):
-        layers = progress.through(channel.layers)
+        layers = progress.track(channel.layers)
         if ready is None and settings.choice.method.local:
             yield from (ByPlane(layer, _locally(layer, settings)) for layer in layers)
         else:
@@ -95,21 +97,21 @@ def _carry_out(adjustment: ByCurve | ByPlane, result: Frame, settings: Settings)
     if settings.strength:
         window = layer.onto(settings.onto)
         adjustment.write(result.samples, window)
-        result.retoned = True
+        result.state = SampleState.ENHANCED
     else:  # nothing changes, and for a photograph even a window would be a stretch
-        is_photograph = result.model is not Model.GREY and result.samples.dtype.kind != "f"
+        is_photograph = result.model is not ColourModel.GREY and result.samples.dtype.kind != "f"
         window = None if is_photograph and settings.window == "auto" else layer.window
     own = range(layer.samples.start, layer.samples.stop)
     result.windows = {n: each for n, each in result.windows.items() if n not in own}
-    result.windows |= dict.fromkeys(own, window) if window else {}
-    result.ignored = next((void for void in layer.voids if void != result.nodata), None)
+    result.windows = result.windows | (dict.fromkeys(own, window) if window else {})
+    result.fill_value = next((void for void in layer.nodata_values if void != result.nodata), None)
 
 
 def _locally(layer: Layer, settings: Settings) -> Array:
     plane, choice = layer.plane, settings.choice
     if layer.is_flat:
         return plane
-    new = choice.method.plane(plane, layer.counted, choice.params)
+    new = choice.method.plane(plane, layer.valid_mask, choice.params)
     if settings.strength == 1 and new.dtype == plane.dtype:
         return new
 
@@ -120,11 +122,11 @@ def _locally(layer: Layer, settings: Settings) -> Array:
         )
         return layer.rounded(levels)
 
-    return by_strips(weakened, plane)
+    return build_in_strips(weakened, plane)
 
 
 def _to_write_on(frame: Frame, settings: Settings) -> Frame:
     """A copy, left blank where every sample is going to be written anyway."""
     blank = frame.is_plain and settings.strength
     samples = np.empty_like(frame.samples) if blank else frame.samples.copy()
-    return replace(frame, samples=samples)
+    return replace(frame, image=replace(frame.image, samples=samples))

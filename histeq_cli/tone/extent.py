@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import in_order
-from ..levels import Array, Window
+from ..image.kernels import in_order
+from ..image.levels import Array
+from ..image.window import Window
 
 _POINTS = 2048
 SHARES = (np.arange(_POINTS) + 0.5) / _POINTS
@@ -17,12 +18,14 @@ class Extent(NamedTuple):
     core: Window  # all but the tails
     whole: Window  # all but the outliers, such as hot pixels
     utmost: Window
-    nominal: Window | None  # None for floats, which have no range of their own
+    nominal_range: Window | None  # None for floats, which have no range of their own
     points: Array  # in order, each standing for an equal share of the samples
     samples: int
 
     @classmethod
-    def of(cls, values: Array, nominal: Window | None, tails: tuple[float, float]) -> "Extent":
+    def of(
+        cls, values: Array, nominal_range: Window | None, tails: tuple[float, float]
+    ) -> "Extent":
         places = [int(tails[0] * values.size), values.size - 1 - int(tails[1] * values.size)]
         ordered = in_order(values)
         low, high = ordered[places].tolist()
@@ -34,11 +37,11 @@ class Extent(NamedTuple):
             whole = Window(float(near[0]), float(near[-1]))
         points = ordered[(SHARES * values.size).astype(int)].astype(np.float64)
         core = Window(low, high) if low < high else whole
-        return cls(core, whole, utmost, nominal, points, values.size)
+        return cls(core, whole, utmost, nominal_range, points, values.size)
 
     def __or__(self, other: "Extent") -> "Extent":
         """Both sets of samples. Different types have only their nominal ranges in common."""
-        if self.nominal != other.nominal or not (self.samples and other.samples):
+        if self.nominal_range != other.nominal_range or not (self.samples and other.samples):
             return UNMEASURED
         points = np.concatenate([self.points, other.points])
         order = points.argsort()
@@ -48,7 +51,7 @@ class Extent(NamedTuple):
             Window(min(one.low, two.low), max(one.high, two.high))
             for one, two in zip(self[:3], other[:3], strict=True)
         )
-        return Extent(core, whole, utmost, self.nominal, pooled, self.samples + other.samples)
+        return Extent(core, whole, utmost, self.nominal_range, pooled, self.samples + other.samples)
 
     def at(self, shares: Array) -> Array:
         """The values that these shares of the samples lie below."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..levels import Array
+from ..image.levels import Array
 
 
 def inks_to_light(inks: Array) -> Array:

@@ -6,8 +6,9 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from .. import kernels
-from ..levels import LEVELS, Array, Curve, Window
+from ..image import kernels
+from ..image.levels import LEVELS, Array, Curve
+from ..image.window import Window
 from .any_depth import AnyDepthLayer, interpolate
 
 _EVERY_VALUE = np.arange(1 << 16, dtype=np.uint16).reshape(1, -1, 1)
@@ -60,13 +61,13 @@ class SixteenBitLayer(AnyDepthLayer):
         def remake(rows: slice) -> Array:
             light = kernels.look_up(self._tables[0], self.pixels[rows])
             levels = cv2.cvtColor(light, cv2.COLOR_RGB2GRAY)
-            return self._filling(light, kernels.thrice(shifts(levels, rows)), 1)
+            return self._filling(light, kernels.grey_to_rgb(shifts(levels, rows)), 1)
 
         self._write(remake, target)
 
     def _filling(self, light: Array, more: Array, times: int) -> Array:
         """The samples for ``light + times * more``."""
-        white = int(self.frame.nominal.high)
+        white = int(self.frame.nominal_range.high)
         samples = cv2.addWeighted(
             light, white / 255, more, times * white / 255, 0, dtype=cv2.CV_16U
         )
@@ -84,7 +85,7 @@ class FloatLayer(AnyDepthLayer):
         (low, high), samples = self._range.ends, self.pixels[rows]
         levels = samples.clip(low, high) - np.float32(low)
         levels *= np.float32(255 / (high - low))
-        if self.counted is not None:
+        if self.valid_mask is not None:
             cv2.patchNaNs(levels)
         return self.mode.read(levels.clip(0, 255))
 

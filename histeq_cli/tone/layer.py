@@ -8,10 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import strips
 from ..formats.picture import Frame
-from ..levels import Array, Curve, Histogram, Window
-from ..threads import in_threads
+from ..image.levels import Array, Curve, Histogram
+from ..image.strips import strips
+from ..image.window import Window
+from ..runtime.threads import map_in_threads
 from .colour import Mode
 
 
@@ -22,8 +23,8 @@ class Layer(ABC):
     frame: Frame
     samples: slice  # one sample, three of RGB, or four of CMYK
     mode: Mode
-    counted: Array | None  # None when every pixel counts
-    voids: Sequence[float]  # values that no counted pixel may take
+    valid_mask: Array | None  # None when every pixel counts
+    nodata_values: Sequence[float]  # values that no counted pixel may take
     window: Window | None
 
     @cached_property
@@ -61,14 +62,14 @@ class Layer(ABC):
 
     @property
     def is_spare(self) -> bool:
-        return self.samples.start in self.frame.spares
+        return self.samples.start in self.frame.extra_bands
 
     @property
     def is_flat(self) -> bool:
         """Whether no two counted pixels differ in level."""
         first = None
         for rows in strips(self.plane):
-            levels = self.plane[rows][... if self.counted is None else self.counted[rows]]
+            levels = self.plane[rows][... if self.valid_mask is None else self.valid_mask[rows]]
             levels = levels.reshape(-1, *self.plane.shape[2:])
             first = levels[:1] if first is None or not len(first) else first
             if (levels != first).any():
@@ -77,7 +78,7 @@ class Layer(ABC):
 
     def onto(self, asked: Window | None) -> Window | None:
         """The values that new levels take, unless integers are to fill their nominal range."""
-        dtype, (black, white) = self.pixels.dtype, self.frame.nominal.ends
+        dtype, (black, white) = self.pixels.dtype, self.frame.nominal_range.ends
         if dtype.kind == "f":
             return asked or (self.window and Window(*self.window.ends))
         fits = asked and black <= asked.low <= asked.high - 16 <= white - 16
@@ -87,10 +88,10 @@ class Layer(ABC):
         """The samples of the counted pixels, or of an even grid of about ``most`` of them."""
         step = math.ceil(math.sqrt(self.pixels[..., 0].size / most))
         grid = self.pixels[::step, ::step]
-        if self.counted is None:
+        if self.valid_mask is None:
             pixels = grid.reshape(-1, grid.shape[2])
         else:
-            pixels = grid[self.counted[::step, ::step]]
+            pixels = grid[self.valid_mask[::step, ::step]]
         # The gaps between the samples of one flat colour are no range of tones.
         flat = all((some == pixels[:1]).all() for some in (pixels[::97], pixels))
         return pixels[:, 0] if flat else pixels.ravel()
@@ -100,15 +101,18 @@ class Layer(ABC):
 
         def write(rows: slice) -> None:
             new, place = remake(rows), target[rows, :, self.samples]
-            if self.counted is not None:
+            if self.valid_mask is not None:
                 old = self.pixels[rows]
-                for void in [*self.voids, *self.voids[:-1]]:  # a step off one may land on another
+                for void in [
+                    *self.nodata_values,
+                    *self.nodata_values[:-1],
+                ]:  # a step off one may land on another
                     _step_aside(new, old, void)
-                new = np.where(self.counted[rows, :, np.newaxis], new, old)
+                new = np.where(self.valid_mask[rows, :, np.newaxis], new, old)
             if not np.may_share_memory(new, place):
                 place[...] = new
 
-        in_threads(write, strips(self.pixels))
+        map_in_threads(write, strips(self.pixels))
 
 
 def _step_aside(new: Array, old: Array, void: float) -> None:

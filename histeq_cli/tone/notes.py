@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..levels import Window
+from ..image.window import Window
 from .channels import Channel
 from .settings import Settings
 from .window import even_window, fill_value

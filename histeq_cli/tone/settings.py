@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from ..curves.mapping import Mappings
+from ..curves.windowed import WindowedCurves
 from ..errors import require, unknown
-from ..levels import LEVELS, Array, Curve, Histogram, Window, settle
-from ..methods.choice import Choice, choose
+from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
+from ..image.window import Window
+from ..methods.spec import MethodSpec, make_spec
 from .colour import MODES, Mode
 from .window import WindowRule
 
 
 @dataclass(frozen=True)
 class Settings:
-    choice: Choice = field(default_factory=lambda: choose("bhepl", {}))
+    choice: MethodSpec = field(default_factory=lambda: make_spec("bhepl", {}))
     strength: float = 1
     colour: str | None = None  # by default, the mode that the method prefers
     window: WindowRule = "auto"
@@ -56,8 +57,10 @@ class Settings:
         return self.weaken(self.choice.method.curve(hist, self.choice.params))
 
     def weaken(self, curve: Curve) -> Curve:
-        return curve if self.strength == 1 else settle(LEVELS + self.strength * (curve - LEVELS))
+        return (
+            curve if self.strength == 1 else snap_to_grid(LEVELS + self.strength * (curve - LEVELS))
+        )
 
-    def using(self, mappings: Mappings) -> "Settings":
+    def using(self, mappings: WindowedCurves) -> "Settings":
         curves, windows = [m.curve for m in mappings], [m.window for m in mappings]
         return replace(self, curves=curves, windows=windows) if mappings else self

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..kernels import to_bins
-from ..levels import LEVELS, Window
+from ..image.kernels import to_bins
+from ..image.levels import LEVELS
+from ..image.window import Window
 from .extent import Extent
 
 _TAIL_STEPS = np.array([0, 0.0005, 0.002, 0.005, 0.01])
@@ -34,7 +35,7 @@ def is_lost(extent: Extent, window: Window) -> bool:
 def spread_out(extent: Extent) -> Window:
     """As near to even as it can be, with neither too few levels nor too many for any run."""
     # Floats beyond a window keep their order anyway, and one wild value would stretch the output.
-    low, high = (extent.utmost if extent.nominal else extent.whole).ends
+    low, high = (extent.utmost if extent.nominal_range else extent.whole).ends
     edges = extent.at(_STEPS).clip(low, high)
     apart = np.diff(edges) > 0
     widths, shares = np.diff(edges)[apart], np.diff(_STEPS)[apart]
@@ -43,4 +44,4 @@ def spread_out(extent: Extent) -> Window:
     choices = np.outer(gains, widths).clip(_LEAST * shares, _MOST * shares)
     running = choices[choices.sum(axis=1).searchsorted(1)].cumsum()
     knots = np.interp(LEVELS, [0, *255 * running / running[-1]], [low, *edges[1:][apart]])
-    return Window.through(knots)
+    return Window.from_knots(knots)

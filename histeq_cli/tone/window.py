@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..errors import HisteqError, require
-from ..levels import Window
+from ..image.window import Window
 from .extent import Extent
 from .spacing import blur, is_lost, spread_out
 
@@ -39,11 +39,11 @@ def parse_window(rule: str | tuple[float, float]) -> WindowRule:
     return Percentiles(low, high) if in_percent else Window(low, high)
 
 
-def check_window(window: Window, nominal: Window) -> None:
-    if not window.suits(nominal):
+def check_window(window: Window, nominal_range: Window) -> None:
+    if not window.suits(nominal_range):
         raise HisteqError(
             f"the window {window.low:g}:{window.high:g} was meant for other data: "
-            f"this file's range is {nominal.low}:{nominal.high}"
+            f"this file's range is {nominal_range.low}:{nominal_range.high}"
         )
 
 
@@ -61,7 +61,7 @@ def choose_window(rule: WindowRule, extent: Extent | None, even_levels: bool) ->
     even = even_window(rule, extent)
     if rule != "auto" or extent is None or extent.whole.low == extent.whole.high:
         return even
-    window = even or extent.nominal or extent.whole
+    window = even or extent.nominal_range or extent.whole
     bearable = 0.03 if is_lost(extent, window) else math.inf if even_levels else 0.07
     return spread_out(extent) if blur(extent, window) > bearable else even
 
@@ -73,8 +73,10 @@ def even_window(rule: WindowRule, extent: Extent | None) -> Window | None:
         return None
     if isinstance(rule, Percentiles):
         return extent.core
-    if rule == "auto" and extent.nominal:
-        used = (extent.core.high - extent.core.low) / (extent.nominal.high - extent.nominal.low)
+    if rule == "auto" and extent.nominal_range:
+        used = (extent.core.high - extent.core.low) / (
+            extent.nominal_range.high - extent.nominal_range.low
+        )
         return extent.whole if used < _NARROW else None
     return extent.whole
 

@@ -2,24 +2,27 @@ import numpy as np
 import pytest
 
 from histeq_cli.curves.files import SavedCurve, parse_curve, to_csv, to_cube
-from histeq_cli.curves.mapping import Mapping
 from histeq_cli.curves.smoothing import smooth
+from histeq_cli.curves.windowed import WindowedCurve
 from histeq_cli.errors import HisteqError
-from histeq_cli.levels import LEVELS, Window, settle
-from histeq_cli.text import decode_text
+from histeq_cli.image.levels import LEVELS, snap_to_grid
+from histeq_cli.image.window import Window
+from histeq_cli.runtime.text import decode_text
 
 HALF = "level,value\n" + "".join(f"{level},{level / 2:g}\n" for level in range(256))
-ROOT = settle(255 * (LEVELS / 255) ** 0.5)
+ROOT = snap_to_grid(255 * (LEVELS / 255) ** 0.5)
 
 
 @pytest.mark.parametrize("write", [to_csv, to_cube])
 @pytest.mark.parametrize(
     "saved",
     [
-        SavedCurve([Mapping(ROOT)]),
-        SavedCurve([Mapping(ROOT, Window(-0.1, 1 / 3))], "value"),
-        SavedCurve([Mapping(ROOT, Window(0, 255)), Mapping(LEVELS), Mapping(ROOT)], "rgb"),
-        SavedCurve([Mapping(ROOT, Window.through(1.07**LEVELS))], "linked"),
+        SavedCurve([WindowedCurve(ROOT)]),
+        SavedCurve([WindowedCurve(ROOT, Window(-0.1, 1 / 3))], "value"),
+        SavedCurve(
+            [WindowedCurve(ROOT, Window(0, 255)), WindowedCurve(LEVELS), WindowedCurve(ROOT)], "rgb"
+        ),
+        SavedCurve([WindowedCurve(ROOT, Window.from_knots(1.07**LEVELS))], "linked"),
     ],
 )
 def test_a_curve_reloads_exactly(write, saved):
@@ -32,7 +35,7 @@ def test_a_curve_reloads_exactly(write, saved):
 
 def test_the_stored_formats_as_documented():
     """Users keep these files, so this test may only ever grow."""
-    assert to_csv(SavedCurve([Mapping(LEVELS / 2)])) == HALF
+    assert to_csv(SavedCurve([WindowedCurve(LEVELS / 2)])) == HALF
     rows = (f"{k},{k / 2},{c},{100 * c + 2 * k},rgb" for c in range(3) for k in range(256))
     full = parse_curve("\n".join(["level,value,channel,sample,color", *rows]))
     assert full.colour == "rgb"
@@ -91,5 +94,5 @@ def test_a_bad_curve_names_its_fault(text, complaint):
     ],
 )
 def test_smoothing_by_hand(values, span, expected):
-    frames = ((n, [Mapping(np.full(256, value))]) for n, value in enumerate(values))
+    frames = ((n, [WindowedCurve(np.full(256, value))]) for n, value in enumerate(values))
     assert [(n, m[0].curve[0]) for n, m in smooth(frames, span)] == list(enumerate(expected))

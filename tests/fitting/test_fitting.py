@@ -7,8 +7,8 @@ import pytest
 
 from fitting import examples, sets
 from fitting.network import Lessons, error_and_gradients
-from histeq_cli.levels import LEVELS
-from histeq_cli.methods.auto import activations, curve_by, read, rises
+from histeq_cli.image.levels import LEVELS
+from histeq_cli.methods.fitted.auto import activations, curve_by, read, rises
 from tests.support import ROOT, photo, save
 
 

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
 from histeq_cli.formats.metadata import exif, photoshop
-from histeq_cli.formats.metadata.ifd import EXIF_IFD, LONG, UNDEFINED, Dialect, blob
+from histeq_cli.formats.metadata.ifd import EXIF_IFD, LONG, UNDEFINED, TiffFormat, blob
 from tests.support import load, needs, opened, photo, rewritten, saved
 
 ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
@@ -97,7 +97,7 @@ def test_png_text_and_colour_chunks():
 
 def with_previews():
     """EXIF with a thumbnail, and a Nikon note that points at a second one."""
-    dialect, thumbnail = Dialect(), saved(photo(5, (8, 8)), "JPEG")
+    dialect, thumbnail = TiffFormat(), saved(photo(5, (8, 8)), "JPEG")
     pointer = {0x201: dialect.entry(LONG, 77), 0x202: dialect.entry(LONG, len(thumbnail))}
     note = dialect.pack(pointer, 0) + thumbnail
     details = dialect.entry(LONG, 0)

@@ -17,7 +17,7 @@ LEVELS = range(256)
 # Statistics
 
 
-def nearest(x):
+def resize_nearest(x):
     """Round half up, counting a float that falls a hair short of a half as one."""
     return math.floor(x + 0.5 + 1e-10)
 
@@ -83,7 +83,7 @@ def halves(h, split, part=LEVELS):
     if split == "median":
         return cut(part, [quantile(h, part, Fraction(1, 2))])
     assert split == "exposure"
-    return cut(part, [clamp(nearest(256 * (1 - mean_level(h) / 255)), 1) - 1])
+    return cut(part, [clamp(resize_nearest(256 * (1 - mean_level(h) / 255)), 1) - 1])
 
 
 def halved(h, split, depth):
@@ -155,7 +155,7 @@ def median_plateaus(split, h, median="all"):
 
 def cap_and_refill(counts, gamma):
     average = fmean(counts)
-    limit = math.ceil(average) + nearest(gamma * (sum(counts) - average))
+    limit = math.ceil(average) + resize_nearest(gamma * (sum(counts) - average))
     refill = sum(max(n - limit, 0) for n in counts) // len(counts)
     return [limit if n > limit - refill else n + refill for n in counts]
 
@@ -311,14 +311,14 @@ def mmbebhe(h):
     total = sum(k * h[k] for k in LEVELS)
 
     def error(curve):
-        return abs(sum(h[k] * nearest(curve[k]) for k in LEVELS) - total)
+        return abs(sum(h[k] * resize_nearest(curve[k]) for k in LEVELS) - total)
 
     return min((in_place(h, cut(LEVELS, [k])) for k in LEVELS), key=error)
 
 
 def qbhe(h, bins=32):
     size = 256 // bins
-    edge = size * clamp(nearest((mean_level(h) + 0.5) / size), 1, bins - 1)
+    edge = size * clamp(resize_nearest((mean_level(h) + 0.5) / size), 1, bins - 1)
     w = [fmean(h[k - k % size : k - k % size + size]) for k in LEVELS]
     return in_place(w, cut(LEVELS, [edge - 1]))
 
@@ -333,7 +333,7 @@ def abhe(h, split="exposure", beta1=0.75, beta2=1.5):
 
 
 def esihe(h):
-    return in_place(capped(h, sum(h) / 256), cut(LEVELS, [nearest(256 - mean_level(h))]))
+    return in_place(capped(h, sum(h) / 256), cut(LEVELS, [resize_nearest(256 - mean_level(h))]))
 
 
 def stepped(h, span, step, mapping):
@@ -379,7 +379,9 @@ def bwhe(h, v=None, r=None, **own):
         """Yield (change in the sum of levels, squared distance from 0.5, curve), in twentieths."""
         for i, j in product(range(2, 21), repeat=2):
             curve = bwhe_part(h, part, i / 20, j / 20)
-            change = sum(h[k] * (nearest(y) - k) for k, y in zip(part, curve, strict=True) if h[k])
+            change = sum(
+                h[k] * (resize_nearest(y) - k) for k, y in zip(part, curve, strict=True) if h[k]
+            )
             yield change, (i - 10) ** 2 + (j - 10) ** 2, curve
 
     lows, highs = list(trials(lower)), list(trials(upper))
@@ -392,7 +394,9 @@ def bwhe(h, v=None, r=None, **own):
 def wche(h, ratio=4, width=None):
     if width is None:
         curves = [wche(h, ratio, each) for each in (2, 3, 4, 6, 8, 12, 16)]
-        return min(curves, key=lambda c: abs(sum(h[k] * (nearest(c[k]) - k) for k in LEVELS)))
+        return min(
+            curves, key=lambda c: abs(sum(h[k] * (resize_nearest(c[k]) - k) for k in LEVELS))
+        )
     tallest, clusters = max(h), [(h[k], [k]) for k in LEVELS if h[k]]
     while pairs := [
         (a + b, at)

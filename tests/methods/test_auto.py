@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.restoration import SPOILERS, rmse
 from histeq_cli import apply_curve, curve, enhance, histogram
-from histeq_cli.levels import LEVELS, to_lut
-from histeq_cli.methods.auto import WEIGHTS
+from histeq_cli.image.levels import LEVELS, to_lut
+from histeq_cli.methods.fitted.auto import WEIGHTS
 from tests.support import EXAMPLES, load
 
 GOOD = enhance(load(EXAMPLES / "chelsea.png"), "ls", clip=0.2, color="linked")

@@ -4,7 +4,7 @@ import sys
 
 from tests.support import EXAMPLES, ROOT, histeq, load, tones, with_plugin
 
-BROKEN = """
+PARSE_ERRORS = """
 from histeq_cli import method
 
 @method("short", "Too few values")
@@ -31,7 +31,7 @@ def test_the_example_plugin_installs_and_runs_in_pool_workers(album):
 
 def test_broken_plugins_are_named_and_harm_nothing_else(album):
     entries = {"short": "trial:short", "thief": "trial:thief", "vague": "trial:vague"}
-    env = with_plugin("site", BROKEN, absent="no_such_module", **entries)
+    env = with_plugin("site", PARSE_ERRORS, absent="no_such_module", **entries)
     listing = histeq("methods", env=env)
     assert "short" in listing.out
     for complaint in ("no_such_module", "'bhepl' is taken", "declare 'amount'"):

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from histeq_cli import HisteqError, UsageError, curve, method
-from histeq_cli.levels import LEVELS, to_lut
-from histeq_cli.methods.choice import parse_choice, parse_choices
+from histeq_cli.image.levels import LEVELS, to_lut
 from histeq_cli.methods.registry import all_methods
+from histeq_cli.methods.spec import parse_spec, parse_specs
 
 CURVES = [each for each in all_methods() if not each.local]
 every_method = pytest.mark.parametrize("each", CURVES, ids=lambda each: each.name)
@@ -87,7 +87,7 @@ def test_ghe_and_strength_by_hand():
 )
 def test_identities(one, other):
     counts = BELL + hist({255: 1})
-    first, second = (curve(counts, c.name, **c.params) for c in map(parse_choice, (one, other)))
+    first, second = (curve(counts, c.name, **c.params) for c in map(parse_spec, (one, other)))
     assert first == pytest.approx(second)
 
 
@@ -117,11 +117,11 @@ def test_matching_a_picture_to_itself_changes_none_of_its_levels():
 )
 def test_a_wrong_choice_says_what_is_valid(text, complaint):
     with pytest.raises(UsageError, match=complaint):
-        parse_choice(text)
+        parse_spec(text)
 
 
 def test_lists_share_parameters_and_let_paths_hold_separators():
-    chosen = parse_choices([r"QHELC:gamma=1,bpclbhe, ghe,hs:reference=C:\a,b.png"], ["gamma=0.5"])
+    chosen = parse_specs([r"QHELC:gamma=1,bpclbhe, ghe,hs:reference=C:\a,b.png"], ["gamma=0.5"])
     assert [each.params for each in chosen] == [
         {"gamma": 1},
         {"gamma": 0.5},
@@ -129,7 +129,7 @@ def test_lists_share_parameters_and_let_paths_hold_separators():
         {"reference": r"C:\a,b.png"},
     ]
     with pytest.raises(UsageError, match="depth"):
-        parse_choices(["ghe,qhelc"], ["depth=1"])
+        parse_specs(["ghe,qhelc"], ["depth=1"])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from histeq_cli import UsageError
-from histeq_cli.methods.choice import parse_choices, series_among
+from histeq_cli.methods.spec import parse_specs, series_among
 
 
 @pytest.mark.parametrize(
@@ -19,25 +19,23 @@ from histeq_cli.methods.choice import parse_choices, series_among
 )
 def test_a_range_stands_for_its_values(text, values):
     start = text.partition("=")[0]
-    assert [each.label for each in parse_choices([text])] == [
-        f"{start}={v}" for v in values.split()
-    ]
+    assert [each.label for each in parse_specs([text])] == [f"{start}={v}" for v in values.split()]
 
 
 @pytest.mark.parametrize("text", ["0..2", "0..1/1", "0..1/x", "0..1/501", "a..1"])
 def test_a_wrong_range_says_how_to_write_one(text):
     with pytest.raises(UsageError, match=r"FIRST\.\.LAST/COUNT, with each end a number in 0\.\.1"):
-        parse_choices([f"qhelc:gamma={text}"])
+        parse_specs([f"qhelc:gamma={text}"])
 
 
 def test_two_ranges_make_a_grid_of_bounded_size():
-    assert len(parse_choices(["wthe:v=0.1..1/4:r=0.1..1/3"])) == 12
+    assert len(parse_specs(["wthe:v=0.1..1/4:r=0.1..1/3"])) == 12
     with pytest.raises(UsageError, match="at most 500"):
-        parse_choices(["wthe:v=0.1..1/40:r=0.1..1/30"])
+        parse_specs(["wthe:v=0.1..1/40:r=0.1..1/30"])
 
 
 def test_series_are_the_runs_that_differ_in_one_number():
-    chosen = parse_choices(["ghe,rmshe:depth=3,rswhe:split=median,rswhe"], ["depth=1..2"])
+    chosen = parse_specs(["ghe,rmshe:depth=3,rswhe:split=median,rswhe"], ["depth=1..2"])
     assert series_among(chosen) == {
         "depth": {
             "rswhe": {"rswhe:depth=1": 1, "rswhe:depth=2": 2},

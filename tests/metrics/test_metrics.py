@@ -7,7 +7,7 @@ from skimage.measure import shannon_entropy
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 from histeq_cli import UsageError, curve, enhance, histogram, measure
-from histeq_cli.levels import to_lut
+from histeq_cli.image.levels import to_lut
 from histeq_cli.metrics.catalogue import FROM_HISTOGRAMS, score
 from histeq_cli.metrics.histogram import Change
 from tests.support import photo
@@ -49,7 +49,7 @@ def test_against_scikit_image(size, scale):
 
 def test_the_histogram_gives_what_the_pixels_do():
     before = photo(colour=False)
-    change = Change.through(histogram(before), to_lut(curve(histogram(before))).astype(float))
+    change = Change.from_curve(histogram(before), to_lut(curve(histogram(before))).astype(float))
     expected = measure(before, enhance(before), FROM_HISTOGRAMS)
     assert score(change, FROM_HISTOGRAMS) == pytest.approx(expected)
 

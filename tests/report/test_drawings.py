@@ -5,7 +5,7 @@ import pytest
 from PIL import Image, ImageDraw
 
 from histeq_cli.comparison.trial import Trial
-from histeq_cli.levels import LEVELS
+from histeq_cli.image.levels import LEVELS
 from histeq_cli.report.plot import chart, curve_plot, write
 from histeq_cli.report.rows import metric_columns
 from histeq_cli.report.sheet import contact_sheet

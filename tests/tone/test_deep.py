@@ -5,7 +5,8 @@ import pytest
 import tifffile
 
 from histeq_cli import UsageError, apply_curve, enhance, enhance_file, histogram
-from histeq_cli.levels import LEVELS, Window
+from histeq_cli.image.levels import LEVELS
+from histeq_cli.image.window import Window
 from histeq_cli.tone.extent import SHARES, Extent
 from histeq_cli.tone.window import fill_value
 from tests.support import histeq, load, photo
@@ -161,7 +162,7 @@ def test_pooled_extents_are_the_quantiles_of_all_the_samples():
     assert np.abs((extent(few) | extent(many)).points - expected).mean() < 0.05
 
 
-@pytest.mark.parametrize("window", [Window(1, 3), Window.through(1 + 2 * (LEVELS / 255) ** 2)])
+@pytest.mark.parametrize("window", [Window(1, 3), Window.from_knots(1 + 2 * (LEVELS / 255) ** 2)])
 def test_floats_beyond_a_window_are_beyond_its_levels_and_come_back(window):
     samples = np.array([-1.0, 1, 3, 5])
     assert window.to_levels(samples) == pytest.approx([-255, 0, 255, 510])

@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 import tifffile
 
-from histeq_cli import HisteqError, enhance, enhance_file, kernels, measure, progress, scratch
+from histeq_cli import HisteqError, enhance, enhance_file, measure
 from histeq_cli.formats.picture import Frame
-from histeq_cli.methods import tiles
+from histeq_cli.image import kernels
+from histeq_cli.methods.local import tiles
 from histeq_cli.metrics import spatial
+from histeq_cli.runtime import progress, scratch
 from histeq_cli.tone import channels, eight_bit
 from histeq_cli.tone.any_depth import AnyDepthLayer
 from histeq_cli.tone.settings import Settings

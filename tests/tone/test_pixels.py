@@ -2,8 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
-from histeq_cli import UsageError, apply_curve, curve, enhance, histogram, kernels
-from histeq_cli.levels import LEVELS, to_lut
+from histeq_cli import UsageError, apply_curve, curve, enhance, histogram
+from histeq_cli.image import kernels
+from histeq_cli.image.levels import LEVELS, to_lut
 from histeq_cli.tone.inks import inks_to_light, light_to_inks
 from tests.support import photo
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ...process import Cleanup
+from ...runtime.process import Cleanup
 from .base import Executor, Failure, Item
 from .inline import Inline
 from .machine import usable_cores, usable_memory

@@ -10,7 +10,7 @@ from typing import Any
 
 from ... import __version__
 from ...errors import HisteqError, UsageError, explain, needs_extra
-from ...threads import limit_threads
+from ...runtime.threads import limit_threads
 from .base import KILLED, Failure, Item, Result, attempt
 
 try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ...threads import limit_threads, started
+from ...runtime.threads import limit_threads, started
 from .base import Failure, Item, Result, attempt
 
 

@@ -17,9 +17,9 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
-from ... import progress
-from ...process import prepare_process
-from ...threads import limit_threads
+from ...runtime import progress
+from ...runtime.process import prepare_process
+from ...runtime.threads import limit_threads
 from .. import atomic
 from .base import KILLED, Failure, Item, Result, attempt
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import accumulate
 
 from ...formats.files import pixels_claimed
-from ...scratch import BUDGET
+from ...runtime.scratch import BUDGET
 
 _A_WORKER = 80 << 20  # bytes, before it takes a file
 _A_PIXEL = 16  # decoded, enhanced and encoded again

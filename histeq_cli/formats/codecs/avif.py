@@ -7,13 +7,15 @@ import imagecodecs
 from PIL import Image
 
 from ...errors import HisteqError
-from ...threads import thread_count
+from ...runtime.threads import thread_count
 from .. import pillow
 from ..boxes import boxes
-from ..catalogue import Saving
+from ..buffers import Bytes, Encoded
 from ..heif_container import MOTION, account_for, inside, with_metadata
+from ..limits import PixelLimit
 from ..metadata import cicp, exif
-from ..picture import Bytes, Encoded, Frame, Picture, PixelLimit, Storage
+from ..options import EncodeOptions
+from ..picture import Frame, Picture, Storage
 
 _DEFAULT_QUALITY = 80
 _SRGB = (1, 13)
@@ -53,10 +55,10 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return picture
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     first = picture.frames[0]
-    quality = saving.lossy_quality(first.storage, _DEFAULT_QUALITY)
-    speed = 6 if saving.smaller else 8
+    quality = options.lossy_quality(first.storage, _DEFAULT_QUALITY)
+    speed = 6 if options.smaller else 8
     if len(picture.frames) == 1 and (first.bits > 8 or not quality):
         data: Bytes = _deep_or_lossless(first, quality, speed)
     else:
@@ -122,7 +124,7 @@ def _eight_bit(picture: Picture, quality: int, speed: int) -> bytearray:
 
 def _deep_or_lossless(frame: Frame, quality: int | None, speed: int) -> bytes:
     primaries, transfer = frame.metadata.cicp or ((2, 2) if frame.metadata.icc else _SRGB)
-    exact = not quality and frame.model.width == 3
+    exact = not quality and frame.model.band_count == 3
     plain = imagecodecs.avif_encode(
         frame.pixels,
         quality or 100,

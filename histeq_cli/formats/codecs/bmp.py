@@ -5,10 +5,13 @@ import struct
 
 import numpy as np
 
+from ...image.image import ColourModel
 from .. import pillow
-from ..catalogue import Saving
+from ..buffers import Encoded
+from ..limits import PixelLimit
+from ..options import EncodeOptions
 from ..palette import to_palette
-from ..picture import Encoded, Frame, Model, Picture, PixelLimit
+from ..picture import Frame, Picture
 from ..samples import as_bgr
 
 _FILE_HEADER, _PLAIN_HEADER, _V5_HEADER = 14, 40, 124
@@ -49,12 +52,12 @@ def _add_alpha(frame: Frame, data: bytes) -> None:
         frame.alpha = 3
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     frame = picture.frames[0]
     palette, indices = to_palette(frame), frame.indices
     if palette is not None and indices is not None:
         pixels, bits = indices, 8
-    elif frame.model is Model.BILEVEL:
+    elif frame.model is ColourModel.BILEVEL:
         pixels, bits = np.packbits(frame.pixels, axis=1), 1
         palette = np.array([[0] * 3, [255] * 3], np.uint8)
     elif frame.samples.shape[2] == 1:

@@ -9,9 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import HisteqError, needs_extra
-from ...levels import Array
-from ..catalogue import Saving
-from ..picture import DamagedError, Encoded, Extra, Frame, Picture, PixelLimit
+from ...image.levels import Array
+from ..buffers import Encoded
+from ..errors import DamagedError
+from ..limits import PixelLimit
+from ..metadata.container import Extra
+from ..options import EncodeOptions
+from ..picture import Frame, Picture
 
 try:
     from astropy.io import fits
@@ -73,7 +77,7 @@ def _turned(planes: Array, header: Any) -> Array:
     return planes if header.get("ROWORDER") == "TOP-DOWN" else planes[:, ::-1]
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     metadata = picture.frames[0].metadata
     source = next((extra.data for extra in metadata.extras if extra.key == _HEADERS), None)
     units = list(source or ())

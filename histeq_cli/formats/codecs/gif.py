@@ -5,11 +5,15 @@ import struct
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from ... import progress
-from ...levels import Array
+from ...image.levels import Array
+from ...runtime import progress
 from .. import pillow
-from ..catalogue import Saving
-from ..picture import CREDENTIALS, DamagedError, Encoded, Extra, Frame, Picture, PixelLimit
+from ..buffers import Encoded
+from ..errors import DamagedError
+from ..limits import PixelLimit
+from ..metadata.container import CREDENTIALS, Extra
+from ..options import EncodeOptions
+from ..picture import Frame, Picture
 
 _EXTENSION, _IMAGE, _END = b"!,;"
 _CONTROL, _COMMENT, _APPLICATION = 0xF9, 0xFE, 0xFF
@@ -94,14 +98,16 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return picture
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """Frame by frame, because Pillow's own writer merges frames that look alike."""
     first, animated = picture.frames[0], len(picture.frames) > 1
     see_through = any(frame.alpha is not None for frame in picture.frames)
     blocks: Encoded = []
     shown = None
-    for frame in progress.through(picture.frames):
-        colours = frame.samples.take([0, 1, 2] if frame.model.width == 3 else [0, 0, 0], axis=2)
+    for frame in progress.track(picture.frames):
+        colours = frame.samples.take(
+            [0, 1, 2] if frame.model.band_count == 3 else [0, 0, 0], axis=2
+        )
         if see_through:
             hidden = frame.samples[..., -1] < 128
             if not np.isin(frame.samples[..., -1], (0, 255)).all():
@@ -111,7 +117,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
                 np.zeros(colours.shape[:2], bool) if shown is None else (colours == shown).all(2)
             )
             shown = colours
-        image, options = _indexed(colours, hidden, see_through, picture)
+        image, transparency = _indexed(colours, hidden, see_through, picture)
         if frame is first:
             screen = struct.pack("<6sHHB2x", b"GIF89a", *first.size, 0xF7)
             blocks += [screen, bytes(image.getpalette() or []), *_preamble(picture)]
@@ -122,7 +128,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
             duration=round(frame.shown_for, -1) if timed else 0,
             disposal=(_CLEAR if see_through else _LEAVE) if timed else 0,
             include_color_table=frame is not first,
-            **options,
+            **transparency,
         )
     return [*blocks, bytes([_END])]
 

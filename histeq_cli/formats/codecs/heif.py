@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import HisteqError, needs_extra
-from ...levels import Array
-from ..catalogue import Saving
+from ...image.levels import Array
+from ..buffers import Bytes, Encoded
 from ..heif_container import MOTION, account_for, inside
+from ..limits import PixelLimit
 from ..metadata import cicp, exif, xmp
-from ..picture import Bytes, Encoded, Extra, Frame, Metadata, Picture, PixelLimit, Storage
+from ..metadata.container import Extra, Metadata
+from ..options import EncodeOptions
+from ..picture import Frame, Picture, Storage
 
 try:
     import pillow_heif
@@ -70,7 +73,7 @@ def _frame(image: Any) -> Frame:
     return frame
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     file, first = pillow_heif.HeifFile(), picture.frames[0]
     for frame in picture.frames:
         metadata, layout = frame.metadata, frame.storage.layout_as(_Layout)
@@ -86,7 +89,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         image.info["primary"] = frame is first if layout.primary is None else layout.primary
 
     # A JPEG's figure means something else to x265, so only the user's own is passed on.
-    quality = saving.quality or (_quality_like(first) if first.storage.lossy else _LOSSLESS)
+    quality = options.quality or (_quality_like(first) if first.storage.lossy else _LOSSLESS)
     video = (extra.data for extra in first.metadata.extras if extra.key == MOTION)
     return [_saved(file, first, quality), *video]
 

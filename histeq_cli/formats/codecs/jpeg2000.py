@@ -5,23 +5,16 @@ import struct
 import imagecodecs
 
 from ...errors import HisteqError
-from ...threads import thread_count
+from ...image.image import ColourModel
+from ...runtime.threads import thread_count
 from ..boxes import box, boxes
-from ..catalogue import Saving
+from ..buffers import Bytes, Encoded
+from ..errors import DamagedError
+from ..limits import PixelLimit
 from ..metadata import exif, geo
-from ..picture import (
-    CREDENTIALS,
-    INCHES_PER_METRE,
-    Bytes,
-    DamagedError,
-    Encoded,
-    Extra,
-    Frame,
-    Metadata,
-    Model,
-    Picture,
-    PixelLimit,
-)
+from ..metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
+from ..options import EncodeOptions
+from ..picture import Frame, Picture
 
 _START, _TILE, _END = b"\xff\x4f", b"\xff\x90", b"\xff\xd9"
 _CODING_STYLE, _COMMENT = b"\xff\x52", b"\xff\x64"
@@ -57,7 +50,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     if pixels.dtype.kind == "u" and b"pclr" not in header:
         frame.peak = 2 ** (streams[0][42] + 1) - 1
         if frame.peak == 1 and pixels.ndim == 2:
-            frame = Frame(frame.samples * 255, Model.BILEVEL, metadata=frame.metadata)
+            frame = Frame.old(frame.samples * 255, ColourModel.BILEVEL, metadata=frame.metadata)
     segments = {marker: streams[0][place] for marker, place in _main_header(streams[0]).items()}
     frame.storage.lossy = segments[_CODING_STYLE][13] != 1  # only the 5/3 wavelet is reversible
     frame.metadata.comment = bytes(segments.get(_COMMENT, b"")[6:])
@@ -112,16 +105,16 @@ def _read_metadata(
     return metadata
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     frame = picture.frames[0]
-    quality = saving.lossy_quality(frame.storage, _DEFAULT_QUALITY)
+    quality = options.lossy_quality(frame.storage, _DEFAULT_QUALITY)
     bare = picture.format.endswith("codestream")
     data = imagecodecs.jpeg2k_encode(
         frame.pixels,
         level=quality and 20 + round(0.3 * quality),  # the encoder aims at a PSNR
         reversible=not quality,
         codecformat="j2k" if bare else "jp2",
-        colorspace="SRGB" if frame.model is Model.RGB else "GRAY",
+        colorspace="SRGB" if frame.model is ColourModel.RGB else "GRAY",
         bitspersample=frame.bits if frame.samples.dtype.kind == "u" else None,
         planar=False,
         numthreads=thread_count(),

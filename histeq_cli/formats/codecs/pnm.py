@@ -8,9 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HisteqError
-from ...levels import Array
-from ..catalogue import Saving
-from ..picture import DamagedError, Encoded, Frame, Model, Picture, PixelLimit
+from ...image.image import ColourModel
+from ...image.levels import Array
+from ..buffers import Encoded
+from ..errors import DamagedError
+from ..limits import PixelLimit
+from ..options import EncodeOptions
+from ..picture import Frame, Picture
 
 MAGIC = re.compile(rb"P[1-7fF]")
 _PLAIN, _BITMAP, _COLOUR, _FLOAT = b"123", b"14", b"36F", b"fF"
@@ -90,7 +94,9 @@ def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Fr
             raise DamagedError(f"a value is above the stated maximum of {peak}")
         frame = Frame.of(samples.astype(dtype, copy=False), peak=peak)
         if peak == 1 and count == 1:
-            frame = Frame((frame.samples ^ (kind in _BITMAP)) * np.uint8(255), Model.BILEVEL)
+            frame = Frame.old(
+                (frame.samples ^ (kind in _BITMAP)) * np.uint8(255), ColourModel.BILEVEL
+            )
     frame.metadata.comment = b"\n".join(words.comments)
     frame.storage.layout = _Layout(kind in _PLAIN, abs(scale))
     return frame
@@ -124,7 +130,7 @@ def _plain(stream: io.BufferedIOBase, shape: tuple[int, int, int], bitmap: bool)
     return samples
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     return [piece for frame in picture.frames for piece in _encode(frame, picture.format == "PAM")]
 
 
@@ -135,11 +141,11 @@ def _encode(frame: Frame, as_pam: bool) -> Encoded:
         header = b"P%c\n%d %d\n%r\n" % (_FLOAT[count == 3], width, height, -(scale or 1.0))
         return [header, frame.samples[::-1].astype("<f4").tobytes()]
     comment = b"".join(b"# %s\n" % line for line in frame.metadata.comment.splitlines())
-    if frame.model is Model.BILEVEL and not as_pam:
+    if frame.model is ColourModel.BILEVEL and not as_pam:
         black = np.packbits(frame.pixels == 0, axis=1)
         return [b"P4\n%s%d %d\n" % (comment, width, height), black.tobytes()]
 
-    peak = int(frame.nominal.high)
+    peak = int(frame.nominal_range.high)
     if as_pam:
         fields = b"WIDTH %d\nHEIGHT %d\nDEPTH %d\nMAXVAL %d" % (width, height, count, peak)
         header = b"P7\n%s%s\nTUPLTYPE %s\nENDHDR\n" % (comment, fields, _TUPLE_TYPES[count - 1])

@@ -3,10 +3,11 @@
 import io
 
 from ...errors import HisteqError, needs_extra
+from ..limits import PixelLimit
 from ..metadata import exif
 from ..metadata.ifd import EXIF_IFD, GPS_IFD
 from ..metadata.previews import MAKER_NOTE
-from ..picture import Frame, Picture, PixelLimit
+from ..picture import Frame, Picture
 
 try:
     import rawpy
@@ -30,10 +31,10 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
             gamma=_SRGB_CURVE,
             output_bps=16,
         )
-    frame, (dialect, tags) = Frame.of(pixels), exif.parse(data)
+    frame, (tiff_format, tags) = Frame.of(pixels), exif.parse(data)
     kept = {tag: tags[tag] for tag in _KEPT if tag in tags}
     if EXIF_IFD in kept:
         (kept[EXIF_IFD].child or {}).pop(MAKER_NOTE, None)
-    frame.metadata.exif = exif.build(dialect, kept)
+    frame.metadata.exif = exif.build(tiff_format, kept)
     lost = "the maker's own metadata" if kept else "its metadata"
     return Picture([frame], losses=[f"developed to sRGB, without {lost}"])

@@ -7,20 +7,14 @@ from typing import NamedTuple
 
 import imagecodecs
 
-from ... import progress
-from ..catalogue import Saving
+from ...runtime import progress
+from ..buffers import Bytes, Encoded
+from ..errors import DamagedError
+from ..limits import PixelLimit
 from ..metadata import exif
-from ..picture import (
-    CREDENTIALS,
-    Bytes,
-    DamagedError,
-    Encoded,
-    Extra,
-    Frame,
-    Metadata,
-    Picture,
-    PixelLimit,
-)
+from ..metadata.container import CREDENTIALS, Extra, Metadata
+from ..options import EncodeOptions
+from ..picture import Frame, Picture
 
 _DEFAULT_QUALITY = 90
 _NO_BLENDING = 2
@@ -85,7 +79,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return picture
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """The container is written here because libwebp's own merges frames that look alike."""
     first, animated = picture.frames[0], len(picture.frames) > 1
     metadata, (width, height) = first.metadata, first.size
@@ -94,11 +88,11 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
         body = [_chunk(b"ANIM", background + min(picture.plays or 0, 65535).to_bytes(2, "little"))]
         before = [None, *picture.frames]
         body += [
-            _move(*pair, saving)
-            for pair in zip(before, progress.through(picture.frames), strict=False)
+            _move(*pair, options)
+            for pair in zip(before, progress.track(picture.frames), strict=False)
         ]
     else:
-        body = [_compress(first, saving)]
+        body = [_compress(first, options)]
 
     features = (metadata.icc, first.alpha is not None, metadata.exif, metadata.xmp, animated)
     flags = sum(0x20 >> place for place, present in enumerate(features) if present)
@@ -117,7 +111,7 @@ def _triples(*numbers: int) -> bytes:
     return b"".join(number.to_bytes(3, "little") for number in numbers)
 
 
-def _move(previous: Frame | None, frame: Frame, saving: Saving) -> bytes:
+def _move(previous: Frame | None, frame: Frame, options: EncodeOptions) -> bytes:
     """An animation frame that replaces the rectangle in which anything changed."""
     left, top, (right, bottom) = 0, 0, frame.size
     if previous is not None:
@@ -127,12 +121,14 @@ def _move(previous: Frame | None, frame: Frame, saving: Saving) -> bytes:
         right, bottom = columns[-1] + 1, rows[-1] + 1
     duration = round(frame.shown_for)
     place = _triples(left // 2, top // 2, right - left - 1, bottom - top - 1, duration)
-    patch = replace(frame, samples=frame.samples[top:bottom, left:right].copy())
-    return _chunk(b"ANMF", place + bytes([_NO_BLENDING]) + _compress(patch, saving))
+    patch = replace(
+        frame, image=replace(frame.image, samples=frame.samples[top:bottom, left:right].copy())
+    )
+    return _chunk(b"ANMF", place + bytes([_NO_BLENDING]) + _compress(patch, options))
 
 
-def _compress(frame: Frame, saving: Saving) -> bytes:
-    quality = saving.lossy_quality(frame.storage, _DEFAULT_QUALITY)
-    effort = 6 if saving.smaller else 3
+def _compress(frame: Frame, options: EncodeOptions) -> bytes:
+    quality = options.lossy_quality(frame.storage, _DEFAULT_QUALITY)
+    effort = 6 if options.smaller else 3
     alone = imagecodecs.webp_encode(frame.pixels, quality, lossless=not quality, method=effort)
     return b"".join(_chunk(*each) for each in _chunks(memoryview(alone)[12:]) if each[0] != b"VP8X")

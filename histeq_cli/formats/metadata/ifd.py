@@ -26,14 +26,14 @@ class Entry:
 Directory: TypeAlias = dict[int, Entry]
 
 
-class Dialect(NamedTuple):
+class TiffFormat(NamedTuple):
     """Byte order, and whether offsets are BigTIFF's."""
 
     order: Literal["<", ">"] = "<"
     big: bool = False
 
     @classmethod
-    def of(cls, data: bytes) -> "Dialect":
+    def of(cls, data: bytes) -> "TiffFormat":
         if data[:2] not in (b"II", b"MM"):
             raise ValueError("not a TIFF structure")
         return cls("<" if data[:2] == b"II" else ">", b"+" in data[2:4])
@@ -96,7 +96,7 @@ class Dialect(NamedTuple):
                     if not depth or not (child := self.numbers(entry)[0]):
                         continue
                     entry.child = self.read(data, child, depth - 1, strict)
-                except BROKEN:
+                except PARSE_ERRORS:
                     continue
             directory[tag] = entry
         return directory
@@ -119,7 +119,7 @@ class Dialect(NamedTuple):
         return bytes(table + self.offset.pack(heap_at + len(heap) if more_follow else 0) + heap)
 
 
-BROKEN = (struct.error, ValueError, LookupError, OverflowError, TypeError, ZeroDivisionError)
+PARSE_ERRORS = (struct.error, ValueError, LookupError, OverflowError, TypeError, ZeroDivisionError)
 """What reading a damaged directory may raise."""
 
 

@@ -4,9 +4,9 @@ import re
 import struct
 from contextlib import suppress
 
-from ..picture import Metadata
 from . import exif, xmp
-from .ifd import BROKEN, EXIF_IFD, LONG, Dialect, Entry
+from .container import Metadata
+from .ifd import EXIF_IFD, LONG, PARSE_ERRORS, Entry, TiffFormat
 
 MAKER_NOTE = 37500
 _THUMBNAIL_TAGS = ((513, 514), (273, 279))  # offset and length, as JPEG and as strips
@@ -25,27 +25,30 @@ def remove_previews(metadata: Metadata) -> None:
     if metadata.xmp:
         metadata.xmp = xmp.without_provenance(xmp.without_thumbnails(metadata.xmp))
     if metadata.exif:
-        dialect, main = exif.parse(metadata.exif)
+        tiff_format, main = exif.parse(metadata.exif)
         block = bytearray(metadata.exif)
-        with suppress(*BROKEN):  # no such tags, or too broken for anyone to find a preview in
-            _remove_thumbnail(block, dialect)
-        with suppress(*BROKEN):
+        with suppress(*PARSE_ERRORS):  # no such tags, or too broken for anyone to find a preview in
+            _remove_thumbnail(block, tiff_format)
+        with suppress(*PARSE_ERRORS):
             note = (main[EXIF_IFD].child or {})[MAKER_NOTE]
             _blank_maker_preview(block, main[271].value.upper(), note)
         metadata.exif = bytes(block)
 
 
-def _remove_thumbnail(block: bytearray, dialect: Dialect) -> None:
+def _remove_thumbnail(block: bytearray, tiff_format: TiffFormat) -> None:
     data = bytes(block)
-    link = dialect.link(data, dialect.first(data))
-    (second,) = dialect.offset.unpack_from(data, link)
+    link = tiff_format.link(data, tiff_format.first(data))
+    (second,) = tiff_format.offset.unpack_from(data, link)
     if not second:
         return
-    dialect.offset.pack_into(block, link, 0)
-    directory = dialect.read(data, second)
+    tiff_format.offset.pack_into(block, link, 0)
+    directory = tiff_format.read(data, second)
     for offsets, lengths in _THUMBNAIL_TAGS:
         if offsets in directory and lengths in directory:
-            places = dialect.numbers(directory[offsets]), dialect.numbers(directory[lengths])
+            places = (
+                tiff_format.numbers(directory[offsets]),
+                tiff_format.numbers(directory[lengths]),
+            )
             for start, length in zip(*places, strict=True):
                 if start > second:  # anything else is a false offset into live data
                     at_end = start + length >= len(block)

@@ -10,8 +10,8 @@ from PIL import Image
 
 from ... import __version__
 from ...comparison.trial import Trial
-from ...levels import Array, to_lut
-from ...methods.choice import Choice, series_among
+from ...image.levels import Array, to_lut
+from ...methods.spec import MethodSpec, series_among
 from ...metrics.catalogue import METRICS, Scores
 from ..escaping import printable
 
@@ -24,7 +24,7 @@ def html_report(
     keys: Sequence[str],
     examples: Mapping[str, Sequence[Trial]],
     scored: int,
-    choices: Sequence[Choice],
+    choices: Sequence[MethodSpec],
     command: Callable[[str, str], str],
 ) -> bytes:
     """``command`` spells out the run for a method's label and an image."""

@@ -7,8 +7,8 @@ from pydicom.encaps import generate_frames
 from pydicom.pixels import convert_color_space, pixel_array
 
 from ....errors import HisteqError
-from ....levels import Array
-from ...picture import DamagedError
+from ....image.levels import Array
+from ...errors import DamagedError
 
 
 def stored_values(dataset: Dataset, count: int) -> Array:

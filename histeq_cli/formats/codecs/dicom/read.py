@@ -9,8 +9,11 @@ from pydicom.multival import MultiValue
 from pydicom.pixels import apply_color_lut, apply_modality_lut, apply_voi
 
 from ....errors import HisteqError
-from ....levels import LEVELS, Array, Window
-from ...picture import Extra, Frame, Picture, PixelLimit
+from ....image.levels import LEVELS, Array
+from ....image.window import Window
+from ...limits import PixelLimit
+from ...metadata.container import Extra
+from ...picture import Frame, Picture
 from .pixels import stored_values
 
 PIXEL_DATA = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
@@ -69,9 +72,9 @@ def _grey(stored: Array, dataset: Dataset, index: int) -> Frame:
     frame = Frame.of(values, negative=is_negative(dataset))
     if values is stored and stored.dtype.kind == "u":
         frame.peak = 2**dataset.BitsStored - 1
-    if window and frame.samples.dtype.kind != "f" and not window.suits(frame.nominal):
+    if window and frame.samples.dtype.kind != "f" and not window.suits(frame.nominal_range):
         frame.samples = frame.samples.astype(np.float32)
-    if window and window != frame.nominal:
+    if window and window != frame.nominal_range:
         frame.windows = {0: window}
     _mark_padding(frame, stored, dataset)
     return frame
@@ -103,7 +106,7 @@ def _window(display: Dataset) -> Window | None:
     function = display.get("VOILUTFunction", "LINEAR")
     if function == "SIGMOID":
         shares = (LEVELS / 255).clip(0.001, 0.999)
-        return Window.through(centre + width / 4 * np.log(shares / (1 - shares)))
+        return Window.from_knots(centre + width / 4 * np.log(shares / (1 - shares)))
     exact = function == "LINEAR_EXACT" or width <= 1
     return Window(centre - width / 2, centre + width / 2 - (0 if exact else 1))
 

@@ -10,10 +10,12 @@ from pydicom import Dataset, FileMetaDataset, uid
 from pydicom.dataelem import DataElement
 
 from ....errors import HisteqError
-from ...catalogue import Saving
+from ....image.image import ColourModel
+from ...buffers import Encoded
 from ...depth import apply_window
 from ...fingerprint import digest
-from ...picture import Encoded, Frame, Model, Picture
+from ...options import EncodeOptions
+from ...picture import Frame, Picture
 from .read import TAGS, is_negative
 
 # By keyword, at any depth: what describes the old values, their storage, or the old instance.
@@ -35,7 +37,7 @@ _ACQUISITION = re.compile(
 _QUANTITIES = ("RTDOSE", "PT")
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     first = picture.frames[0]
     source = next((extra.data for extra in first.metadata.extras if extra.key == TAGS), None)
     if source is None:
@@ -44,7 +46,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
             "use --to png"
         )
     dataset = Dataset({element.tag: deepcopy(element) for element in source if element.tag.element})
-    negative = first.model is Model.GREY and is_negative(source)
+    negative = first.model is ColourModel.GREY and is_negative(source)
     for frame in picture.frames:
         _make_storable(frame, negative)
     dataset.walk(lambda parent, element: _refresh(parent, element, first))
@@ -66,16 +68,16 @@ def _make_storable(frame: Frame, negative: bool) -> None:
     if frame.windows or frame.samples.dtype not in (np.uint8, np.uint16):
         apply_window(frame)
     if negative and not was_negative:  # a change of depth has turned it
-        peak = int(frame.nominal.high)
+        peak = int(frame.nominal_range.high)
         frame.samples = peak - frame.samples
         frame.nodata = None if frame.nodata is None else peak - frame.nodata
 
 
 def _refresh(parent: Dataset, element: DataElement, frame: Frame) -> None:
-    levels = int(frame.nominal.high) + 1
+    levels = int(frame.nominal_range.high) + 1
     true_values = {"RescaleSlope": 1, "RescaleIntercept": 0, "RescaleType": "US"}
     true_values |= {
-        "PixelPresentation": "MONOCHROME" if frame.model is Model.GREY else "TRUE_COLOR"
+        "PixelPresentation": "MONOCHROME" if frame.model is ColourModel.GREY else "TRUE_COLOR"
     }
     true_values |= {"WindowCenter": levels // 2, "WindowWidth": levels}
     if element.keyword in true_values:
@@ -89,7 +91,7 @@ def _refresh(parent: Dataset, element: DataElement, frame: Frame) -> None:
 
 
 def _describe_pixels(dataset: Dataset, frames: list[Frame]) -> None:
-    first, grey = frames[0], frames[0].model is Model.GREY
+    first, grey = frames[0], frames[0].model is ColourModel.GREY
     dataset.SamplesPerPixel, dataset.PixelRepresentation = first.samples.shape[2], 0
     dataset.BitsAllocated, dataset.BitsStored = 8 * first.samples.itemsize, first.bits
     dataset.HighBit = first.bits - 1

@@ -2,8 +2,13 @@
 
 import struct
 
-from ...catalogue import Saving
-from ...picture import DamagedError, Encoded, Extra, Frame, Model, Picture, PixelLimit
+from ....image.image import ColourModel
+from ...buffers import Encoded
+from ...errors import DamagedError
+from ...limits import PixelLimit
+from ...metadata.container import Extra
+from ...options import EncodeOptions
+from ...picture import Frame, Picture
 from . import multi, pixels, segments
 
 _TRAILER = "the data after the picture"
@@ -63,9 +68,9 @@ def _is_a_preview(trailer: bytes, first: segments.Header) -> bool:
     return smaller and len(rest.strip(b"\0\xff")) < 256
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     extras = picture.frames[0].metadata.extras
-    images = [_image(frame, saving) for frame in picture.frames]
+    images = [_image(frame, options) for frame in picture.frames]
     headers = [frame.storage.layout_as(segments.Header) for frame in picture.frames]
     kinds = [header.kind for header in headers]
     for kind, data in (extra.data for extra in extras if extra.key == multi.ATTACHED):
@@ -77,12 +82,12 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     return [piece for image in images for piece in image] + trailers
 
 
-def _image(frame: Frame, saving: Saving) -> Encoded:
+def _image(frame: Frame, options: EncodeOptions) -> Encoded:
     """Two pieces, the start with the metadata and then the rest: the index goes between them."""
-    body = memoryview(pixels.compress(frame, saving))[2:]
+    body = memoryview(pixels.compress(frame, options))[2:]
     if body[1] == segments.APP0:  # the encoder's own JFIF segment gives way to ours
         body = body[2 + int.from_bytes(body[2:4]) :]
     source = frame.storage.layout_as(segments.Header)
-    by_default = not frame.metadata.exif and frame.model is not Model.CMYK
+    by_default = not frame.metadata.exif and frame.model is not ColourModel.CMYK
     with_jfif = bool(frame.metadata.dpi or (source.jfif if source.segments else by_default))
     return [segments.SOI + segments.write_metadata(frame.metadata, with_jfif), body]

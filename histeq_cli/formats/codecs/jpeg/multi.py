@@ -4,9 +4,10 @@ import struct
 from contextlib import suppress
 from dataclasses import dataclass
 
+from ...buffers import Encoded
+from ...errors import DamagedError
 from ...metadata import exif
-from ...metadata.ifd import BROKEN, LONG, UNDEFINED, Dialect, Directory, blob
-from ...picture import DamagedError, Encoded
+from ...metadata.ifd import LONG, PARSE_ERRORS, UNDEFINED, Directory, TiffFormat, blob
 from .segments import APP2, MPF, SOI, Header, read_header, segment
 
 ATTACHED = "attached picture"
@@ -42,9 +43,9 @@ class Member:
 def _index(first: Header) -> tuple[int, list[tuple[int, ...]]]:
     """Where offsets count from, and each picture's kind, length and offset."""
     for found in first.find(APP2, MPF):
-        dialect, directory = exif.parse(found.content.removeprefix(MPF))
+        tiff_format, directory = exif.parse(found.content.removeprefix(MPF))
         if _ENTRIES in directory:
-            entries = struct.iter_unpack(dialect.order + "III4x", directory[_ENTRIES].value)
+            entries = struct.iter_unpack(tiff_format.order + "III4x", directory[_ENTRIES].value)
             return found.position + len(MPF), list(entries)
     return 0, []
 
@@ -69,42 +70,44 @@ def members(data: bytes, first: Header) -> list[Member]:
     return found
 
 
-def attributes(header: Header) -> tuple[Dialect, Directory]:
+def attributes(header: Header) -> tuple[TiffFormat, Directory]:
     """A picture's place in its set, such as the baseline of a stereo pair."""
     for found in header.find(APP2, MPF):
         block = found.content.removeprefix(MPF)
-        dialect, directory = exif.parse(block)
+        tiff_format, directory = exif.parse(block)
         if _ENTRIES not in directory:
-            return dialect, directory
-        with suppress(*BROKEN):  # in the first picture they follow the index
-            (at,) = dialect.offset.unpack_from(block, dialect.link(block, dialect.first(block)))
-            return dialect, dialect.read(block, at) if at else {}
-    return Dialect(), {}
+            return tiff_format, directory
+        with suppress(*PARSE_ERRORS):  # in the first picture they follow the index
+            (at,) = tiff_format.offset.unpack_from(
+                block, tiff_format.link(block, tiff_format.first(block))
+            )
+            return tiff_format, tiff_format.read(block, at) if at else {}
+    return TiffFormat(), {}
 
 
 def add_index(
-    images: list[Encoded], kinds: list[int], described: list[tuple[Dialect, Directory]]
+    images: list[Encoded], kinds: list[int], described: list[tuple[TiffFormat, Directory]]
 ) -> None:
     """Put a true index after the first image's metadata, and each frame's attributes after its."""
     for image, each in zip(images[1:], described[1:], strict=False):
         if each[1]:
             image.insert(1, segment(APP2, MPF + exif.build(*each)))
-    dialect, own = described[0]
+    tiff_format, own = described[0]
 
     def index(entries: bytes) -> bytes:
         directory = {
             _VERSION: blob(UNDEFINED, b"0100"),
-            _COUNT: dialect.entry(LONG, len(images)),
+            _COUNT: tiff_format.entry(LONG, len(images)),
             _ENTRIES: blob(UNDEFINED, entries),
         }
-        block = dialect.header(8) + dialect.pack(directory, 8, more_follow=bool(own))
-        return segment(APP2, MPF + block + (dialect.pack(own, len(block)) if own else b""))
+        block = tiff_format.header(8) + tiff_format.pack(directory, 8, more_follow=bool(own))
+        return segment(APP2, MPF + block + (tiff_format.pack(own, len(block)) if own else b""))
 
     images[0].insert(1, index(bytes(16 * len(images))))  # its size counts in its own offsets
     base = len(images[0][0]) + 4 + len(MPF)
     entries, start = b"", 0
     for image, kind in zip(images, kinds, strict=True):
         length = sum(map(len, image))
-        entries += struct.pack(dialect.order + "III4x", kind, length, start and start - base)
+        entries += struct.pack(tiff_format.order + "III4x", kind, length, start and start - base)
         start += length
     images[0][1] = index(entries)

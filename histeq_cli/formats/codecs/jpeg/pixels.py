@@ -6,9 +6,12 @@ from functools import cache
 import cv2
 import numpy as np
 
-from ....levels import Array
-from ...catalogue import Saving
-from ...picture import Bytes, DamagedError, Frame, Model, Picture, Storage
+from ....image.image import ColourModel
+from ....image.levels import Array
+from ...buffers import Bytes
+from ...errors import DamagedError
+from ...options import EncodeOptions
+from ...picture import Frame, Picture, Storage
 from .scans import find_scans, whole_picture
 from .segments import DQT, EOI, Header
 
@@ -35,25 +38,29 @@ _LOST_BLOCKS = re.compile("premature end of data segment|bad (Huffman|arithmetic
 
 def decompress(data: bytes, header: Header, picture: Picture) -> tuple[Frame, int | None]:
     """Also returns where the picture ends, if that had to be found."""
-    model = {1: Model.GREY, 3: Model.RGB, 4: Model.CMYK}[len(header.sampling)]
+    model = {1: ColourModel.GREY, 3: ColourModel.RGB, 4: ColourModel.CMYK}[len(header.sampling)]
     try:
         samples, end = _strictly(data, model), None
     except (ValueError, NotImplementedError):
         samples, end = _leniently(data, header, model, picture)
     samples = np.atleast_3d(samples)
-    if model is Model.CMYK:
+    if model is ColourModel.CMYK:
         np.invert(samples, out=samples)  # Adobe stores it inverted, and everyone follows
     storage = Storage(not header.lossless, quality_of(header), _subsampling(header), layout=header)
-    return Frame(samples, model, peak=2**header.bits - 1, storage=storage), end
+    return Frame.old(samples, model, peak=2**header.bits - 1, storage=storage), end
 
 
-def _strictly(data: bytes, model: Model) -> Array:
+def _strictly(data: bytes, model: ColourModel) -> Array:
     if simplejpeg is None:
         raise NotImplementedError
-    return np.asarray(simplejpeg.decode_jpeg(data, "GRAY" if model is Model.GREY else model.value))
+    return np.asarray(
+        simplejpeg.decode_jpeg(data, "GRAY" if model is ColourModel.GREY else model.value)
+    )
 
 
-def _leniently(data: bytes, header: Header, model: Model, picture: Picture) -> tuple[Array, int]:
+def _leniently(
+    data: bytes, header: Header, model: ColourModel, picture: Picture
+) -> tuple[Array, int]:
     from . import unusual
 
     scans, complaint = find_scans(data, header), ""
@@ -93,23 +100,23 @@ def _nearest_quality(stored: bytes) -> int:
     return int(quality[(np.log(candidates / table) ** 2 @ (1 / _STANDARD_TABLE)).argmin(), 0])
 
 
-def compress(frame: Frame, saving: Saving) -> Bytes:
-    quality = saving.quality or frame.storage.quality or DEFAULT_QUALITY
+def compress(frame: Frame, options: EncodeOptions) -> Bytes:
+    quality = options.quality or frame.storage.quality or DEFAULT_QUALITY
     source, subsampling = frame.storage.layout_as(Header), frame.storage.subsampling
-    if source.lossless or frame.bits > 8 or frame.model is Model.CMYK:
+    if source.lossless or frame.bits > 8 or frame.model is ColourModel.CMYK:
         from . import unusual
 
         return unusual.compress(frame, quality, source)
-    if source.progressive or saving.smaller or simplejpeg is None:
-        return _by_opencv(frame, quality, source.progressive, saving.smaller)
-    layout = ("GRAY", "Gray") if frame.model is Model.GREY else ("RGB", subsampling)
+    if source.progressive or options.smaller or simplejpeg is None:
+        return _by_opencv(frame, quality, source.progressive, options.smaller)
+    layout = ("GRAY", "Gray") if frame.model is ColourModel.GREY else ("RGB", subsampling)
     samples = np.ascontiguousarray(frame.samples)
     return bytes(simplejpeg.encode_jpeg(samples, quality, *layout, fastdct=False))
 
 
 def _by_opencv(frame: Frame, quality: int, progressive: bool, smaller: bool) -> Bytes:
     pixels = frame.pixels
-    if frame.model is Model.RGB:
+    if frame.model is ColourModel.RGB:
         cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR, dst=pixels)
     sampling = getattr(cv2, f"IMWRITE_JPEG_SAMPLING_FACTOR_{frame.storage.subsampling}")
     settings = [

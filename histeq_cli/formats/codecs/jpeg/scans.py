@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....levels import Array
-from ...picture import DamagedError
+from ....image.levels import Array
+from ...errors import DamagedError
 from .segments import DRI, EOI, MARKER, SOS, Header, next_segment
 
 _OTHER_BYTES = bytes(range(7, 255, 3))

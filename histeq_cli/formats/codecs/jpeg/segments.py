@@ -5,8 +5,10 @@ import struct
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...errors import DamagedError
 from ...metadata import exif, photoshop
-from ...picture import CREDENTIALS, DamagedError, Extra, Metadata, Picture
+from ...metadata.container import CREDENTIALS, Extra, Metadata
+from ...picture import Picture
 
 SOI, EOI = b"\xff\xd8", b"\xff\xd9"
 APP0, APP1, APP2, APP13, COM, DQT, SOS = 0xE0, 0xE1, 0xE2, 0xED, 0xFE, 0xDB, 0xDA

@@ -6,9 +6,11 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from ....levels import Array
+from ....image.image import ColourModel
+from ....image.levels import Array
 from ... import pillow
-from ...picture import Bytes, Frame, Model
+from ...buffers import Bytes
+from ...picture import Frame
 from .segments import Header
 
 
@@ -26,7 +28,7 @@ def compress(frame: Frame, quality: int, source: Header) -> Bytes:
     pixels, bits, subsampling = frame.pixels, frame.bits, frame.storage.subsampling
     if source.lossless:
         return imagecodecs.jpeg8_encode(pixels, bitspersample=bits, lossless=True)
-    if frame.model is not Model.CMYK:
+    if frame.model is not ColourModel.CMYK:
         return imagecodecs.jpeg8_encode(
             pixels, quality, bitspersample=bits, subsampling=subsampling
         )

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
-from .... import progress
 from ....errors import HisteqError
-from ...catalogue import Saving
+from ....image.image import ColourModel
+from ....runtime import progress
+from ...buffers import Bytes, Encoded
+from ...limits import PixelLimit
+from ...options import EncodeOptions
 from ...palette import to_palette
-from ...picture import Bytes, Encoded, Frame, Model, Picture, PixelLimit
+from ...picture import Frame, Picture
 from .animation import read_animation, write_animation
 from .chunks import Chunk, assemble, read_chunks, read_metadata, write_metadata
 from .deflate import compress
@@ -48,7 +51,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     else:
         frame = Frame.of(imagecodecs.png_decode(data))
         if depth == 1 and frame.alpha is None:
-            frame.model = Model.BILEVEL
+            frame.model = ColourModel.BILEVEL
         elif depth < 8:  # libpng has scaled these up to 8 bits
             frame.peak = 2**depth - 1
             frame.samples //= 255 // frame.peak
@@ -61,7 +64,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return picture
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     first = picture.frames[0]
     old_layout, key, poster = first.storage.layout_as(_Layout)
     key = key if first.bits == old_layout[0] else b""
@@ -70,7 +73,7 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
     if palette is not None or key:
         layout = old_layout
     else:
-        depth = 1 if first.model is Model.BILEVEL else first.bits
+        depth = 1 if first.model is ColourModel.BILEVEL else first.bits
         layout = depth, _COLOUR_TYPES[first.samples.shape[2]]
 
     before_palette, after_palette = write_metadata(first.metadata, layout == old_layout)
@@ -87,15 +90,15 @@ def encode(picture: Picture, saving: Saving) -> Encoded:
 
     def image_data(frame: Frame) -> list[Bytes]:
         if palette is not None and frame.indices is not None:
-            return compress(np.atleast_3d(frame.indices), layout[0], saving.smaller)
-        samples = frame.samples >> 7 if frame.model is Model.BILEVEL else frame.samples
-        return compress(samples, layout[0], saving.smaller)
+            return compress(np.atleast_3d(frame.indices), layout[0], options.smaller)
+        samples = frame.samples >> 7 if frame.model is ColourModel.BILEVEL else frame.samples
+        return compress(samples, layout[0], options.smaller)
 
     if len(picture.frames) == 1:
         chunks += [(b"IDAT", piece) for piece in image_data(first)]
     else:
         chunks += write_animation(
-            picture, [image_data(frame) for frame in progress.through(picture.frames)], poster
+            picture, [image_data(frame) for frame in progress.track(picture.frames)], poster
         )
     return assemble(chunks)
 

@@ -7,8 +7,11 @@ from fractions import Fraction
 import imagecodecs
 import numpy as np
 
-from ....levels import Array
-from ...picture import Bytes, DamagedError, Frame, Picture, PixelLimit
+from ....image.levels import Array
+from ...buffers import Bytes
+from ...errors import DamagedError
+from ...limits import PixelLimit
+from ...picture import Frame, Picture
 from .chunks import Chunk, assemble
 
 _CONTROL = struct.Struct(">4xIIIIHHBB")

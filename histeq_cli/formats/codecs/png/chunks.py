@@ -5,19 +5,12 @@ import zlib
 
 from isal.isal_zlib import crc32
 
+from ...buffers import Bytes, Encoded
+from ...errors import DamagedError
+from ...limits import LARGEST_METADATA, check_size
 from ...metadata import cicp, exif
-from ...picture import (
-    CREDENTIALS,
-    INCHES_PER_METRE,
-    LARGEST_METADATA,
-    Bytes,
-    DamagedError,
-    Encoded,
-    Extra,
-    Metadata,
-    Picture,
-    check_size,
-)
+from ...metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
+from ...picture import Picture
 
 Chunk = tuple[bytes, Bytes]
 

@@ -6,10 +6,11 @@ import imagecodecs
 import numpy as np
 from isal import isal_zlib
 
-from ....arrays import strips
-from ....levels import Array
-from ....threads import in_threads
-from ...picture import Bytes, Picture
+from ....image.levels import Array
+from ....image.strips import strips
+from ....runtime.threads import map_in_threads
+from ...buffers import Bytes
+from ...picture import Picture
 from .chunks import read_chunks
 
 _UP = 2
@@ -32,7 +33,7 @@ def compress(samples: Array, depth: int, smaller: bool) -> list[Bytes]:
         deflated = deflater.compress(filtered) + deflater.flush(isal_zlib.Z_FULL_FLUSH)
         return deflated, isal_zlib.adler32(filtered), len(filtered)
 
-    blocks = in_threads(block, strips(samples, _BLOCK_PIXELS))
+    blocks = map_in_threads(block, strips(samples, _BLOCK_PIXELS))
     low, high = 1, 0
     for _, adler, length in blocks:  # the checksum of the whole, from those of its parts
         high = (high + (adler >> 16) + length * (low - 1)) % _ADLER_MODULUS

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 from tifffile import COMPRESSION
 
-from ...metadata.ifd import Dialect, Directory
+from ...metadata.ifd import Directory, TiffFormat
 
 
 @dataclass
 class Layout:
     """The defaults are for a frame from another format."""
 
-    dialect: Dialect | None = None
+    tiff_format: TiffFormat | None = None
     directory: Directory = field(default_factory=dict)
     compression: int = COMPRESSION.ADOBE_DEFLATE
     predictor: int | None = None

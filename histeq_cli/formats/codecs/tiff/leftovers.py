@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import tifffile
 from tifffile import TiffPage
 
-from ...metadata.ifd import BROKEN, Dialect, Directory
+from ...metadata.ifd import PARSE_ERRORS, Directory, TiffFormat
 from ...picture import Picture
 
 # Writers pad the file, and a directory's link to the next follows its last value.
@@ -28,7 +28,7 @@ def name_what_is_not_read(data: bytes, pages: Sequence[TiffPage], picture: Pictu
 def _has_only_smaller_copies(page: TiffPage) -> bool:
     try:
         sub_pages = [each.aspage() for each in page.pages or ()]
-    except (tifffile.TiffFileError, *BROKEN):
+    except (tifffile.TiffFileError, *PARSE_ERRORS):
         return False
     return bool(sub_pages) and all(
         each.is_reduced and each.imagewidth < page.imagewidth for each in sub_pages
@@ -37,11 +37,11 @@ def _has_only_smaller_copies(page: TiffPage) -> bool:
 
 def _end_of_page(data: bytes, page: TiffPage) -> int:
     """Return the offset after the last of the page's pixels, tags and values."""
-    dialect = Dialect.of(data)
+    tiff_format = TiffFormat.of(data)
     segments = zip(page.dataoffsets, page.databytecounts, strict=True)
     end_of_pixels = max((offset + length for offset, length in segments), default=0)
-    end_of_values = _end_of_values(dialect.read(data, page.offset))
-    return max(end_of_pixels, end_of_values, dialect.link(data, page.offset))
+    end_of_values = _end_of_values(tiff_format.read(data, page.offset))
+    return max(end_of_pixels, end_of_values, tiff_format.link(data, page.offset))
 
 
 def _end_of_values(directory: Directory) -> int:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from tifffile import TiffPage
 
 from ...metadata import gdal, photoshop
-from ...metadata.ifd import ASCII, BROKEN, LONG, LONG8, Dialect, Directory, blob
+from ...metadata.ifd import ASCII, LONG, LONG8, PARSE_ERRORS, Directory, TiffFormat, blob
 from ...picture import Frame, Picture
 
 DESCRIPTION, PHOTOSHOP, GDAL_METADATA, NODATA = 270, 34377, 42112, 42113
@@ -18,13 +18,13 @@ _VENDORS_POINTERS = {33471, 33560, 33628, 33629, 33630, 33631, 34412, 37706}
 
 
 def drop_pointers(
-    directory: Directory, dialect: Dialect, pages: Sequence[TiffPage], picture: Picture
+    directory: Directory, tiff_format: TiffFormat, pages: Sequence[TiffPage], picture: Picture
 ) -> None:
     """A private tag that names a place which nothing else accounts for points to a record."""
     for tag, entry in list(directory.items()):
         private = tag >= 32768 and entry.type in (LONG, LONG8) and entry.count == 1
         if tag in _VENDORS_POINTERS or (
-            private and entry.child is None and _is_unclaimed(dialect.numbers(entry)[0], pages)
+            private and entry.child is None and _is_unclaimed(tiff_format.numbers(entry)[0], pages)
         ):
             del directory[tag]
             picture.drop(f"the vendor's tag {tag}, whose record cannot be moved")
@@ -40,7 +40,7 @@ def _is_unclaimed(place: int, pages: Sequence[TiffPage]) -> bool:
     return in_the_file and not any(0 <= place - at < n for page in pages for at, n in spans(page))
 
 
-def refresh(directory: Directory, frame: Frame, dialect: Dialect, picture: Picture) -> None:
+def refresh(directory: Directory, frame: Frame, tiff_format: TiffFormat, picture: Picture) -> None:
     """For the frame as it is about to be written."""
     if PHOTOSHOP in directory:
         directory[PHOTOSHOP] = blob(1, photoshop.without_thumbnails(directory[PHOTOSHOP].value))
@@ -57,8 +57,8 @@ def refresh(directory: Directory, frame: Frame, dialect: Dialect, picture: Pictu
     if frame.nodata is not None and frame.palette is None and frame.retyped:
         directory[NODATA] = blob(ASCII, b"%d" % frame.nodata)
     if _IMAGEJ in directory and _IMAGEJ_SIZES in directory:
-        with suppress(*BROKEN):  # then ImageJ cannot read it either
-            sizes = dialect.numbers(directory[_IMAGEJ_SIZES])
+        with suppress(*PARSE_ERRORS):  # then ImageJ cannot read it either
+            sizes = tiff_format.numbers(directory[_IMAGEJ_SIZES])
             directory[_IMAGEJ] = blob(1, _with_full_ranges(directory[_IMAGEJ].value, sizes, frame))
 
 
@@ -87,7 +87,7 @@ def _with_full_ranges(block: bytes, sizes: tuple[int, ...], frame: Frame) -> byt
     for kind, count in struct.iter_unpack(order + "II", block[4 : sizes[0]]):
         if kind.to_bytes(4) == b"rang":
             start, channels = sum(sizes[:item]), min(sizes[item], len(block)) // 16
-            ranges = struct.pack(order + "dd", *frame.nominal.ends) * channels
+            ranges = struct.pack(order + "dd", *frame.nominal_range.ends) * channels
             return block[:start] + ranges + block[start + len(ranges) :]
         item += count
     return block

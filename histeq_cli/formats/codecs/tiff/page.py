@@ -8,15 +8,17 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
-from ....arrays import by_strips
 from ....errors import HisteqError
-from ....levels import Array
-from ....scratch import allocate
-from ....threads import thread_count
-from ...metadata.ifd import Dialect, Directory
+from ....image.image import ColourModel
+from ....image.levels import Array
+from ....image.orientation import turn
+from ....image.strips import build_in_strips
+from ....runtime.scratch import allocate
+from ....runtime.threads import thread_count
+from ...errors import DamagedError
+from ...metadata.ifd import Directory, TiffFormat
 from ...palette import from_palette
-from ...picture import DamagedError, Frame, Model, Storage
-from ...samples import turn
+from ...picture import Frame, Storage
 from ..jpeg.pixels import quality_of
 from ..jpeg.segments import EOI, Header, read_header
 from .layout import Layout
@@ -24,15 +26,15 @@ from .samples import divide_by_alpha, invert
 
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 _FAX = (2, 3, 4)  # by number, as tifffile has renamed them
-_MODELS: dict[int, Model] = {
-    PHOTOMETRIC.MINISWHITE: Model.GREY,
-    PHOTOMETRIC.MINISBLACK: Model.GREY,
-    PHOTOMETRIC.PALETTE: Model.GREY,
-    PHOTOMETRIC.MASK: Model.GREY,
-    PHOTOMETRIC.RGB: Model.RGB,
-    PHOTOMETRIC.YCBCR: Model.RGB,
-    PHOTOMETRIC.SEPARATED: Model.CMYK,
-    PHOTOMETRIC.CIELAB: Model.LAB,
+_MODELS: dict[int, ColourModel] = {
+    PHOTOMETRIC.MINISWHITE: ColourModel.GREY,
+    PHOTOMETRIC.MINISBLACK: ColourModel.GREY,
+    PHOTOMETRIC.PALETTE: ColourModel.GREY,
+    PHOTOMETRIC.MASK: ColourModel.GREY,
+    PHOTOMETRIC.RGB: ColourModel.RGB,
+    PHOTOMETRIC.YCBCR: ColourModel.RGB,
+    PHOTOMETRIC.SEPARATED: ColourModel.CMYK,
+    PHOTOMETRIC.CIELAB: ColourModel.LAB,
 }
 
 
@@ -91,7 +93,7 @@ def _pixels(page: TiffPage, index: int, data: bytes, may_alter: bool) -> Array:
     if len(stored) == 1:
         return np.asarray(stored[0, 0])
     planes = stored[:, 0, ..., 0]
-    return by_strips(lambda rows: np.moveaxis(planes[:, rows], 0, 2), planes[0])
+    return build_in_strips(lambda rows: np.moveaxis(planes[:, rows], 0, 2), planes[0])
 
 
 def _nodata(page: TiffPage) -> float | None:
@@ -113,7 +115,7 @@ def read_page(
     samples = _pixels(page, index, data, may_alter)
     if not isinstance(page.bitspersample, int):
         raise HisteqError("channels of unequal depth are not supported; save it as 8-bit RGB")
-    layout = Layout(Dialect.of(data), directory, page.compression, int(page.predictor))
+    layout = Layout(TiffFormat.of(data), directory, page.compression, int(page.predictor))
     layout.planar = page.planarconfig == 2 and page.samplesperpixel > 1
     layout.tile = (page.tilelength, page.tilewidth) if page.is_tiled else None
     layout.photometric, layout.bits = page.photometric, page.bitspersample
@@ -121,17 +123,18 @@ def read_page(
     if page.photometric == PHOTOMETRIC.PALETTE and not stack and page.colormap is not None:
         frame, layout.was_paletted = _paletted(samples, page.colormap.T), True
         if (nodata := _nodata(page)) is not None:
-            frame.visible, layout.nodata_is_index = samples[..., 0] != nodata, True
+            frame.valid_mask, layout.nodata_is_index = samples[..., 0] != nodata, True
     elif page.bitspersample == 1:
         black = page.photometric == PHOTOMETRIC.MINISWHITE
-        frame = Frame(
-            by_strips(lambda r: (samples[r] != black) * np.uint8(255), samples), Model.BILEVEL
+        frame = Frame.old(
+            build_in_strips(lambda r: (samples[r] != black) * np.uint8(255), samples),
+            ColourModel.BILEVEL,
         )
     else:
         frame = _continuous(page, samples, stack, layout)
     frame.auxiliary = bool(index) and (page.is_reduced or page.is_mask)
     frame.storage = _storage(page, data, layout)
-    if frame.model is Model.BILEVEL:  # it will not change, so it need not be compressed again
+    if frame.model is ColourModel.BILEVEL:  # it will not change, so it need not be compressed again
         places = zip(page.dataoffsets, page.databytecounts, strict=True)
         frame.storage.segments = [data[at : at + count] for at, count in places]
     return frame
@@ -146,7 +149,7 @@ def _paletted(samples: Array, colours: Array) -> Frame:
 
 
 def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any], layout: Layout) -> Frame:
-    frame = Frame(samples, _MODELS[page.photometric], peak=stored_peak(page))
+    frame = Frame.old(samples, _MODELS[page.photometric], peak=stored_peak(page))
     count = samples.shape[2]
     declared = page.tags.valueof("MaxSampleValue")
     if frame.peak == 65535 and declared in (1023, 4095, 16383):
@@ -155,14 +158,14 @@ def _continuous(page: TiffPage, samples: Array, stack: dict[str, Any], layout: L
         if kind != EXTRASAMPLE.UNSPECIFIED and frame.alpha is None:
             frame.alpha = place
             layout.premultiplied = kind == EXTRASAMPLE.ASSOCALPHA
-    spare = count - frame.model.width - (frame.alpha is not None)
+    spare = count - frame.model.band_count - (frame.alpha is not None)
     if (
         spare < 0
-        or (spare and frame.model is Model.GREY)
-        or (spare > 1 and frame.model is Model.RGB)
+        or (spare and frame.model is ColourModel.GREY)
+        or (spare > 1 and frame.model is ColourModel.RGB)
         or (count > 1 and stack.get("channels") == count and samples.dtype != np.uint8)
     ):
-        frame.model = Model.BANDS
+        frame.model = ColourModel.BANDS
 
     frame.nodata = _nodata(page)
     if layout.premultiplied:

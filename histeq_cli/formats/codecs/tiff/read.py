@@ -11,11 +11,13 @@ import numpy as np
 import tifffile
 from tifffile import TiffPage
 
-from .... import progress
 from ....errors import HisteqError
-from ....scratch import allocate
-from ...metadata.ifd import Dialect
-from ...picture import DamagedError, Frame, Picture, PixelLimit
+from ....runtime import progress
+from ....runtime.scratch import allocate
+from ...errors import DamagedError
+from ...limits import PixelLimit
+from ...metadata.ifd import TiffFormat
+from ...picture import Frame, Picture
 from . import leftovers, outdated, tags
 from .page import check_page, read_page, stored_peak
 
@@ -40,14 +42,14 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         apart = len({page.dataoffsets[0] for page in pages}) == len(pages)
         may_alter = apart and isinstance(data, mmap.mmap)
         leftovers.name_what_is_not_read(data, pages, picture)
-        for index, page in enumerate(progress.through(pages)):
-            directory = Dialect.of(data).read(data, page.offset, strict=True)
-            outdated.drop_pointers(directory, Dialect.of(data), pages, picture)
+        for index, page in enumerate(progress.track(pages)):
+            directory = TiffFormat.of(data).read(data, page.offset, strict=True)
+            outdated.drop_pointers(directory, TiffFormat.of(data), pages, picture)
             frame = read_page(page, index, data, directory, stack, may_alter)
             frame.channel = channels.get(index, 0)
             if bits and frame.samples.dtype == np.uint16:
                 frame.peak = 2 ** min(int(bits[1]), 16) - 1
-            tags.read_metadata(frame, Dialect.of(data), directory, picture)
+            tags.read_metadata(frame, TiffFormat.of(data), directory, picture)
             picture.frames.append(frame)
     if any(map(_exceeds_declared_peak, picture.frames, pages)):
         for frame, page in zip(picture.frames, pages, strict=True):
@@ -68,9 +70,9 @@ def _exceeds_declared_peak(frame: Frame, page: TiffPage) -> bool:
 
 def _check_chain(data: bytes, last: TiffPage) -> None:
     """tifffile stops at a link that leads nowhere, and carries on with the pages that it has."""
-    dialect = Dialect.of(data)
-    link = dialect.link(data, last.offset)
-    if any(data[link : link + dialect.offset.size]):
+    tiff_format = TiffFormat.of(data)
+    link = tiff_format.link(data, last.offset)
+    if any(data[link : link + tiff_format.offset.size]):
         raise DamagedError("the TIFF's chain of pages is broken")
 
 
@@ -95,4 +97,4 @@ def _attach_masks(picture: Picture, pages: list[TiffPage]) -> None:
         if page.is_mask
     }
     for frame in picture.frames:
-        frame.visible = masks.get(frame.size, frame.visible)
+        frame.valid_mask = masks.get(frame.size, frame.valid_mask)

@@ -3,9 +3,10 @@
 import re
 
 from ...metadata import exif, geo, ifd
-from ...metadata.ifd import Dialect, Directory, Entry, blob
+from ...metadata.container import CREDENTIALS, Extra, Metadata
+from ...metadata.ifd import Directory, Entry, TiffFormat, blob
 from ...metadata.previews import MAKER_NOTE
-from ...picture import CREDENTIALS, Extra, Frame, Metadata, Picture
+from ...picture import Frame, Picture
 from .outdated import DESCRIPTION, GDAL_METADATA, NODATA
 
 SUB_IFDS, XMP, IPTC, ICC, _LAYERS = 330, 700, 33723, 34675, 37724
@@ -35,7 +36,9 @@ _STRUCTURAL = {*_RESOLUTION, 254, 255, 297, NODATA}  # not worth a word when the
 _MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0")
 
 
-def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture: Picture) -> None:
+def read_metadata(
+    frame: Frame, tiff_format: TiffFormat, directory: Directory, picture: Picture
+) -> None:
     if _LAYERS in directory:
         picture.drop("the Photoshop layers, which would show the old tones")
     if directory.pop(_C2PA, None):
@@ -53,11 +56,11 @@ def read_metadata(frame: Frame, dialect: Dialect, directory: Directory, picture:
     metadata.icc, metadata.xmp, metadata.iptc = (
         kept.pop(tag).value if tag in kept else b"" for tag in (ICC, XMP, IPTC)
     )
-    metadata.dpi = exif.dpi_of(dialect, kept)
+    metadata.dpi = exif.dpi_of(tiff_format, kept)
     if DESCRIPTION in kept and re.match(rb'ImageJ=|\{"shape"|<\?xml|<OME', kept[DESCRIPTION].value):
         metadata.extras.append(Extra("the stack's description", DESCRIPTION, kept.pop(DESCRIPTION)))
-    metadata.exif = exif.build(dialect, {tag: kept.pop(tag) for tag in _IN_EXIF & kept.keys()})
-    metadata.geo = exif.build(dialect, {tag: kept.pop(tag) for tag in geo.TAGS & kept.keys()})
+    metadata.exif = exif.build(tiff_format, {tag: kept.pop(tag) for tag in _IN_EXIF & kept.keys()})
+    metadata.geo = exif.build(tiff_format, {tag: kept.pop(tag) for tag in geo.TAGS & kept.keys()})
     for tag, entry in kept.items():
         label = (
             "GDAL's metadata"
@@ -83,18 +86,20 @@ def forget_shape(directory: Directory) -> None:
         del directory[DESCRIPTION]
 
 
-def write_metadata(metadata: Metadata, dialect: Dialect, picture: Picture) -> Directory:
+def write_metadata(metadata: Metadata, tiff_format: TiffFormat, picture: Picture) -> Directory:
     own, described = exif.parse(metadata.exif)
     _drop_fixed_maker_note(described, picture)
-    if described and own.order != dialect.order:
+    if described and own.order != tiff_format.order:
         picture.drop_metadata("a later page's EXIF, which has another byte order")
         described = {}
     directory = {tag: each for tag, each in described.items() if tag not in LAYOUT | _STALE}
-    directory |= geo.tags_in(metadata.geo, dialect)
+    directory |= geo.tags_in(metadata.geo, tiff_format)
     if metadata.dpi:
         for tag, dots in zip(_RESOLUTION, metadata.dpi, strict=False):
-            directory[tag] = dialect.entry(ifd.RATIONAL, min(round(dots * 1000), 2**32 - 1), 1000)
-        directory[exif.RESOLUTION_UNIT] = dialect.entry(ifd.SHORT, 2)
+            directory[tag] = tiff_format.entry(
+                ifd.RATIONAL, min(round(dots * 1000), 2**32 - 1), 1000
+            )
+        directory[exif.RESOLUTION_UNIT] = tiff_format.entry(ifd.SHORT, 2)
     if metadata.comment:
         directory.setdefault(DESCRIPTION, blob(ifd.ASCII, metadata.comment.rstrip(b"\0")))
     blocks = {ICC: (ifd.UNDEFINED, metadata.icc), XMP: (1, metadata.xmp)}

@@ -12,16 +12,18 @@ import numpy as np
 import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
-from .... import progress
 from ....errors import HisteqError
-from ....levels import Array
-from ....scratch import allocate
-from ....threads import in_threads
-from ...catalogue import Saving
+from ....image.image import ColourModel
+from ....image.levels import Array
+from ....runtime import progress
+from ....runtime.scratch import allocate
+from ....runtime.threads import map_in_threads
+from ...buffers import Bytes, Encoded
 from ...metadata import exif
-from ...metadata.ifd import LONG, LONG8, RATIONAL, SHORT, Dialect, Directory
+from ...metadata.ifd import LONG, LONG8, RATIONAL, SHORT, Directory, TiffFormat
+from ...options import EncodeOptions
 from ...palette import to_palette
-from ...picture import Bytes, Encoded, Frame, Model, Picture
+from ...picture import Frame, Picture
 from ..jpeg.pixels import DEFAULT_QUALITY
 from . import outdated, tags
 from .layout import Layout
@@ -32,9 +34,9 @@ _STRIP_OFFSETS, _STRIP_LENGTHS, _TILE_WIDTH, _TILE_OFFSETS, _TILE_LENGTHS = 273,
 _LOSSLESS = {COMPRESSION[name] for name in ("NONE", "LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS")}
 _LOSSLESS |= {COMPRESSION.ZSTD, COMPRESSION.LZMA}
 _PHOTOMETRICS = {
-    Model.RGB: PHOTOMETRIC.RGB,
-    Model.CMYK: PHOTOMETRIC.SEPARATED,
-    Model.LAB: PHOTOMETRIC.CIELAB,
+    ColourModel.RGB: PHOTOMETRIC.RGB,
+    ColourModel.CMYK: PHOTOMETRIC.SEPARATED,
+    ColourModel.LAB: PHOTOMETRIC.CIELAB,
 }
 _SUBSAMPLING = {"444": (1, 1), "422": (2, 1), "420": (2, 2)}
 
@@ -45,37 +47,43 @@ class _Page:
     segments: list[Bytes]
 
 
-def encode(picture: Picture, saving: Saving) -> Encoded:
+def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     first = picture.frames[0]
-    dialect = first.storage.layout_as(Layout).dialect or exif.parse(first.metadata.exif)[0]
-    pages = [_page(frame, dialect, saving, picture) for frame in progress.through(picture.frames)]
+    tiff_format = first.storage.layout_as(Layout).tiff_format or exif.parse(first.metadata.exif)[0]
+    pages = [
+        _page(frame, tiff_format, options, picture) for frame in progress.track(picture.frames)
+    ]
     size = sum(len(segment) for page in pages for segment in page.segments)
-    dialect = Dialect(dialect.order, dialect.big or size > 2**32 - 2**26)
+    tiff_format = TiffFormat(tiff_format.order, tiff_format.big or size > 2**32 - 2**26)
 
-    data_at = len(dialect.header(0))
+    data_at = len(tiff_format.header(0))
     directory_at = first_directory = data_at + size + size % 2
     directories = []
     for page in pages:
         lengths = [len(segment) for segment in page.segments]
         *offsets, data_at = accumulate(lengths, initial=data_at)
-        tiled, kind = _TILE_WIDTH in page.directory, LONG8 if dialect.big else LONG
-        page.directory[_TILE_OFFSETS if tiled else _STRIP_OFFSETS] = dialect.entry(kind, *offsets)
-        page.directory[_TILE_LENGTHS if tiled else _STRIP_LENGTHS] = dialect.entry(kind, *lengths)
-        directories.append(dialect.pack(page.directory, directory_at, page is not pages[-1]))
+        tiled, kind = _TILE_WIDTH in page.directory, LONG8 if tiff_format.big else LONG
+        page.directory[_TILE_OFFSETS if tiled else _STRIP_OFFSETS] = tiff_format.entry(
+            kind, *offsets
+        )
+        page.directory[_TILE_LENGTHS if tiled else _STRIP_LENGTHS] = tiff_format.entry(
+            kind, *lengths
+        )
+        directories.append(tiff_format.pack(page.directory, directory_at, page is not pages[-1]))
         directory_at += len(directories[-1])
     segments = [segment for page in pages for segment in page.segments]
-    return [dialect.header(first_directory), *segments, bytes(size % 2), *directories]
+    return [tiff_format.header(first_directory), *segments, bytes(size % 2), *directories]
 
 
-def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _Page:
+def _page(frame: Frame, tiff_format: TiffFormat, options: EncodeOptions, picture: Picture) -> _Page:
     source = frame.storage.layout_as(Layout)
-    described = tags.write_metadata(frame.metadata, dialect, picture)
+    described = tags.write_metadata(frame.metadata, tiff_format, picture)
     if frame.storage.segments is not None:
         layout = {tag: entry for tag, entry in source.directory.items() if tag in tags.LAYOUT}
         return _Page(described | layout, list(frame.storage.segments))
 
-    samples, bits, photometric, layout = _stored_samples(frame, dialect)
-    outdated.refresh(described, frame, dialect, picture)
+    samples, bits, photometric, layout = _stored_samples(frame, tiff_format)
+    outdated.refresh(described, frame, tiff_format, picture)
     height, width, count = samples.shape
     compression = _compression(frame, bits, picture)
     planar = source.planar and compression in _LOSSLESS
@@ -97,15 +105,15 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
         shorts[339] = [{"i": 2, "f": 3}[samples.dtype.kind]] * count
     if photometric == PHOTOMETRIC.YCBCR:
         shorts[530] = list(_SUBSAMPLING[frame.storage.subsampling])
-        layout[532] = dialect.entry(RATIONAL, 0, 1, 255, 1, 128, 1, 255, 1, 128, 1, 255, 1)
+        layout[532] = tiff_format.entry(RATIONAL, 0, 1, 255, 1, 128, 1, 255, 1, 128, 1, 255, 1)
     longs = {256: width, 257: height} | ({322: columns, 323: rows} if source.tile else {278: rows})
-    layout |= {tag: dialect.entry(SHORT, *values) for tag, values in shorts.items()}
-    layout |= {tag: dialect.entry(LONG, value) for tag, value in longs.items()}
+    layout |= {tag: tiff_format.entry(SHORT, *values) for tag, values in shorts.items()}
+    layout |= {tag: tiff_format.entry(LONG, value) for tag, value in longs.items()}
 
     if compression in _LOSSLESS:
-        squeeze = _lossless(compression, predictor, bits, dialect)
+        squeeze = _lossless(compression, predictor, bits, tiff_format)
     else:
-        squeeze = _as_image(compression, photometric, frame, saving)
+        squeeze = _as_image(compression, photometric, frame, options)
 
     def segment(place: tuple[slice, int, int]) -> Bytes:
         plane, top, left = place
@@ -119,8 +127,8 @@ def _page(frame: Frame, dialect: Dialect, saving: Saving, picture: Picture) -> _
     places = list(product(planes, range(0, height, rows), range(0, width, columns)))
     at_once = max(_BATCH_BYTES // (rows * columns * samples[0, 0].nbytes), 1)
     segments = []
-    for start in progress.through(range(0, len(places), at_once)):
-        segments += _put_away(in_threads(segment, places[start : start + at_once]), samples)
+    for start in progress.track(range(0, len(places), at_once)):
+        segments += _put_away(map_in_threads(segment, places[start : start + at_once]), samples)
     return _Page(described | layout, segments)
 
 
@@ -135,22 +143,22 @@ def _put_away(segments: list[Bytes], samples: Array) -> list[Bytes]:
     return [room[place] for place in places]
 
 
-def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Directory]:
+def _stored_samples(frame: Frame, tiff_format: TiffFormat) -> tuple[Array, int, int, Directory]:
     """The samples as the file will hold them, their depth, their meaning, and tags to match."""
     source = frame.storage.layout_as(Layout)
     palette = to_palette(frame, even_grey=bool(frame.metadata.icc) or source.nodata_is_index)
     if palette is not None and frame.indices is not None:
-        colours = dialect.entry(SHORT, *(palette.T.astype(int) * 257).ravel().tolist())
+        colours = tiff_format.entry(SHORT, *(palette.T.astype(int) * 257).ravel().tolist())
         return np.atleast_3d(frame.indices), source.bits, PHOTOMETRIC.PALETTE, {320: colours}
-    if frame.model is Model.BILEVEL:
+    if frame.model is ColourModel.BILEVEL:
         return frame.samples >> 7, 1, PHOTOMETRIC.MINISBLACK, {}
 
     if source.nodata_is_index:
         raise HisteqError("a palette with no-data takes only one plain curve; use --to png")
     photometric = _PHOTOMETRICS.get(frame.model, PHOTOMETRIC.MINISBLACK)
     if source.photometric is None or source.was_paletted:
-        spare = frame.samples.shape[2] - frame.model.width
-        layout = {338: dialect.entry(SHORT, 2)} if spare else {}
+        spare = frame.samples.shape[2] - frame.model.band_count
+        layout = {338: tiff_format.entry(SHORT, 2)} if spare else {}
         return frame.samples, 8 * frame.samples.itemsize, photometric, layout
     if source.photometric == PHOTOMETRIC.MINISWHITE:
         invert(frame)
@@ -158,7 +166,7 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
         multiply_by_alpha(frame)
     old = source.directory
     layout = {tag: old[tag] for tag in (320, 338) if tag in old}
-    if 281 in old and dialect.numbers(old[281])[0] == frame.peak:
+    if 281 in old and tiff_format.numbers(old[281])[0] == frame.peak:
         layout[281] = old[281]  # as a declared depth, MaxSampleValue still holds
     if not frame.retyped:
         return frame.samples, source.bits, source.photometric, layout
@@ -170,7 +178,7 @@ def _stored_samples(frame: Frame, dialect: Dialect) -> tuple[Array, int, int, Di
 def _compression(frame: Frame, bits: int, picture: Picture) -> int:
     old = COMPRESSION(frame.storage.layout_as(Layout).compression)
     # Lab's a and b wrap around at grey, where JPEG's errors would become vivid colours.
-    suits_jpeg = frame.storage.lossy and frame.model is not Model.LAB
+    suits_jpeg = frame.storage.lossy and frame.model is not ColourModel.LAB
     if old in (COMPRESSION.JPEG, COMPRESSION.OJPEG) and bits == 8 and suits_jpeg:
         return COMPRESSION.JPEG
     if old in _LOSSLESS or (old == COMPRESSION.WEBP and bits == 8):
@@ -180,7 +188,7 @@ def _compression(frame: Frame, bits: int, picture: Picture) -> int:
 
 
 def _lossless(
-    compression: int, predictor: int, bits: int, dialect: Dialect
+    compression: int, predictor: int, bits: int, tiff_format: TiffFormat
 ) -> Callable[[Array], Bytes]:
     def squeeze(block: Array) -> Bytes:
         rows = len(block)
@@ -192,7 +200,7 @@ def _lossless(
         else:
             block = block.view(f"u{block.itemsize}")
             block = block if predictor == 1 else imagecodecs.delta_encode(block, axis=-2)
-            block = block.astype(block.dtype.newbyteorder(dialect.order), copy=False)
+            block = block.astype(block.dtype.newbyteorder(tiff_format.order), copy=False)
         lines = block.view(np.uint8).reshape(rows, -1)
         if compression == COMPRESSION.NONE:
             return lines.ravel().data
@@ -204,10 +212,10 @@ def _lossless(
 
 
 def _as_image(
-    compression: int, photometric: int, frame: Frame, saving: Saving
+    compression: int, photometric: int, frame: Frame, options: EncodeOptions
 ) -> Callable[[Array], Bytes]:
     """For the compressions whose every segment is a small image file."""
-    quality = saving.lossy_quality(frame.storage, DEFAULT_QUALITY)
+    quality = options.lossy_quality(frame.storage, DEFAULT_QUALITY)
     if compression == COMPRESSION.WEBP:
         return lambda block: imagecodecs.webp_encode(block, quality, lossless=not quality)
     space = {1: "GRAYSCALE", 3: "RGB", 4: "CMYK"}.get(frame.samples.shape[2], "UNKNOWN")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..runtime.scratch import allocate
+from ..runtime.threads import map_in_threads
 from .levels import Array
-from .scratch import allocate
-from .threads import in_threads
 
 # Small enough to stay in a core's cache.
 _STRIP_PIXELS = 1 << 17
@@ -21,7 +21,7 @@ def strips(image: Array, pixels: int = _STRIP_PIXELS) -> list[slice]:
     return [slice(top, top + rows) for top in range(0, len(image), rows)]
 
 
-def by_strips(make: Callable[[slice], Array], like: Array) -> Array:
+def build_in_strips(make: Callable[[slice], Array], like: Array) -> Array:
     """An array as tall as ``like``, made of what ``make`` gives for each run of its rows."""
     first, *rest = strips(like)
     top = make(first)
@@ -29,11 +29,11 @@ def by_strips(make: Callable[[slice], Array], like: Array) -> Array:
         return np.ascontiguousarray(top)
     whole = allocate((len(like), *top.shape[1:]), top.dtype)
     whole[first] = top
-    in_threads(lambda rows: np.copyto(whole[rows], make(rows)), rest)
+    map_in_threads(lambda rows: np.copyto(whole[rows], make(rows)), rest)
     return whole
 
 
-def nearest(image: Array, shape: Sequence[int]) -> Array:
+def resize_nearest(image: Array, shape: Sequence[int]) -> Array:
     """The image at another height and width, made of its own pixels."""
     if image.shape[:2] == tuple(shape):
         return image

@@ -39,18 +39,18 @@ def started(function: Callable[[], object]) -> threading.Thread | None:
     return thread
 
 
-def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def map_in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """``function`` of each item, in order. It pays when the function releases the GIL."""
     count = min(thread_count(), len(items))
     if count < 2:
-        return [function(item) for item in progress.through(items)]
+        return [function(item) for item in progress.track(items)]
     results: dict[int, Result] = {}
     failures: list[BaseException] = []
 
     def work(share: int) -> None:
         try:
             own = range(share, len(items), count)
-            for index in own if share else progress.through(own):
+            for index in own if share else progress.track(own):
                 results[index] = function(items[index])
         except BaseException as error:
             failures.append(error)

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram, to_lut
-from . import sources
-from .declaration import Param, method
-from .steps import (
+from ...image.levels import LEVELS, Array, Curve, Histogram, to_lut
+from .. import sources
+from ..declaration import Param, method
+from ..steps import (
     Part,
     below_against_above,
     centered,

@@ -4,7 +4,7 @@ import codecs
 import os
 from unicodedata import normalize
 
-from .errors import HisteqError
+from ..errors import HisteqError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,7 +15,7 @@ _MARKS = (
 )
 
 
-def with_home(path: str) -> str:
+def expand_home(path: str) -> str:
     """A `~/` that quotes kept from the shell still means home."""
     return os.path.expanduser(path) if f"{path}/".startswith(("~/", f"~{os.sep}")) else path
 

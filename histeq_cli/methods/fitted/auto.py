@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram
-from .declaration import method
+from ...image.levels import LEVELS, Array, Curve, Histogram
+from ..declaration import method
 
 WEIGHTS = Path(__file__).with_name("auto.npz")
 

@@ -11,22 +11,21 @@ from typing import IO, Any
 from weakref import WeakValueDictionary
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
-from .errors import HisteqError, explain
-from .levels import Array
+from ..errors import HisteqError, explain
 
 BUDGET = 160 << 20  # bytes, for each process
 _TOO_SMALL_TO_COUNT = 1 << 17
 _SLAB = 64 << 20  # smaller arrays share a file, as a process may hold only so many open
 
 _in_memory: WeakValueDictionary[int, Any] = WeakValueDictionary()
-_slabs: list[Array] = []  # what is left of them
+_slabs: list[NDArray[Any]] = []  # what is left of them
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_slabs.clear)
 
 
-def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """As ``np.empty``."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     if size < _TOO_SMALL_TO_COUNT:
@@ -59,7 +58,7 @@ def _fits(size: int) -> bool:
     return size + sum(len(block) for block in blocks if block is not None) <= BUDGET
 
 
-def _from_a_slab(size: int) -> Array:
+def _from_a_slab(size: int) -> NDArray[Any]:
     slab = np.empty(0, np.uint8)
     with suppress(IndexError):
         slab = _slabs.pop()

@@ -6,20 +6,20 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from .arrays import LARGE, strips
+from ..runtime.threads import map_in_threads, thread_count
 from .levels import LEVELS, Array, Curve, Histogram
-from .threads import in_threads, thread_count
+from .strips import LARGE, strips
 
 _EXACT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
 
 
-def count(levels: Array, counted: Array | None = None) -> Histogram:
+def count(levels: Array, valid_mask: Array | None = None) -> Histogram:
     """The exact histogram of a plane of bytes, with one level a pixel or several."""
     if levels.shape[0] * levels.shape[1] < LARGE:
-        return _count(*_side_by_side(levels, counted)).astype(np.int64)
+        return _count(*_side_by_side(levels, valid_mask)).astype(np.int64)
 
     def count_rows(rows: slice) -> Array:
-        run, mask = _side_by_side(levels[rows], None if counted is None else counted[rows])
+        run, mask = _side_by_side(levels[rows], None if valid_mask is None else valid_mask[rows])
         if mask is not None or run.size % 2:
             return _count(run, mask)
         # Two at a time is nearly twice as fast. OpenCV counts one row on one thread.
@@ -27,19 +27,19 @@ def count(levels: Array, counted: Array | None = None) -> Histogram:
         return np.asarray(pairs.sum(axis=0) + pairs.sum(axis=1))
 
     most = min(math.ceil(levels.size / thread_count()), _EXACT // 2) // levels[0, 0].size
-    runs = in_threads(count_rows, strips(levels, most))
+    runs = map_in_threads(count_rows, strips(levels, most))
     return np.asarray(np.array(runs, np.int64).sum(axis=0))
 
 
-def _side_by_side(levels: Array, counted: Array | None) -> tuple[Array, Array | None]:
+def _side_by_side(levels: Array, valid_mask: Array | None) -> tuple[Array, Array | None]:
     if levels.ndim == 2:
-        return levels, counted
-    mask = None if counted is None else counted.repeat(levels.shape[2], axis=1)
+        return levels, valid_mask
+    mask = None if valid_mask is None else valid_mask.repeat(levels.shape[2], axis=1)
     return levels.reshape(len(levels), -1), mask
 
 
-def _count(values: Array, counted: Array | None = None) -> Array:
-    bins, mask = 256**values.itemsize, None if counted is None else counted.view(np.uint8)
+def _count(values: Array, valid_mask: Array | None = None) -> Array:
+    bins, mask = 256**values.itemsize, None if valid_mask is None else valid_mask.view(np.uint8)
     return cv2.calcHist([values], [0], mask, [bins], [0, bins]).ravel()
 
 
@@ -100,20 +100,20 @@ class Lines:
 
 def shift(pixels: Array, old: Array, new: Array, out: Array | None) -> Array:
     """Add the change in level to R, G and B, stopping at black and white."""
-    out = cv2.add(pixels, thrice(cv2.subtract(new, old)), dst=out)
-    return cv2.subtract(out, thrice(cv2.subtract(old, new)), dst=out)
+    out = cv2.add(pixels, grey_to_rgb(cv2.subtract(new, old)), dst=out)
+    return cv2.subtract(out, grey_to_rgb(cv2.subtract(old, new)), dst=out)
 
 
-def thrice(plane: Array) -> Array:
+def grey_to_rgb(plane: Array) -> Array:
     return cv2.cvtColor(plane, cv2.COLOR_GRAY2RGB)
 
 
-def strongest(pixels: Array) -> Array:
+def max_channel(pixels: Array) -> Array:
     red, green, blue = cv2.split(pixels)
     return cv2.max(cv2.max(red, green), blue)
 
 
 def pairs_of(pixels: Array, plane: Array) -> Array:
     """For each sample, 256 times its pixel's level plus its own value."""
-    bytes_in_order = [each.reshape(len(pixels), -1) for each in (pixels, thrice(plane))]
+    bytes_in_order = [each.reshape(len(pixels), -1) for each in (pixels, grey_to_rgb(plane))]
     return cv2.merge(bytes_in_order).view("<u2").reshape(pixels.shape)

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from ..levels import Array
-from .declaration import Param, local_method
+from ...image.levels import Array
+from ..declaration import Param, local_method
 
 
 @local_method(
@@ -16,11 +16,11 @@ from .declaration import Param, local_method
 )
 def relight(
     plane: Array,
-    counted: Array | None,
+    valid_mask: Array | None,
     shade: Annotated[float, Param("How far to open what is in shade", 0, 2)] = 1,
     haze: Annotated[float, Param("How far to clear uneven haze", 0, 2)] = 1,
 ) -> Array:
     """Raise what lies in shade, thin the haze where it is thick, and apply `auto` to the result."""
-    from .lighting import relit  # it needs OpenCV, which the catalogue does not
+    from .lighting import relit
 
-    return relit(plane, counted, shade, haze)
+    return relit(plane, valid_mask, shade, haze)

@@ -15,7 +15,7 @@ _BEFORE_METHOD = re.compile(r",(?=\s*[\w-]*\s*(?:[:,]|$))")
 
 
 @dataclass(frozen=True)
-class Choice:
+class MethodSpec:
     """Holds the method by name, so that it travels to other processes, which look it up anew."""
 
     name: str
@@ -27,21 +27,21 @@ class Choice:
         return find_method(self.name)
 
 
-def choose(name: str, params: Mapping[str, object]) -> Choice:
+def make_spec(name: str, params: Mapping[str, object]) -> MethodSpec:
     """Check a name and its parameters."""
     method = find_method(name)
     typed = (f"{key}={value}" for key, value in params.items() if isinstance(value, str))
     label = ":".join([method.name, *typed])
-    return Choice(method.name, label, method.check(params))
+    return MethodSpec(method.name, label, method.check(params))
 
 
-def parse_choice(text: str, assignments: Iterable[str] = ()) -> Choice:
+def parse_spec(text: str, assignments: Iterable[str] = ()) -> MethodSpec:
     """Read `name` or `name:key=value:key=value`. Inline values win over ``assignments``."""
     name, inline = _take_apart(text)
-    return choose(name, _assigned(assignments) | inline)
+    return make_spec(name, _assigned(assignments) | inline)
 
 
-def parse_choices(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[Choice]:
+def parse_specs(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[MethodSpec]:
     """Read comma lists of methods, or `all`, with ranges. An assignment goes wherever it fits."""
     shared = _assigned(assignments)
     wanted: list[tuple[Method, dict[str, str]]] = []
@@ -60,7 +60,7 @@ def parse_choices(texts: Iterable[str], assignments: Iterable[str] = ()) -> list
             f"they take {', '.join(valid) or 'no parameters'}"
         )
     choices = (
-        choose(method.name, params)
+        make_spec(method.name, params)
         for method, inline in wanted
         for params in swept(
             method, {k: v for k, v in shared.items() if k in method.parameters} | inline
@@ -84,7 +84,7 @@ def _assigned(assignments: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def series_among(choices: Iterable[Choice]) -> dict[str, dict[str, dict[str, float]]]:
+def series_among(choices: Iterable[MethodSpec]) -> dict[str, dict[str, dict[str, float]]]:
     """Runs of choices that differ in one number: by parameter, then run, each label's value."""
     found: dict[str, dict[str, dict[str, float]]] = {}
     for choice in choices:

@@ -2,22 +2,22 @@
 
 from typing import Annotated
 
-from ..levels import Array
-from . import sources
-from .declaration import Param, local_method
+from ...image.levels import Array
+from .. import sources
+from ..declaration import Param, local_method
 
 
 @local_method("clahe", "Contrast-limited adaptive equalization (local)", source=sources.PIZER_1990)
 def clahe(
     plane: Array,
-    counted: Array | None,
+    valid_mask: Array | None,
     clip: Annotated[float, Param("The limit, in multiples of a flat histogram", 0.01, 256)] = 2,
     tiles: Annotated[int, Param("Tiles along each side", 1, 64)] = 8,
 ) -> Array:
     """Equalize each tile under a limit, and blend the tiles' curves across the picture."""
     from .tiles import equalize_tiles
 
-    return equalize_tiles(plane, counted, clip, tiles)
+    return equalize_tiles(plane, valid_mask, clip, tiles)
 
 
 @local_method(
@@ -28,11 +28,11 @@ def clahe(
 )
 def srhe(
     plane: Array,
-    counted: Array | None,
+    valid_mask: Array | None,
     sigma: Annotated[float, Param("The blur that finds the sub-regions, in pixels", 0.3, 50)] = 2,
     gain: Annotated[float, Param("How far each sub-region's levels spread", 0, 10)] = 1.5,
 ) -> Array:
     """Group the pixels by their blurred level, and equalize each group around its own mean."""
     from .sub_regions import equalize_sub_regions
 
-    return equalize_sub_regions(plane, counted, sigma, gain)
+    return equalize_sub_regions(plane, valid_mask, sigma, gain)

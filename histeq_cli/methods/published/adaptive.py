@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram
-from . import sources
-from .declaration import Param, method
-from .steps import Part, below_against_above, clip_at, equalize, logarithm
+from ...image.levels import LEVELS, Array, Curve, Histogram
+from .. import sources
+from ..declaration import Param, method
+from ..steps import Part, below_against_above, clip_at, equalize, logarithm
 
 DarkSlope = Annotated[float, Param("Slope of the limit for dark pictures", -0.015, -0.005)]
 BrightSlope = Annotated[float, Param("Slope of the limit for bright pictures", 0.005, 0.007)]

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .. import kernels
-from ..arrays import strips
-from ..levels import LEVELS, Array, Curve, to_lut
-from ..scratch import allocate
-from ..threads import in_threads
+from ...image import kernels
+from ...image.levels import LEVELS, Array, Curve, to_lut
+from ...image.strips import strips
+from ...runtime.scratch import allocate
+from ...runtime.threads import map_in_threads
 from .auto import auto
 
 _SIDE = 256  # of the small copy
@@ -39,19 +39,19 @@ class Lighting(NamedTuple):
     air: float  # the level of the haze
 
 
-def relit(plane: Array, counted: Array | None, shade: float, haze: float) -> Array:
+def relit(plane: Array, valid_mask: Array | None, shade: float, haze: float) -> Array:
     step = math.ceil(math.sqrt(plane.shape[0] * plane.shape[1] / _SAMPLES))
     sample = np.ascontiguousarray(plane[::step, ::step])
-    chosen = _thinned(counted, sample, step) > 0
+    chosen = _thinned(valid_mask, sample, step) > 0
     plain = _auto(sample[chosen])
-    lighting = _judge(*_small_copy(plane, counted), plain, shade, haze)
+    lighting = _judge(*_small_copy(plane, valid_mask), plain, shade, haze)
     evened = _Evener(lighting, sample)(slice(0, len(sample)))
     curve = _finish(_auto(evened[chosen] / _FINE), plain, lighting)
     fine = np.interp(_FINE_LEVELS, LEVELS, curve)
     table = to_lut(fine) if plane.dtype == np.uint8 else fine.astype(np.float32)
 
     even_out, result = _Evener(lighting, plane), allocate(plane.shape, table.dtype)
-    in_threads(
+    map_in_threads(
         lambda rows: cv2.LUT(even_out(rows), table, dst=result[rows]), strips(plane, 1 << 15)
     )
     return result
@@ -67,23 +67,23 @@ def _finish(curve: Curve, plain: Curve, lighting: Lighting) -> Curve:
     return np.maximum.accumulate(curve - 0.8 * sky * (curve - LEVELS))
 
 
-def _thinned(counted: Array | None, some: Array, step: int) -> Array:
+def _thinned(valid_mask: Array | None, some: Array, step: int) -> Array:
     """The mask for every so-many pixels; all of them, if it would leave none."""
-    if counted is None or not counted[::step, ::step].any():
+    if valid_mask is None or not valid_mask[::step, ::step].any():
         return np.ones(some.shape[:2], np.float32)
-    return counted[::step, ::step].astype(np.float32)
+    return valid_mask[::step, ::step].astype(np.float32)
 
 
 def _auto(levels: Array) -> Curve:
     return auto.curve(np.bincount(kernels.to_bins(levels).ravel(), minlength=256), {})
 
 
-def _small_copy(plane: Array, counted: Array | None) -> tuple[Array, Array]:
+def _small_copy(plane: Array, valid_mask: Array | None) -> tuple[Array, Array]:
     """The copy, and how much of each of its pixels counts."""
     size = [max(round(side * _SIDE / max(plane.shape[:2])), 1) for side in plane.shape[1::-1]]
     step = max(max(plane.shape[:2]) // (4 * _SIDE), 1)
     some = np.atleast_3d(plane[::step, ::step]).astype(np.float32)
-    counts = _thinned(counted, some, step)
+    counts = _thinned(valid_mask, some, step)
     small, weight = (
         np.atleast_3d(cv2.resize(each, size, interpolation=cv2.INTER_AREA))
         for each in (some * counts[..., np.newaxis], counts)
@@ -148,7 +148,7 @@ def _brightness(pixels: Array) -> Array:
     if pixels.ndim == 2 or pixels.shape[2] == 1:
         return pixels.reshape(pixels.shape[:2])
     luma = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    return cv2.addWeighted(luma, 0.5, kernels.strongest(pixels), 0.5, 0)
+    return cv2.addWeighted(luma, 0.5, kernels.max_channel(pixels), 0.5, 0)
 
 
 def _guided(guide: Array, values: Array, weight: Array, edge: float) -> tuple[Array, Array]:
@@ -208,7 +208,7 @@ class _Evener:
         if pixels.ndim == 3:
             coloured = gain * kernels.look_up(self._colour, in_bytes)
             cv2.accumulateProduct(gain - coloured, cv2.cvtColor(evened, cv2.COLOR_RGB2GRAY), offset)
-            gain, offset = kernels.thrice(coloured), kernels.thrice(offset)
+            gain, offset = kernels.grey_to_rgb(coloured), kernels.grey_to_rgb(offset)
         cv2.accumulateProduct(evened, gain, offset)
         return _finely(offset, 1)
 

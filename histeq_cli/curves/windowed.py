@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
-from ..levels import Curve, Window
+from ..image.levels import Curve
+from ..image.window import Window
 
 
-class Mapping(NamedTuple):
+class WindowedCurve(NamedTuple):
     """A channel's curve, and its window. No window means the nominal range, whatever the depth."""
 
     curve: Curve
     window: Window | None = None
 
 
-Mappings = list[Mapping]
+WindowedCurves = list[WindowedCurve]
 """One for each channel of a picture."""

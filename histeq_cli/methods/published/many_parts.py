@@ -5,11 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from ..levels import Curve, Histogram, mean
-from . import sources
-from .declaration import Param, method
-from .peaks import FALL, RISE, fill_gaps, flip_lone, slopes, smooth, turns
-from .steps import (
+from ...image.levels import Curve, Histogram, mean
+from .. import sources
+from ..declaration import Param, method
+from ..steps import (
     Part,
     Range,
     centered,
@@ -24,6 +23,7 @@ from .steps import (
     split,
     trim,
 )
+from .peaks import FALL, RISE, fill_gaps, flip_lone, slopes, smooth, turns
 from .two_parts import Gamma
 
 Depth = Annotated[int, Param("How many times to split; more keeps the mean better", 0, 8)]

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import numpy as np
 
-from ..levels import LEVELS, Curve, Histogram
-from . import sources
-from .declaration import Param, method
+from ...image.levels import LEVELS, Curve, Histogram
+from .. import sources
+from ..declaration import Param, method
+from ..steps import Part, centered, clip_at, clip_at_median, cumulative, equalize, median, trim
 from .peaks import FALL, RISE, slopes, turns
-from .steps import Part, centered, clip_at, clip_at_median, cumulative, equalize, median, trim
 
 
 @method("ls", "Linear stretch", source=sources.TEXTBOOK, even_levels=True)

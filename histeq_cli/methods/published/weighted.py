@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from ..levels import LEVELS, Array, Curve, Histogram, mean, to_lut
-from . import sources, steps
-from .declaration import Param, method
-from .steps import Part, cumulative, equalize, mean_level, median_level, rescaled, trim
+from ...image.levels import LEVELS, Array, Curve, Histogram, mean, to_lut
+from .. import sources, steps
+from ..declaration import Param, method
+from ..steps import Part, cumulative, equalize, mean_level, median_level, rescaled, trim
 
 _CEILING = Param("The ceiling, as a share of the tallest bin", 0.1, 1)
 _POWER = Param("The power; lower enhances less", 0.1, 1)

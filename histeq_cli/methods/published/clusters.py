@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ..levels import LEVELS, Curve, Histogram, to_lut
-from . import sources
-from .declaration import Param, method
-from .steps import centered
+from ...image.levels import LEVELS, Curve, Histogram, to_lut
+from .. import sources
+from ..declaration import Param, method
+from ..steps import centered
 
 
 class _Cluster(NamedTuple):

@@ -6,22 +6,22 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from .. import kernels
-from ..arrays import LARGE, by_strips, strips
-from ..levels import LEVELS, Array, Curve
-from ..scratch import allocate
-from ..threads import in_threads
+from ...image import kernels
+from ...image.levels import LEVELS, Array, Curve
+from ...image.strips import LARGE, build_in_strips, strips
+from ...runtime.scratch import allocate
+from ...runtime.threads import map_in_threads
 
 
-def equalize_tiles(plane: Array, counted: Array | None, clip: float, tiles: int) -> Array:
+def equalize_tiles(plane: Array, valid_mask: Array | None, clip: float, tiles: int) -> Array:
     grid = _Grid.over(plane, tiles)
-    if plane.dtype == np.uint8 and plane.ndim == 2 and counted is None:
-        padded = by_strips(lambda rows: grid.padded(plane, rows), grid.outline)
+    if plane.dtype == np.uint8 and plane.ndim == 2 and valid_mask is None:
+        padded = build_in_strips(lambda rows: grid.padded(plane, rows), grid.outline)
         padded = padded if padded.flags.writeable else padded.copy()
         equalized = cv2.createCLAHE(clip, (tiles, tiles)).apply(padded, padded)
         return equalized[: len(plane), : plane.shape[1]]
     # OpenCV takes no mask and no linked colour, and on 16 bits its limit means something else.
-    hists = in_threads(lambda row: grid.histograms(plane, counted, row), range(tiles))
+    hists = map_in_threads(lambda row: grid.histograms(plane, valid_mask, row), range(tiles))
     return _blend(plane, np.array([[_limited_curve(h, clip) for h in row] for row in hists]), grid)
 
 
@@ -51,15 +51,15 @@ class _Grid(NamedTuple):
         some = image[self.rows[rows]]
         return np.concatenate([some, some[:, self.columns[image.shape[1] :]]], axis=1)
 
-    def histograms(self, plane: Array, counted: Array | None, row: int) -> Array:
+    def histograms(self, plane: Array, valid_mask: Array | None, row: int) -> Array:
         height, hists = len(self.rows) // self.tiles, np.zeros((self.tiles, 256), np.int64)
         for part in strips(self.outline[:height]):
             rows = slice(row * height + part.start, row * height + min(part.stop, height))
             bins = np.hsplit(kernels.to_bins(self.padded(plane, rows)), self.tiles)
             masks = (
                 [None] * self.tiles
-                if counted is None
-                else np.hsplit(self.padded(counted, rows), self.tiles)
+                if valid_mask is None
+                else np.hsplit(self.padded(valid_mask, rows), self.tiles)
             )
             hists += list(map(kernels.count, bins, masks))
         return hists
@@ -111,7 +111,7 @@ def _blend(plane: Array, curves: Array, grid: _Grid) -> Array:
         result[down.pixels, across.pixels] = mixed.reshape(block.shape)
 
     rows = _spans(len(plane), len(grid.rows), grid.tiles, 192)
-    in_threads(
+    map_in_threads(
         blend, list(product(rows, _spans(plane.shape[1], len(grid.columns), grid.tiles, 512)))
     )
     return result

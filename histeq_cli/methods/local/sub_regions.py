@@ -5,18 +5,20 @@ import math
 import cv2
 import numpy as np
 
-from ..arrays import by_strips, strips
-from ..kernels import to_bins
-from ..levels import LEVELS, Array, Curve, Histogram
-from .steps import Part, centered
+from ...image.kernels import to_bins
+from ...image.levels import LEVELS, Array, Curve, Histogram
+from ...image.strips import build_in_strips, strips
+from ..steps import Part, centered
 
 
-def equalize_sub_regions(plane: Array, counted: Array | None, sigma: float, gain: float) -> Array:
-    regions = by_strips(lambda rows: to_bins(_blurred(plane, counted, rows, sigma)), plane)
+def equalize_sub_regions(
+    plane: Array, valid_mask: Array | None, sigma: float, gain: float
+) -> Array:
+    regions = build_in_strips(lambda rows: to_bins(_blurred(plane, valid_mask, rows, sigma)), plane)
     joint = np.zeros(256 * 256, np.int64)
     for rows in strips(plane):
         pairs = 256 * regions[rows].astype(np.intp) + to_bins(plane[rows])
-        chosen = pairs if counted is None else pairs[counted[rows]]
+        chosen = pairs if valid_mask is None else pairs[valid_mask[rows]]
         joint += np.bincount(chosen.ravel(), minlength=len(joint))
     curves = np.array([_around_its_mean(hist, gain) for hist in joint.reshape(256, 256)])
     slopes = np.diff(curves, append=curves[:, -1:])
@@ -25,10 +27,10 @@ def equalize_sub_regions(plane: Array, counted: Array | None, sigma: float, gain
         at = regions[rows], plane[rows].astype(np.uint8)
         return np.asarray(curves[at] + slopes[at] * (plane[rows] - at[1]), np.float32)
 
-    return by_strips(mapped, plane)
+    return build_in_strips(mapped, plane)
 
 
-def _blurred(plane: Array, counted: Array | None, rows: slice, sigma: float) -> Array:
+def _blurred(plane: Array, valid_mask: Array | None, rows: slice, sigma: float) -> Array:
     """Some rows of the whole picture's blur, to which only counted pixels contribute."""
     reach = math.ceil(4 * sigma)
     around = slice(max(rows.start - reach, 0), rows.stop + reach)
@@ -38,10 +40,10 @@ def _blurred(plane: Array, counted: Array | None, rows: slice, sigma: float) -> 
         return blurred[rows.start - around.start : rows.stop - around.start]
 
     levels = plane[around].astype(np.float32)
-    if counted is None:
+    if valid_mask is None:
         return blur(levels)
     weights = np.zeros_like(levels)
-    weights[counted[around]] = 1
+    weights[valid_mask[around]] = 1
     return np.asarray(blur(levels * weights) / np.maximum(blur(weights), 1e-30))
 
 

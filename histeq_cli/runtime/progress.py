@@ -17,7 +17,7 @@ def begin(doing: str) -> None:
         watcher(doing)
 
 
-def through(items: Sequence[Item]) -> Iterable[Item]:
+def track(items: Sequence[Item]) -> Iterable[Item]:
     """The items. Only the outermost loop that has several of them is reported."""
     return _reported(items) if watcher and not _in_a_loop and len(items) > 1 else items
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..levels import Array
-from .steps import Part
+from ...image.levels import Array
+from ..steps import Part
 
 RISE, FALL = 1, -1
 

@@ -1,0 +1,1 @@
+"""These are histeq's own methods, which rest on a model fitted to photographs."""
