@@ -1,7 +1,7 @@
-"""The Python interface."""
+"""These functions are the Python interface. They turn arguments into values and make one call."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,19 +11,20 @@ from numpy.typing import ArrayLike, NDArray
 from .batch.atomic import Existing
 from .batch.destination import Destination
 from .batch.job import Job
-from .batch.reading import as_reference, with_side_files
+from .batch.request import Request, as_reference
 from .batch.run import enhance_one
 from .comparison.scoring import score_pair
 from .errors import require
-from .formats.array import ArrayPicture
 from .formats.options import EncodeOptions
+from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
 from .methods.spec import make_spec
 from .metrics.catalogue import DEFAULT_METRICS, FROM_HISTOGRAMS, OF_A_PAIR, parse_metrics
 from .tone import enhance as tone
-from .tone.channels import open_channels
+from .tone.building import build_curve
+from .tone.counting import Counts, count
 from .tone.settings import Settings
-from .tone.window import parse_window
+from .tone.windows.rule import parse_window
 
 WindowArgument = str | tuple[float, float]
 PathArgument = str | os.PathLike[str]
@@ -49,11 +50,11 @@ def enhance(
     ``UsageError`` for a bad argument. Each place along ``channel_axis`` gets a curve of its own.
     """
     settings = _settings(color, window, mask, ignore, strength=strength)
-    return _enhanced(image, _with_method(settings, method, params), channel_axis)
+    return _enhance_array(image, _with_method(settings, method, params), channel_axis)
 
 
 class Result(NamedTuple):
-    """What ``enhance_file`` did."""
+    """This says what ``enhance_file`` did."""
 
     output: str
     scores: dict[str, float]
@@ -86,19 +87,14 @@ def enhance_file(
     """
     mask_file = os.fspath(mask) if isinstance(mask, str | os.PathLike) else None
     settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
-    settings = _with_method(replace(settings, max_pixels=max_pixels), method, params, paths=True)
+    settings = _with_method(settings, method, params, allow_paths=True)
     destination = Destination.parse(os.fspath(dst), one_input=True)
-    saving = EncodeOptions(quality, strip, smaller, destination.format, depth)
+    encode_options = EncodeOptions(quality, strip, smaller, destination.format, depth)
+    request = Request(settings, max_pixels=max_pixels).with_mask(mask_file).with_references()
     existing: Existing = "overwrite" if overwrite else "protect"
-    job = Job(
-        with_side_files(settings, mask_file),
-        saving,
-        FROM_HISTOGRAMS,
-        existing,
-        keep_dates=keep_dates,
-    )
-    task = enhance_one(job, os.fspath(src), destination)
-    return Result(task.output, dict(task.scores), task.remarks)
+    job = Job(request, encode_options, FROM_HISTOGRAMS, existing, keep_dates=keep_dates)
+    outcome = enhance_one(job, os.fspath(src), destination)
+    return Result(outcome.output, dict(outcome.scores), outcome.all_notes)
 
 
 def histogram(
@@ -112,15 +108,16 @@ def histogram(
 ) -> Histogram:
     """Count the image's brightness into 256 bins. "linked" and "rgb" pool R, G and B."""
     settings = _settings(color, window, mask, ignore)
-    channels = open_channels(_picture(image, settings, channel_axis).frames, settings)
-    return sum_histograms(channel.histogram for channel in channels)
+    channels = tone.open_channels(_as_pages(image, settings, channel_axis).pages, settings)
+    return sum_histograms(count(channel).histogram for channel in channels)
 
 
 def curve(
     hist: ArrayLike, method: str = "bhepl", *, strength: float = 1, **params: object
 ) -> Curve:
     """Return a method's curve for 256 counts: 256 non-decreasing floats in 0..255."""
-    return _with_method(Settings(strength=strength), method, params).curve(_counts(hist))
+    settings = _with_method(Settings(strength=strength), method, params)
+    return build_curve(Counts(_as_histogram(hist)), settings)
 
 
 def apply_curve(
@@ -137,7 +134,7 @@ def apply_curve(
     values = np.asarray(curve, dtype=np.float64)
     in_range = ((values >= 0) & (values <= 255)).all()
     require(values.shape == (256,) and in_range, "a curve is 256 numbers in 0..255")
-    return _enhanced(image, _settings(color, window, mask, ignore, curves=[values]), channel_axis)
+    return _enhance_array(image, _settings(color, window, mask, ignore), channel_axis, [values])
 
 
 def measure(
@@ -154,48 +151,56 @@ def measure(
     """Score the brightness of ``enhanced`` against ``original``, by metric keys or ``"all"``."""
     keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, OF_A_PAIR)
     settings = _settings(color, window, mask, ignore)
-    before, after = (_picture(each, settings, channel_axis).frames for each in (original, enhanced))
-    return score_pair(before, after, settings, keys)[0]
+    before = _as_pages(original, settings, channel_axis).pages
+    after = _as_pages(enhanced, settings, channel_axis).pages
+    scores, _notes = score_pair(before, after, settings, keys)
+    return scores
 
 
-def _enhanced(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> NDArray[Any]:
-    picture = _picture(image, settings, channel_axis)
-    return picture.filled_with(tone.enhance(picture.frames, settings, copy=True).frames)
+def _enhance_array(
+    image: NDArray[Any], settings: Settings, channel_axis: int | None, curves: Sequence[Curve] = ()
+) -> NDArray[Any]:
+    array = _as_pages(image, settings, channel_axis)
+    return array.to_array(tone.enhance(array.pages, settings, curves=curves).images)
 
 
-def _picture(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> ArrayPicture:
-    return ArrayPicture(image, channel_axis, settings.colour is not None, settings.ignore)
+def _as_pages(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> ArrayPages:
+    return ArrayPages(image, channel_axis, settings.colour is not None, settings.ignore)
 
 
 def _settings(
-    color: str | None, window: WindowArgument, mask: object, ignore: float | None, **more: Any
+    color: str | None,
+    window: WindowArgument,
+    mask: object,
+    ignore: float | None,
+    strength: float = 1,
 ) -> Settings:
-    counts = None if mask is None else np.asarray(mask, dtype=bool)
-    if counts is not None:
-        require(counts.ndim == 2, f"a mask is height x width, not {counts.shape}")
-    return Settings(colour=color, window=parse_window(window), mask=counts, ignore=ignore, **more)
+    valid_mask = None if mask is None else np.asarray(mask, dtype=bool)
+    if valid_mask is not None:
+        require(valid_mask.ndim == 2, f"a mask is height x width, not {valid_mask.shape}")
+    rule = parse_window(window)
+    return Settings(strength=strength, colour=color, window=rule, mask=valid_mask, ignore=ignore)
 
 
-def _counts(hist: ArrayLike) -> Histogram:
+def _as_histogram(hist: ArrayLike) -> Histogram:
     counts = np.asarray(hist)
-    natural = counts.shape == (256,) and (np.isfinite(counts) & (counts >= 0)).all()
-    require(natural and not (counts % 1).any(), "a histogram is 256 whole numbers, none negative")
+    is_valid = counts.shape == (256,) and (np.isfinite(counts) & (counts >= 0)).all()
+    require(is_valid and not (counts % 1).any(), "a histogram is 256 whole numbers, none negative")
     return counts.astype(np.int64)
 
 
 def _with_method(
-    settings: Settings, method: str, params: dict[str, Any], paths: bool = False
+    settings: Settings, method: str, params: dict[str, Any], allow_paths: bool = False
 ) -> Settings:
-    """A parameter that names a picture may be given as the picture or as its histogram."""
-    settings = replace(settings, choice=make_spec(method, {}))
-    for name in settings.choice.method.picture_parameters:
+    """Set the method. A parameter that is a picture may be an array, its histogram, or a path."""
+    settings = replace(settings, spec=make_spec(method, {}))
+    for name in settings.method.picture_parameters:
         value: Any = params.get(name)
-        if paths and isinstance(value, str | os.PathLike):
+        if allow_paths and isinstance(value, str | os.PathLike):
             params[name] = os.fspath(value)
         elif np.ndim(value) > 1:
-            frames = ArrayPicture(value, None, False, None).frames
-            params[name], onto = as_reference(frames, settings.mode.name)
-            settings = replace(settings, onto=onto)
+            params[name], window = as_reference(ArrayPages(value).pages, settings.mode.name)
+            settings = replace(settings, output_range=window)
         elif value is not None:
-            params[name] = _counts(value)
-    return replace(settings, choice=make_spec(method, params))
+            params[name] = _as_histogram(value)
+    return replace(settings, spec=make_spec(method, params))

@@ -93,7 +93,8 @@ def rewritten(data, to=None, method=None, **saving):
     """A file's bytes through the codecs, enhanced if a method is named, and what was lost."""
     picture = decode(data)
     if method:
-        enhance(picture.frames, Settings(parse_spec(method)))
+        enhancement = enhance(picture.pages, Settings(parse_spec(method)))
+        picture = picture.with_enhanced(enhancement.images, enhancement.retoned)
     output = b"".join(encode(picture, EncodeOptions(**saving, format=to and FORMATS[to])))
     return output, " ".join(picture.losses)
 

@@ -1,1 +1,1 @@
-"""Batch: finds inputs, plans outputs, runs a job for each file, and yields the results."""
+"""This package finds inputs, plans outputs, runs a job for each file, and yields the outcomes."""

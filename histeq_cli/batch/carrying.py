@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..formats.fingerprint import digest, full_digest
 from ..formats.metadata import gdal
-from ..formats.picture import Frame
+from ..formats.picture import Frame, SampleState
 from ..runtime.text import folded
 from . import backups
 from .atomic import Existing, atomic_file
@@ -24,9 +24,6 @@ _TIED_TO_ORIENTATION = {*_TIED_TO_PIXELS, Kind.WORLD_FILE}
 class SidecarReport(NamedTuple):
     notes: list[str]
     backups: int  # how many files were set aside
-
-
-NO_REPORT = SidecarReport([], 0)
 
 
 def digest_of_sidecars(sidecars: Iterable[Sidecar]) -> str:
@@ -113,8 +110,9 @@ def _copy(sidecar: Sidecar, target: str, frame: Frame, existing: Existing) -> st
     with open(sidecar.path, "rb") as file:
         content = file.read()
     if sidecar.kind is Kind.STATISTICS:
-        content = gdal.with_nodata(gdal.without_statistics(content), frame.nodata)
-        content = gdal.without_calibration(content) if frame.retoned else content
+        content = gdal.with_nodata(gdal.without_statistics(content), frame.image.nodata)
+        if frame.state is not SampleState.AS_READ:
+            content = gdal.without_calibration(content)
     with suppress(OSError), open(target, "rb") as file:
         if file.read(len(content) + 1) == content:
             return ""

@@ -1,4 +1,4 @@
-"""Words the settings for an output's record: as options, with digests in place of files."""
+"""Words a request for an output's record: as options, with digests in place of files."""
 
 from collections.abc import Iterable
 
@@ -8,55 +8,67 @@ from ..formats.fingerprint import digest
 from ..formats.options import EncodeOptions
 from ..image.window import Window
 from ..tone.settings import Settings
-from ..tone.window import Percentiles
+from ..tone.windows.rule import Percentiles
+from .request import Request
+
+_MOST_WINDOWS_LISTED = 8
 
 
-def describe(settings: Settings, saving: EncodeOptions) -> str:
-    saved_curve = bool(settings.curves) and not settings.shares_curves
-    options = {
-        "curve": _digest(settings.curves, *(w.samples for w in settings.windows if w))
-        if saved_curve
-        else None,
-        "method": None if saved_curve else _method(settings),
+def describe(request: Request, encode_options: EncodeOptions) -> str:
+    """Return the options that shape an output. Those at their defaults are left out."""
+    settings, saved = request.settings, request.saved_curves
+    options: dict[str, object] = {}
+    if saved:
+        windows = (each.window.samples for each in saved if each.window)
+        options["curve"] = _digest([each.curve for each in saved], *windows)
+    else:
+        options["method"] = _method_with_defaults(settings)
+    options |= {
         "color": settings.mode.name,
         "strength": None if settings.strength == 1 else settings.strength,
         "window": None if settings.window == "auto" else settings.window,
-        "mask": None if settings.mask is None else _digest(settings.mask),
+        "mask": settings.mask,
         "ignore": settings.ignore,
-        "joint": settings.joint or None,
-        "smooth": settings.smooth,
-        "onto": settings.onto,
-        "depth": saving.depth,
-        "quality": saving.quality,
-        "smaller": saving.smaller or None,
+        "joint": request.joint or None,
+        "smooth": request.smooth,
+        "onto": settings.output_range,
+        "depth": encode_options.depth,
+        "quality": encode_options.quality,
+        "smaller": encode_options.smaller or None,
     }
-    given = (f"--{name} {_worded(value)}" for name, value in options.items() if value is not None)
-    return " ".join(each.strip() for each in given)
+    return " ".join(
+        f"--{name}" if value is True else f"--{name} {_as_text(value)}"
+        for name, value in options.items()
+        if value is not None
+    )
 
 
 def describe_windows(windows: Iterable[Window | None]) -> str:
-    used = [_worded(window) for window in windows if window]
-    return f" (window {', '.join(used[:8])}{', ...' * (len(used) > 8)})" if used else ""
+    """Return what follows the options, if any channel was read through a window."""
+    listed = [_as_text(window) for window in windows if window]
+    if len(listed) > _MOST_WINDOWS_LISTED:
+        listed[_MOST_WINDOWS_LISTED:] = ["..."]
+    return f" (window {', '.join(listed)})" if listed else ""
 
 
-def _method(settings: Settings) -> str:
-    """With the defaults spelt out, as they may change."""
-    method = settings.choice.method
-    values = {name: each.default for name, each in method.parameters.items()}
-    values |= settings.choice.params
-    given = (f"{name}={_worded(value)}" for name, value in values.items() if value is not None)
-    return ":".join([method.name, *given])
+def _method_with_defaults(settings: Settings) -> str:
+    """Spell out every parameter, as a later release may change a default."""
+    values = {name: parameter.default for name, parameter in settings.method.parameters.items()}
+    values |= settings.spec.params
+    assigned = (f"{name}={_as_text(value)}" for name, value in values.items() if value is not None)
+    return ":".join([settings.method.name, *assigned])
 
 
-def _worded(value: object) -> str:
+def _as_text(value: object) -> str:
     if isinstance(value, Window):
-        return f"{_worded(value.low)}:{_worded(value.high)}{' uneven' * bool(value.knots)}"
+        ends = f"{_as_text(value.low)}:{_as_text(value.high)}"
+        return f"{ends} uneven" if value.knots else ends
     if isinstance(value, Percentiles):
-        return f"{_worded(value.low)}%:{_worded(value.high)}%"
+        return f"{_as_text(value.low)}%:{_as_text(value.high)}%"
     if isinstance(value, np.ndarray):
         return _digest(value)
-    return "" if value is True else str(value).removesuffix(".0")
+    return str(value).removesuffix(".0")
 
 
 def _digest(*arrays: object) -> str:
-    return "#" + digest(*(np.ascontiguousarray(each).data for each in arrays))
+    return "#" + digest(*(np.ascontiguousarray(array).data for array in arrays))

@@ -1,20 +1,28 @@
-"""The jobs that score files and write nothing: `compare`'s and `metrics`'."""
+"""These jobs score files and write nothing. They serve `compare` and `metrics`."""
 
 import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from unicodedata import normalize
 
 from ..comparison.scoring import score_pair
 from ..comparison.trial import Subject, Trial
 from ..errors import HisteqError
-from ..formats.convert import make_upright
+from ..formats.picture import Picture
+from ..image.image import Page
 from ..metrics.catalogue import Scores
-from ..tone.notes import window_notes
 from ..tone.settings import Settings
+from ..tone.windows.notes import notes_on_choice
 from .discovery import Source
-from .reading import read_companion, read_picture
+from .reading import read_companion
+from .request import Request
+
+
+class FileToCompare(NamedTuple):
+    path: str
+    with_previews: bool
 
 
 @dataclass
@@ -25,48 +33,64 @@ class Comparison:
 
 
 def compare_file(
-    base: Settings, rivals: list[Settings], keys: Sequence[str], item: tuple[str, bool]
+    request: Request, candidates: list[Settings], keys: Sequence[str], file: FileToCompare
 ) -> Comparison:
-    """``item`` is the path, and whether to make previews."""
-    picture = read_picture(item[0], base)
-    subject = Subject(picture.frames, base, keys, pictured=item[1])
-    result = Comparison([subject.original()], picture.notes + window_notes(subject.channels, base))
+    picture = request.read(file.path)
+    subject = Subject(picture.frames, request.settings, keys, file.with_previews)
+    notes = picture.notes + notes_on_choice(subject.channels, request.settings)
     if not subject.channels:
-        result.notes.append("it is bilevel, so no method changes it")
-    for settings in rivals:
+        notes.append("it is bilevel, so no method changes it")
+    comparison = Comparison([subject.original()], notes)
+    for settings in candidates:
         try:
-            result.trials.append(subject.under(settings))
+            comparison.trials.append(subject.try_method(settings))
         except HisteqError as error:
-            result.errors.append(str(error))
-    return result
+            comparison.errors.append(str(error))
+    return comparison
 
 
 def measure_files(
-    settings: Settings, keys: Sequence[str], pair: tuple[str, str]
+    request: Request, keys: Sequence[str], paths: tuple[str, str]
 ) -> tuple[Scores, list[str]]:
-    """One picture alone is scored against itself."""
-    original = read_picture(pair[0], settings)
-    enhanced = original if pair[1] == pair[0] else read_companion(pair[1], settings)
-    if original.frames[0].orientation != enhanced.frames[0].orientation:  # as after `--strip`
-        for frame in original.frames + enhanced.frames:
-            make_upright(frame)
-    return score_pair(original.frames, enhanced.frames, settings, keys)
+    """Score an enhanced file against its original. A file given twice is described alone."""
+    original = request.read(paths[0])
+    before = after = original.pages
+    if paths[1] != paths[0]:
+        enhanced = read_companion(paths[1], request.max_pixels)
+        after = enhanced.pages
+        if before[0].orientation != after[0].orientation:  # as after `--strip`
+            before, after = _upright_pages(original), _upright_pages(enhanced)
+    return score_pair(before, after, request.settings, keys)
+
+
+def _upright_pages(picture: Picture) -> list[Page]:
+    from ..formats.convert import make_upright
+
+    return [(make_upright(frame) or frame).page for frame in picture.frames]
 
 
 def pair_up(
     originals: list[Source], enhanced: list[Source]
 ) -> tuple[list[tuple[str, str]], list[Source]]:
-    """Pairs by relative path, then by that path less its extension. The rest come back unpaired."""
-    partners = {source.name: source for source in enhanced}
-    found = {source: partners.pop(source.name) for source in originals if source.name in partners}
-    by_stem: dict[str, tuple[list[Source], list[Source]]] = defaultdict(lambda: ([], []))
-    for side, sources in enumerate(([s for s in originals if s not in found], partners.values())):
-        for source in sources:
-            by_stem[normalize("NFC", os.path.splitext(source.name)[0])][side].append(source)
+    """Pair files by relative path, then by that path less its extension. Return the rest too."""
+    by_name = {source.name: source for source in enhanced}
+    partners = {source: by_name.pop(source.name) for source in originals if source.name in by_name}
+
+    originals_by_stem = _by_stem([source for source in originals if source not in partners])
+    enhanced_by_stem = _by_stem(list(by_name.values()))
     unpaired = []
-    for ones, others in by_stem.values():
+    for stem in originals_by_stem | enhanced_by_stem:
+        ones, others = originals_by_stem[stem], enhanced_by_stem[stem]
         if len(ones) == len(others) == 1:
-            found[ones[0]] = others[0]
+            partners[ones[0]] = others[0]
         else:
             unpaired += ones + others
-    return [(source.path, found[source].path) for source in originals if source in found], unpaired
+    pairs = [(source.path, partners[source].path) for source in originals if source in partners]
+    return pairs, unpaired
+
+
+def _by_stem(sources: list[Source]) -> defaultdict[str, list[Source]]:
+    by_stem = defaultdict(list)
+    for source in sources:
+        by_stem[normalize("NFC", os.path.splitext(source.name)[0])].append(source)
+    return by_stem

@@ -1,10 +1,13 @@
-"""The work on one file, wherever it runs: read, enhance, write."""
+"""A job does the work on one file, wherever it runs: it reads, enhances, encodes and writes."""
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
+from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError
 from ..formats.buffers import Encoded
 from ..formats.catalogue import FORMATS
@@ -12,110 +15,157 @@ from ..formats.files import encode
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
 from ..formats.provenance import Provenance
-from ..metrics.catalogue import score
+from ..metrics.catalogue import Scores, score
 from ..runtime import progress
 from ..tone.enhance import enhance
-from ..tone.settings import Settings
 from . import replacing
 from .atomic import Existing, atomic_file, has_content
 from .backups import next_name
-from .carrying import digest_of_sidecars, update_sidecars
+from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows
-from .reading import read_picture
-from .task import Status, Task
+from .request import Request
+from .task import Outcome, Task
+
+
+class Product(NamedTuple):
+    """A product is an enhanced file that has not been written yet."""
+
+    pieces: Encoded
+    picture: Picture  # as it was encoded
+    scores: Scores
+    notes: list[str]
 
 
 @dataclass(frozen=True)
 class Job:
-    settings: Settings
-    saving: EncodeOptions
-    metrics: tuple[str, ...]
+    request: Request = field(default_factory=Request)
+    encode_options: EncodeOptions = field(default_factory=EncodeOptions)
+    metrics: tuple[str, ...] = ()
     existing: Existing = "protect"
     in_place: bool = False
     keep_dates: bool = False
-    selection: str = ""  # a digest of all the inputs, where they share their curves
+    # Where the inputs share their curves, a first pass over them all fills these in.
+    selection_digest: str = ""
+    joint_curves: Sequence[WindowedCurve] = ()
+
+    def __call__(self, task: Task) -> Outcome:
+        input_status = os.stat(task.input)
+        if self.in_place and inode_of(input_status) != task.inode:
+            # A worker that died before reporting, or an overlapping run, has done it already.
+            note = "replaced since this run began, so left alone"
+            return Outcome(task.input, task.output, "skipped", notes=[note])
+        progress.begin("reading")
+        picture = self.request.read(task.input)
+        if self.in_place and FORMATS[picture.format].written_as:
+            raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
+        product = self.process(picture, task)
+        return self._write(task, picture, product, input_status)
+
+    def process(self, picture: Picture, task: Task, with_record: bool = True) -> Product:
+        """Enhance and encode a picture. Its samples are overwritten on the way."""
+        given = task.curves or self.joint_curves or self.request.saved_curves
+        progress.begin("enhancing")
+        enhancement = enhance(
+            picture.pages,
+            self.request.settings,
+            windows=[each.window for each in given],
+            curves=[each.curve for each in given],
+            overwrite_input=True,
+            scored=bool(self.metrics),
+        )
+        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+
+        progress.begin("writing")
+        provenance = self.provenance(task)._replace(
+            source=picture.fingerprint, windows=describe_windows(enhancement.windows)
+        )
+        pieces, written = encode(enhanced, self.encode_options, provenance if with_record else None)
+        notes = list(dict.fromkeys(written.notes + enhancement.notes + written.losses))
+        return Product(pieces, written, score(enhancement.change, self.metrics), notes)
 
     @cached_property
     def description(self) -> str:
-        return describe(self.settings, self.saving)
+        return describe(self.request, self.encode_options)
 
     def provenance(self, task: Task) -> Provenance:
         """Return as much of the output's record as is known before the input is read."""
-        context = self.selection + digest_of_sidecars(task.sidecars)
+        context = self.selection_digest + digest_of_sidecars(task.sidecars)
         return Provenance(self.description, None, context=context)
 
-    def __call__(self, task: Task) -> Task:
-        before = os.stat(task.input)
-        if self.in_place and before.st_ino % 2**64 != task.inode:
-            # A worker that died before reporting, or an overlapping run, has done it already.
-            note = "replaced since this run began, so left alone"
-            return Task(task.input, task.output, "skipped", notes=[note])
-        progress.begin("reading")
-        picture = read_picture(task.input, self.settings)
-        if self.in_place and FORMATS[picture.format].written_as:
-            raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
-        source, orientation = replacing.Input.of(picture, task.input), picture.frames[0].orientation
-        encoded, done = self.process(picture, task)
-        dates = before if self.keep_dates else None
+    def _write(
+        self, task: Task, picture: Picture, product: Product, input_status: os.stat_result
+    ) -> Outcome:
+        source = replacing.Input.of(picture, task.input)
+        dates = input_status if self.keep_dates else None
         with atomic_file(task.output, self.existing, self.in_place, dates) as output:
-            output.write(encoded)
+            output.write(product.pieces)
             # Otherwise a stale output would look newer than its input for good.
-            if os.path.isfile(task.input) and _version(os.stat(task.input)) != _version(before):
+            if _has_changed(task.input, input_status):
                 raise HisteqError("it changed while it was being enhanced; run again")
-            output.needs_backup = self.needs_backup(task, picture, source)
-            # Before the picture, whose presence tells the next run that all is done.
-            replaces_inputs = self.in_place and self.existing == "protect"
-            sidecars = update_sidecars(
-                task,
-                picture.frames[0],
-                "overwrite" if replaces_inputs and not output.needs_backup else self.existing,
-                turned=picture.frames[0].orientation != orientation,
-                same_picture=self.in_place
-                or bool(task.old_sidecars and replacing.was_made_from(task.output, source)),
-            )
-        status: Status = "done" if output.placed else "skipped"
-        return done._replace(
-            status=status,
-            notes=[*done.notes, *sidecars.notes],
-            backup=output.backup,
-            sidecar_backups=sidecars.backups,
+            output.needs_backup = self.needs_backup(task, source, product.picture)
+            # The sidecars go first, as the picture's presence tells the next run that all is done.
+            sidecars = self._write_sidecars(task, picture, product, output.needs_backup)
+        return Outcome(
+            task.input,
+            task.output,
+            "done" if output.placed else "skipped",
+            product.scores,
+            [*product.notes, *sidecars.notes],
+            output.backup,
+            sidecars.backups,
         )
 
-    def needs_backup(self, task: Task, picture: Picture, source: replacing.Input) -> bool:
+    def _write_sidecars(
+        self, task: Task, picture: Picture, product: Product, picture_is_backed_up: bool
+    ) -> SidecarReport:
+        if not (task.sidecars or task.old_sidecars):
+            return SidecarReport([], 0)
+        # In place, a sidecar is kept only along with its picture.
+        existing = "overwrite" if self.in_place and not picture_is_backed_up else self.existing
+        frame, source = product.picture.frames[0], replacing.Input.of(picture, task.input)
+        return update_sidecars(
+            task,
+            frame,
+            existing,
+            turned=frame.orientation != picture.frames[0].orientation,
+            same_picture=self.in_place or replacing.was_made_from(task.output, source),
+        )
+
+    def needs_backup(self, task: Task, source: replacing.Input, picture: Picture) -> bool:
         """Tell whether a file in the output's way is to be set aside."""
         if self.existing != "protect":
             return self.existing == "back up"
         if self.in_place:
-            return picture.loses_content and not self.saving.strip
+            return picture.loses_content and not self.encode_options.strip
         return replacing.needs_backup(task.output, source)
 
-    def foresee(self, task: Task) -> Task:
-        """Return the task with the backup that it would make. Nothing is written."""
-        if task.output == "-" or not has_content(task.output):
-            return task
-        needed = self.existing in ("protect", "back up")
-        if self.existing == "protect" and os.path.isfile(task.input):
-            with suppress(HisteqError, OSError):
-                needed = False  # if it cannot be read, it will replace nothing
-                picture = read_picture(task.input, self.settings)
-                needed = self.needs_backup(task, picture, replacing.Input.of(picture, task.input))
-        suffix = next_name(task.output).removeprefix(task.output)
-        return task._replace(backup=suffix) if needed else task
+    def foresee(self, task: Task) -> Outcome:
+        """Return the task's outcome in a dry run, with the backup that it would make."""
+        planned = Outcome(task.input, task.output, "planned")
+        if task.output == "-" or not has_content(task.output) or not self._would_back_up(task):
+            return planned
+        return planned._replace(backup_suffix=next_name(task.output).removeprefix(task.output))
 
-    def process(self, picture: Picture, task: Task, recorded: bool = True) -> tuple[Encoded, Task]:
-        settings = self.settings.using(task.mappings or [])
-        progress.begin("enhancing")
-        enhanced = enhance(picture.frames, settings, scored=bool(self.metrics))
-        made_with = self.provenance(task)._replace(
-            source=picture.fingerprint, windows=describe_windows(enhanced.windows)
-        )
-        progress.begin("writing")
-        encoded = encode(picture, self.saving, made_with if recorded else None)
-        notes = list(dict.fromkeys(picture.notes + enhanced.notes + picture.losses))
-        scores = score(enhanced.change, self.metrics)
-        return encoded, Task(task.input, task.output, "done", scores=scores, notes=notes)
+    def _would_back_up(self, task: Task) -> bool:
+        if self.existing != "protect":
+            return self.existing == "back up"
+        if not os.path.isfile(task.input):
+            return True  # a pipe must be left unread, so its content cannot be compared
+        with suppress(HisteqError, OSError):
+            picture = self.request.read(task.input)
+            return self.needs_backup(task, replacing.Input.of(picture, task.input), picture)
+        return False  # it cannot be read, so it will replace nothing
 
 
-def _version(found: os.stat_result) -> tuple[int, int, int]:
-    """Changes whenever the file is written to or replaced."""
-    return found.st_ino, found.st_size, found.st_mtime_ns
+def inode_of(status: os.stat_result) -> int:
+    """Return the file's inode number, cut to the 64 bits that a plan keeps. Windows has 128."""
+    return status.st_ino % 2**64
+
+
+def _has_changed(path: str, before: os.stat_result) -> bool:
+    if not os.path.isfile(path):
+        return False
+    now = os.stat(path)
+    return any(
+        getattr(now, name) != getattr(before, name) for name in ("st_ino", "st_size", "st_mtime_ns")
+    )

@@ -14,7 +14,7 @@ from ..formats.provenance import Record
 from ..methods.spec import parse_spec
 from ..tone.enhance import enhance
 from ..tone.settings import Settings
-from ..tone.window import parse_window
+from ..tone.windows.rule import parse_window
 from .reading import read_picture
 
 _OPTION = re.compile(
@@ -36,7 +36,7 @@ def was_made_from(record: Record, output: str, size: int, format: str, path: str
     """
     options = _options_in(record)
     worded = " ".join(f"--{name} {value}".strip() for name, value in options.items())
-    if not (options and matches(record, worded, size)):
+    if not (format and options and matches(record, worded, size)):
         return False
     if FORMATS[format].always_compressed:
         return True
@@ -60,17 +60,18 @@ def _gives_same_pixels(options: dict[str, str], source: str, output: str) -> boo
         window=parse_window(options.get("window", "auto")),
         ignore=float(options["ignore"]) if "ignore" in options else None,
     )
-    old = read_picture(output, settings)
-    saving = EncodeOptions(
+    old = read_picture(output, max_pixels=None)
+    encode_options = EncodeOptions(
         quality=int(options["quality"]) if "quality" in options else None,
         smaller="smaller" in options,
         format=FORMATS[old.format],
         depth=int(options["depth"]) if "depth" in options else None,
     )
-    picture = read_picture(source, settings)
-    enhance(picture.frames, settings)
-    new = decode(b"".join(encode(picture, saving)))
+    picture = read_picture(source, max_pixels=None)
+    enhancement = enhance(picture.pages, settings, overwrite_input=True)
+    enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+    new = decode(b"".join(encode(enhanced, encode_options).pieces))
     return len(old.frames) == len(new.frames) and all(
-        np.array_equal(one.samples, other.samples, equal_nan=True)
+        np.array_equal(one.image.samples, other.image.samples, equal_nan=True)
         for one, other in zip(old.frames, new.frames, strict=True)
     )

@@ -16,111 +16,142 @@ from .atomic import ignores_case, obstacle
 from .destination import Destination
 from .discovery import Source
 from .executors import Failure
-from .job import Job
+from .job import Job, inode_of
 from .replacing import read_record
 from .sidecars import SidecarFinder
-from .task import Task
+from .task import Outcome, Task
 from .update import UpdateCheck, digest_of_selection, takes_a_record
 
-_FILE = np.dtype([("device", np.uint64), ("inode", np.uint64)])
+# A file's identity, whatever its name. Arrays of these keep a plan for a million files small.
+_FILE_ID = np.dtype([("device", np.uint64), ("inode", np.uint64)])
 _NO_RECORD = "its format has no place for a record, so --update cannot tell whether it is done"
 
 
 @dataclass
 class Plan:
-    """Makes each task when it is asked for, so that a huge batch costs little beyond its paths."""
+    """A plan yields a task for each source, or its outcome if that is known already.
+
+    It makes each one on demand, so that a huge batch costs little beyond its paths.
+    """
 
     sources: list[Source]
     destination: Destination
     inodes: Array
     skipped: Array
-    sidecars_of: SidecarFinder = field(default_factory=SidecarFinder)
-    problems: dict[int, str] = field(default_factory=dict)
-    selection: str = ""  # a digest of all the inputs, where they share their curves
+    problems: dict[int, str] = field(default_factory=dict)  # by the source's index
+    selection_digest: str = ""  # of all the inputs, where they share their curves
+    find_sidecars: SidecarFinder = field(default_factory=SidecarFinder)
 
     def __len__(self) -> int:
         return len(self.sources)
 
-    def __iter__(self) -> Iterator[Task]:
+    def __iter__(self) -> Iterator[Task | Outcome]:
         for index, source in enumerate(self.sources):
-            paths = source.path, self.destination.output_for(source)
+            output = self.destination.output_for(source)
             if index in self.problems:
-                yield Task(*paths, "failed", failure=Failure(self.problems[index]))
+                yield Outcome(source.path, output, "failed", failure=Failure(self.problems[index]))
             elif self.skipped[index]:
-                yield Task(*paths, "skipped")
+                yield Outcome(source.path, output, "skipped")
             else:
-                sidecars, old_sidecars = map(self.sidecars_of, paths)
-                inode = int(self.inodes[index])
-                yield Task(*paths, inode=inode, sidecars=sidecars, old_sidecars=old_sidecars)
+                sidecars, old_sidecars = self.find_sidecars(source.path), self.find_sidecars(output)
+                yield Task(source.path, output, int(self.inodes[index]), sidecars, old_sidecars)
 
-    def fail(self, causes: Mapping[str, str]) -> None:
-        """Record what has since been found wrong with these inputs."""
-        self.problems |= {n: causes[s.path] for n, s in enumerate(self.sources) if s.path in causes}
+    def tasks(self) -> Iterator[Task]:
+        """Yield only the work that is still to be done."""
+        return (entry for entry in self if isinstance(entry, Task))
+
+    def mark_failed(self, causes: Mapping[str, str]) -> None:
+        """Record what has since been found wrong with the inputs at these paths."""
+        for index, source in enumerate(self.sources):
+            if source.path in causes:
+                self.problems[index] = causes[source.path]
 
     def up_to_first_failure(self) -> "Plan":
         return replace(self, sources=self.sources[: min(self.problems, default=len(self)) + 1])
 
 
 def make_plan(sources: list[Source], destination: Destination, job: Job, update: bool) -> Plan:
-    if job.in_place:
+    if job.in_place:  # a picture and a link to it must not be enhanced twice
         sources = list({os.path.realpath(source.path): source for source in sources}.values())
-    paths = [*(source.path for source in sources), *job.settings.side_files]
-    inputs = np.zeros(len(paths), _FILE)
-    plan = Plan(sources, destination, inputs["inode"], np.zeros(len(sources), bool))
-    for index, path in enumerate(paths):
-        try:
-            found = os.stat(path)
-            inputs[index] = found.st_dev, found.st_ino % 2**64
-        except OSError as error:
-            plan.problems[index] = explain(error)
-    plan.problems |= {index: each.problem for index, each in enumerate(sources) if each.problem}
-    if job.settings.shares_curves:
-        plan.selection = digest_of_selection(plan, job, update)
-    outputs = _look_at_outputs(plan, replace(job, selection=plan.selection), update)
+    input_ids, problems = _identify([*(each.path for each in sources), *job.request.option_files])
+    problems |= {index: source.problem for index, source in enumerate(sources) if source.problem}
+    plan = Plan(sources, destination, input_ids["inode"], np.zeros(len(sources), bool), problems)
+
+    if job.request.shares_curves:
+        plan.selection_digest = digest_of_selection(plan.tasks(), job, update)
+        job = replace(job, selection_digest=plan.selection_digest)
+    output_ids = _check_outputs(plan, job, update)
     if not job.in_place:
-        inputs = np.sort(inputs)
-        if (taken := inputs.take(inputs.searchsorted(outputs), mode="clip") == outputs).any():
-            output = destination.output_for(sources[taken.argmax()])
-            raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
+        _refuse_to_replace_inputs(plan, input_ids, output_ids)
     return plan
 
 
-def _look_at_outputs(plan: Plan, job: Job, update: bool) -> Array:
-    """Skip or fail tasks by what is already there, and return which files those are."""
-    check = UpdateCheck(job, [source.path for source in plan.sources])
+def _identify(paths: list[str]) -> tuple[Array, dict[int, str]]:
+    """Return each file's identity, and by index the reason for any that cannot be reached."""
+    ids, problems = np.zeros(len(paths), _FILE_ID), {}
+    for index, path in enumerate(paths):
+        try:
+            status = os.stat(path)
+            ids[index] = status.st_dev, inode_of(status)
+        except OSError as error:
+            problems[index] = explain(error)
+    return ids, problems
+
+
+def _check_outputs(plan: Plan, job: Job, update: bool) -> Array:
+    """Skip or fail tasks by what is at their outputs already, and return those files' identities."""
+    check = UpdateCheck(job, [source.path for source in plan.sources]) if update else None
     # Both start out as values that match no input and no other output.
-    outputs, names = np.ones(len(plan), _FILE), np.arange(len(plan))
+    output_ids, name_hashes = np.ones(len(plan), _FILE_ID), np.arange(len(plan))
     for index, task in enumerate(plan):
-        if task.failure:
+        if not isinstance(task, Task):
             continue
-        names[index] = hash(folded(task.output))
-        with suppress(OSError):
-            found = os.stat(task.output)
-            outputs[index] = found.st_dev, found.st_ino % 2**64
-            problem = obstacle(task.output, found)
-            if not stat.S_ISREG(found.st_mode):
-                skipped = False
-            elif not update or job.existing == "skip":
-                skipped = job.existing == "skip"
-            elif job.in_place:
-                skipped = bool(read_record(task.output))
-                problem = problem or ("" if takes_a_record(task.output) else _NO_RECORD)
-            else:
-                skipped = check.is_up_to_date(task, found)
-            plan.skipped[index] = skipped
-            if problem and not skipped:
+        name_hashes[index] = hash(folded(task.output))
+        with suppress(OSError):  # usually because there is no such file yet
+            status = os.stat(task.output)
+            output_ids[index] = status.st_dev, inode_of(status)
+            if stat.S_ISREG(status.st_mode) and _can_skip(task, status, job, check):
+                plan.skipped[index] = True
+            elif problem := obstacle(task.output, status):
                 plan.problems[index] = problem
-    _refuse_clashes(plan, names)
-    return outputs
+            elif update and job.in_place and not takes_a_record(task.output):
+                plan.problems[index] = _NO_RECORD
+    _fail_clashes(plan, name_hashes)
+    return output_ids
 
 
-def _refuse_clashes(plan: Plan, hashes: Array) -> None:
-    ordered, first_to = np.sort(hashes), dict[str, int]()
-    is_blind = cache(ignores_case)
+def _can_skip(task: Task, output: os.stat_result, job: Job, check: UpdateCheck | None) -> bool:
+    if job.existing == "skip":
+        return True
+    if check is None:
+        return False
+    if job.in_place:  # any record shows that it has been enhanced once
+        return read_record(task.output) is not None
+    return check.is_up_to_date(task, output)
+
+
+def _refuse_to_replace_inputs(plan: Plan, input_ids: Array, output_ids: Array) -> None:
+    input_ids = np.sort(input_ids)
+    is_an_input = input_ids.take(input_ids.searchsorted(output_ids), mode="clip") == output_ids
+    if is_an_input.any():
+        output = plan.destination.output_for(plan.sources[is_an_input.argmax()])
+        raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
+
+
+def _fail_clashes(plan: Plan, name_hashes: Array) -> None:
+    """Fail every input whose output would have the same name as another's."""
+    ordered = np.sort(name_hashes)
     repeated = set(ordered[1:][ordered[1:] == ordered[:-1]].tolist())
-    for index in (index for index, value in enumerate(hashes) if repeated and value in repeated):
-        output = plan.destination.output_for(plan.sources[index])
-        as_the_disk_sees = folded(output) if is_blind(os.path.dirname(output)) else output
-        if (first := first_to.setdefault(as_the_disk_sees, index)) != index:
-            for one, other in ((first, index), (index, first)):
-                plan.problems[one] = f"clashes with {plan.sources[other].path} over {output}"
+    if not repeated:
+        return
+    folder_ignores_case = cache(ignores_case)
+    first_with_name: dict[str, int] = {}
+    for index, source in enumerate(plan.sources):
+        if name_hashes[index] not in repeated:
+            continue
+        output = plan.destination.output_for(source)
+        name = folded(output) if folder_ignores_case(os.path.dirname(output)) else output
+        first = first_with_name.setdefault(name, index)
+        if first != index:
+            plan.problems[first] = f"clashes with {source.path} over {output}"
+            plan.problems[index] = f"clashes with {plan.sources[first].path} over {output}"

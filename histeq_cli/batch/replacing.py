@@ -23,7 +23,6 @@ class Input(NamedTuple):
 
     @classmethod
     def of(cls, picture: Picture, path: str) -> "Input":
-        """Describe a picture as it was read, before encoding can change its format."""
         return cls(picture.fingerprint, picture.file_size, picture.format, path)
 
 

@@ -1,4 +1,4 @@
-"""Carries out a plan, and yields each file's task as it ends."""
+"""Carries out a plan, and yields each file's outcome."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -8,24 +8,31 @@ from functools import partial
 from itertools import islice, takewhile
 
 from ..curves.smoothing import smooth
-from ..curves.windowed import WindowedCurves
+from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
-from ..tone.notes import range_notes
+from ..tone.enhance import find_curves
+from ..tone.windows.notes import notes_on_ranges
 from . import atomic
 from .destination import Destination
 from .discovery import Source, absolute_path, natural_key
 from .executors import Executor, Failure, Item, open_executor
 from .job import Job
 from .plan import Plan, make_plan
-from .survey import Progress, own_mappings, survey
-from .task import Task
+from .pooling import Progress, pool_counts
+from .request import Request
+from .task import Outcome, Task
 
-_BLOCK = 1024  # how many frames' curves are held at once when smoothing
+_FRAMES_PER_BLOCK = 1024  # smoothing holds the curves of this many frames at once
+
+Entries = Iterable[Task | Outcome]
+"""These are a plan's entries. They are gone through more than once, so cannot be an iterator."""
 
 
 @dataclass
 class Run:
+    """A run says how to go through a batch. Its job says what to do to each file."""
+
     job: Job
     update: bool = False
     dry: bool = False
@@ -37,141 +44,164 @@ class Run:
     _halted: bool = field(default=False, init=False)
 
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
-        if self.job.settings.smooth:
+        if self.job.request.smooth:
             sources = sorted(sources, key=lambda source: natural_key(source.path))
         return make_plan(sources, destination, self.job, self.update)
 
-    def carry_out(self, plan: Plan) -> Generator[Task]:
-        """In order. After a halt, files under way finish, and the rest are not yielded."""
+    def carry_out(self, plan: Plan) -> Generator[Outcome]:
+        """Yield the outcomes in order. After a halt, only the files under way are finished."""
         if self.dry:
-            yield from self._foreseen(self._scope(plan))
+            yield from self._foresee(self._entries_to_try(plan))
             return
         if plan.destination.kind == "folder":
             atomic.make_folder(plan.destination.path)
-        due, folders = [], set()
-        for task in plan:
-            due += [task.input] * (task.status == "planned")
-            folders.add(os.path.dirname(task.output) or ".")
-        shared = _must_be_shared(plan) if self.scheduler else []
+        inputs_due, output_folders = [], set()
+        for entry in plan:
+            output_folders.add(os.path.dirname(entry.output) or ".")
+            if isinstance(entry, Task):
+                inputs_due.append(entry.input)
+        shared_paths = _paths_that_workers_must_see(plan) if self.scheduler else []
+
         with (
-            Cleanup(partial(atomic.sweep, folders)),
-            open_executor(due, self.jobs, self.scheduler, shared) as executor,
+            Cleanup(partial(atomic.sweep, output_folders)),
+            open_executor(inputs_due, self.jobs, self.scheduler, shared_paths) as executor,
         ):
-            job = self._joint_job(plan, executor) if self.job.settings.joint and due else self.job
-            job = replace(job, selection=plan.selection)
+            job = replace(self.job, selection_digest=plan.selection_digest)
+            if job.request.joint and inputs_due:
+                job = replace(job, joint_curves=self._find_joint_curves(plan, executor))
             with self.progress(len(plan), "enhancing") as step:
-                for task in self._ended(job, self._scope(plan), executor):
+                for outcome in self._outcomes(job, self._entries_to_try(plan), executor):
                     step()
-                    yield task
+                    yield outcome
 
-    def _foreseen(self, tasks: Iterable[Task]) -> Iterator[Task]:
-        """Yield each task with the backup that it would make, which may take reading its input."""
-
-        def replaces(task: Task) -> bool:
-            return task.status == "planned" and os.path.exists(task.output)
-
-        replacing = list(filter(replaces, tasks))
-        with open_executor([task.input for task in replacing], self.jobs) as executor:
-            results = executor.map(self.job.foresee, replacing)
-            inputs = {task.input for task in replacing}
-            for task in tasks:
-                yield task.ended(next(results)) if task.input in inputs else task
-
-    def _ended(self, job: Job, tasks: Iterable[Task], executor: Executor) -> Iterator[Task]:
-        results = self._results(job, tasks, executor)
-        for task in tasks:
-            if task.status == "planned":
-                if (result := next(results, None)) is None:
-                    return
-                task = task.ended(result)
-                self._halted |= bool(task.failure and (task.failure.fatal or self.fail_fast))
-            yield task
-
-    def _scope(self, plan: Plan) -> Iterable[Task]:
-        """The tasks to go through. To fail fast, none may follow a known failure, or rest on it."""
+    def _entries_to_try(self, plan: Plan) -> Entries:
+        """Return the plan, less what `--fail-fast` rules out for a failure that is known already."""
         if not (self.fail_fast and plan.problems):
             return plan
-        if self.job.settings.shares_curves:
-            return [task for task in plan if task.failure]
+        if self.job.request.shares_curves:  # every curve would rest on the file that failed
+            return [entry for entry in plan if _has_failed(entry)]
         return plan.up_to_first_failure()
 
-    def _joint_job(self, plan: Plan, executor: Executor) -> Job:
-        settings, paths = self.job.settings, [task.input for task in plan if not task.failure]
-        found = survey(paths, settings, executor, self.progress)
-        plan.fail({path: failure.cause for path, failure in found.failures.items()})
-        for note in range_notes((count.window for count in found.counts), settings):
+    def _foresee(self, entries: Entries) -> Iterator[Outcome]:
+        """Yield the outcomes of a dry run. An input is read only if its output exists already."""
+        replacing = [
+            entry for entry in entries if isinstance(entry, Task) and os.path.exists(entry.output)
+        ]
+        inputs = dict.fromkeys(task.input for task in replacing)
+        with open_executor(list(inputs), self.jobs) as executor:
+            results = executor.map(self.job.foresee, replacing)
+            for entry in entries:
+                if isinstance(entry, Outcome):
+                    yield entry
+                elif entry.input in inputs:
+                    yield entry.outcome_from(next(results))
+                else:
+                    yield Outcome(entry.input, entry.output, "planned")
+
+    def _find_joint_curves(self, plan: Plan, executor: Executor) -> list[WindowedCurve]:
+        request = self.job.request
+        paths = [entry.input for entry in plan if not _has_failed(entry)]
+        pooled = pool_counts(paths, request, executor, self.progress)
+        plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
+        for note in notes_on_ranges(pooled.windows, request.settings):
             self.on_note(note)
-        return replace(self.job, settings=settings.using(found.mappings(settings)))
+        return pooled.curves(request.settings)
+
+    def _outcomes(self, job: Job, entries: Entries, executor: Executor) -> Iterator[Outcome]:
+        """Yield the outcomes that were known and those that the workers find, in the plan's order."""
+        results = self._results(job, entries, executor)
+        for entry in entries:
+            if isinstance(entry, Outcome):
+                yield entry
+                continue
+            result = next(results, None)
+            if result is None:  # the run has halted
+                return
+            if isinstance(result, Failure) and (result.fatal or self.fail_fast):
+                self._halted = True
+            yield entry.outcome_from(result)
 
     def _results(
-        self, job: Job, tasks: Iterable[Task], executor: Executor
-    ) -> Iterator[Task | Failure]:
-        blocks: Iterable[Iterable[Task]] = [tasks]
-        if (span := job.settings.smooth or 1) > 1:
+        self, job: Job, entries: Entries, executor: Executor
+    ) -> Iterator[Outcome | Failure]:
+        blocks: Iterable[Iterable[Task]]
+        if (span := job.request.smooth or 1) > 1:
             # An executor runs one map at a time, so finding curves and applying them take turns.
-            steadied = smooth(self._own_curves(tasks, executor), span)
-            blocks = _in_blocks(task._replace(mappings=mappings) for task, mappings in steadied)
-        for block in blocks:
-            due = (
-                _anchored(task)
-                for task in takewhile(lambda _: not self._halted, block)
-                if task.status == "planned"
+            smoothed = smooth(self._with_own_curves(entries, executor), span)
+            blocks = _in_blocks(
+                entry._replace(curves=curves)
+                for entry, curves in smoothed
+                if isinstance(entry, Task)
             )
-            yield from executor.map(job, due, cautious=self.fail_fast)
+        else:
+            blocks = [(entry for entry in entries if isinstance(entry, Task))]
+        for block in blocks:
+            tasks = map(_with_absolute_paths, takewhile(lambda _: not self._halted, block))
+            yield from executor.map(job, tasks, cautious=self.fail_fast)
             if self._halted:
                 return
 
-    def _own_curves(
-        self, tasks: Iterable[Task], executor: Executor
-    ) -> Iterator[tuple[Task, WindowedCurves]]:
-        """A file that cannot be read has none, and fails again, by name, when its turn comes."""
-        curves_of, told = partial(own_mappings, self.job.settings), False
-        for block in _in_blocks(task for task in tasks if not task.failure):
-            found = list(executor.map(curves_of, (absolute_path(task.input) for task in block)))
-            for task, result in zip(block, found, strict=True):
-                mappings = [] if isinstance(result, Failure) else result
-                notes = range_notes((each.window for each in mappings), self.job.settings)
-                if notes and not told:
-                    told = True
-                    self.on_note(f"{task.input} and those like it: {notes[0]}")
-                yield task, mappings
+    def _with_own_curves(
+        self, entries: Entries, executor: Executor
+    ) -> Iterator[tuple[Task | Outcome, list[WindowedCurve]]]:
+        """Yield each frame with the curves that it would get alone, even if it is to be skipped.
+
+        A file that cannot be read gets none, and fails again, by name, when its turn comes.
+        """
+        request, has_told_range = self.job.request, False
+        curves_of = partial(_curves_of_file, request)
+        for block in _in_blocks(entry for entry in entries if not _has_failed(entry)):
+            results = list(executor.map(curves_of, (absolute_path(each.input) for each in block)))
+            for entry, result in zip(block, results, strict=True):
+                curves = [] if isinstance(result, Failure) else result
+                notes = notes_on_ranges((each.window for each in curves), request.settings)
+                if notes and not has_told_range:
+                    has_told_range = True
+                    self.on_note(f"{entry.input} and those like it: {notes[0]}")
+                yield entry, curves
 
 
-def enhance_one(job: Job, path: str, destination: Destination) -> Task:
-    """In this thread, and a failure is raised."""
+def enhance_one(job: Job, path: str, destination: Destination) -> Outcome:
+    """Enhance one file in this thread, and raise an error if it fails."""
     require(destination.kind != "stdout", "name a file or a folder to write to")
-    (task,) = Run(job).plan([Source.named(path)], destination)
+    (entry,) = Run(job).plan([Source.named(path)], destination)
     try:
-        if task.failure:
-            raise HisteqError(task.failure.cause)
-        return task if task.status == "skipped" else job(task)
+        if isinstance(entry, Task):
+            return job(entry)
+        if entry.failure:
+            raise HisteqError(entry.failure.cause)
+        return entry
     except (HisteqError, OSError) as error:
         raise HisteqError(f"{path}: {explain(error)}") from error
 
 
-def _anchored(task: Task) -> Task:
+def _has_failed(entry: Task | Outcome) -> bool:
+    return isinstance(entry, Outcome) and entry.failure is not None
+
+
+def _curves_of_file(request: Request, path: str) -> list[WindowedCurve]:
+    return find_curves(request.read(path).pages, request.settings)
+
+
+def _with_absolute_paths(task: Task) -> Task:
     """Return the task with paths that mean the same in a worker's working directory."""
-    sidecars, old_sidecars = (
-        [each._replace(path=absolute_path(each.path)) for each in listed]
-        for listed in (task.sidecars, task.old_sidecars)
-    )
     return task._replace(
         input=absolute_path(task.input),
         output=absolute_path(task.output),
-        sidecars=sidecars,
-        old_sidecars=old_sidecars,
+        sidecars=[each._replace(path=absolute_path(each.path)) for each in task.sidecars],
+        old_sidecars=[each._replace(path=absolute_path(each.path)) for each in task.old_sidecars],
     )
 
 
 def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
     remaining = iter(items)
-    return iter(lambda: list(islice(remaining, _BLOCK)), [])
+    while block := list(islice(remaining, _FRAMES_PER_BLOCK)):
+        yield block
 
 
-def _must_be_shared(tasks: Plan) -> list[str]:
-    """An input, and the nearest folder of its output that exists."""
-    for task in tasks:
-        if task.status == "planned":
-            folder = atomic.nearest_existing_folder(os.path.dirname(absolute_path(task.output)))
-            return [absolute_path(task.input), folder]
+def _paths_that_workers_must_see(plan: Plan) -> list[str]:
+    """Return the first input, and the nearest folder of its output that exists."""
+    for task in plan.tasks():
+        folder = atomic.nearest_existing_folder(os.path.dirname(absolute_path(task.output)))
+        return [absolute_path(task.input), folder]
     return []

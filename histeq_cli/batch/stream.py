@@ -1,10 +1,10 @@
-"""A run with a pipe at either end: one file of any format, or video as a run of PNM frames."""
+"""Runs a job with a pipe at either end, for one file of any format or a video as PNM frames."""
 
 import io
 import os
 import sys
 from collections.abc import Iterator
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
 from ..curves.smoothing import smooth
 from ..errors import HisteqError
@@ -14,88 +14,96 @@ from ..formats.files import decode
 from ..formats.limits import PixelLimit
 from ..formats.picture import Picture
 from ..metrics.catalogue import Means
+from ..tone.enhance import find_curves
 from . import replacing
 from .atomic import Output, atomic_file
-from .carrying import NO_REPORT, clear_sidecars
+from .carrying import SidecarReport, clear_sidecars
 from .executors import open_executor
-from .reading import read_picture, read_stream
+from .job import Job
+from .reading import read_stream
 from .run import Run
-from .survey import own_mappings
-from .task import Task
+from .task import Outcome, Task
+
+PIPE = "-"  # as an input it is stdin, and as an output stdout
+_FORMAT_BY_MAGIC = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}
 
 
-def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Task:
-    """The name `-` is stdin or stdout."""
+class _Written(NamedTuple):
+    outcome: Outcome
+    source: replacing.Input  # the last picture that was read
 
-    job = run.job
 
-    def fill(output: Output) -> tuple[Task, bool]:
-        """Write every frame. Also tell whether the file being replaced had the same input."""
-        means, notes, same_picture = Means(), list[str](), False
-        for picture, each in _with_tasks(run, task):
-            # Whatever reads a run of frames may not expect comments in them.
-            is_frame = task.output == "-" or task.input == "-"
-            is_frame &= (job.saving.format or FORMATS[picture.format]).codec == "pnm"
-            source = replacing.Input.of(picture, task.input)
-            encoded, done = job.process(picture, each, recorded=not is_frame)
-            if task.output != "-" and not is_frame:
-                output.needs_backup = job.needs_backup(task, picture, source)
-                same_picture = replacing.was_made_from(task.output, source)
-            output.write(encoded)
-            means.add(done.scores)
-            notes = notes or list(done.notes)  # a video would repeat them for every frame
-        return task._replace(status="done", scores=means.scores, notes=notes), same_picture
-
-    def pump(task: Task) -> Task | BrokenPipeError:
-        if task.output != "-":
-            with atomic_file(task.output, job.existing) as output:
-                done, same_picture = fill(output)
-                replaces = job.existing != "skip" or not os.path.exists(task.output)
-                sidecars = clear_sidecars(task.output, same_picture) if replaces else NO_REPORT
-            return done._replace(
-                status="done" if output.placed else "skipped",
-                notes=[*done.notes, *sidecars.notes],
-                backup=output.backup,
-                sidecar_backups=sidecars.backups,
-            )
-        try:
-            return fill(Output(stdout))[0]
-        except BrokenPipeError as error:
-            return error
-
+def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Outcome:
     if run.dry:
-        return job.foresee(task)
+        return run.job.foresee(task)
+
+    def enhance(task: Task) -> Outcome | BrokenPipeError:
+        if task.output != PIPE:
+            return _enhance_to_file(run.job, task)
+        try:
+            return _write_all(run.job, task, Output(stdout)).outcome
+        except BrokenPipeError as error:
+            return error  # the executor would take it for a failure of the picture
+
     with open_executor([task.input], run.jobs) as executor:
-        result = next(executor.map(pump, [task]))
+        result = next(executor.map(enhance, [task]))
     if isinstance(result, BrokenPipeError):
         raise result
-    return task.ended(result)
+    return task.outcome_from(result)
 
 
-def _with_tasks(run: Run, task: Task) -> Iterator[tuple[Picture, Task]]:
-    pictures, settings = _pictures(run, task), run.job.settings
-    if (span := settings.smooth or 1) == 1:
+def _enhance_to_file(job: Job, task: Task) -> Outcome:
+    sidecars = SidecarReport([], 0)
+    with atomic_file(task.output, job.existing) as output:
+        outcome, source = _write_all(job, task, output)
+        output.needs_backup = replacing.needs_backup(task.output, source)
+        if job.existing != "skip" or not os.path.exists(task.output):
+            sidecars = clear_sidecars(task.output, replacing.was_made_from(task.output, source))
+    return outcome._replace(
+        status="done" if output.placed else "skipped",
+        notes=[*outcome.notes, *sidecars.notes],
+        backup_suffix=output.backup,
+        sidecar_backups=sidecars.backups,
+    )
+
+
+def _write_all(job: Job, task: Task, output: Output) -> _Written:
+    means, notes, source = Means(), list[str](), replacing.Input(None)
+    for picture, picture_task in _pictures_with_tasks(job, task):
+        # Whatever reads a run of PNM frames may not expect comments in them.
+        is_pnm = (job.encode_options.format or FORMATS[picture.format]).codec == "pnm"
+        product = job.process(picture, picture_task, with_record=not is_pnm)
+        output.write(product.pieces)
+        means.add(product.scores)
+        notes = notes or product.notes  # a video would repeat them for every frame
+        source = replacing.Input.of(picture, task.input)
+    return _Written(Outcome(task.input, task.output, "done", means.scores, notes), source)
+
+
+def _pictures_with_tasks(job: Job, task: Task) -> Iterator[tuple[Picture, Task]]:
+    pictures, settings = _read_pictures(job, task), job.request.settings
+    if (span := job.request.smooth or 1) == 1:
         return ((picture, task) for picture in pictures)
-    steadied = smooth(((each, own_mappings(settings, each)) for each in pictures), span)
-    return ((picture, task._replace(mappings=mappings)) for picture, mappings in steadied)
+    smoothed = smooth(((each, find_curves(each.pages, settings)) for each in pictures), span)
+    return ((picture, task._replace(curves=curves)) for picture, curves in smoothed)
 
 
-def _pictures(run: Run, task: Task) -> Iterator[Picture]:
-    """Each frame as soon as it is whole, or else everything as one picture."""
-    settings, target = run.job.settings, run.job.saving.format
-    if task.input != "-":
-        yield read_picture(task.input, settings)
+def _read_pictures(job: Job, task: Task) -> Iterator[Picture]:
+    """Yield each PNM frame as soon as it is whole, or else everything as one picture."""
+    request, target = job.request, job.encode_options.format
+    if task.input != PIPE:
+        yield request.read(task.input)
         return
     stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
     magic = stdin.read(2)
     # Frames can follow one another on a pipe or in a PNM file; other files take them all at once.
-    takes_frames = task.output == "-" or (target is not None and target.codec == "pnm")
-    if settings.joint or not (takes_frames and pnm.MAGIC.fullmatch(magic)):
-        yield decode(read_stream(stdin, "", magic), max_pixels=settings.max_pixels)
+    output_takes_frames = task.output == PIPE or (target is not None and target.codec == "pnm")
+    if request.joint or not (output_takes_frames and pnm.MAGIC.fullmatch(magic)):
+        yield decode(read_stream(stdin, "", magic), max_pixels=request.max_pixels)
         return
     while pnm.MAGIC.fullmatch(magic):
-        name = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}.get(magic, "PNM")
-        yield Picture([pnm.read_frame(magic, stdin, PixelLimit(settings.max_pixels))], name)
+        frame = pnm.read_frame(magic, stdin, PixelLimit(request.max_pixels))
+        yield Picture([frame], _FORMAT_BY_MAGIC.get(magic, "PNM"))
         magic = pnm.next_magic(stdin)
     if magic:
         raise HisteqError("what follows the last frame is not PNM")

@@ -1,9 +1,9 @@
-"""The one record of a file, from the plan to the last row of the table."""
+"""A `Task` is the work planned for one file, and an `Outcome` is what became of it."""
 
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ..curves.windowed import WindowedCurves
+from ..curves.windowed import WindowedCurve
 from .executors import Failure
 from .sidecars import Sidecar
 
@@ -13,26 +13,40 @@ Status = Literal["planned", "done", "skipped", "failed"]
 class Task(NamedTuple):
     input: str
     output: str
-    status: Status = "planned"
-    inode: int = 0  # the input's, when it was planned
-    sidecars: Sequence[Sidecar] = ()
+    inode: int = 0  # the input's, when the task was planned
+    sidecars: Sequence[Sidecar] = ()  # the input's
     old_sidecars: Sequence[Sidecar] = ()  # those that lie under the output's name already
-    mappings: WindowedCurves | None = None  # this frame's own, when a sequence is smoothed
+    curves: Sequence[WindowedCurve] = ()  # this frame's own, when a sequence is smoothed
+
+    def outcome_from(self, result: "Outcome | Failure") -> "Outcome":
+        """Return what a worker made of the task, under the names that the user knows."""
+        if isinstance(result, Failure):
+            return Outcome(self.input, self.output, "failed", failure=result)
+        return result._replace(input=self.input, output=self.output)
+
+
+class Outcome(NamedTuple):
+    """An outcome becomes one row of the results. Only a dry run leaves it "planned"."""
+
+    input: str
+    output: str
+    status: Status
     scores: Mapping[str, float] = {}
     notes: Sequence[str] = ()
-    backup: str = ""  # what was added to the name of the file that was set aside for the output
+    backup_suffix: str = ""  # what was added to the name of the file that was set aside, if any
     sidecar_backups: int = 0
     failure: Failure | None = None
 
     @property
-    def remarks(self) -> list[str]:
-        verb = "would set" if self.status == "planned" else "set"
-        aside = f"{verb} the existing {self.output} aside as {self.output}{self.backup}"
-        aside += ", unless it is identical" * (self.status == "planned")
-        return [*self.notes, aside] if self.backup else list(self.notes)
+    def backup(self) -> str | None:
+        return self.output + self.backup_suffix if self.backup_suffix else None
 
-    def ended(self, result: "Task | Failure") -> "Task":
-        """With what a worker made of it, under the names that the user knows."""
-        if isinstance(result, Failure):
-            return Task(self.input, self.output, "failed", failure=result)
-        return result._replace(input=self.input, output=self.output)
+    @property
+    def all_notes(self) -> list[str]:
+        """Return the notes, and after them the one on the backup."""
+        if not self.backup:
+            return list(self.notes)
+        note = f"set the existing {self.output} aside as {self.backup}"
+        if self.status == "planned":
+            note = f"would {note}, unless it is identical"
+        return [*self.notes, note]

@@ -30,7 +30,7 @@ class UpdateCheck:
 
     def is_up_to_date(self, task: Task, output: os.stat_result) -> bool:
         job, record = self._job, read_record(task.output)
-        if record and job.saving.strip:
+        if record and job.encode_options.strip:
             return False
         if record and record.source:
             return (
@@ -43,14 +43,14 @@ class UpdateCheck:
         if record:
             return old_records.matches(record, job.description, os.path.getsize(task.input))
         # A plain copy of the input has the input's date too, so a kept date proves nothing.
-        should_have_record = not job.saving.strip and takes_a_record(task.output)
+        should_have_record = not job.encode_options.strip and takes_a_record(task.output)
         return output.st_size > 0 and not (job.keep_dates and should_have_record)
 
     @cached_property
     def _last_shared_change(self) -> int:
         """Every output rests on the side files, and where curves are shared, on every input."""
-        paths = list(self._job.settings.side_files)
-        if self._job.settings.shares_curves:
+        paths = list(self._job.request.option_files)
+        if self._job.request.shares_curves:
             # A folder's own time also shows that a file has left it.
             paths += [*self._inputs, *{os.path.dirname(path) or "." for path in self._inputs}]
         return max(map(_last_change, filter(os.path.exists, paths)), default=0)
@@ -60,13 +60,13 @@ def digest_of_selection(tasks: Iterable[Task], job: Job, update: bool) -> str:
     """Return one digest for the content of all the inputs that share their curves."""
     parts = []
     for task in tasks:
-        if not task.failure and os.path.isfile(task.input):
+        if os.path.isfile(task.input):
             with suppress(OSError):  # it will fail by name, and shape no curve
                 record = read_record(task.output) if update else None
                 content = _input_digest(task, record, job.keep_dates)
                 parts.append((content + job.provenance(task).context).encode())
     # Smoothing depends on the order of the frames, and pooling does not.
-    return digest(*(parts if job.settings.smooth else sorted(parts)))
+    return digest(*(parts if job.request.smooth else sorted(parts)))
 
 
 def takes_a_record(path: str) -> bool:

@@ -1,52 +1,59 @@
-"""Turns the shared options into the values that the floors below take, or into usage errors."""
+"""Turns the shared options into the values that the other packages take, or into usage errors."""
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from ..batch.backups import BACKUP
 from ..batch.discovery import Selection, Source, find_sources, leaves_out_subfolders
 from ..batch.path_lists import read_path_list
-from ..batch.reading import with_side_files
+from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
 from ..methods.spec import MethodSpec, parse_spec
 from ..metrics.catalogue import parse_metrics
-from ..tone.settings import Settings
-from ..tone.window import parse_window
+from ..tone.settings import DEFAULT_METHOD, Settings
+from ..tone.windows.rule import parse_window
 from . import console, hints
 from .options import Compare, Curve, Enhance, Inputs, Metrics, Scoring
 
+_MOST_JOBS = 4096
 
-def read_settings(options: Enhance | Compare | Curve | Metrics) -> Settings:
-    require(options.jobs is None or 1 <= options.jobs <= 4096, "--jobs must be in 1..4096")
+
+def read_request(options: Enhance | Compare | Curve | Metrics) -> Request:
+    """Check the options that the commands share, and read the files that they name."""
+    require(
+        options.jobs is None or 1 <= options.jobs <= _MOST_JOBS,
+        f"--jobs must be in 1..{_MOST_JOBS}",
+    )
     require(
         not (options.jobs and getattr(options, "scheduler", None)),
         "--jobs has no meaning with --scheduler; the cluster decides",
     )
     settings = Settings(
-        _one_method(options),
-        1 if isinstance(options, Metrics) else options.strength,
-        options.color,
-        parse_window(options.window),
+        _method_spec(options),
+        strength=1 if isinstance(options, Metrics) else options.strength,
+        colour=options.color,
+        window=parse_window(options.window),
         ignore=options.ignore,
-        joint=isinstance(options, Enhance) and options.joint,
-        smooth=options.smooth if isinstance(options, Enhance) else None,
-        max_pixels=options.max_pixels,
     )
-    return with_side_files(settings, options.mask)
+    request = Request(settings, max_pixels=options.max_pixels)
+    if isinstance(options, Enhance):
+        request = replace(request, joint=options.joint, smooth=options.smooth)
+    return request.with_mask(options.mask).with_references()
 
 
-def _one_method(options: object) -> MethodSpec:
+def _method_spec(options: object) -> MethodSpec:
     if isinstance(options, Enhance | Curve):
-        return parse_spec(options.method or "bhepl", options.param or ())
-    return parse_spec("bhepl")
+        return parse_spec(options.method or DEFAULT_METHOD, options.param or ())
+    return parse_spec(DEFAULT_METHOD)
 
 
 def selection_of(options: Inputs) -> Selection:
     return Selection(options.recursive, options.include, options.exclude)
 
 
-def require_one_of(paths: Sequence[str]) -> None:
-    """A missing path fails like any bad file, unless all are missing, which is wrong usage."""
+def require_any_to_exist(paths: Sequence[str]) -> None:
+    """Raise a usage error if all the paths are missing. One missing path fails as a bad file."""
     if paths and not any(map(os.path.lexists, paths)):
         raise UsageError(f"{paths[0]}: no such file or folder")
 
@@ -71,19 +78,18 @@ def gather_sources(
     paths: Sequence[str], selection: Selection, avoid: str = "", listed: Sequence[str] = ()
 ) -> list[Source]:
     require("-" not in paths, "only enhance reads an image from stdin, and then no other")
-    require_one_of(paths)
+    require_any_to_exist(paths)
     found = list(find_sources(paths, selection, avoid, listed))
     for path in filter(BACKUP.fullmatch, paths):
         console.note("passed over, as it is a backup; rename it to use it", path)
-    if not (selection.recursive or console.is_quiet()) and leaves_out_subfolders(
-        paths, selection, avoid
-    ):
+    is_worth_a_look = not (selection.recursive or console.is_quiet())
+    if is_worth_a_look and leaves_out_subfolders(paths, selection, avoid):
         console.note("images in subfolders are left out; add -r to take them too")
     return found
 
 
-def usable(sources: list[Source]) -> tuple[list[str], int]:
-    """The paths that are worth opening, and how many others have been reported."""
+def report_unusable(sources: list[Source]) -> tuple[list[str], int]:
+    """Report the sources that have a problem. Return the others' paths, and how many failed."""
     for source in sources:
         if source.problem:
             console.error(source.problem, source.path)
@@ -94,7 +100,7 @@ def usable(sources: list[Source]) -> tuple[list[str], int]:
 def choose_metrics(
     options: Scoring, default: tuple[str, ...], offered: Iterable[str]
 ) -> tuple[tuple[str, ...], str | None]:
-    """The columns, which include the one to sort by, and that one's key."""
+    """Return the keys of the columns, and the key of the one among them to sort by."""
     keys = parse_metrics(options.metrics.split(","), offered) if options.metrics else default
     order = parse_metrics([options.sort], offered) if options.sort else ()
     require(len(order) < 2, "--sort takes one metric")

@@ -1,4 +1,4 @@
-"""What `compare` makes of its results: the table, the contact sheet and the report."""
+"""Turns the results of `compare` into the table, the contact sheet and the report."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -20,11 +20,11 @@ _MOST_PATHS_IN_A_COMMAND = 5
 _CARRIED_OVER = "strength color mask window ignore include exclude max_pixels"
 
 
-def sample(count: int, for_report: bool) -> set[int]:
-    """Which files to picture: an even spread, or for a sheet the first and a spare."""
-    if not for_report:
-        return set(range(min(count, 2)))
-    return {place * count // _MOST_PICTURED for place in range(_MOST_PICTURED)}
+def files_to_preview(count: int, options: Compare) -> set[int]:
+    """Return their indices: an even spread for a report, and for a sheet the first and a spare."""
+    if options.report:
+        return {place * count // _MOST_PICTURED for place in range(_MOST_PICTURED)}
+    return {0, 1} if options.sheet else set()
 
 
 class Scoreboard:
@@ -32,7 +32,9 @@ class Scoreboard:
         self, keys: Sequence[str], sort: str | None, per_image: bool, format: TableFormat | None
     ) -> None:
         self.keys, self.sort, self.per_image, self.format = keys, sort, per_image, format
-        labels = [Column("input", "File")] * per_image + [Column("method", "Method")]
+        labels = [Column("method", "Method")]
+        if per_image:
+            labels.insert(0, Column("input", "File"))
         self.table = open_table(format, labels + metric_columns(keys), console.results())
         self.means: dict[str, Means] = defaultdict(Means)
         self.examples: dict[str, list[Trial]] = {}
@@ -73,8 +75,9 @@ class Scoreboard:
     def end(self) -> None:
         if self.scored and not self.per_image:
             self._add_rows(self._mean_scores())
-        scope = f"{self.scored:,} image{'s' * (self.scored != 1)}"
-        scope = f"Means of {scope}" if self.scored > 1 and not self.per_image else scope
+        scope = "1 image" if self.scored == 1 else f"{self.scored:,} images"
+        if self.scored > 1 and not self.per_image:
+            scope = f"Means of {scope}"
         marked = self.format == "table" and len(self.means) > 2
         self.table.end(f"{scope}. * marks the best of a column." if marked else f"{scope}.")
 
@@ -112,4 +115,6 @@ def enhance_command(options: Compare, label: str, image: str) -> str:
     paths = [] if options.files_from else options.paths or []
     inputs = paths if 0 < len(paths) <= _MOST_PATHS_IN_A_COMMAND else [image]
     inputs = [f"./{path}" if path.startswith(("-", "~")) else path for path in inputs]
-    return " ".join(map(for_shell, [*words, *["-r"] * options.recursive, *inputs, "enhanced/"]))
+    if options.recursive:
+        words.append("-r")
+    return " ".join(map(for_shell, [*words, *inputs, "enhanced/"]))

@@ -1,15 +1,16 @@
-"""`histeq curve`"""
+"""`histeq curve` prints, saves or plots a curve."""
 
 from ..batch.destination import protect
 from ..batch.executors import open_executor
-from ..batch.survey import survey
+from ..batch.pooling import PooledCounts, pool_counts
 from ..curves.files import SavedCurve, to_csv, to_cube
 from ..errors import HisteqError, require
 from ..formats.catalogue import extension_of
 from ..metrics.histogram import Change
-from ..tone.notes import range_notes
+from ..tone.settings import Settings
+from ..tone.windows.notes import notes_on_ranges
 from . import console, hints, products
-from .arguments import read_settings, read_sources, usable
+from .arguments import read_request, read_sources, report_unusable
 from .options import Curve
 
 
@@ -18,36 +19,43 @@ def run(options: Curve) -> int:
     kind = extension_of(output) if output else ".csv"
     require(kind in (".csv", ".cube", ".png"), f"{output}: a curve is saved as .csv, .cube or .png")
     hints.refuse_curve_as_input(options.paths or ())
-    settings = read_settings(options)
-    settings.choice.method.require_curve()
-    files, unusable = usable(read_sources(options, options.paths or ()))
+    request = read_request(options)
+    settings = request.settings
+    settings.method.require_curve()
+    files, unusable = report_unusable(read_sources(options, options.paths or ()))
     if output:
-        protect(output, [*files, *settings.side_files])
+        protect(output, [*files, *request.option_files])
 
     with open_executor(files, options.jobs) as executor:
-        found = survey(files, settings, executor, console.progress)
-    for path, failure in found.failures.items():
+        pooled = pool_counts(files, request, executor, console.progress)
+    for path, failure in pooled.failures.items():
         console.error(failure.cause, path)
-    if not found.counts:
+    if not pooled.channels:
         raise HisteqError("there are no tones to make a curve from")
-    saved = SavedCurve(found.mappings(settings), settings.mode.name, settings.onto)
-    for text in range_notes((each.window for each in saved.mappings), settings):
-        console.note(text)
+    curves = pooled.curves(settings)
+    for note in notes_on_ranges((each.window for each in curves), settings):
+        console.note(note)
 
     if output and kind == ".png":
-        from ..report.plot import curve_plot
-
-        curves = [mapping.curve for mapping in saved.mappings]
-        change = Change.pooled(map(Change.from_curve, (each.hist for each in found.counts), curves))
-        counted = [path for path in files if path not in found.failures]
-        subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
-        title = f"{subject}: {settings.choice.label}"
-        plot = curve_plot(title, change.before.hist, change.after.hist, curves)
-        products.save_drawing(output, plot, counted)
+        _save_plot(output, files, pooled, settings)
     else:
-        content = (to_cube if kind == ".cube" else to_csv)(saved).encode()
+        saved = SavedCurve(curves, settings.mode.name, settings.output_range)
+        content = (to_cube(saved) if kind == ".cube" else to_csv(saved)).encode()
         if output:
             products.save_text(output, content)
         else:
             console.results().buffer.write(content)
-    return 1 if found.failures or unusable else 0
+    return 1 if pooled.failures or unusable else 0
+
+
+def _save_plot(output: str, files: list[str], pooled: PooledCounts, settings: Settings) -> None:
+    from ..report.plot import curve_plot
+
+    curves = [each.curve for each in pooled.curves(settings)]
+    histograms = (channel.counts.histogram for channel in pooled.channels)
+    change = Change.pooled(map(Change.from_curve, histograms, curves))
+    counted = [path for path in files if path not in pooled.failures]
+    subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
+    title = f"{subject}: {settings.spec.label}"
+    plot = curve_plot(title, change.before.hist, change.after.hist, curves)
+    products.save_drawing(output, plot, counted)

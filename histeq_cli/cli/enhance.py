@@ -1,4 +1,4 @@
-"""`histeq enhance`"""
+"""`histeq enhance` writes enhanced files."""
 
 import os
 from contextlib import closing
@@ -7,42 +7,44 @@ from ..batch.atomic import Existing
 from ..batch.destination import Destination, protect
 from ..batch.discovery import file_identity
 from ..batch.job import Job
-from ..batch.reading import with_saved_curve
 from ..batch.run import Run
-from ..batch.stream import enhance_stream
+from ..batch.stream import PIPE, enhance_stream
 from ..batch.task import Task
 from ..errors import require
 from ..formats.options import EncodeOptions
 from . import console, hints
-from .arguments import read_settings, read_sources, require_one_of
+from .arguments import read_request, read_sources, require_any_to_exist
 from .enhance_output import Summary
 from .options import Enhance
+
+_LONGEST_SPAN = 10_000  # frames; on a pipe, half of them are held in memory
 
 
 def run(options: Enhance) -> int:
     _check(options)
     names, destination = _split_paths(options)
-    settings = read_settings(options)
+    request = read_request(options)
     if options.curve is not None:
-        settings = with_saved_curve(settings, options.curve)
+        request = request.with_saved_curve(options.curve)
     summary = Summary(
-        "curve" if options.curve else settings.choice.label,
+        "curve" if options.curve else request.settings.spec.label,
         None if options.quiet or destination.kind == "stdout" else options.format,
         options.dry_run,
         destination,
     )
-    saving = EncodeOptions(
+    encode_options = EncodeOptions(
         options.quality, options.strip, options.smaller, destination.format, options.depth
     )
+    job = Job(
+        request,
+        encode_options,
+        summary.metrics,
+        _existing(options),
+        in_place=options.in_place,
+        keep_dates=options.keep_dates,
+    )
     run = Run(
-        Job(
-            settings,
-            saving,
-            summary.metrics,
-            _existing(options),
-            options.in_place,
-            options.keep_dates,
-        ),
+        job,
         update=options.update,
         dry=options.dry_run,
         fail_fast=options.fail_fast,
@@ -51,21 +53,24 @@ def run(options: Enhance) -> int:
         progress=console.progress,
         on_note=console.note,
     )
-    from_stdin = names == ["-"] and not (options.files_from or options.in_place)
+    from_stdin = names == [PIPE] and not (options.files_from or options.in_place)
     if from_stdin or destination.kind == "stdout":
         _check_pipe(names[0], destination, run)
         task = Task(names[0], destination.path)
-        return summary.tell([enhance_stream(run, task, console.results().buffer)])
+        return summary.report([enhance_stream(run, task, console.results().buffer)])
 
     avoid = destination.path if destination.kind == "folder" else ""
     plan = run.plan(read_sources(options, names, avoid), destination)
-    with closing(run.carry_out(plan)) as tasks:
-        return summary.tell(tasks, len(plan))
+    with closing(run.carry_out(plan)) as outcomes:
+        return summary.report(outcomes, len(plan))
 
 
 def _check(options: Enhance) -> None:
+    """Refuse options that contradict one another."""
     curve, smooth = options.curve, options.smooth
-    require(smooth is None or 1 <= smooth <= 10_000, "--smooth must be in 1..10000")
+    require(
+        smooth is None or 1 <= smooth <= _LONGEST_SPAN, f"--smooth must be in 1..{_LONGEST_SPAN}"
+    )
     ways_to_a_curve = sum(map(bool, (options.joint, curve, smooth)))
     require(ways_to_a_curve < 2, "choose one of --joint, --curve and --smooth")
     if curve:
@@ -96,7 +101,7 @@ def _existing(options: Enhance) -> Existing:
 
 
 def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
-    """The sources, and where they go."""
+    """Return the paths of the inputs, and where their outputs go."""
     paths, listed = options.paths or [], bool(options.files_from)
     hints.refuse_method_as_path(paths)
     if options.in_place:
@@ -117,15 +122,15 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
 
 def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     require(not (run.update or run.scheduler), "--update and --scheduler need files, not a pipe")
-    if source == "-":
+    if source == PIPE:
         require(
             destination.kind != "folder",
             "an image from stdin has no name; give DST as a file, or -",
         )
         require(not os.isatty(0), "stdin is a terminal; pipe an image in, or name a file")
     else:
-        require_one_of([source])
+        require_any_to_exist([source])
     if destination.kind == "stdout":
         require(not console.results().isatty(), "stdout is a terminal; redirect it, or name a file")
     else:
-        protect(destination.path, ["/dev/stdin", *run.job.settings.side_files])
+        protect(destination.path, ["/dev/stdin", *run.job.request.option_files])

@@ -1,93 +1,113 @@
-"""What `enhance` says as it goes, and the table that it ends with."""
+"""Prints what `enhance` says as it goes, and the table that it ends with."""
 
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 
 from ..batch.destination import Destination
-from ..batch.task import Task
+from ..batch.task import Outcome
 from ..metrics.catalogue import FROM_HISTOGRAMS, Means
 from ..report.rows import Column, Row, metric_columns
 from ..report.tables import FOR_MACHINES, SMALL_BATCH, TableFormat, open_table
 from . import console
 
-_SHOWN = ("ambe", "psnr", "entropy", "sd_gain")
-_FIELDS = ("input", "output", "status", "method", "error")
+_METRICS_FOR_PEOPLE = ("ambe", "psnr", "entropy", "sd_gain")
+_TEXT_KEYS = ("input", "output", "status", "method", "error")
+_DRY_RUN_KEYS = ("input", "output", "status")
 
 
 class Summary:
+    """A summary reports the outcomes of one run. With no ``format`` it prints no table."""
+
     def __init__(
         self, method: str, format: TableFormat | None, dry_run: bool, destination: Destination
     ) -> None:
-        self.method, self.format, self.dry_run = method, format, dry_run
-        self.destination = destination
-        self.metrics = FROM_HISTOGRAMS if format in FOR_MACHINES else _SHOWN if format else ()
+        self._method, self._format, self._dry_run = method, format, dry_run
+        self._destination = destination
+        self._counts: Counter[str] = Counter()
         self._backups = 0
+        self._folder_errors: set[str] = set()
 
-    def tell(self, tasks: Iterable[Task], expected: int = 0) -> int:
-        """Report each task as it ends, and return the exit code."""
+    @property
+    def metrics(self) -> tuple[str, ...]:
+        if self._format in FOR_MACHINES:
+            return FROM_HISTOGRAMS
+        return _METRICS_FOR_PEOPLE if self._format else ()
+
+    def report(self, outcomes: Iterable[Outcome], expected: int = 0) -> int:
+        """Report each outcome as it arrives, and return the exit code."""
         try:
-            return self._tabulate(tasks, expected)
+            self._tabulate(outcomes)
+            if (untried := expected - self._counts.total()) > 0:
+                console.error(f"stopped, with {untried:,} more not tried")
         finally:
             with suppress(OSError):  # the table goes first, if anyone is still reading it
                 console.flush()
             console.count_backups(self._backups)
+        return 1 if self._counts["failed"] else 0
 
-    def _tabulate(self, tasks: Iterable[Task], expected: int) -> int:
-        table = open_table(self.format, self._columns(), console.results())
-        counts: Counter[str] = Counter()
-        means, held, said = Means(), list[Row](), set[str]()
-        for task in tasks:
-            counts[task.status] += 1
-            if not self.dry_run:
-                self._backups += bool(task.backup) + task.sidecar_backups
-            means.add(task.scores)
-            self._speak_of(task, said)
-            if self.format in FOR_MACHINES or self.dry_run:
-                table.add(self._row(task))
-            elif self.format and task.status == "done":
-                if self.format != "table":
-                    table.add(self._row(task))
-                elif counts["done"] <= SMALL_BATCH:
-                    held.append(self._row(task))
+    def _tabulate(self, outcomes: Iterable[Outcome]) -> None:
+        table = open_table(self._format, self._columns(), console.results())
+        means = Means()
+        held_rows: list[Row] = []  # a terminal gets these only if the batch turns out to be small
+        for outcome in outcomes:
+            self._count_and_tell(outcome)
+            means.add(outcome.scores)
+            if self._format in FOR_MACHINES or self._dry_run:
+                table.add(self._row(outcome))
+            elif self._format and outcome.status == "done":
+                if self._format != "table":
+                    table.add(self._row(outcome))
+                elif self._counts["done"] <= SMALL_BATCH:
+                    held_rows.append(self._row(outcome))
 
-        for row in held if counts["done"] <= SMALL_BATCH else ():
-            table.add(row)
-        if counts["done"] and self.format not in FOR_MACHINES:
+        done = self._counts["done"]
+        if done <= SMALL_BATCH:
+            for row in held_rows:
+                table.add(row)
+        if done and self._format not in FOR_MACHINES:
             table.rule()
-            table.add({"input": f"Mean of {counts['done']:,}", **means.scores})
-        first = "planned" if self.dry_run else "done"
-        caption = ", ".join(
-            f"{counts[status]:,} {status}" for status in (first, "skipped", "failed")
-        )
-        table.end(f"{self.method}: {caption}{self._whither() if counts['done'] else ''}")
-        if (untried := expected - counts.total()) > 0:
-            console.error(f"stopped, with {untried:,} more not tried")
-        return 1 if counts["failed"] else 0
+            table.add({"input": f"Mean of {done:,}", **means.scores})
+        table.end(self._caption())
 
-    def _whither(self) -> str:
-        kind, path = self.destination[:2]
-        return "; replaced in place" if kind == "in place" else f"; written to {path}"
+    def _count_and_tell(self, outcome: Outcome) -> None:
+        self._counts[outcome.status] += 1
+        if not self._dry_run:
+            self._backups += bool(outcome.backup) + outcome.sidecar_backups
+        for note in outcome.all_notes:
+            console.note(note, outcome.input)
+        failure = outcome.failure
+        if failure and not failure.of_target:
+            console.error(failure.cause, outcome.input)
+        elif failure and failure.cause not in self._folder_errors:  # once is enough for a folder
+            self._folder_errors.add(failure.cause)
+            console.error(failure.cause)
+
+    def _caption(self) -> str:
+        statuses = ("planned" if self._dry_run else "done", "skipped", "failed")
+        counts = ", ".join(f"{self._counts[status]:,} {status}" for status in statuses)
+        caption = f"{self._method}: {counts}"
+        if not self._counts["done"]:
+            return caption
+        if self._destination.kind == "in place":
+            return f"{caption}; replaced in place"
+        return f"{caption}; written to {self._destination.path}"
 
     def _columns(self) -> list[Column]:
-        if self.format in FOR_MACHINES:
-            fields = [Column(key, key) for key in _FIELDS]
-            return [*fields, *metric_columns(self.metrics), Column("backup", "backup")]
-        if self.dry_run:
-            return [Column(key, key.capitalize()) for key in _FIELDS[:3]]
+        if self._format in FOR_MACHINES:
+            text_columns = [Column(key, key) for key in _TEXT_KEYS]
+            return [*text_columns, *metric_columns(self.metrics), Column("backup", "backup")]
+        if self._dry_run:
+            return [Column(key, key.capitalize()) for key in _DRY_RUN_KEYS]
         return [Column("input", "File"), *metric_columns(self.metrics)]
 
-    def _row(self, task: Task) -> Row:
-        error = task.failure.cause if task.failure else None
-        values = task.input, task.output, task.status, self.method, error
-        backup = task.output + task.backup if task.backup else None
-        return {**dict(zip(_FIELDS, values, strict=True)), **task.scores, "backup": backup}
-
-    def _speak_of(self, task: Task, said: set[str]) -> None:
-        for text in task.remarks:
-            console.note(text, task.input)
-        if task.failure and not task.failure.of_target:
-            console.error(task.failure.cause, task.input)
-        elif task.failure and task.failure.cause not in said:
-            said.add(task.failure.cause)
-            console.error(task.failure.cause)
+    def _row(self, outcome: Outcome) -> Row:
+        return {
+            "input": outcome.input,
+            "output": outcome.output,
+            "status": outcome.status,
+            "method": self._method,
+            "error": outcome.failure.cause if outcome.failure else None,
+            **outcome.scores,
+            "backup": outcome.backup,
+        }

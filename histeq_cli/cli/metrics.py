@@ -1,4 +1,4 @@
-"""`histeq metrics`"""
+"""`histeq metrics` scores files that exist."""
 
 import os
 from functools import partial
@@ -11,7 +11,7 @@ from ..metrics.catalogue import DEFAULT_METRICS, OF_A_PAIR, OF_ONE_PICTURE, Mean
 from ..report.rows import Column, Row, best_first, metric_columns
 from ..report.tables import FOR_MACHINES, SMALL_BATCH, open_table
 from . import console
-from .arguments import choose_metrics, gather_sources, read_settings, selection_of
+from .arguments import choose_metrics, gather_sources, read_request, selection_of
 from .options import Metrics
 
 
@@ -21,7 +21,7 @@ def run(options: Metrics) -> int:
         keys, sort = choose_metrics(options, OF_ONE_PICTURE[:3], OF_ONE_PICTURE)
     else:
         keys, sort = choose_metrics(options, DEFAULT_METRICS, OF_A_PAIR)
-    job = partial(measure_files, read_settings(options), keys)
+    job = partial(measure_files, read_request(options), keys)
     pairs, failed = _pairs(options.original, enhanced, selection_of(options))
 
     labels = [Column("input", "File")]
@@ -61,7 +61,7 @@ def run(options: Metrics) -> int:
 def _pairs(
     original: str, enhanced: str | None, selection: Selection
 ) -> tuple[list[tuple[str, str]], int]:
-    """The files to score against each other, and how many were named as having no partner."""
+    """Return the files to score against each other, and how many have no partner."""
     if enhanced is None:
         return [(each.path, each.path) for each in gather_sources([original], selection)], 0
     for path in (original, enhanced):

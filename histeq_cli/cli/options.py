@@ -1,4 +1,4 @@
-"""Every command's options. A class is a group, and a command is the groups that it inherits."""
+"""These classes declare the options. Each is a group, and a command inherits its groups."""
 
 from typing import Annotated, Literal
 
@@ -7,10 +7,10 @@ from typer import Argument, Option
 from ..metrics.catalogue import METRICS
 from ..report.tables import TableFormat
 from ..runtime.text import expand_home
-from ..tone.colour import MODES
+from ..tone.colour import COLOUR_MODES
 from . import completion
 
-ColourName = Literal[*MODES]  # type: ignore[valid-type]
+ColourName = Literal[*COLOUR_MODES]  # type: ignore[valid-type]
 
 
 # Help shows an argument's type by its parser's name.
@@ -50,7 +50,7 @@ class Pixels:
     panel = "Pixels"
     color: Annotated[ColourName | None, Option(
         metavar="MODE", case_sensitive=False,
-        help=f"{', '.join(MODES)} (default: by method).")] = None
+        help=f"{', '.join(COLOUR_MODES)} (default: by method).")] = None
     window: Annotated[str, Option(
         metavar="RANGE", help="Of deep data: auto, full, data, LO:HI or 1%:99%.")] = "auto"
     mask: Annotated[str | None, Option(

@@ -11,6 +11,7 @@ from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
 from ..formats.options import EncodeOptions
 from ..formats.picture import Frame, Picture
 from ..formats.provenance import Provenance
+from ..image.image import Image
 from ..image.levels import Array
 from . import console
 
@@ -23,9 +24,11 @@ def save_text(path: str, content: bytes) -> None:
 def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
     """Write a PNG drawn from these inputs. A picture in its way is protected as by `enhance`."""
     source = replacing.Input(_fingerprint_of(inputs))
-    picture = Picture([Frame.of(pixels)], "PNG")
+    picture = Picture([Frame(Image.from_array(pixels))], "PNG")
     with atomic_file(path, "protect") as output:
-        output.write(encode(picture, EncodeOptions(), Provenance("drawing", source.fingerprint)))
+        output.write(
+            encode(picture, EncodeOptions(), Provenance("drawing", source.fingerprint)).pieces
+        )
         output.needs_backup = replacing.needs_backup(path, source)
         sidecars = clear_sidecars(path, same_picture=False)
     for note in sidecars.notes:

@@ -1,1 +1,1 @@
-"""Comparison: tries methods on a picture without changing it, for scores and previews."""
+"""This package tries methods on a picture without changing it, for scores and previews."""

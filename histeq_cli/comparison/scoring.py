@@ -1,102 +1,106 @@
 """Scores one picture against another, as they are."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..errors import HisteqError
-from ..formats.picture import Frame
+from ..image.image import Page
 from ..image.levels import Array
 from ..image.strips import resize_nearest
 from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
 from ..metrics.histogram import Change
-from ..tone.channels import Channel, open_channels, open_layer, split_channels
-from ..tone.colour import GREY, VALUE
-from ..tone.layer import Layer
-from ..tone.notes import range_notes
+from ..tone.channels import split_channels
+from ..tone.colour import PER_BAND, VALUE
+from ..tone.planes import BandGroup, Plane, open_plane
 from ..tone.settings import Settings
-from ..tone.window import even_window
+from ..tone.windows.choice import WindowedChannel, choose_windows, with_window_of_original
+from ..tone.windows.notes import notes_on_ranges
 
-ON_PLANES = {"ssim": spatial.ssim, "cir": spatial.cir}
+SPATIAL_METRICS = {"ssim": spatial.ssim, "cir": spatial.cir}
+
+Channels = Sequence[WindowedChannel]
 
 
 def score_pair(
-    original: list[Frame], enhanced: list[Frame], settings: Settings, keys: Sequence[str]
+    original: Sequence[Page], enhanced: Sequence[Page], settings: Settings, keys: Sequence[str]
 ) -> tuple[Scores, list[str]]:
-    """The scores over the pixels that count in the original, and any notes."""
+    """Return the scores over the pixels that are valid in the original, and any notes."""
     _require_same_sizes(original, enhanced)
-    before = after = open_channels(original, settings, bilevel=True)
+    before = after = choose_windows(split_channels(original, settings, with_bilevel=True), settings)
     if enhanced is not original:
-        after = split_channels(enhanced, settings, bilevel=True)
-        if len(before) != len(after):
-            raise HisteqError(f"the channel counts differ: {len(before)} and {len(after)}")
-        # The enhanced picture shares the original's window, unless it fills its range.
-        after = [
-            new.through(old.window if even_window("auto", new.extent("auto")) else None)
-            for old, new in zip(before, after, strict=True)
-        ]
-    change, measured = pair_scores(before, after, keys)
-    scores = gather(change, measured + order_scores(before, after, keys), keys)
-    return scores, range_notes((channel.window for channel in before), settings)
+        channels = split_channels(enhanced, settings, with_bilevel=True)
+        if len(before) != len(channels):
+            raise HisteqError(f"the channel counts differ: {len(before)} and {len(channels)}")
+        after = list(map(with_window_of_original, channels, before))
+    change, plane_scores = score_planes(before, after, keys)
+    scores = combine_scores(change, plane_scores + order_errors(before, after, keys), keys)
+    return scores, notes_on_ranges((channel.window for channel in before), settings)
 
 
-def pair_scores(
-    before: list[Channel], after: list[Channel], keys: Sequence[str]
+def score_planes(
+    before: Channels, after: Channels, keys: Sequence[str]
 ) -> tuple[Change, list[Scores]]:
-    pairs = list(_paired_layers(before, after))
-    change = Change.pooled(spatial.change_between(a.plane, b.plane, a.valid_mask) for a, b in pairs)
-    return change, [each for old, new in pairs for each in plane_scores(old, new.plane, keys)]
+    """Return the change in all the planes together, and each one's spatial metrics."""
+    changes, scores = [], []
+    for old, new in _paired_planes(before, after):
+        changes.append(spatial.change_between(old.levels, new.levels, old.valid_mask))
+        scores += spatial_scores(old, new.levels, keys)
+    return Change.pooled(changes), scores
 
 
-def _require_same_sizes(*pictures: list[Frame]) -> None:
-    ones, others = ([each.size for each in frames if not each.auxiliary] for frames in pictures)
-    if len(ones) != len(others):
-        raise HisteqError(f"the frame counts differ: {len(ones)} and {len(others)}")
-    for one, other in zip(ones, others, strict=True):
-        if one != other:
-            raise HisteqError("the sizes differ: {}x{} and {}x{}".format(*one, *other))
-
-
-def _paired_layers(before: list[Channel], after: list[Channel]) -> Iterable[tuple[Layer, Layer]]:
-    for old, new in zip(before, after, strict=True):
-        yield from zip(old.own_layers, new.own_layers, strict=True)
-
-
-def plane_scores(layer: Layer, new: Array, keys: Sequence[str]) -> list[Scores]:
-    """Linked colour has a plane for each of R, G and B."""
-    planes = (np.atleast_3d(each).transpose(2, 0, 1) for each in (layer.plane, new))
+def spatial_scores(plane: Plane, new_levels: Array, keys: Sequence[str]) -> list[Scores]:
+    """Return the spatial metrics of a plane, or in linked colour of each of R, G and B."""
+    wanted = {key: metric for key, metric in SPATIAL_METRICS.items() if key in keys}
+    old_bands = np.moveaxis(np.atleast_3d(plane.levels), 2, 0)
+    new_bands = np.moveaxis(np.atleast_3d(new_levels), 2, 0)
     return [
-        {key: ON_PLANES[key](before, after, layer.valid_mask) for key in keys if key in ON_PLANES}
-        for before, after in zip(*planes, strict=True)
+        {key: metric(old, new, plane.valid_mask) for key, metric in wanted.items()}
+        for old, new in zip(old_bands, new_bands, strict=True)
     ]
 
 
-def order_scores(before: list[Channel], after: list[Channel], keys: Sequence[str]) -> list[Scores]:
-    """The lightness order error, if it is asked for."""
+def order_errors(before: Channels, after: Channels, keys: Sequence[str]) -> list[Scores]:
+    """Return each plane's lightness order error, if that metric is asked for."""
+    if "loe" not in keys:
+        return []
     return [
-        {"loe": spatial.loe(*(_lightness(layer, old.valid_mask) for layer in (old, new)))}
-        for old, new in (_paired_layers(before, after) if "loe" in keys else ())
+        {"loe": spatial.loe(_lightness(old, old.valid_mask), _lightness(new, old.valid_mask))}
+        for old, new in _paired_planes(before, after)
     ]
 
 
-def _lightness(layer: Layer, valid_mask: Array | None) -> Array:
-    """Of the counted pixels in a small sample."""
-    size, mode = spatial.loe_size(layer.pixels.shape), GREY if layer.mode is GREY else VALUE
-    sample = replace(
-        layer.frame,
-        image=replace(layer.frame.image, samples=resize_nearest(layer.frame.samples, size)),
-    )
-    plane = open_layer(sample, layer.samples, mode, None, (), layer.window).plane
-    return plane if valid_mask is None else plane[resize_nearest(valid_mask, size)]
-
-
-def gather(change: Change, measured: list[Scores], keys: Sequence[str]) -> Scores:
-    """Each key's value: from the histograms, or as the mean over the layers."""
+def combine_scores(change: Change, plane_scores: list[Scores], keys: Sequence[str]) -> Scores:
+    """Return each key's value: from the change, or else as the mean over the planes."""
     scores = score(change, keys)
     for key in keys:
-        values = [each[key] for each in measured if not math.isnan(each.get(key, math.nan))]
+        values = [each[key] for each in plane_scores if not math.isnan(each.get(key, math.nan))]
         scores.setdefault(key, sum(values) / len(values) if values else math.nan)
     return {key: scores[key] for key in keys}
+
+
+def _require_same_sizes(original: Sequence[Page], enhanced: Sequence[Page]) -> None:
+    old_sizes = [page.image.size for page in original if not page.auxiliary]
+    new_sizes = [page.image.size for page in enhanced if not page.auxiliary]
+    if len(old_sizes) != len(new_sizes):
+        raise HisteqError(f"the frame counts differ: {len(old_sizes)} and {len(new_sizes)}")
+    for old, new in zip(old_sizes, new_sizes, strict=True):
+        if old != new:
+            raise HisteqError(f"the sizes differ: {old[0]}x{old[1]} and {new[0]}x{new[1]}")
+
+
+def _paired_planes(before: Channels, after: Channels) -> Iterator[tuple[Plane, Plane]]:
+    for old, new in zip(before, after, strict=True):
+        yield from zip(old.main_planes, new.main_planes, strict=True)
+
+
+def _lightness(plane: Plane, valid_mask: Array | None) -> Array:
+    """Return the largest of R, G and B for the valid pixels of a small copy."""
+    size = spatial.loe_size(plane.pixels.shape)
+    small = replace(plane.image, samples=resize_nearest(plane.image.samples, size))
+    mode = PER_BAND if plane.mode is PER_BAND else VALUE
+    levels = open_plane(BandGroup(small, plane.group.bands, mode), plane.window).levels
+    return levels if valid_mask is None else levels[resize_nearest(valid_mask, size)]

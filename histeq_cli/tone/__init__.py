@@ -1,1 +1,1 @@
-"""Tone: pixels to histograms, and curves to pixels, at any depth and in any colour model."""
+"""This package enhances images. It knows nothing of files; start reading at `enhance.py`."""

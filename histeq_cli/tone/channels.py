@@ -1,175 +1,86 @@
-"""Sorts a picture's samples into channels: the sets of pixels that share one curve."""
+"""Sorts the bands of some pages into channels. A channel is all that shares one curve.
+
+A photograph has one channel, or three under `--color rgb`. A stack has one for each stain, and that
+channel takes in the stain's band on every page.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 
 from ..errors import HisteqError
-from ..formats.picture import Frame
-from ..image.image import ColourModel
-from ..image.levels import LEVELS, Array, Curve, Histogram, sum_histograms
-from ..image.strips import LARGE
-from ..image.window import Window
-from ..runtime import progress
-from .any_depth import AnyDepthLayer
-from .colour import GREY, LUMA, Mode
-from .eight_bit import EightBitLayer
-from .extent import UNMEASURED, Extent
-from .large import FloatLayer, SixteenBitLayer, suits_single_precision
-from .layer import Layer
-from .masks import counted_in, voids_of
+from ..image.image import ColourModel, Image, Page
+from .colour import PER_BAND
+from .masks import find_valid_mask, nodata_values_of
+from .planes import BandGroup
 from .settings import Settings
-from .window import WindowRule, check_window, choose_window, tails_of
 
 Value = TypeVar("Value")
-_SAMPLES_FOR_A_WINDOW = 1 << 22
+
+Channel = list[BandGroup]
+"""A channel lists the groups of bands, one from each page, that share a window and a curve."""
+
+_MASK_SAMPLING_STEP = 8  # every eighth row and column is enough to tell a mask from a picture
 
 
-@dataclass
-class Channel:
-    layers: list[Layer]
-    _extents: dict[WindowRule, Extent | None] = field(default_factory=dict)
-
-    @property
-    def own_layers(self) -> list[Layer]:
-        """Without overviews, which follow the curve but must not shape it."""
-        return [layer for layer in self.layers if not layer.frame.auxiliary]
-
-    @property
-    def has_pixels(self) -> bool:
-        return any(layer.valid_mask is None or layer.valid_mask.any() for layer in self.own_layers)
-
-    @property
-    def window(self) -> Window | None:
-        return self.layers[0].window
-
-    @property
-    def histogram(self) -> Histogram:
-        return sum_histograms(layer.histogram for layer in progress.track(self.own_layers))
-
-    def curve(self, settings: Settings) -> Curve:
-        """One flat colour is left alone, though linked samples spread it over three levels."""
-        hist = self.histogram
-        flat = np.count_nonzero(hist) <= 3 and all(layer.is_flat for layer in self.own_layers)
-        return LEVELS if flat and self.layers[0].plane.ndim == 3 else settings.curve(hist)
-
-    def extent(self, rule: WindowRule) -> Extent | None:
-        """Where the samples lie, as far as the rule needs to know. None if no pixel counts."""
-        kinds = {(layer.pixels.dtype, layer.frame.nominal_range) for layer in self.layers}
-        dtype, nominal_range = kinds.pop()
-        fixed = rule == "full" or isinstance(rule, Window) or (rule == "auto" and dtype == np.uint8)
-        if kinds or fixed:
-            return UNMEASURED
-        if rule not in self._extents:
-            share = max(_SAMPLES_FOR_A_WINDOW // len(self.layers), 1)
-            values = np.concatenate([layer.values(share) for layer in self.layers])
-            own_range = None if dtype.kind == "f" else nominal_range
-            self._extents[rule] = (
-                Extent.of(values, own_range, tails_of(rule)) if values.size else None
-            )
-        return self._extents[rule]
-
-    @property
-    def declared_window(self) -> Window | None:
-        """The one that the file says to show it through."""
-        return self.layers[0].frame.windows.get(self.layers[0].samples.start)
-
-    def window_by(self, settings: Settings) -> Window | None:
-        if settings.window == "auto" and self.declared_window:
-            return self.declared_window
-        return choose_window(settings.window, self.extent(settings.window), settings.even_levels)
-
-    def through(self, window: Window | None) -> "Channel":
-        if window == self.window:
-            return self
-        layers = [
-            open_layer(it.frame, it.samples, it.mode, it.valid_mask, it.nodata_values, window)
-            for it in self.layers
-        ]
-        return Channel(layers, self._extents)
+def split_channels(
+    pages: Sequence[Page], settings: Settings, with_bilevel: bool = False
+) -> list[Channel]:
+    """Return the channels. Bilevel pages have no tones, and are left out unless asked for."""
+    channels: dict[tuple[int, int], Channel] = defaultdict(list)
+    for page_index, page in enumerate(pages):
+        is_bilevel = page.image.model is ColourModel.BILEVEL
+        if is_bilevel and (page.auxiliary or not with_bilevel):
+            continue
+        for position, group in enumerate(_band_groups(page, page_index, settings)):
+            channels[page.channel, position].append(group)
+    return [channels[key] for key in sorted(channels)]
 
 
-def open_channels(frames: list[Frame], settings: Settings, bilevel: bool = False) -> list[Channel]:
-    """The channels, with their windows. Bilevel frames are left out unless asked for."""
-    channels = split_channels(frames, settings, bilevel)
-    coloured = [each for each in channels if not each.layers[0].is_spare]
-    if len(settings.windows) == len(coloured):  # ready curves that know of no spare samples
-        channels = coloured
-    windows = settings.windows or [each.window_by(settings) for each in channels]
-    return list(map(Channel.through, channels, one_each(channels, windows)))
+def is_extra_band(channel: Channel) -> bool:
+    """Tell whether the channel is a band beside the colour, such as near infrared."""
+    return channel[0].bands.start in channel[0].image.extra_bands
 
 
-def split_channels(frames: list[Frame], settings: Settings, bilevel: bool = False) -> list[Channel]:
-    """The channels, still without windows."""
-    found: dict[tuple[int, int], list[Layer]] = defaultdict(list)
-    for frame in frames:
-        if frame.model is not ColourModel.BILEVEL or (bilevel and not frame.auxiliary):
-            for index, layer in enumerate(_layers(frame, settings)):
-                found[frame.channel, index].append(layer)
-    return [Channel(found[key]) for key in sorted(found)]
-
-
-def one_each(channels: list[Channel], values: Sequence[Value]) -> Sequence[Value]:
-    """A single value serves every channel."""
-    if len(values) == 1 or not channels:
-        return list(values[:1]) * len(channels)
-    if len(values) != len(channels):
+def one_for_each(channel_count: int, values: Sequence[Value]) -> Sequence[Value]:
+    """Return a window or a curve for each channel. A single one serves them all."""
+    if len(values) == 1 or not channel_count:
+        return list(values[:1]) * channel_count
+    if len(values) != channel_count:
         raise HisteqError(
-            f"it has {len(channels)} channel(s), and the curves are for {len(values)}"
+            f"it has {channel_count} channel(s), and the curves are for {len(values)}"
         )
     return values
 
 
-def _layers(frame: Frame, settings: Settings) -> Iterator[Layer]:
-    mode, nodata_values = settings.mode, voids_of(frame, settings.ignore)
-    if frame.model is ColourModel.BANDS:
-        colours = [slice(n, n + 1) for n in frame.data_bands]
-    else:
-        # Lab's first sample is its lightness, and the other two are pure colour.
-        colours = [slice(0, 1 if frame.model is ColourModel.LAB else frame.model.band_count)]
-        # One that is only on or off is a mask that was not declared as such.
-        extra_bands = (n for n in frame.extra_bands if not _is_on_or_off(frame, n))
-        colours += [slice(n, n + 1) for n in extra_bands]
-    for colour in colours:
-        valid_mask = counted_in(frame, colour, settings.mask, nodata_values)
-        if mode is GREY or colour.stop - colour.start == 1:
-            for n in range(colour.start, colour.stop):
-                yield open_layer(frame, slice(n, n + 1), GREY, valid_mask, nodata_values)
+def _band_groups(page: Page, page_index: int, settings: Settings) -> Iterator[BandGroup]:
+    image = page.image
+    nodata_values = nodata_values_of(image, settings.ignore)
+    for bands in _colours_of(image):
+        valid_mask = find_valid_mask(page, bands, settings.mask, nodata_values)
+        group = BandGroup(
+            image, bands, settings.mode, valid_mask, nodata_values, page_index, page.auxiliary
+        )
+        if settings.mode is PER_BAND or bands.stop - bands.start == 1:
+            for band in range(bands.start, bands.stop):
+                yield group._replace(bands=slice(band, band + 1), mode=PER_BAND)
         else:
-            yield open_layer(frame, colour, mode, valid_mask, nodata_values)
+            yield group
 
 
-def _is_on_or_off(frame: Frame, sample: int) -> bool:
-    return bool(np.isin(frame.samples[::8, ::8, sample], frame.nominal_range.ends).all())
+def _colours_of(image: Image) -> list[slice]:
+    """Return the runs of bands that each make up one colour or one measurement."""
+    if image.model is ColourModel.BANDS:
+        return [slice(band, band + 1) for band in image.data_bands]
+    # Lab's first band is its lightness. The other two are pure colour, and are left alone.
+    colour = slice(0, 1 if image.model is ColourModel.LAB else image.model.band_count)
+    extra_bands = (band for band in image.extra_bands if not _is_undeclared_mask(image, band))
+    return [colour, *(slice(band, band + 1) for band in extra_bands)]
 
 
-def open_layer(
-    frame: Frame,
-    samples: slice,
-    mode: Mode,
-    valid_mask: Array | None,
-    nodata_values: Sequence[float],
-    window: Window | None = None,
-) -> Layer:
-    if window and frame.samples.dtype.kind != "f":
-        check_window(window, frame.nominal_range)
-    return _kind_of_layer(frame, mode, window)(
-        frame, samples, mode, valid_mask, nodata_values, window
-    )
-
-
-def _kind_of_layer(frame: Frame, mode: Mode, window: Window | None) -> type[Layer]:
-    """Samples that are levels already take the 8-bit path, and all others the general one."""
-    dtype, large = frame.samples.dtype, frame.size[0] * frame.size[1] >= LARGE
-    if frame.model is ColourModel.CMYK or frame.negative:
-        return AnyDepthLayer
-    if dtype == np.uint8 and window is None and frame.nominal_range.high == 255:
-        return EightBitLayer
-    if dtype == np.uint16 and (mode.is_samples or (large and mode is LUMA)):
-        return SixteenBitLayer if frame.samples.size > 1 << 16 else AnyDepthLayer
-    if dtype == np.float32 and large and mode.is_samples and suits_single_precision(window):
-        return FloatLayer
-    return AnyDepthLayer
+def _is_undeclared_mask(image: Image, band: int) -> bool:
+    """Tell whether the band holds only black and white."""
+    samples = image.samples[::_MASK_SAMPLING_STEP, ::_MASK_SAMPLING_STEP, band]
+    return bool(np.isin(samples, image.nominal_range.ends).all())

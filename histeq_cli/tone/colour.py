@@ -1,4 +1,4 @@
-"""The colour modes: which levels a curve reads from a pixel, and how the pixel takes new ones.
+"""A colour mode says which levels a curve reads from a pixel, and how the pixel takes new ones.
 
 Pixels here are height x width x 3, on the scale of the levels, as bytes or as floats.
 """
@@ -10,42 +10,57 @@ import numpy as np
 
 from ..image.levels import Array
 
+# These are the weights of ITU-R BT.601. Green has the rest.
+_RED_WEIGHT, _BLUE_WEIGHT = 0.299, 0.114
 
-class Mode(NamedTuple):
+
+class ColourMode(NamedTuple):
     name: str
     read: Callable[[Array], Array]  # from pixels to levels
     write: Callable[[Array, Array, Array], Array]  # from pixels, old levels and new, to pixels
-    is_samples: bool = False  # the levels are the samples themselves
+    levels_are_samples: bool = False  # so a curve can be applied to the samples directly
 
 
 def _luma(pixels: Array) -> Array:
-    """Brightness as the eye weighs it (ITU-R BT.601), written so that grey gives exactly itself."""
+    """Return brightness as the eye weighs it, computed so that grey gives exactly itself."""
     red, green, blue = pixels[..., 0], pixels[..., 1], pixels[..., 2]
-    return np.asarray(green + 0.299 * (red - green) + 0.114 * (blue - green))
+    return np.asarray(green + _RED_WEIGHT * (red - green) + _BLUE_WEIGHT * (blue - green))
 
 
 def _value(pixels: Array) -> Array:
-    """The strongest of R, G and B: the V of HSV."""
+    """Return the largest of R, G and B, which is the V of HSV."""
     return np.asarray(np.maximum(np.maximum(pixels[..., 0], pixels[..., 1]), pixels[..., 2]))
 
 
-def _shifted(pixels: Array, old: Array, new: Array) -> Array:
-    """One amount added to R, G and B keeps the differences between them."""
+def _only_band(pixels: Array) -> Array:
+    return pixels[..., 0]
+
+
+def _all_bands(pixels: Array) -> Array:
+    return pixels
+
+
+def _shift(pixels: Array, old: Array, new: Array) -> Array:
+    """Add one amount to R, G and B, which keeps the differences between them."""
     return np.asarray(pixels + (new - old)[..., np.newaxis])
 
 
-def _scaled(pixels: Array, old: Array, new: Array) -> Array:
-    """A gain keeps the hue and the saturation. No gain can lift black."""
-    lit = old > 0
-    gain = (new / np.where(lit, old, 1))[..., np.newaxis]
-    return np.where(lit[..., np.newaxis], pixels * gain, _shifted(pixels, old, new))
+def _scale(pixels: Array, old: Array, new: Array) -> Array:
+    """Multiply R, G and B by one gain, which keeps hue and saturation. Black is shifted instead."""
+    is_lit = old > 0
+    gain = (new / np.where(is_lit, old, 1))[..., np.newaxis]
+    return np.where(is_lit[..., np.newaxis], pixels * gain, _shift(pixels, old, new))
 
 
-LUMA = Mode("luma", _luma, _shifted)
-VALUE = Mode("value", _value, _scaled)
-# Each sample is a grey picture with a curve of its own. A picture with no colour always goes so.
-GREY = Mode("rgb", lambda pixels: pixels[..., 0], _shifted, is_samples=True)
-# The samples themselves are the levels, three to a pixel.
-LINKED = Mode("linked", lambda pixels: pixels, lambda _, __, new: new, is_samples=True)
+def _replace(pixels: Array, old: Array, new: Array) -> Array:
+    return new
 
-MODES = {mode.name: mode for mode in (LUMA, VALUE, GREY, LINKED)}
+
+LUMA = ColourMode("luma", _luma, _shift)
+VALUE = ColourMode("value", _value, _scale)
+# Each band is a grey image with a curve of its own. An image with no colour always goes this way.
+PER_BAND = ColourMode("rgb", _only_band, _shift, levels_are_samples=True)
+# R, G and B are counted into one histogram, and go through one curve.
+LINKED = ColourMode("linked", _all_bands, _replace, levels_are_samples=True)
+
+COLOUR_MODES = {mode.name: mode for mode in (LUMA, VALUE, PER_BAND, LINKED)}

@@ -13,8 +13,6 @@ from histeq_cli.batch.destination import Destination
 from histeq_cli.batch.discovery import Source
 from histeq_cli.batch.job import Job
 from histeq_cli.batch.run import Run
-from histeq_cli.formats.options import EncodeOptions
-from histeq_cli.tone.settings import Settings
 from tests.support import files_in, histeq, needs, photo, save
 
 LARGE = (400, 600)  # so that the sampled blocks are a small part of the file
@@ -77,7 +75,7 @@ def test_the_whole_input_is_read_only_when_its_dates_cannot_vouch_for_it(monkeyp
     read_whole, full_digest = [], update.full_digest
     monkeypatch.setattr(update, "full_digest", lambda f: read_whole.append(f) or full_digest(f))
     for expected in (0, 1):
-        run = Run(Job(Settings(), EncodeOptions(), ()), update=True)
-        (task,) = run.plan([Source.named("a.tif")], Destination("folder", "out"))
-        assert (task.status, len(read_whole)) == ("skipped", expected)
+        run = Run(Job(), update=True)
+        (entry,) = run.plan([Source.named("a.tif")], Destination("folder", "out"))
+        assert (entry.status, len(read_whole)) == ("skipped", expected)
         Path("a.tif").chmod(0o600)

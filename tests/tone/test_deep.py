@@ -7,8 +7,8 @@ import tifffile
 from histeq_cli import UsageError, apply_curve, enhance, enhance_file, histogram
 from histeq_cli.image.levels import LEVELS
 from histeq_cli.image.window import Window
-from histeq_cli.tone.extent import SHARES, Extent
-from histeq_cli.tone.window import fill_value
+from histeq_cli.tone.windows.extent import SHARES, Extent
+from histeq_cli.tone.windows.notes import probable_fill_value
 from tests.support import histeq, load, photo
 
 RANDOM = np.random.default_rng(0)
@@ -171,7 +171,9 @@ def test_floats_beyond_a_window_are_beyond_its_levels_and_come_back(window):
 
 @pytest.mark.parametrize(("border", "found"), [(9700, 9700), (9900, None), (11300, 11300)])
 def test_a_border_is_suspected_only_well_clear_of_the_scene(border, found):
-    assert fill_value(extent(np.linspace(10000, 11000, 9000), np.full(1000, border))) == found
+    assert (
+        probable_fill_value(extent(np.linspace(10000, 11000, 9000), np.full(1000, border))) == found
+    )
 
 
 def test_joint_recounts_files_whose_own_windows_differ():

@@ -10,13 +10,15 @@ import pytest
 import tifffile
 
 from histeq_cli import HisteqError, enhance, enhance_file, measure
-from histeq_cli.formats.picture import Frame
 from histeq_cli.image import kernels
+from histeq_cli.image.image import Image, Page
 from histeq_cli.methods.local import tiles
 from histeq_cli.metrics import spatial
 from histeq_cli.runtime import progress, scratch
-from histeq_cli.tone import channels, eight_bit
-from histeq_cli.tone.any_depth import AnyDepthLayer
+from histeq_cli.tone import planes
+from histeq_cli.tone.enhance import open_channels
+from histeq_cli.tone.planes import eight_bit
+from histeq_cli.tone.planes.general import GeneralPlane
 from histeq_cli.tone.settings import Settings
 from tests.support import photo
 
@@ -34,12 +36,12 @@ def both_ways(monkeypatch):
     """A call's result when every picture counts as large, and when no short cut is taken."""
 
     def call(function):
-        for module in (channels, eight_bit, tiles, spatial):
+        for module in (planes, eight_bit, tiles, spatial):
             monkeypatch.setattr(module, "LARGE", 1)
         quick = function()
-        for module in (channels, eight_bit, tiles, spatial):
+        for module in (planes, eight_bit, tiles, spatial):
             monkeypatch.setattr(module, "LARGE", 1 << 60)
-        monkeypatch.setattr(channels, "SixteenBitLayer", AnyDepthLayer)
+        monkeypatch.setattr(planes, "SixteenBitPlane", GeneralPlane)
         return quick, function()
 
     return call
@@ -165,5 +167,5 @@ def test_a_stack_reports_its_progress_page_by_page(monkeypatch):
     ],
 )
 def test_the_short_cuts_are_taken_where_they_pay(shape, dtype, kind):
-    (channel,) = channels.split_channels([Frame.of(np.zeros(shape, dtype))], Settings())
+    (channel,) = open_channels([Page(Image.from_array(np.zeros(shape, dtype)))], Settings())
     assert type(channel.layers[0]).__name__ == kind

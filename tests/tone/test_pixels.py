@@ -5,7 +5,7 @@ import pytest
 from histeq_cli import UsageError, apply_curve, curve, enhance, histogram
 from histeq_cli.image import kernels
 from histeq_cli.image.levels import LEVELS, to_lut
-from histeq_cli.tone.inks import inks_to_light, light_to_inks
+from histeq_cli.tone.planes.inks import inks_to_light, light_to_inks
 from tests.support import photo
 
 TYPES = ["u1", "i1", "u2", ">u2", "i2", "u4", "i4", "u8", "f2", "f4", "f8"]

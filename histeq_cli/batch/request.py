@@ -1,0 +1,99 @@
+"""A `Request` is the user's settings, once the files that they name have been read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..curves.files import read_curve
+from ..curves.windowed import WindowedCurve
+from ..errors import HisteqError, as_usage_error, require
+from ..formats.picture import Picture
+from ..formats.samples import to_rgb
+from ..image.image import ColourModel, Page
+from ..image.levels import Array, Histogram, sum_histograms
+from ..image.orientation import turn
+from ..image.window import Window
+from ..runtime.text import expand_home
+from ..tone.counting import count
+from ..tone.enhance import open_channels
+from ..tone.settings import Settings
+from .reading import read_picture
+
+
+@dataclass(frozen=True)
+class Request:
+    settings: Settings = field(default_factory=Settings)
+    joint: bool = False  # all the pictures share one curve
+    smooth: int | None = None  # each curve is the mean over this many frames
+    saved_curves: Sequence[WindowedCurve] = ()  # from --curve, in place of the method's
+    max_pixels: int | None = None
+    option_files: Sequence[str] = ()  # the mask, reference and curve, which no output may replace
+
+    def __post_init__(self) -> None:
+        require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
+        if self.shares_curves:
+            self.settings.method.require_curve()
+
+    @property
+    def shares_curves(self) -> bool:
+        """Tell whether one input's curve depends on the other inputs."""
+        return bool(self.joint or self.smooth)
+
+    def read(self, path: str) -> Picture:
+        return read_picture(path, self.max_pixels)
+
+    def with_mask(self, path: str | None) -> "Request":
+        if path is None:
+            return self
+        with as_usage_error("--mask", path):
+            mask = _as_mask(self.read(path))
+        return self._having_read(path, replace(self.settings, mask=mask))
+
+    def with_references(self) -> "Request":
+        """Replace each parameter that is the path of a picture by that picture's histogram."""
+        request = self
+        for name in self.settings.method.picture_parameters:
+            settings = request.settings
+            if isinstance(given := settings.spec.params.get(name), str):
+                path = expand_home(given)
+                with as_usage_error(name, path):
+                    histogram, window = as_reference(self.read(path).pages, settings.mode.name)
+                spec = replace(settings.spec, params={**settings.spec.params, name: histogram})
+                settings = replace(settings, spec=spec, output_range=window)
+                request = request._having_read(path, settings)
+        return request
+
+    def with_saved_curve(self, path: str) -> "Request":
+        with as_usage_error("--curve", path), open(path, "rb") as file:
+            saved = read_curve(file)
+            colour = self.settings.colour or saved.colour
+            settings = replace(self.settings, colour=colour, output_range=saved.onto)
+        curves = [each._replace(curve=settings.at_strength(each.curve)) for each in saved.mappings]
+        return replace(self._having_read(path, settings), saved_curves=curves)
+
+    def _having_read(self, path: str, settings: Settings) -> "Request":
+        return replace(self, settings=settings, option_files=[*self.option_files, path])
+
+
+def as_reference(pages: Sequence[Page], colour: str) -> tuple[Histogram, Window | None]:
+    """Return a reference's histogram, and the window of values that its levels stand for."""
+    channels = open_channels(pages, Settings(colour=colour))
+    histogram = sum_histograms(count(channel).histogram for channel in channels)
+    if not histogram.any():
+        raise HisteqError("it has no tones to match")
+    return histogram, channels[0].window if len(channels) == 1 else None
+
+
+def _as_mask(picture: Picture) -> Array:
+    """Return an upright mask that is true wherever the picture is neither black nor transparent."""
+    frame = picture.frames[0]
+    if frame.image.model in (ColourModel.CMYK, ColourModel.LAB):
+        frame = to_rgb(frame) or frame
+    image = frame.image
+    # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.
+    black = image.nominal_range.high / 2 if frame.storage.lossy else 0
+    is_valid = (image.samples[..., : image.model.band_count] > black).any(axis=2)
+    if image.alpha is not None:
+        is_valid &= image.samples[..., image.alpha] > 0
+    return turn(np.asarray(is_valid), frame.orientation)

@@ -1,0 +1,142 @@
+"""Chooses each channel's window, which is the first stage of enhancing."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import HisteqError
+from ...image.window import Window
+from ..channels import Channel, is_extra_band, one_for_each
+from ..planes import Plane, open_plane
+from ..settings import Settings
+from .extent import Extent, measure_extent
+from .rule import Percentiles, WindowRule
+from .spacing import needs_uneven_levels, uneven_window
+
+# Integers that use less of their nominal range than this, such as 12 bits in 16, get a window.
+_NARROW_SHARE = 0.25
+
+
+class WindowedChannel(NamedTuple):
+    """A channel, seen as levels through the window that was chosen for it."""
+
+    planes: list[Plane]
+    window: Window | None
+    extent: Extent | None = None  # what was measured to choose it, if anything was
+
+    @property
+    def main_planes(self) -> list[Plane]:
+        """Return the planes without the overviews, which follow the curve but must not shape it."""
+        return [plane for plane in self.planes if not plane.group.auxiliary]
+
+    @property
+    def groups(self) -> Channel:
+        return [plane.group for plane in self.planes]
+
+
+def choose_windows(
+    channels: Sequence[Channel], settings: Settings, given: Sequence[Window | None] = ()
+) -> list[WindowedChannel]:
+    """Give each channel a window: a ``given`` one, the one it declares, or one by the rule."""
+    if not given:
+        return [_with_own_window(channel, settings) for channel in channels]
+    colour_channels = [channel for channel in channels if not is_extra_band(channel)]
+    if len(given) == len(colour_channels):  # they were made for an image without extra bands
+        channels = colour_channels
+    return list(map(with_window, channels, one_for_each(len(channels), given)))
+
+
+def _with_own_window(channel: Channel, settings: Settings) -> WindowedChannel:
+    if settings.window == "auto" and (declared := declared_window(channel)):
+        return with_window(channel, declared)
+    extent = measure_extent(channel, settings.window)
+    return with_window(channel, _window_by_rule(extent, settings))._replace(extent=extent)
+
+
+def with_window(channel: Channel, window: Window | None) -> WindowedChannel:
+    for group in channel:
+        nominal_range = group.image.nominal_range
+        if window and group.pixels.dtype.kind != "f" and not window.suits(nominal_range):
+            raise HisteqError(
+                f"the window {window.low:g}:{window.high:g} was meant for other data: "
+                f"this file's range is {nominal_range.low}:{nominal_range.high}"
+            )
+    return WindowedChannel([open_plane(group, window) for group in channel], window)
+
+
+def with_window_of_original(enhanced: Channel, original: WindowedChannel) -> WindowedChannel:
+    """Open a result that was read from a file, and so has lost the window that it left with.
+
+    It stayed within its original's window, unless it has come to fill its nominal range.
+    """
+    return with_window(enhanced, None if fills_nominal_range(enhanced) else original.window)
+
+
+def declared_window(channel: Channel) -> Window | None:
+    """Return the window that the image says to show it through, as a DICOM file may."""
+    return channel[0].image.windows.get(channel[0].bands.start)
+
+
+def _window_by_rule(extent: Extent | None, settings: Settings) -> Window | None:
+    even = _even_window(extent, settings.window)
+    if settings.window != "auto" or extent is None or extent.is_single_value:
+        return even
+    covered = even or extent.nominal_range or extent.inlier_range
+    if needs_uneven_levels(extent, covered, settings.method.even_levels):
+        return uneven_window(extent)
+    return even
+
+
+def _even_window(extent: Extent | None, rule: WindowRule) -> Window | None:
+    if isinstance(rule, Window):
+        return rule
+    if rule == "full" or extent is None or extent.is_single_value:
+        return None
+    if isinstance(rule, Percentiles):
+        return extent.percentile_range
+    if rule == "auto" and extent.nominal_range:
+        used_share = _width(extent.percentile_range) / _width(extent.nominal_range)
+        return extent.inlier_range if used_share < _NARROW_SHARE else None
+    return extent.inlier_range
+
+
+def _width(window: Window) -> float:
+    return window.high - window.low
+
+
+def fills_nominal_range(channel: Channel) -> bool:
+    """Tell whether the samples use enough of their type's range to need no window."""
+    return _even_window(measure_extent(channel, "auto"), "auto") is None
+
+
+class Evidence(NamedTuple):
+    """This is what one file, or several, contribute to the choice of a window for them all."""
+
+    extent: Extent | None
+    declared: Window | None = None  # by the first file
+    file_count: int = 1
+
+    @classmethod
+    def of(cls, channel: WindowedChannel, rule: WindowRule) -> "Evidence":
+        extent = channel.extent or measure_extent(channel.groups, rule)
+        return cls(extent, declared_window(channel.groups))
+
+    def pooled_with(self, other: "Evidence") -> "Evidence":
+        extent = self.extent or other.extent
+        if self.extent and other.extent:
+            extent = self.extent.pooled_with(other.extent)
+        return Evidence(extent, self.declared, self.file_count + other.file_count)
+
+
+def choose_shared_window(evidence: Evidence, settings: Settings) -> Window | None:
+    """Choose one window for a channel of several files."""
+    rule, extent = settings.window, evidence.extent
+    if rule == "auto" and evidence.declared:
+        return evidence.declared
+    if isinstance(rule, Percentiles) and evidence.file_count > 1 and extent and extent.sample_count:
+        # The percentiles are to be those of all the samples, not the widest of each file's.
+        low, high = extent.values_at(np.array(rule) / 100).tolist()
+        if low < high:
+            return Window(low, high)
+    return _window_by_rule(extent, settings)
