@@ -1,9 +1,10 @@
-"""Contrast enhancement by histogram equalization and its brightness-preserving descendants.
+"""histeq enhances contrast by histogram equalization and its brightness-preserving descendants.
 
 The names in ``__all__`` are the whole public interface. Every submodule is private.
 """
 
-TYPE_CHECKING = False  # the command should be ready for a signal before `typing` could load
+# This is not imported from `typing`, which would delay the command's signal handlers.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .api import Result, apply_curve, curve, enhance, enhance_file, histogram, measure
     from .errors import HisteqError, UsageError
@@ -37,7 +38,8 @@ __all__ = [
     "split",
 ]
 
-_HOMES = (
+# These define the public names. They are searched in order, and the slowest to import is last.
+_DEFINING_MODULES = (
     "errors",
     "image.levels",
     "methods.declaration",
@@ -48,12 +50,12 @@ _HOMES = (
 
 
 def __getattr__(name: str) -> object:
-    """Import on first use, so that the command's help and plugins do not wait for OpenCV."""
+    """Import a public name on first use, so that help and plugins do not wait for OpenCV."""
     from importlib import import_module
 
     if name in __all__:
-        for home in _HOMES:
-            module = import_module(f".{home}", __name__)
+        for module_name in _DEFINING_MODULES:
+            module = import_module(f".{module_name}", __name__)
             if hasattr(module, name):
                 return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

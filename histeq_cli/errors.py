@@ -1,19 +1,20 @@
-"""The failures that histeq expects, and how to word any failure for a person."""
+"""This module defines the errors that histeq expects, and words any error for a person."""
 
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-_NO_MEMORY = re.compile(
+# Libraries, the loader and threads each have their own way to say that memory has run out.
+_OUT_OF_MEMORY_MESSAGE = re.compile(
     "(insufficient|out of|allocate) memory|failed to (map|allocate)|cannot map|bad_alloc"
     "|can't start new thread",
-    re.I,
+    re.IGNORECASE,
 )
 
 
 class HisteqError(Exception):
-    """A failure whose message gives the problem and, where there is one, the remedy."""
+    """This is an expected failure, whose message gives the problem and any remedy."""
 
 
 class UsageError(HisteqError, ValueError):
@@ -21,30 +22,36 @@ class UsageError(HisteqError, ValueError):
 
 
 def require(condition: object, complaint: str) -> None:
+    """Raise ``UsageError`` with the complaint unless the condition holds."""
     if not condition:
         raise UsageError(complaint)
 
 
 def is_out_of_memory(error: BaseException) -> bool:
-    """Libraries, the loader and threads each have their own way to say so."""
-    return isinstance(error, MemoryError) or (
-        not isinstance(error, HisteqError) and bool(_NO_MEMORY.search(f"{error} {error.__cause__}"))
-    )
+    """Tell whether an error, or its direct cause, says that memory has run out."""
+    if isinstance(error, MemoryError):
+        return True
+    if isinstance(error, HisteqError):
+        return False
+    return bool(_OUT_OF_MEMORY_MESSAGE.search(f"{error} {error.__cause__}"))
 
 
 def explain(error: BaseException) -> str:
-    """The cause of a failure on one line, without the path, which the caller knows better."""
+    """Return the cause of an error on one line, without the path, which the caller adds."""
     if is_out_of_memory(error):
         return "not enough memory; allow more, or try fewer --jobs"
     if isinstance(error, OSError) and error.strerror:
         return error.strerror.lower()
+
     text = " ".join(str(error).splitlines()).strip()
-    return text if isinstance(error, HisteqError) else f"{type(error).__name__}: {text}"
+    if isinstance(error, HisteqError):
+        return text
+    return f"{type(error).__name__}: {text}"
 
 
 @contextmanager
 def as_usage_error(option: str, path: str) -> Iterator[None]:
-    """A file that an option names is part of the request, so a fault in it is wrong usage."""
+    """Report a fault in an option's file as wrong usage, since that file is part of the request."""
     try:
         yield
     except (HisteqError, OSError) as error:
@@ -52,12 +59,17 @@ def as_usage_error(option: str, path: str) -> Iterator[None]:
 
 
 def needs_extra(what: str, extra: str, package: str) -> str:
+    """Return the message that says how to install a missing optional dependency."""
     return f"{what} needs the extra '{extra}'; install it with: pip install {package}"
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
-    """An error for a mistyped name, which suggests the nearest one and lists them all."""
+    """Return the error for a mistyped name, which suggests the nearest one and lists them all."""
     names = list(known)
     nearest = get_close_matches(name, names, n=1)
-    guess = f"did you mean '{nearest[0]}'? Choose" if nearest else "choose"
-    return UsageError(f"unknown {kind} '{name}'; {guess} from: {', '.join(names)}")
+    choices = ", ".join(names)
+    if nearest:
+        remedy = f"did you mean '{nearest[0]}'? Choose from: {choices}"
+    else:
+        remedy = f"choose from: {choices}"
+    return UsageError(f"unknown {kind} '{name}'; {remedy}")

@@ -1,4 +1,4 @@
-"""Sets a file aside as NAME.~N~, as `cp --backup=numbered` does."""
+"""This module backs a file up as NAME.~N~, as `cp --backup=numbered` does."""
 
 import os
 import re
@@ -7,36 +7,55 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import count
 
-BACKUP = re.compile(r"(.*)\.~([0-9]+)~", re.S)
+BACKUP = re.compile(r"(?P<original>.*)\.~(?P<number>[0-9]+)~", re.DOTALL)
+"""This matches the name of a numbered backup."""
+
+_CACHED_FOLDERS = 64
 
 
 def next_name(path: str) -> str:
-    return next(name for name in _names(path) if not os.path.lexists(name))
+    """Return the path that the next backup of a file would have."""
+    return next(name for name in _candidate_names(path) if not os.path.lexists(name))
 
 
 def set_aside(path: str) -> str:
-    """The picture keeps its own name too where it can, so that the name is never without one."""
-    for name in _names(path):
+    """Back a file up under the next free number, and return the backup's path."""
+    for name in _candidate_names(path):
         with suppress(FileExistsError):
-            try:
-                os.link(path, name, follow_symlinks=False)
-            except (OSError, NotImplementedError):  # FAT and some shares have no hard links
-                open(name, "xb").close()
-                os.replace(path, name)
+            _link_or_move(path, name)
             return name
     raise AssertionError("the names never end")
 
 
-def _names(path: str) -> Iterator[str]:
+def _link_or_move(path: str, backup: str) -> None:
+    """Give a file its backup's name, or raise ``FileExistsError`` if that is taken.
+
+    A hard link is preferred, so that the file's own name is never missing.
+    """
+    try:
+        os.link(path, backup, follow_symlinks=False)
+    except (OSError, NotImplementedError):  # FAT and some shares have no hard links
+        open(backup, "xb").close()  # a rename alone would overwrite another backup
+        os.replace(path, backup)
+
+
+def _candidate_names(path: str) -> Iterator[str]:
+    """Return endless backup paths for a file, counting up from the highest number known."""
     folder, name = os.path.split(path)
-    first = _highest_in(os.path.abspath(folder)).get(name, 0) + 1
-    return (f"{path}.~{number}~" for number in count(first))
+    highest = _highest_numbers(os.path.abspath(folder)).get(name, 0)
+    return (f"{path}.~{number}~" for number in count(highest + 1))
 
 
-@lru_cache(64)
-def _highest_in(folder: str) -> dict[str, int]:
-    """Listed once, not for every file. A number taken since then is found by trying it."""
+@lru_cache(_CACHED_FOLDERS)
+def _highest_numbers(folder: str) -> dict[str, int]:
+    """Return the highest backup number of each file that has backups in a folder.
+
+    The folder is listed once, not for every file. A number taken since then is found by trying it.
+    """
+    highest: dict[str, int] = {}
     with suppress(OSError):
-        found = filter(None, map(BACKUP.fullmatch, os.listdir(folder)))
-        return dict(sorted((each[1], int(each[2])) for each in found))
-    return {}
+        for name in os.listdir(folder):
+            if match := BACKUP.fullmatch(name):
+                original = match["original"]
+                highest[original] = max(highest.get(original, 0), int(match["number"]))
+    return highest

@@ -1,4 +1,4 @@
-"""Turns what the user named into a list of image files."""
+"""This module turns the files and folders that the user named into a list of image files."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..errors import explain
 from ..formats.catalogue import (
@@ -24,188 +24,270 @@ from ..runtime.text import folded
 from .backups import BACKUP
 
 Identity = tuple[int, int]
+"""A file's identity is its device number and its inode number."""
 
-# Partial downloads, backups and camera thumbnails, whose content would pass for a picture.
+# Partial downloads, backups and camera thumbnails have content that would pass for a picture.
 _LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
 _SIDECARS = (".msk", ".ovr", ".aux.xml", ".prj", ".wld", ".tfw", ".tifw", ".jgw", ".pgw", ".j2w")
-# Folders that a system or an application manages, and in which nothing else should read or write.
+
+# A system or an application manages these folders, and nothing else should read or write in them.
 _MANAGED_FOLDERS = {
-    *("#recycle", "@recycle", "$recycle.bin", "#snapshot", "@recently-snapshot"),
-    *("__macosx", "@eadir", "iphoto library", "photo booth library"),
+    "#recycle",
+    "@recycle",
+    "$recycle.bin",
+    "#snapshot",
+    "@recently-snapshot",
+    "__macosx",
+    "@eadir",
+    "iphoto library",
+    "photo booth library",
 }
-_LIBRARY_PACKAGES = (
-    *(".photoslibrary", ".photolibrary", ".migratedphotolibrary"),  # Photos and iPhoto
-    *(".aplibrary", ".migratedaplibrary", ".apvault"),  # Aperture
-    *(".lrlibrary", ".lrdata", ".lrcat-data"),  # Lightroom
-    ".cocatalog",  # Capture One
-    *(".fcpbundle", ".imovielibrary", ".musiclibrary", ".tvlibrary", ".app"),
+_MANAGED_FOLDER_SUFFIXES = (
+    # Photos and iPhoto
+    ".photoslibrary",
+    ".photolibrary",
+    ".migratedphotolibrary",
+    # Aperture
+    ".aplibrary",
+    ".migratedaplibrary",
+    ".apvault",
+    # Lightroom
+    ".lrlibrary",
+    ".lrdata",
+    ".lrcat-data",
+    # Capture One
+    ".cocatalog",
+    # Other macOS packages
+    ".fcpbundle",
+    ".imovielibrary",
+    ".musiclibrary",
+    ".tvlibrary",
+    ".app",
 )
 
 
 @dataclass(frozen=True, slots=True)
 class Source:
+    """A source is one input, together with the reason why it cannot be read, if one is known."""
+
     path: str
-    root_length: int  # of the part of the path that the output folder takes the place of
+    root_length: int  # the length of the prefix of ``path`` that the output folder replaces
     problem: str = ""
 
     @classmethod
     def named(cls, path: str, problem: str = "") -> "Source":
+        """Return the source for a file that was named directly, and not found in a folder."""
         return cls(path, len(path) - len(os.path.basename(path)), problem)
 
     @property
     def name(self) -> str:
-        """Its path below the output folder."""
+        """Return the path that the file has below the output folder."""
         return self.path[self.root_length :]
 
 
 class Selection(NamedTuple):
+    """A selection holds the options that choose among files: -r, --include and --exclude."""
+
     recursive: bool = False
     include: Sequence[str] | None = None
     exclude: Sequence[str] | None = None
 
-    def enters(self, folder: str) -> bool:
-        return self.recursive and not _matches(folder, self.exclude)
+    def includes_folder(self, name: str) -> bool:
+        """Tell whether the subfolder with this relative path is to be searched."""
+        return self.recursive and not _matches_any(name, self.exclude)
 
-    def wants(self, name: str) -> bool:
-        return not _matches(name, self.exclude) and (
-            not self.include or _matches(name, self.include)
-        )
+    def includes_file(self, name: str) -> bool:
+        """Tell whether the file with this relative path is selected."""
+        if _matches_any(name, self.exclude):
+            return False
+        return not self.include or _matches_any(name, self.include)
 
 
-def _matches(name: str, globs: Sequence[str] | None) -> bool:
-    """Match against the relative path or its last part, in any letter case or normal form."""
+def _matches_any(name: str, globs: Sequence[str] | None) -> bool:
+    """Tell whether a glob matches a path or its last part, in any letter case or normal form."""
     if not globs:
         return False
-    forms = folded(name).replace(os.sep, "/"), folded(os.path.basename(name))
-    return any(fnmatchcase(form, folded(glob).rstrip("/")) for glob in globs for form in forms)
+    whole_path = folded(name).replace(os.sep, "/")
+    last_part = folded(os.path.basename(name))
+    for glob in globs:
+        pattern = folded(glob).rstrip("/")
+        if fnmatchcase(whole_path, pattern) or fnmatchcase(last_part, pattern):
+            return True
+    return False
 
 
 def natural_key(path: str) -> str:
-    """Sorts frame2 before frame10."""
+    """Return a sort key that orders numbers by value, so that frame2 comes before frame10."""
 
-    def by_length(digits: re.Match[str]) -> str:
+    def prefix_with_length(digits: re.Match[str]) -> str:
         number = digits[0].lstrip("0")
         return f"{len(number):03}{number}"
 
-    return re.sub(r"[0-9]+", by_length, folded(path))
+    return re.sub(r"[0-9]+", prefix_with_length, folded(path))
 
 
 def file_identity(path: str) -> Identity | None:
-    """The same for one file however it is spelt or linked; None if there is no such file."""
+    """Return a value that all of a file's names and links share, or None if there is no file."""
     try:
-        found = os.stat(path)
+        status = os.stat(path)
     except (OSError, ValueError):
         return None
-    return found.st_dev, found.st_ino
+    return status.st_dev, status.st_ino
 
 
 def absolute_path(path: str) -> str:
-    """A path that means the same in another working directory."""
+    """Return a path that means the same in another working directory, without normalizing it."""
     return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
 
 
 def find_sources(
     paths: Sequence[str], selection: Selection, avoid: str = "", listed: Sequence[str] = ()
 ) -> Iterator[Source]:
-    """Files as named, and the images in folders. The folder ``avoid`` is never entered."""
-    alone, paths = len(paths) == 1 and not listed, [*paths, *listed]
-    # A glob or a search sweeps up managed folders. Someone who names nothing else means them.
-    paths = [path for path in paths if not any(map(_is_managed, Path(path).parts))] or paths
-    found = (source for path in paths for source in _expand(path, selection, avoid, alone))
-    return found if alone else _once_each(found)
+    """Return the files that are named, and the images in the folders that are named.
+
+    ``listed`` holds further paths, which came from a list. The folder ``avoid`` is never entered.
+    """
+    is_only_path = len(paths) == 1 and not listed
+    wanted_paths = _without_managed_paths([*paths, *listed])
+    sources = (
+        source
+        for path in wanted_paths
+        for source in _sources_at(path, selection, avoid, is_only_path)
+    )
+    return sources if is_only_path else _without_duplicates(sources)
 
 
 def leaves_out_subfolders(paths: Sequence[str], selection: Selection, avoid: str) -> bool:
-    """Whether going deeper would find an image. It stops at the first."""
-    deeper = selection._replace(recursive=True)
+    """Tell whether a recursive search would find an image in a subfolder of any of these paths."""
+    recursive = selection._replace(recursive=True)
     for folder in filter(os.path.isdir, paths):
-        with suppress(OSError), os.scandir(folder) as listing:
-            if any(_kind(entry) == "folder" for entry in listing) and any(
-                os.sep in each.name and not each.problem
-                for each in _expand(folder, deeper, avoid, True)
-            ):
-                return True
+        with suppress(OSError):
+            if not _has_subfolder(folder):
+                continue
+            for source in _sources_at(folder, recursive, avoid, is_only_path=True):
+                if os.sep in source.name and not source.problem:
+                    return True
     return False
+
+
+def _has_subfolder(folder: str) -> bool:
+    with os.scandir(folder) as entries:
+        return any(_entry_kind(entry) == "folder" for entry in entries)
+
+
+def _without_managed_paths(paths: list[str]) -> list[str]:
+    """Drop the paths within managed folders, unless there are no others.
+
+    A glob or a search picks them up by accident, but someone who names nothing else means them.
+    """
+    unmanaged = [path for path in paths if not any(map(_is_managed, Path(path).parts))]
+    return unmanaged or paths
 
 
 def _is_managed(name: str) -> bool:
     """Tell whether this is the name of a recycle bin, a snapshot or an application's library."""
     name = name.lower()
-    return name in _MANAGED_FOLDERS or name.endswith(_LIBRARY_PACKAGES)
+    return name in _MANAGED_FOLDERS or name.endswith(_MANAGED_FOLDER_SUFFIXES)
 
 
-def _once_each(sources: Iterable[Source]) -> Iterator[Source]:
+def _without_duplicates(sources: Iterable[Source]) -> Iterator[Source]:
+    """Yield each directory entry once, however the path to its folder is spelt."""
     seen = set()
-    real_folder = cache(os.path.realpath)
+    real_path = cache(os.path.realpath)
     for source in sources:
         folder, name = os.path.split(source.path)
-        if (place := (real_folder(folder), name)) not in seen:
-            seen.add(place)
+        location = (real_path(folder), name)
+        if location not in seen:
+            seen.add(location)
             yield source
 
 
-def _expand(path: str, selection: Selection, avoid: str, alone: bool) -> Iterator[Source]:
+def _sources_at(
+    path: str, selection: Selection, avoid: str, is_only_path: bool
+) -> Iterator[Source]:
+    """Yield the file that a path names, or the images in the folder that it names."""
     try:
-        kind = stat.S_IFMT(os.stat(path).st_mode)
+        file_type = stat.S_IFMT(os.stat(path).st_mode)
     except (OSError, ValueError):
-        kind = stat.S_IFREG  # it fails by name when it is read
-    if kind == stat.S_IFDIR:
-        # A link up to any of these would loop, or lead out into the neighbours.
-        above = {file_identity(str(parent)) for parent in Path(path).resolve().parents}
-        yield from _walk(path, "", selection, above | {file_identity(avoid)})
-    elif selection.wants(os.path.normpath(path)) and not BACKUP.fullmatch(path):
-        if kind == stat.S_IFREG and not alone and _is_non_image(path):
-            return
-        # A pipe that nobody writes to would hold up the whole batch. The shell's own have a writer.
-        readable = kind == stat.S_IFREG or alone or path.startswith("/dev/fd/")
-        yield Source.named(path, "" if readable else "not a file, but a pipe or a device")
+        file_type = stat.S_IFREG  # the failure is reported when the file is read
+
+    if file_type == stat.S_IFDIR:
+        # A link up to an ancestor would loop, or lead out into the neighbouring folders.
+        ancestors = {file_identity(str(parent)) for parent in Path(path).resolve().parents}
+        yield from _walk(path, "", selection, ancestors | {file_identity(avoid)})
+        return
+
+    if not selection.includes_file(os.path.normpath(path)) or BACKUP.fullmatch(path):
+        return
+
+    if file_type == stat.S_IFREG:
+        if is_only_path or not _is_sidecar_or_report(path):
+            yield Source.named(path)
+    elif is_only_path or path.startswith("/dev/fd/"):  # the shell's own pipes have a writer
+        yield Source.named(path)
+    else:  # a pipe that nobody writes to would hold up the whole batch
+        yield Source.named(path, "not a file, but a pipe or a device")
 
 
 def _walk(
-    folder: str, prefix: str, selection: Selection, barred: set[Identity | None]
+    folder: str, prefix: str, selection: Selection, skipped_folders: set[Identity | None]
 ) -> Iterator[Source]:
-    barred = barred | {file_identity(folder)}
+    """Yield a folder's images in natural order. ``prefix`` is its path below the search's root."""
+    skipped_folders = skipped_folders | {file_identity(folder)}
     try:
-        with os.scandir(folder) as listing:
-            kinds = {entry.name: _kind(entry) for entry in listing}
+        with os.scandir(folder) as entries:
+            kinds = {entry.name: _entry_kind(entry) for entry in entries}
     except OSError as error:
         yield Source(folder, 0, f"cannot list this folder: {explain(error)}")
         return
-    for base in sorted(sorted(kinds), key=natural_key):
-        if base.startswith(".") or _is_managed(base):
+
+    # The inner sort fixes the order of names that have the same key, such as a1 and A01.
+    for name in sorted(sorted(kinds), key=natural_key):
+        if name.startswith(".") or _is_managed(name):
             continue
-        path, name = os.path.join(folder, base), prefix + base
-        if kinds[base] == "folder":
-            if selection.enters(name) and file_identity(path) not in barred:
-                yield from _walk(path, name + os.sep, selection, barred)
-        elif kinds[base] == "file" and selection.wants(name) and _is_image(path):
-            yield Source(path, len(path) - len(name))
+        path = os.path.join(folder, name)
+        relative_path = prefix + name
+
+        if kinds[name] == "folder":
+            is_selected = selection.includes_folder(relative_path)
+            if is_selected and file_identity(path) not in skipped_folders:
+                yield from _walk(path, relative_path + os.sep, selection, skipped_folders)
+        elif kinds[name] == "file" and selection.includes_file(relative_path) and _is_image(path):
+            yield Source(path, len(path) - len(relative_path))
 
 
-def _kind(entry: os.DirEntry[str]) -> str:
-    """A broken link counts as a file, so that one with a picture's name is reported."""
+def _entry_kind(entry: os.DirEntry[str]) -> Literal["folder", "file", "other"]:
+    """Classify an entry. A broken link is a file, so that one with a picture's name is reported."""
     try:
         if entry.is_dir():
             return "folder"
-        return "file" if entry.is_file() or not os.path.exists(entry.path) else "other"
+        if entry.is_file() or not os.path.exists(entry.path):
+            return "file"
     except OSError:
         return "file"
+    return "other"
 
 
 def _is_image(path: str) -> bool:
+    """Tell whether a file found in a folder is an image, by its name or else by its content."""
     if has_image_name(path):
-        return not _is_non_image(path)
-    return not path.lower().endswith(_LEFTOVERS + _SIDECARS) and has_image_content(_head(path))
+        return not _is_sidecar_or_report(path)
+    if path.lower().endswith(_LEFTOVERS + _SIDECARS):
+        return False
+    return has_image_content(_read_signature(path))
 
 
-def _is_non_image(path: str) -> bool:
-    """Whether it is a sidecar or a DICOM report, which a glob or a search would sweep up."""
+def _is_sidecar_or_report(path: str) -> bool:
+    """Tell whether a file is a sidecar or a DICOM report, which globs and searches pick up."""
+    if path.lower().endswith(_SIDECARS):
+        return True
     format = format_for_extension(extension_of(path))
-    may_be_dicom = format.name == "DICOM" if format else True
-    return path.lower().endswith(_SIDECARS) or (may_be_dicom and is_non_image(_head(path)))
+    may_be_dicom = format is None or format.name == "DICOM"
+    return may_be_dicom and is_non_image(_read_signature(path))
 
 
-def _head(path: str) -> bytes:
+def _read_signature(path: str) -> bytes:
+    """Return the first bytes of a file, which identify its format, or b"" if it is unreadable."""
     with suppress(OSError, ValueError), open(path, "rb") as file:
         return file.read(SIGNATURE_BYTES)
     return b""

@@ -19,7 +19,7 @@ from ..metrics.catalogue import Scores, score
 from ..runtime import progress
 from ..tone.enhance import enhance
 from . import replacing
-from .atomic import Existing, atomic_file, has_content
+from .atomic import Existing, atomic_file
 from .backups import next_name
 from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows

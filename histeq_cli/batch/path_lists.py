@@ -1,4 +1,4 @@
-"""Lists of paths, from `find` or from a person's editor."""
+"""This module reads lists of paths, whether `find` wrote them or a person typed them."""
 
 import os
 import re
@@ -8,48 +8,67 @@ from unicodedata import normalize
 from ..errors import HisteqError
 from ..runtime.text import decode_text, expand_home
 
-_LONGEST_LINE, _LONGEST_LIST = 1 << 17, 1 << 28
+_KIB = 1024
+_MIB = 1024 * _KIB
+# These limits stop an endless stream, or a file that is no list, from filling the memory.
+_MAX_LINE_BYTES = 128 * _KIB
+_MAX_LIST_BYTES = 256 * _MIB
+
+# Lists that were joined together may hold byte-order marks, and DOS's end-of-file character.
+_STRAY_CHARACTERS = "\ufeff\x1a"
+_QUOTES = "\"'"
 
 
 def read_path_list(file: IO[bytes], null_separated: bool) -> list[str]:
+    """Return the paths that a file lists, or raise ``HisteqError`` if the list is too large."""
+    separator = b"\0" if null_separated else b"[\r\n]"
     data = bytearray()
-    while block := file.read(_LONGEST_LINE):
+    while block := file.read(_MAX_LINE_BYTES):
         data += block
-        ends_a_line = re.search(b"\0" if null_separated else b"[\r\n]", block)
-        if len(block) == _LONGEST_LINE and not ends_a_line:
+        if len(block) == _MAX_LINE_BYTES and not re.search(separator, block):
+            problem = f"a line of the list is over {_MAX_LINE_BYTES // _KIB} KiB long"
             hint = "; add -0 if it came from find -print0" if b"\0" in block else ""
-            raise HisteqError(f"a line of the list is over {_LONGEST_LINE >> 10} KiB long{hint}")
-        if len(data) > _LONGEST_LIST:
-            raise HisteqError(f"a list ends at {_LONGEST_LIST >> 20} MiB; split it")
+            raise HisteqError(problem + hint)
+        if len(data) > _MAX_LIST_BYTES:
+            raise HisteqError(f"a list ends at {_MAX_LIST_BYTES // _MIB} MiB; split it")
     return parse_path_list(bytes(data), null_separated)
 
 
 def parse_path_list(data: bytes, null_separated: bool) -> list[str]:
+    """Split a list into its paths, at NUL bytes or at line ends, and leave out empty ones."""
     if null_separated:
         return [os.fsdecode(path) for path in re.findall(b"[^\0]+", data)]
+
     text = decode_text(data)
     if "\0" in text:
         raise HisteqError("the list holds NUL bytes; add -0 if it came from find -print0")
-    return [path for line in re.split(r"[\r\n]+", text) if (path := _as_meant(line))]
+    paths = map(_intended_path, re.split(r"[\r\n]+", text))
+    return [path for path in paths if path]
 
 
-def _as_meant(line: str) -> str:
-    """The line as it stands if that is a file, or else the first likely reading of it that is."""
-    bare = line.strip().strip("\ufeff\x1a")
-    if len(bare) > 1 and bare[0] == bare[-1] and bare[0] in "\"'":
-        bare = bare[1:-1]
-    # Lists travel between systems, which compose accents differently or use a Western code page.
-    western = _to_bytes(bare).decode("cp1252", "replace")
-    readings = (
+def _intended_path(line: str) -> str:
+    """Return the first likely spelling of a line that names a file, or else the trimmed line."""
+    trimmed = _unquote(line.strip().strip(_STRAY_CHARACTERS))
+    spellings = (
         line,
-        bare,
-        expand_home(bare),
-        normalize("NFC", bare),
-        normalize("NFD", bare),
-        western,
+        trimmed,
+        expand_home(trimmed),
+        # Another system may have composed the accents differently, or used a Western code page.
+        normalize("NFC", trimmed),
+        normalize("NFD", trimmed),
+        _to_bytes(trimmed).decode("cp1252", "replace"),
     )
-    paths = (os.fsdecode(_to_bytes(reading)) for reading in readings)
-    return next(filter(os.path.lexists, paths), os.fsdecode(_to_bytes(bare)))
+    for spelling in spellings:
+        path = os.fsdecode(_to_bytes(spelling))
+        if os.path.lexists(path):
+            return path
+    return os.fsdecode(_to_bytes(trimmed))
+
+
+def _unquote(text: str) -> str:
+    """Remove one pair of matching quotes from around a text, if it has them."""
+    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in _QUOTES
+    return text[1:-1] if is_quoted else text
 
 
 def _to_bytes(text: str) -> bytes:

@@ -12,9 +12,9 @@ import numpy as np
 from ..errors import UsageError, explain
 from ..image.levels import Array
 from ..runtime.text import folded
-from .atomic import ignores_case, obstacle
 from .destination import Destination
 from .discovery import Source
+from .disk import ignores_case, obstacle
 from .executors import Failure
 from .job import Job, inode_of
 from .replacing import read_record

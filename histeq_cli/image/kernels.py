@@ -1,4 +1,4 @@
-"""Counting levels and looking them up, which is where nearly all pixels go."""
+"""These are the fast inner operations that count levels and apply lookup tables to pixels."""
 
 import math
 from functools import cached_property
@@ -10,80 +10,106 @@ from ..runtime.threads import map_in_threads, thread_count
 from .levels import LEVELS, Array, Curve, Histogram
 from .strips import LARGE, strips
 
-_EXACT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
+_MAX_EXACT_COUNT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
+_MAX_STRIP_SAMPLES = _MAX_EXACT_COUNT // 2  # it leaves a margin, as strips round up to whole rows
+_UINT16_VALUES = 1 << 16
+_COUNTING_SORT_THRESHOLD = 1 << 18  # with more values than this, counting beats comparing
 
 
 def count(levels: Array, valid_mask: Array | None = None) -> Histogram:
-    """The exact histogram of a plane of bytes, with one level a pixel or several."""
-    if levels.shape[0] * levels.shape[1] < LARGE:
-        return _count(*_side_by_side(levels, valid_mask)).astype(np.int64)
+    """Return the exact histogram of an 8-bit image, counting all of its channels together."""
+    height, width = levels.shape[:2]
+    if height * width < LARGE:
+        samples, mask = _flatten_channels(levels, valid_mask)
+        return _calc_hist(samples, mask).astype(np.int64)
 
-    def count_rows(rows: slice) -> Array:
-        run, mask = _side_by_side(levels[rows], None if valid_mask is None else valid_mask[rows])
-        if mask is not None or run.size % 2:
-            return _count(run, mask)
-        # Two at a time is nearly twice as fast. OpenCV counts one row on one thread.
-        pairs = _count(np.ascontiguousarray(run).reshape(1, -1).view(np.uint16)).reshape(256, 256)
-        return np.asarray(pairs.sum(axis=0) + pairs.sum(axis=1))
+    def count_strip(rows: slice) -> Array:
+        strip_mask = None if valid_mask is None else valid_mask[rows]
+        samples, mask = _flatten_channels(levels[rows], strip_mask)
+        if mask is None and samples.size % 2 == 0:
+            return _count_in_pairs(samples)
+        return _calc_hist(samples, mask)
 
-    most = min(math.ceil(levels.size / thread_count()), _EXACT // 2) // levels[0, 0].size
-    runs = map_in_threads(count_rows, strips(levels, most))
-    return np.asarray(np.array(runs, np.int64).sum(axis=0))
+    samples_per_thread = math.ceil(levels.size / thread_count())
+    channels = levels[0, 0].size
+    strip_pixels = min(samples_per_thread, _MAX_STRIP_SAMPLES) // channels
+    histograms = map_in_threads(count_strip, strips(levels, strip_pixels))
+    return np.asarray(np.array(histograms, np.int64).sum(axis=0))
 
 
-def _side_by_side(levels: Array, valid_mask: Array | None) -> tuple[Array, Array | None]:
+def _flatten_channels(levels: Array, valid_mask: Array | None) -> tuple[Array, Array | None]:
+    """Return an image as one plane with its channels side by side, and the mask to match."""
     if levels.ndim == 2:
         return levels, valid_mask
-    mask = None if valid_mask is None else valid_mask.repeat(levels.shape[2], axis=1)
-    return levels.reshape(len(levels), -1), mask
+    if valid_mask is not None:
+        valid_mask = valid_mask.repeat(levels.shape[2], axis=1)
+    return levels.reshape(len(levels), -1), valid_mask
 
 
-def _count(values: Array, valid_mask: Array | None = None) -> Array:
-    bins, mask = 256**values.itemsize, None if valid_mask is None else valid_mask.view(np.uint8)
+def _count_in_pairs(samples: Array) -> Array:
+    """Count an even number of bytes as 16-bit pairs, which is nearly twice as fast."""
+    # Given a single row, OpenCV starts no threads of its own.
+    pairs = np.ascontiguousarray(samples).reshape(1, -1).view(np.uint16)
+    pair_counts = _calc_hist(pairs).reshape(256, 256)
+    return np.asarray(pair_counts.sum(axis=0) + pair_counts.sum(axis=1))
+
+
+def _calc_hist(values: Array, valid_mask: Array | None = None) -> Array:
+    """Return a float32 histogram of an 8- or 16-bit plane, with a bin for each possible value."""
+    bins = 256**values.itemsize
+    mask = None if valid_mask is None else valid_mask.view(np.uint8)
     return cv2.calcHist([values], [0], mask, [bins], [0, bins]).ravel()
 
 
 def in_order(values: Array) -> Array:
-    """``np.sort``. Many 16-bit values are sooner counted than compared."""
-    if values.dtype != np.uint16 or not 1 << 18 < values.size <= _EXACT:
+    """Return the values sorted as by ``np.sort``, using a counting sort where that is faster."""
+    suits_counting = _COUNTING_SORT_THRESHOLD < values.size <= _MAX_EXACT_COUNT
+    if values.dtype != np.uint16 or not suits_counting:
         return np.sort(values)
-    return np.arange(1 << 16, dtype=np.uint16).repeat(_count(values.reshape(1, -1)).astype(np.intp))
+    counts = _calc_hist(values.reshape(1, -1)).astype(np.intp)
+    return np.arange(_UINT16_VALUES, dtype=np.uint16).repeat(counts)
 
 
 def to_bins(levels: Array) -> Array:
-    """Levels in 0..255 as bytes, half up."""
+    """Round levels in 0..255 to bytes, with a half going up."""
     return levels if levels.dtype == np.uint8 else (levels + 0.5).astype(np.uint8)
 
 
 class Table:
-    """A lookup table for 8-bit pixels, which takes a large picture's pixels two at a time."""
+    """A table applies an 8-bit LUT. For a picture of many pixels it takes them two at a time."""
 
     def __init__(self, lut: Array, pixels: int) -> None:
         self._lut = lut
-        self._in_pairs = pixels >= LARGE
+        self._use_pairs = pixels >= LARGE
 
     @cached_property
-    def _pairs(self) -> Array:
-        wide = self._lut.astype(np.uint16)
-        return (wide[:, np.newaxis] << 8 | wide).ravel()
+    def _pair_lut(self) -> Array:
+        """Return the 16-bit LUT that maps both bytes of a pair at once."""
+        low_bytes = self._lut.astype(np.uint16)
+        high_bytes = low_bytes[:, np.newaxis] << 8
+        return (high_bytes | low_bytes).ravel()
 
     def __call__(self, levels: Array, out: Array | None = None) -> Array:
-        out = np.empty(levels.shape, np.uint8) if out is None else out
-        rows, out_rows = (each.reshape(len(levels), -1) for each in (levels, out))
-        if self._in_pairs and rows.shape[1] % 2 == 0:
-            cv2.LUT(rows.view(np.uint16), self._pairs, dst=out_rows.view(np.uint16))
+        """Return the new levels, which are written to ``out`` if that is given."""
+        if out is None:
+            out = np.empty(levels.shape, np.uint8)
+        rows = levels.reshape(len(levels), -1)
+        out_rows = out.reshape(len(levels), -1)
+
+        if self._use_pairs and rows.shape[1] % 2 == 0:
+            cv2.LUT(rows.view(np.uint16), self._pair_lut, dst=out_rows.view(np.uint16))
         else:
             cv2.LUT(rows, self._lut, dst=out_rows)
         return out
 
 
 def look_up(table: Array, indices: Array) -> Array:
-    """``table[indices]``, for indices of 8 or 16 bits."""
+    """Return ``table[indices]``, for indices of 8 or 16 bits, faster than NumPy does."""
     return cv2.LUT(indices, table).reshape(indices.shape)
 
 
 class Lines:
-    """Interpolates a curve in single precision: a straight line from each level to the next."""
+    """This interpolates a curve in single precision, with a straight line between its levels."""
 
     def __init__(self, curve: Curve) -> None:
         slopes = np.diff(curve, append=curve[-1])
@@ -91,29 +117,38 @@ class Lines:
         self._intercepts = (curve - slopes * LEVELS).astype(np.float32)
 
     def __call__(self, levels: Array, below: Array | None = None) -> Array:
-        """``below`` is the levels cut down to bytes, if they are at hand."""
-        below = levels.astype(np.uint8) if below is None else below
+        """Return the curve's value at each level.
+
+        ``below`` holds the levels rounded down to bytes, if the caller already has them.
+        """
+        if below is None:
+            below = levels.astype(np.uint8)
         result = cv2.LUT(below, self._intercepts)
-        cv2.accumulateProduct(cv2.LUT(below, self._slopes), levels, result)
+        slopes = cv2.LUT(below, self._slopes)
+        cv2.accumulateProduct(slopes, levels, result)  # result += slopes * levels
         return result.reshape(levels.shape)
 
 
 def shift(pixels: Array, old: Array, new: Array, out: Array | None) -> Array:
-    """Add the change in level to R, G and B, stopping at black and white."""
+    """Add each pixel's change in level to its R, G and B, saturating at black and white."""
+    # Bytes cannot be negative, so the rises and the falls are applied separately.
     out = cv2.add(pixels, grey_to_rgb(cv2.subtract(new, old)), dst=out)
     return cv2.subtract(out, grey_to_rgb(cv2.subtract(old, new)), dst=out)
 
 
 def grey_to_rgb(plane: Array) -> Array:
+    """Return an image that has the plane in each of its three channels."""
     return cv2.cvtColor(plane, cv2.COLOR_GRAY2RGB)
 
 
 def max_channel(pixels: Array) -> Array:
+    """Return the largest of each pixel's R, G and B, which is its value in HSV."""
     red, green, blue = cv2.split(pixels)
     return cv2.max(cv2.max(red, green), blue)
 
 
 def pairs_of(pixels: Array, plane: Array) -> Array:
-    """For each sample, 256 times its pixel's level plus its own value."""
-    bytes_in_order = [each.reshape(len(pixels), -1) for each in (pixels, grey_to_rgb(plane))]
-    return cv2.merge(bytes_in_order).view("<u2").reshape(pixels.shape)
+    """Return a 16-bit index for each sample: 256 times its pixel's level, plus its own value."""
+    low_bytes = pixels.reshape(len(pixels), -1)
+    high_bytes = grey_to_rgb(plane).reshape(len(pixels), -1)
+    return cv2.merge([low_bytes, high_bytes]).view("<u2").reshape(pixels.shape)

@@ -1,4 +1,4 @@
-"""Small array helpers that more than one floor needs."""
+"""This module works on an image in strips of whole rows, and resizes it by nearest neighbour."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,33 +9,39 @@ from ..runtime.scratch import allocate
 from ..runtime.threads import map_in_threads
 from .levels import Array
 
-# Small enough to stay in a core's cache.
+# A strip of this size stays in a core's cache.
 _STRIP_PIXELS = 1 << 17
+
 LARGE = 1 << 20
-"""From this many pixels, tables pay for their making, and single precision is precise enough."""
+"""From this many pixels on, lookup tables repay their cost, and single precision is enough."""
 
 
 def strips(image: Array, pixels: int = _STRIP_PIXELS) -> list[slice]:
-    """Runs of whole rows that cover the image, each of about this many pixels."""
-    rows = math.ceil(pixels / max(image.shape[1], 1))
-    return [slice(top, top + rows) for top in range(0, len(image), rows)]
+    """Return slices of whole rows that cover the image, each of about this many pixels."""
+    strip_height = math.ceil(pixels / max(image.shape[1], 1))
+    return [slice(top, top + strip_height) for top in range(0, len(image), strip_height)]
 
 
 def build_in_strips(make: Callable[[slice], Array], like: Array) -> Array:
-    """An array as tall as ``like``, made of what ``make`` gives for each run of its rows."""
-    first, *rest = strips(like)
-    top = make(first)
-    if not rest:
-        return np.ascontiguousarray(top)
-    whole = allocate((len(like), *top.shape[1:]), top.dtype)
-    whole[first] = top
-    map_in_threads(lambda rows: np.copyto(whole[rows], make(rows)), rest)
-    return whole
+    """Return an array as tall as ``like``, joining what ``make`` returns for each of its strips."""
+    # The first strip shows the type and the shape that the result needs.
+    first_rows, *other_rows = strips(like)
+    first_strip = make(first_rows)
+    if not other_rows:
+        return np.ascontiguousarray(first_strip)
+
+    result = allocate((len(like), *first_strip.shape[1:]), first_strip.dtype)
+    result[first_rows] = first_strip
+    map_in_threads(lambda rows: np.copyto(result[rows], make(rows)), other_rows)
+    return result
 
 
 def resize_nearest(image: Array, shape: Sequence[int]) -> Array:
-    """The image at another height and width, made of its own pixels."""
+    """Return the image at another height and width, by nearest-neighbour sampling."""
     if image.shape[:2] == tuple(shape):
         return image
-    grid = (np.arange(new) * old // new for new, old in zip(shape, image.shape, strict=False))
-    return np.asarray(image[np.ix_(*grid)])
+    indices_by_axis = [
+        np.arange(new_length) * old_length // new_length
+        for new_length, old_length in zip(shape, image.shape, strict=False)
+    ]
+    return np.asarray(image[np.ix_(*indices_by_axis)])

@@ -1,19 +1,25 @@
-"""How a process that is histeq's own begins and ends: the command, or a pool worker."""
+"""This module sets up and ends the processes that histeq owns: the command and its workers."""
 
 import gc
 import os
 import signal
 from collections.abc import Callable
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SIGNAL_EXIT_BASE = 128  # a shell reports death by a signal as this plus the signal's number
+_GC_THRESHOLD = 100_000  # allocations between collections
+_LARGE_BLOCK_BYTES = 31 << 20  # just under 32 MiB, the most that glibc's mmap threshold adapts to
+
 on_stop: list[Callable[[], object]] = []
-"""What must be done before a sudden exit. The last goes first."""
+"""These functions are called before a sudden exit, from the last to the first."""
 
 
 def prepare_process() -> None:
+    """Quieten the libraries and tune memory management. Call this before NumPy is imported."""
     import logging
     import warnings
 
-    # Read when NumPy loads. Its thread pool would go unused, and would make forking unsafe.
+    # OpenBLAS's thread pool would go unused, and would make forking unsafe.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
     # Libraries' chatter must stay out of cron's mail. What matters in it comes back as errors.
@@ -22,38 +28,44 @@ def prepare_process() -> None:
     logging.getLogger().addHandler(logging.NullHandler())
 
     # Imports make little garbage, and looking for it takes a tenth of the start-up.
-    gc.set_threshold(100_000)
+    gc.set_threshold(_GC_THRESHOLD)
+
     # Once it has freed a block this large, glibc keeps smaller ones for reuse rather than
     # returning them to the kernel, to be faulted in again for the next file.
-    bytes(31 << 20)
+    bytes(_LARGE_BLOCK_BYTES)
 
 
 def stop_on_signals() -> None:
-    """The handler raises nothing: an import, a finalizer or a fork hook could mangle or lose it."""
-    own = os.getpid()
+    """Make SIGINT and SIGTERM clean up and end the process.
+
+    The handler raises no exception, as an import, a finalizer or a fork hook could lose it.
+    """
+    original_pid = os.getpid()
 
     def handle(number: int, frame: object) -> None:
-        if os.getpid() != own:  # a worker, forked so lately that it has no handlers of its own
+        # A worker that has only just been forked must not run its parent's clean-up.
+        if os.getpid() != original_pid:
             on_stop.clear()
-        stop(128 + number)
+        stop(_SIGNAL_EXIT_BASE + number)
 
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, handle)
 
 
 def stop(code: int) -> None:
-    """At once: a job that a signal cut short may still be inside a codec."""
+    """Clean up and exit without waiting for threads, which may still be inside a codec."""
     try:
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in _STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clean-up short
         while on_stop:
-            on_stop.pop()()
+            clean_up = on_stop.pop()
+            clean_up()
     finally:
         os._exit(code)
 
 
 class Cleanup:
-    """Calls a function when the block ends, or before a sudden exit from within it."""
+    """This context manager calls a function when its block ends, or before a sudden exit."""
 
     def __init__(self, function: Callable[[], object]) -> None:
         self._function = function

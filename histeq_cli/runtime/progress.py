@@ -1,4 +1,4 @@
-"""How far the work on one file has come, for a progress bar that is watching."""
+"""This module tells a progress bar, if there is one, how far the work on one file has come."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
@@ -6,29 +6,37 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 watcher: Callable[[str], object] | None = None
-_doing = ""
-_in_a_loop = False
+"""If this is set, it is called with each new status, such as "writing 40%"."""
+
+_stage = ""
+_is_tracking = False
 
 
-def begin(doing: str) -> None:
-    global _doing
-    _doing = doing
+def begin(stage: str) -> None:
+    """Report that a stage of the work, such as "reading", has begun."""
+    global _stage
+    _stage = stage
     if watcher:
-        watcher(doing)
+        watcher(stage)
 
 
 def track(items: Sequence[Item]) -> Iterable[Item]:
-    """The items. Only the outermost loop that has several of them is reported."""
-    return _reported(items) if watcher and not _in_a_loop and len(items) > 1 else items
+    """Return the items for a loop, and report its progress as it goes through them.
+
+    Of nested loops, only the outermost that has several items is reported.
+    """
+    if watcher and not _is_tracking and len(items) > 1:
+        return _yield_with_reports(items)
+    return items
 
 
-def _reported(items: Sequence[Item]) -> Iterator[Item]:
-    global _in_a_loop
-    _in_a_loop = True
+def _yield_with_reports(items: Sequence[Item]) -> Iterator[Item]:
+    global _is_tracking
+    _is_tracking = True
     try:
         for done, item in enumerate(items):
             if watcher:
-                watcher(f"{_doing} {done / len(items):.0%}")
+                watcher(f"{_stage} {done / len(items):.0%}")
             yield item
     finally:
-        _in_a_loop = False
+        _is_tracking = False

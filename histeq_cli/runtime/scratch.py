@@ -1,4 +1,4 @@
-"""Room for arrays: in memory up to a budget, and beyond it in files that have no name.
+"""This module allocates arrays: in memory up to a budget, and beyond it in unnamed mapped files.
 
 The system pages such a file in and out by itself, so the code that uses an array need not know.
 """
@@ -15,70 +15,86 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..errors import HisteqError, explain
 
-BUDGET = 160 << 20  # bytes, for each process
-_TOO_SMALL_TO_COUNT = 1 << 17
-_SLAB = 64 << 20  # smaller arrays share a file, as a process may hold only so many open
+_KIB = 1024
+_MIB = 1024 * _KIB
 
-_in_memory: WeakValueDictionary[int, Any] = WeakValueDictionary()
-_slabs: list[NDArray[Any]] = []  # what is left of them
+BUDGET = 160 * _MIB
+"""Each process keeps at most this many bytes of scratch arrays in memory."""
+
+_MIN_COUNTED_BYTES = 128 * _KIB  # a smaller array is not worth the bookkeeping
+# A process may hold only so many files open, so smaller arrays share one, which is called a slab.
+_SLAB_BYTES = 64 * _MIB
+_ALIGNMENT_BYTES = 64  # each array in a slab starts on a cache line
+
+_in_memory: WeakValueDictionary[int, Any] = WeakValueDictionary()  # the live blocks, by id
+_slabs: list[NDArray[Any]] = []  # the unused end of each slab
 if hasattr(os, "register_at_fork"):
+    # A child shares its parent's mapped files, so both would hand out the same bytes.
     os.register_at_fork(after_in_child=_slabs.clear)
 
 
 def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """As ``np.empty``."""
+    """Return an uninitialized array as ``np.empty`` does, but on disk if the budget is used up."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size < _TOO_SMALL_TO_COUNT:
+    if size < _MIN_COUNTED_BYTES:
         return np.empty(shape, dtype)
-    if _fits(size):
+
+    if _fits_in_budget(size):
         block = np.empty(size, np.uint8)
         _in_memory[id(block)] = block
     else:
-        block = _from_a_slab(size)
+        block = _take_from_slab(size)
     return block.view(dtype).reshape(shape)
 
 
 def buffer(size: int) -> mmap.mmap:
-    """Bytes that can be read like a file, sliced like ``bytes``, and viewed as an array."""
-    if not _fits(size):
-        return _on_disk(size)
-    block = _in_large_pages(mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
+    """Return a buffer that can be read like a file, sliced like bytes, and viewed as an array."""
+    if not _fits_in_budget(size):
+        return _map_temporary_file(size)
+    block = _with_huge_pages(mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
     _in_memory[id(block)] = block
     return block
 
 
-def _in_large_pages(block: mmap.mmap) -> mmap.mmap:
-    with suppress(AttributeError, OSError):  # as NumPy does; it saves most of the page faults
+def _with_huge_pages(block: mmap.mmap) -> mmap.mmap:
+    """Ask for huge pages where the system has them, as NumPy does. It saves most page faults."""
+    with suppress(AttributeError, OSError):
         block.madvise(mmap.MADV_HUGEPAGE)
     return block
 
 
-def _fits(size: int) -> bool:
+def _fits_in_budget(size: int) -> bool:
+    """Tell whether this many more bytes may be kept in memory."""
+    # `valuerefs` takes a snapshot, so other threads may allocate meanwhile.
     blocks = (reference() for reference in _in_memory.valuerefs())
-    return size + sum(len(block) for block in blocks if block is not None) <= BUDGET
+    used = sum(len(block) for block in blocks if block is not None)
+    return used + size <= BUDGET
 
 
-def _from_a_slab(size: int) -> NDArray[Any]:
-    slab = np.empty(0, np.uint8)
-    with suppress(IndexError):
-        slab = _slabs.pop()
+def _take_from_slab(size: int) -> NDArray[Any]:
+    """Return this many bytes from the latest slab, or from a new one if need be."""
+    try:
+        slab = _slabs.pop()  # once it is off the list, no other thread can cut from it
+    except IndexError:
+        slab = np.empty(0, np.uint8)
     if len(slab) < size:
-        slab = np.frombuffer(_on_disk(max(size, _SLAB)), np.uint8)
-    if len(rest := slab[math.ceil(size / 64) * 64 :]):
-        _slabs.append(rest)
+        slab = np.frombuffer(_map_temporary_file(max(size, _SLAB_BYTES)), np.uint8)
+
+    aligned_size = math.ceil(size / _ALIGNMENT_BYTES) * _ALIGNMENT_BYTES
+    if aligned_size < len(slab):
+        _slabs.append(slab[aligned_size:])
     return slab[:size]
 
 
-def _on_disk(size: int) -> mmap.mmap:
+def _map_temporary_file(size: int) -> mmap.mmap:
+    """Return a memory map of a new temporary file that has no name."""
     import tempfile
 
-    # /tmp is often held in memory, and /var/tmp is not.
-    usual = "/var/tmp" if os.access("/var/tmp", os.W_OK) else None
-    folder = os.environ.get("TMPDIR") or usual or tempfile.gettempdir()
+    folder = _scratch_folder()
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
-            _reserve(file, size)
-            return _in_large_pages(mmap.mmap(file.fileno(), size))
+            _reserve_disk_space(file, size)
+            return _with_huge_pages(mmap.mmap(file.fileno(), size))
     except OSError as error:
         raise HisteqError(
             f"it needs {size / 1e6:,.0f} MB more of scratch space in {folder}: {explain(error)}; "
@@ -86,11 +102,22 @@ def _on_disk(size: int) -> mmap.mmap:
         ) from error
 
 
-def _reserve(file: IO[bytes], size: int) -> None:
-    """Now, as a disk that filled up under a mapped file would kill the process."""
+def _scratch_folder() -> str:
+    """Return the folder for scratch files."""
+    import tempfile
+
+    if folder := os.environ.get("TMPDIR"):
+        return folder
+    if os.access("/var/tmp", os.W_OK):  # /tmp is often held in memory, and /var/tmp is not
+        return "/var/tmp"
+    return tempfile.gettempdir()
+
+
+def _reserve_disk_space(file: IO[bytes], size: int) -> None:
+    """Claim a file's space now, as a disk that fills up under a memory map kills the process."""
     if hasattr(os, "posix_fallocate"):
         os.posix_fallocate(file.fileno(), 0, size)
         return
-    for _ in range(0, size, 1 << 20):
-        file.write(bytes(1 << 20))
+    for _ in range(0, size, _MIB):
+        file.write(bytes(_MIB))
     file.flush()

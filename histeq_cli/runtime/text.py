@@ -1,4 +1,4 @@
-"""Text as people save and type it."""
+"""This module copes with the many ways in which people save text and type paths."""
 
 import codecs
 import os
@@ -6,7 +6,8 @@ from unicodedata import normalize
 
 from ..errors import HisteqError
 
-_MARKS = (
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -16,23 +17,35 @@ _MARKS = (
 
 
 def expand_home(path: str) -> str:
-    """A `~/` that quotes kept from the shell still means home."""
-    return os.path.expanduser(path) if f"{path}/".startswith(("~/", f"~{os.sep}")) else path
+    """Expand a leading `~/` that quotes kept from the shell. A `~name` is left as it is."""
+    if path == "~" or path.startswith(("~/", f"~{os.sep}")):
+        return os.path.expanduser(path)
+    return path
 
 
 def decode_text(data: bytes) -> str:
-    """By its byte-order mark, if any. Bytes that are not UTF-8 survive as they do in file names."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and len(data) % 2 == 0:
-        # A line's end and a file's extension are ASCII, so UTF-16 shows in every other byte.
-        if data.endswith(b"\0") and data[-3:-2] == b"\0":
-            encoding = "utf-16-le"
-        elif data[-2:-1] == b"\0" and data[-4:-3] == b"\0":
-            encoding = "utf-16-be"
+    """Decode UTF-8, UTF-16 or UTF-32. Invalid UTF-8 bytes survive, as they do in file names."""
+    encoding = _detect_encoding(data)
     try:
-        return data.decode(encoding or "utf-8", "surrogateescape")
+        return data.decode(encoding, "surrogateescape")
     except UnicodeError:
         raise HisteqError(f"it starts like {encoding} text and is not; save it as UTF-8") from None
+
+
+def _detect_encoding(data: bytes) -> str:
+    """Return the encoding that a text's byte-order mark names, or else the likeliest one."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+
+    # A line's end and a file's extension are ASCII, so in UTF-16 their high bytes are zero.
+    if len(data) >= 4 and len(data) % 2 == 0:
+        last_two_characters = data[-4:]
+        if last_two_characters[1::2] == b"\0\0":
+            return "utf-16-le"
+        if last_two_characters[0::2] == b"\0\0":
+            return "utf-16-be"
+    return "utf-8"
 
 
 def folded(name: str) -> str:

@@ -1,7 +1,7 @@
-"""Spreads the work on one picture over as many threads as OpenCV is allowed."""
+"""This module spreads the work on one picture over as many threads as OpenCV is allowed."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -12,24 +12,24 @@ from . import progress
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-
-_limit = 0
+_limit = 0  # until `limit_threads` is called, OpenCV's own setting applies
 
 
 def limit_threads(count: int) -> None:
-    """For every library. On macOS, OpenCV heeds no count but 0, and reports all the cores."""
+    """Set how many threads histeq, OpenCV and the codecs may use for one picture."""
     global _limit
     _limit = count
+    # On macOS, OpenCV heeds no count but 0, which turns threading off, and reports all the cores.
     cv2.setNumThreads(0 if count == 1 else count)
 
 
 def thread_count() -> int:
-    """A caller of the API sets it through OpenCV."""
+    """Return how many threads one picture may use. A caller of the API sets it through OpenCV."""
     return _limit or max(cv2.getNumThreads(), 1)
 
 
-def started(function: Callable[[], object]) -> threading.Thread | None:
-    """A thread that runs the function. Where there is no room for one, it is run here and now."""
+def start_thread(function: Callable[[], object]) -> threading.Thread | None:
+    """Run a function in a new thread and return that, or run it here if no thread can start."""
     thread = threading.Thread(target=function, daemon=True)
     try:
         thread.start()
@@ -40,26 +40,32 @@ def started(function: Callable[[], object]) -> threading.Thread | None:
 
 
 def map_in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """``function`` of each item, in order. It pays when the function releases the GIL."""
+    """Return the function's result for each item, in order, using several threads.
+
+    This saves time only if the function releases the GIL.
+    """
     count = min(thread_count(), len(items))
     if count < 2:
         return [function(item) for item in progress.track(items)]
+
     results: dict[int, Result] = {}
     failures: list[BaseException] = []
 
-    def work(share: int) -> None:
+    def work(indices: Iterable[int]) -> None:
         try:
-            own = range(share, len(items), count)
-            for index in own if share else progress.track(own):
+            for index in indices:
                 results[index] = function(items[index])
         except BaseException as error:
             failures.append(error)
 
-    # Plain threads, as importing concurrent.futures would cost more than a small picture does.
-    helpers = [started(partial(work, share)) for share in range(1, count)]
-    work(0)
-    for helper in filter(None, helpers):
-        helper.join()
+    # These are plain threads, as importing concurrent.futures takes longer than a small picture.
+    own_share, *other_shares = (range(first, len(items), count) for first in range(count))
+    threads = [start_thread(partial(work, share)) for share in other_shares]
+    work(progress.track(own_share))
+    for thread in threads:
+        if thread:
+            thread.join()
+
     if failures:
         raise failures[0]
     return [results[index] for index in range(len(items))]

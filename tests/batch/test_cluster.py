@@ -73,7 +73,7 @@ def test_a_cluster_gives_local_bytes_outlives_a_worker_and_checks_its_view(sched
 
 @pytest.mark.filterwarnings("ignore")
 def test_an_unreachable_scheduler_is_named(monkeypatch):
-    monkeypatch.setattr(cluster, "_PATIENCE", 0.3)
+    monkeypatch.setattr(cluster, "_CONNECT_TIMEOUT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # bound and not listening, so it refuses
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"

@@ -9,8 +9,9 @@ import pytest
 from histeq_cli.batch.atomic import atomic_file
 from histeq_cli.batch.discovery import natural_key
 from histeq_cli.batch.executors.machine import usable_cores, usable_memory
-from histeq_cli.batch.executors.pool import Pool, _start_method
-from histeq_cli.batch.executors.room import files_at_once
+from histeq_cli.batch.executors.pool import Pool
+from histeq_cli.batch.executors.pool_size import files_at_once
+from histeq_cli.batch.executors.worker import _start_method
 from histeq_cli.batch.path_lists import parse_path_list
 from histeq_cli.errors import HisteqError
 

@@ -109,7 +109,7 @@ def no_memory(monkeypatch):
     Path("scratch").mkdir()
     monkeypatch.setenv("TMPDIR", "scratch")
     monkeypatch.setattr(scratch, "BUDGET", 0)
-    monkeypatch.setattr(scratch, "_SLAB", 1 << 21)
+    monkeypatch.setattr(scratch, "_SLAB_BYTES", 1 << 21)
     monkeypatch.setattr(scratch, "_slabs", [])
 
 

@@ -1,4 +1,4 @@
-"""Runs one function over many items: in this process, on a pool, or on a Dask cluster."""
+"""An executor runs one function over many items: in this process, on a pool, or on a cluster."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,7 +7,7 @@ from ...runtime.process import Cleanup
 from .base import Executor, Failure, Item
 from .inline import Inline
 from .machine import usable_cores, usable_memory
-from .room import files_at_once
+from .pool_size import files_at_once
 
 __all__ = ["Executor", "Failure", "Item", "open_executor"]
 
@@ -16,18 +16,28 @@ __all__ = ["Executor", "Failure", "Item", "open_executor"]
 def open_executor(
     paths: Sequence[str], jobs: int | None, scheduler: str | None = None, shared: Sequence[str] = ()
 ) -> Iterator[Executor]:
-    """An executor for work on these files. Remote workers must be able to see ``shared``."""
-    jobs = jobs or usable_cores()
-    executor: Executor
+    """Yield an executor that suits these files, and close it afterwards.
+
+    ``scheduler`` is the address of a Dask cluster, whose workers must see the paths in ``shared``.
+    """
+    executor = _create_executor(paths, jobs or usable_cores(), scheduler, shared)
+    with Cleanup(executor.close):
+        yield executor
+
+
+def _create_executor(
+    paths: Sequence[str], jobs: int, scheduler: str | None, shared: Sequence[str]
+) -> Executor:
     if scheduler and paths:
         from .cluster import Cluster
 
-        executor = Cluster(scheduler, shared)
-    elif min(jobs, len(paths)) > 1 and (size := files_at_once(paths, jobs, usable_memory())) > 1:
-        from .pool import Pool
+        return Cluster(scheduler, shared)
 
-        executor = Pool(size)
-    else:
-        executor = Inline(threads=jobs)
-    with Cleanup(executor.close):
-        yield executor
+    if jobs > 1 and len(paths) > 1:
+        pool_size = files_at_once(paths, jobs, usable_memory())
+        if pool_size > 1:
+            from .pool import Pool
+
+            return Pool(pool_size)
+
+    return Inline(threads=jobs)

@@ -1,4 +1,4 @@
-"""What every executor promises, and the one boundary at which a job's errors are caught."""
+"""This module defines the executors' interface, and the one place where job errors are caught."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, Protocol, TypeVar
@@ -11,25 +11,34 @@ Result = TypeVar("Result")
 
 
 class Failure(NamedTuple):
+    """A failure takes the place of the result of a job that went wrong."""
+
     cause: str
-    of_target: bool = False  # many files may fail with this same cause
-    fatal: bool = False
+    of_target: bool = False  # whether the output folder is at fault, so that many files fail alike
+    fatal: bool = False  # whether the rest of the batch is bound to fail too
 
 
 KILLED = Failure("its worker was killed each time, perhaps for lack of memory; try fewer --jobs")
 
 
 class Executor(Protocol):
+    """An executor runs jobs, and reports the failure of one without stopping the others."""
+
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
     ) -> Iterator[Result | Failure]:
-        """Results in order. Few items are taken ahead, and only one a worker if cautious."""
+        """Yield the function's result for each item, or a ``Failure``, in the items' order.
+
+        Only a limited number of items are started ahead of the results that have been consumed.
+        With ``cautious`` the limit is one for each worker, so that the caller can stop promptly.
+        """
 
     def close(self) -> None:
-        """Stop at once, even in mid-job."""
+        """Stop all work at once, even in the middle of a job."""
 
 
 def attempt(function: Callable[[Item], Result], item: Item) -> Result | Failure:
+    """Return the function's result for an item, or a ``Failure`` if it raises an exception."""
     try:
         return function(item)
     except TargetError as error:

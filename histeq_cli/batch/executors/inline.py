@@ -1,28 +1,35 @@
-"""Runs jobs in this process, one at a time, with all the cores for each picture."""
+"""This module runs jobs without worker processes."""
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ...runtime.threads import limit_threads, started
+from ...runtime.threads import limit_threads, start_thread
 from .base import Failure, Item, Result, attempt
+
+_SIGNAL_POLL_SECONDS = 0.2
 
 
 class Inline:
+    """This executor runs one job at a time in this process, and gives each job all the threads."""
+
     def __init__(self, threads: int) -> None:
         limit_threads(threads)
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
     ) -> Iterator[Result | Failure]:
-        return (_interruptibly(function, item) for item in items)
+        return (_attempt_interruptibly(function, item) for item in items)
 
     def close(self) -> None:
-        """A job cut short by a signal ends with the process."""
+        """Do nothing, as a job that a signal cuts short ends with the process."""
 
 
-def _interruptibly(function: Callable[[Item], Result], item: Item) -> Result | Failure:
-    """Python handles a signal only between calls, and one call to a codec can take many seconds."""
+def _attempt_interruptibly(function: Callable[[Item], Result], item: Item) -> Result | Failure:
+    """Run a job in another thread, so that the main thread stays free to handle signals.
+
+    Python handles a signal only between calls, and one call to a codec can take many seconds.
+    """
     results: list[Result | Failure] = []
-    thread = started(lambda: results.append(attempt(function, item)))
+    thread = start_thread(lambda: results.append(attempt(function, item)))
     while thread and thread.is_alive():
-        thread.join(0.2)
+        thread.join(_SIGNAL_POLL_SECONDS)
     return results[0]

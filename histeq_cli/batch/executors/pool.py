@@ -1,187 +1,153 @@
-"""A process pool that knows which items each worker holds, so that a death costs only those.
+"""This process pool knows which items each worker holds, so that a death affects only those.
 
 `concurrent.futures` fails everything queued when one worker dies, and cannot stop in mid-job.
 """
 
-import multiprocessing
-import os
-import signal
 import sys
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
 from itertools import islice
-from multiprocessing import resource_tracker
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 from typing import Any, NamedTuple
 
-from ...runtime import progress
-from ...runtime.process import prepare_process
-from ...runtime.threads import limit_threads
-from .. import atomic
-from .base import KILLED, Failure, Item, Result, attempt
+from .base import KILLED, Failure, Item, Result
+from .worker import Worker
 
-# Small files go out in batches. A worker hands back the rest of one that turns out to be slow.
-_LARGEST_BATCH = 64
-_BATCH_SECONDS = 0.05
-_MOST_ON_WINDOWS = 61  # before Python 3.13, `wait` takes no more pipes there
+# Small files go out in batches, which saves a round trip to the worker for each of them.
+_MAX_BATCH_SIZE = 64
+# The other workers may run this far ahead of a slow item, whose result has to be yielded first.
+_MAX_PENDING_PER_WORKER = 4 * _MAX_BATCH_SIZE
+_MAX_WORKERS_ON_WINDOWS = 61  # before Python 3.13, `wait` takes no more pipes there
 
 
-class _Ticket(NamedTuple):
-    number: int
+class _Entry(NamedTuple):
+    """An entry is an item together with its position in the input."""
+
+    position: int
     item: Any
-    suspect: bool = False  # a worker has already died while holding it
+    is_retry: bool = False  # whether a worker has already died while holding it
 
 
-class _Worker:
-    def __init__(self) -> None:
-        context: Any = multiprocessing.get_context(_start_method())
-        self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        with _interrupts_held(context.get_start_method()):
-            self.process.start()
-        far_end.close()
-        self.function: object = None
-        self.batch: list[_Ticket] = []
-
-    def give(self, function: Callable[[Any], Any], batch: list[_Ticket]) -> None:
-        self.batch = batch
-        with suppress(OSError):  # it has just died, which `collect` will find
-            # The function may carry a large mask, so it travels once.
-            self.pipe.send(
-                (None if function is self.function else function, [t.item for t in batch])
-            )
-        self.function = function
-
-    def collect(self) -> list[Any] | None:
-        """The results so far of its batch, or None if it died."""
-        try:
-            return list(self.pipe.recv())
-        except (EOFError, OSError):
-            return None
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
+_Batch = list[_Entry]
 
 
-def _start_method() -> str:
-    """Forking saves each worker its imports, and is safe only while no other thread exists."""
-    with suppress(OSError):
-        if len(os.listdir("/proc/self/task")) == 1:
-            return "fork"
-    return "spawn"
+class _Schedule:
+    """A schedule cuts the items of one ``map`` into batches, and puts their results in order."""
 
+    def __init__(self, items: Iterable[Any], workers: int, cautious: bool) -> None:
+        if cautious:
+            self._max_batch_size = 1
+            self._max_pending = workers
+        else:
+            self._max_batch_size = _MAX_BATCH_SIZE
+            self._max_pending = workers * _MAX_PENDING_PER_WORKER
 
-@contextmanager
-def _interrupts_held(start_method: str) -> Iterator[None]:
-    """A worker inherits the hold. A spawned one would answer an early Ctrl-C with a traceback."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    if start_method == "spawn":
-        resource_tracker.ensure_running()  # its start would lift the hold
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+        self._new_entries = (_Entry(position, item) for position, item in enumerate(items))
+        self._requeued: deque[_Batch] = deque()
+        self._results: dict[int, Any] = {}  # by position
+        self._batch_size = 1
+        self._items_taken = 0
+        self._results_popped = 0
 
+    def next_batch(self) -> _Batch:
+        """Return the batch to run next, which is empty if nothing can be started for now."""
+        if self._requeued:
+            return self._requeued.popleft()
 
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to act on
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    function: Any = None
-    with suppress(Exception):  # the parent has gone, or will report this worker's death
-        threading.Thread(target=_exit_with_parent, daemon=True).start()
-        limit_threads(1)
-        progress.watcher = None  # only the parent draws
-        prepare_process()
-        while True:
-            new_function, items = pipe.recv()
-            function = new_function or function
-            results, deadline = [], time.monotonic() + _BATCH_SECONDS
-            for item in items:
-                results.append(attempt(function, item))
-                if time.monotonic() > deadline:
-                    break
-            pipe.send(results)
+        pending = self._items_taken - self._results_popped
+        size = min(self._batch_size, self._max_pending - pending)
+        batch = list(islice(self._new_entries, size))
+        self._items_taken += len(batch)
+        return batch
 
+    def record_results(self, batch: _Batch, results: list[Any]) -> None:
+        """Store a batch's results, requeue what there was no time for, and adapt the batch size."""
+        for entry, result in zip(batch, results, strict=False):
+            self._results[entry.position] = result
 
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-    atomic.abandon()
-    os._exit(1)
+        finished = len(results)
+        unfinished = batch[finished:]
+        if unfinished:
+            self._batch_size = finished
+            for start in range(0, len(unfinished), finished):
+                self._requeued.append(unfinished[start : start + finished])
+        else:
+            half_as_many_again = finished + finished // 2 + 1
+            self._batch_size = min(max(self._batch_size, half_as_many_again), self._max_batch_size)
+
+    def record_death(self, batch: _Batch) -> None:
+        """Retry each item of a dead worker's batch on its own, or fail it if this was the retry."""
+        if batch[0].is_retry:
+            self._results[batch[0].position] = KILLED
+            return
+        for entry in batch:
+            self._requeued.append([entry._replace(is_retry=True)])
+
+    def has_next_result(self) -> bool:
+        """Tell whether the result that is next in the input's order has arrived."""
+        return self._results_popped in self._results
+
+    def pop_next_result(self) -> Any:
+        result = self._results.pop(self._results_popped)
+        self._results_popped += 1
+        return result
 
 
 class Pool:
+    """This executor runs jobs in up to ``size`` worker processes, which it starts as needed."""
+
     def __init__(self, size: int) -> None:
-        self._size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
-        self._idle: list[_Worker] = []
-        self._busy: dict[Any, _Worker] = {}
+        self._size = size
+        if sys.platform == "win32":
+            self._size = min(size, _MAX_WORKERS_ON_WINDOWS)
+        self._idle: list[Worker] = []
+        self._busy: dict[Worker, _Batch] = {}
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
     ) -> Iterator[Result | Failure]:
-        fresh = (_Ticket(number, item) for number, item in enumerate(items))
-        returned: deque[list[_Ticket]] = deque()
-        finished: dict[int, Result | Failure] = {}
-        largest = 1 if cautious else _LARGEST_BATCH
-        room, batch_size, next_out = self._size * (1 if cautious else 4 * largest), 1, 0
-
-        def next_batch() -> list[_Ticket]:
-            nonlocal room
-            if returned:
-                return returned.popleft()
-            batch = list(islice(fresh, min(batch_size, room)))
-            room -= len(batch)
-            return batch
-
+        schedule = _Schedule(items, self._size, cautious)
         while True:
-            while len(self._busy) < self._size and (batch := next_batch()):
-                self._hire().give(function, batch)
-            if next_out in finished:
-                while next_out in finished:
-                    yield finished.pop(next_out)
-                    next_out, room = next_out + 1, room + 1
-                continue
-            if not self._busy:
-                return
-            for batch, results in self._collect():
-                if results is not None:
-                    finished.update(zip((ticket.number for ticket in batch), results, strict=False))
-                    rest, done = batch[len(results) :], len(results)
-                    returned += (rest[at : at + done] for at in range(0, len(rest), done))
-                    batch_size = (
-                        done if rest else min(max(batch_size, done + 1 + done // 2), largest)
-                    )
-                elif batch[0].suspect:
-                    finished[batch[0].number] = KILLED
-                else:
-                    returned += ([ticket._replace(suspect=True)] for ticket in batch)
-
-    def _hire(self) -> _Worker:
-        while self._idle and not self._idle[-1].process.is_alive():
-            self._idle.pop().stop()
-        worker = self._idle.pop() if self._idle else _Worker()
-        self._busy[worker.pipe] = worker
-        return worker
-
-    def _collect(self) -> Iterator[tuple[list[_Ticket], list[Any] | None]]:
-        for pipe in wait(list(self._busy)):
-            worker = self._busy[pipe]
-            results = worker.collect()
-            if results is None:
-                worker.stop()
+            self._start_batches(function, schedule)
+            if schedule.has_next_result():
+                while schedule.has_next_result():
+                    yield schedule.pop_next_result()
+            elif self._busy:
+                self._collect_batches(schedule)
             else:
-                self._idle.append(worker)
-            del self._busy[pipe]
-            yield worker.batch, results
+                return
 
     def close(self) -> None:
-        for worker in [*self._idle, *self._busy.values()]:
+        for worker in [*self._idle, *self._busy]:
             worker.stop()
+
+    def _start_batches(self, function: Callable[[Any], Any], schedule: _Schedule) -> None:
+        """Hand out batches until every worker is busy, or the schedule has none to give."""
+        while len(self._busy) < self._size:
+            batch = schedule.next_batch()
+            if not batch:
+                return
+            worker = self._take_worker()
+            self._busy[worker] = batch
+            worker.send(function, [entry.item for entry in batch])
+
+    def _take_worker(self) -> Worker:
+        """Return an idle worker that is still alive, or else a new one."""
+        while self._idle and not self._idle[-1].is_alive():
+            self._idle.pop().stop()
+        return self._idle.pop() if self._idle else Worker()
+
+    def _collect_batches(self, schedule: _Schedule) -> None:
+        """Wait until at least one busy worker answers or dies, and tell the schedule."""
+        workers_by_pipe = {worker.pipe: worker for worker in self._busy}
+        for pipe in wait(list(workers_by_pipe)):
+            worker = workers_by_pipe[pipe]
+            results = worker.receive()
+            if results is None:
+                worker.stop()
+                schedule.record_death(self._busy[worker])
+            else:
+                self._idle.append(worker)
+                schedule.record_results(self._busy[worker], results)
+            # This comes last, so that `close` still finds the worker if a signal arrives above.
+            del self._busy[worker]

@@ -1,0 +1,49 @@
+"""This module answers questions about the files and folders where outputs will be written."""
+
+import os
+import stat
+
+from . import temporary_files
+
+_ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+def has_content(path: str) -> bool:
+    """Tell whether a path names a regular file that is not empty."""
+    return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
+def obstacle(path: str, status: os.stat_result) -> str:
+    """Return the reason why what is at a path must not be replaced, or "" if it may be."""
+    if not stat.S_ISREG(status.st_mode):
+        return f"{path} is in the way, and is not a file"
+
+    # The mode is checked too, because root has access to anything.
+    is_writable = status.st_mode & _ANY_WRITE_PERMISSION and os.access(path, os.W_OK)
+    if not is_writable:
+        return f"{path} is write-protected; allow writing to it, or move it away"
+    return ""
+
+
+def nearest_existing_folder(folder: str) -> str:
+    """Return an absolute folder if it exists, or else the nearest of its ancestors that does."""
+    while not os.path.isdir(folder):
+        folder = os.path.dirname(folder)
+    return folder
+
+
+def ignores_case(folder: str) -> bool:
+    """Tell whether a folder's file system is case-insensitive, assuming so if it cannot be tested.
+
+    It is tested with a real file, as any operating system may have mounted either kind.
+    """
+    folder = nearest_existing_folder(os.path.abspath(folder))
+    probe = temporary_files.new_path(folder)
+    probe_in_upper_case = os.path.join(folder, os.path.basename(probe).upper())
+    try:
+        open(probe, "xb").close()
+        return os.path.exists(probe_in_upper_case)
+    except OSError:
+        return True
+    finally:
+        temporary_files.remove_quietly(probe)

@@ -1,0 +1,49 @@
+"""This module estimates how many files can be processed at once in the memory that there is."""
+
+import heapq
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import accumulate
+
+from ...formats.files import pixels_claimed
+from ...runtime.scratch import BUDGET
+
+_MIB = 1 << 20
+_IDLE_WORKER_BYTES = 80 * _MIB
+_BYTES_PER_PIXEL = 16  # a picture is held decoded, enhanced and encoded again
+_PIXELS_PER_FILE_BYTE = 4  # a guess, for a file whose header does not give its size
+_HEADER_BYTES = _MIB // 4
+# The largest file need not have the most pixels, so several headers are read even for few jobs.
+_MIN_FILES_EXAMINED = 16
+_TIFF_BYTE_ORDER_MARKS = (b"II", b"MM")
+
+
+def files_at_once(paths: Sequence[str], jobs: int, memory: int) -> int:
+    """Return how many of the largest files fit in ``memory`` together, from 1 up to ``jobs``."""
+    largest = heapq.nlargest(max(jobs, _MIN_FILES_EXAMINED), paths, key=_file_size)
+    needs = sorted((_IDLE_WORKER_BYTES + _memory_needed(path) for path in largest), reverse=True)
+    totals_that_fit = [total for total in accumulate(needs[:jobs]) if total <= memory]
+    return max(len(totals_that_fit), 1)
+
+
+def _file_size(path: str) -> int:
+    with suppress(OSError, ValueError):
+        return os.path.getsize(path)
+    return 0
+
+
+def _memory_needed(path: str) -> int:
+    """Estimate the bytes of memory that it takes to enhance a file."""
+    size = _file_size(path)
+    if size == 0:  # it may be a pipe, which must be left unread
+        return 0
+
+    with suppress(OSError), open(path, "rb") as file:
+        header = file.read(_HEADER_BYTES)
+        pixels = pixels_claimed(header, path) or size * _PIXELS_PER_FILE_BYTE
+        needed = pixels * _BYTES_PER_PIXEL
+        if header.startswith(_TIFF_BYTE_ORDER_MARKS):  # a large TIFF spills to scratch files
+            return min(needed, BUDGET)
+        return needed
+    return 0
