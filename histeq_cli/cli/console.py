@@ -1,4 +1,4 @@
-"""Results go to stdout; everything else goes to stderr."""
+"""Results go to stdout. Errors, notes and the progress bar go to stderr."""
 
 import os
 import sys
@@ -8,8 +8,12 @@ from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from ..report.escaping import printable
-from ..runtime import progress as within_a_file
+from ..runtime import progress as file_progress
 from ..runtime.process import on_stop
+
+_STDOUT_DESCRIPTOR = 1
+_STDERR_DESCRIPTOR = 2
+_ERASE_LINE = "\r\x1b[K"
 
 _results: TextIO = sys.stdout
 _quiet = False
@@ -17,20 +21,25 @@ _bar: Any = None
 
 
 def plug_closed_streams() -> None:
-    """Otherwise the next file opened would take a closed stream's number, and get its messages."""
-    for number, name in enumerate(("stdin", "stdout", "stderr")):
+    """Open the null device in place of any standard stream that is closed.
+
+    Otherwise the next file opened would take that stream's descriptor, and get its messages.
+    """
+    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
         if getattr(sys, name) is None:
-            os.dup2(os.open(os.devnull, os.O_RDWR), number)
-            setattr(sys, name, os.fdopen(number, "w" if number else "r"))
+            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+            mode = "r" if name == "stdin" else "w"
+            setattr(sys, name, os.fdopen(descriptor, mode))
 
 
 def begin(quiet: bool = False) -> None:
     """Keep stdout for results. Whatever plugins or C libraries print there goes to stderr."""
     global _results, _quiet
     flush()
-    _results = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    real_stdout = os.dup(_STDOUT_DESCRIPTOR)
+    _results = os.fdopen(real_stdout, "w", encoding=sys.stdout.encoding, errors="backslashreplace")
     _quiet = quiet
-    os.dup2(2, 1)
+    os.dup2(_STDERR_DESCRIPTOR, _STDOUT_DESCRIPTOR)
 
 
 def is_quiet() -> bool:
@@ -38,74 +47,91 @@ def is_quiet() -> bool:
 
 
 def results() -> TextIO:
+    """Return the stream that still leads to the real stdout."""
     return _results
 
 
 def flush() -> None:
-    for stream in filter(None, (_results, sys.stdout)):
-        stream.flush()
+    """Flush the results, and whatever else has been printed."""
+    for stream in (_results, sys.stdout):
+        if stream is not None:
+            stream.flush()
 
 
 def error(message: str, path: str = "") -> None:
-    _say(f"histeq: {path}: {message}" if path else f"histeq: {message}")
+    """Print an error, about the file at ``path`` if there is one."""
+    _print_message(f"{path}: {message}" if path else message)
 
 
 def note(message: str, path: str = "") -> None:
+    """Print a remark that is no error, unless the run is quiet."""
     if not _quiet:
-        _say(f"histeq: note: {path}: {message}" if path else f"histeq: note: {message}")
+        _print_message(f"note: {path}: {message}" if path else f"note: {message}")
 
 
 def count_backups(count: int) -> None:
-    """End a run that made backups with a line that even `-q` keeps, lest they pile up unseen."""
+    """Print how many backups were made, if any. Even `-q` shows it, lest they pile up unseen."""
     if count:
         kept = "1 backup was kept" if count == 1 else f"{count:,} backups were kept"
-        _say(f"histeq: {kept}, as NAME.~N~; enhance --overwrite replaces pictures without one")
+        _print_message(f"{kept}, as NAME.~N~; enhance --overwrite replaces pictures without one")
 
 
-def _say(line: str) -> None:
+def _print_message(message: str) -> None:
+    """Print one line on stderr, after the program's name and clear of the progress bar."""
     with suppress(OSError):  # there is nowhere left to complain
         if _bar is not None:
             _bar.clear()
-        print(printable(line), file=sys.stderr, flush=True)
+        print(printable(f"histeq: {message}"), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
-    """A function to call for each file. It draws a bar, but only on a terminal."""
-    global _bar
-    steps = 0
+    """Yield a function to call after each file. It draws a bar, but only on a terminal.
 
-    def step() -> None:
-        nonlocal steps
-        steps += 1
+    With a bar or without, an interrupted run says how far it had come.
+    """
+    global _bar
+    files_done = 0
+
+    def count_file() -> None:
+        nonlocal files_done
+        files_done += 1
         if _bar is not None:
             _bar.update()
 
-    def say_how_far() -> None:
-        # Python's own stream may be in mid-write.
-        erase = "" if _bar is None else "\r\x1b[K"
-        how_far = f"after at least {steps:,} of {total:,} files"  # workers run ahead of the count
-        line = f"{erase}histeq: interrupted while {doing}, {how_far}\n"
-        with suppress(OSError):
-            os.write(2, line.encode())
+    def on_interruption() -> None:
+        _report_interruption(doing, files_done, total)
 
-    _bar = None if _quiet or not sys.stderr.isatty() else _open_bar(total, doing)
-    within_a_file.watcher = None if _bar is None else _show_within_a_file
-    on_stop.append(say_how_far)
+    if not _quiet and sys.stderr.isatty():
+        _bar = _open_bar(total, doing)
+        file_progress.watcher = _show_file_progress
+    on_stop.append(on_interruption)
     try:
-        yield step
+        yield count_file
     finally:
-        on_stop.remove(say_how_far)
-        within_a_file.watcher = None
+        on_stop.remove(on_interruption)
+        file_progress.watcher = None
         if _bar is not None:
             _bar.close()
             _bar = None
 
 
-def _show_within_a_file(state: str) -> None:
-    if (bar := _bar) is not None:
+def _report_interruption(doing: str, files_done: int, total: int) -> None:
+    """Say how far the run had come. This bypasses `sys.stderr`, which may be in mid-write."""
+    how_far = f"after at least {files_done:,} of {total:,} files"  # workers run ahead of the count
+    line = f"histeq: interrupted while {doing}, {how_far}\n"
+    if _bar is not None:
+        line = _ERASE_LINE + line
+    with suppress(OSError):
+        os.write(_STDERR_DESCRIPTOR, line.encode())
+
+
+def _show_file_progress(state: str) -> None:
+    """Show beside the bar how far the work on the current file has come."""
+    bar = _bar  # another thread may close it meanwhile
+    if bar is not None:
         bar.set_postfix_str(state, refresh=False)
-        bar.update(0)  # it redraws only so often
+        bar.update(0)  # unlike a refresh, this redraws only so often
 
 
 def _open_bar(total: int, doing: str) -> Any:

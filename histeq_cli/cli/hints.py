@@ -1,21 +1,26 @@
-"""Recognizes the slips of someone new to the command, and says what was meant."""
+"""These functions recognize a newcomer's usual mistakes, and say what was probably meant."""
 
 import os
 import re
 import shlex
 from collections.abc import Sequence
 
-from ..errors import require
+from ..errors import UsageError
 from ..formats.catalogue import extension_of, format_for_extension
 from ..methods.registry import method_names
 
 
 def for_typer_error(message: str, arguments: Sequence[str]) -> str | None:
+    """Return a more helpful message than Typer's, or None if the mistake is not a known one."""
     if message.startswith("No such command") and any(map(os.path.exists, arguments)):
         return f"the command comes first, as in: {shlex.join(['histeq', 'enhance', *arguments])}"
-    asked = re.search(r"'--format': '\.?(\w+)'", message)
-    if asked and format_for_extension(f".{asked[1].lower()}"):
-        return f"--format is for the table of results; enhance converts with --to {asked[1]}"
+
+    bad_format = re.search(r"'--format': '\.?(\w+)'", message)
+    if bad_format:
+        extension = bad_format[1]
+        if format_for_extension(f".{extension.lower()}"):
+            return f"--format is for the table of results; enhance converts with --to {extension}"
+
     if "extra argument" in message and arguments[0] == "metrics":
         return (
             "metrics takes one or two files or folders; for many files, name their folder, as in: "
@@ -25,16 +30,20 @@ def for_typer_error(message: str, arguments: Sequence[str]) -> str | None:
 
 
 def refuse_method_as_path(paths: Sequence[str]) -> None:
-    for path in (path for path in paths[:1] if not os.path.lexists(path)):
-        require(
-            path.lower() not in method_names(), f"{path}: a method follows -m, as in: -m {path}"
-        )
+    """Raise a usage error if the first path is no file but the name of a method."""
+    if not paths:
+        return
+    first = paths[0]
+    if not os.path.lexists(first) and first.lower() in method_names():
+        raise UsageError(f"{first}: a method follows -m, as in: -m {first}")
 
 
 def refuse_curve_as_input(paths: Sequence[str]) -> None:
-    for path in paths[1:][-1:]:
-        kind = extension_of(path)
-        meant_as_output = kind in (".csv", ".cube") or (
-            kind == ".png" and not os.path.lexists(path)
-        )
-        require(not meant_as_output, f"{path}: to save the curve there, write: -o {path}")
+    """Raise a usage error if the last of several paths looks like a file to save the curve in."""
+    if len(paths) < 2:
+        return
+    last = paths[-1]
+    extension = extension_of(last)
+    is_new_plot = extension == ".png" and not os.path.lexists(last)
+    if extension in (".csv", ".cube") or is_new_plot:
+        raise UsageError(f"{last}: to save the curve there, write: -o {last}")

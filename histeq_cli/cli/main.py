@@ -1,25 +1,30 @@
-"""The process's way in and way out. It imports nothing slow until it can take a signal quietly."""
+"""The process starts and ends here. It imports nothing slow until it can take a signal quietly."""
 
 import os
 import sys
 
 from ..runtime.process import prepare_process, stop, stop_on_signals
 
-_CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+_EXIT_FAILURE = 1
+_EXIT_USAGE = 2
+_EXIT_CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE ended
+_STDERR_DESCRIPTOR = 2
 
 
 def main() -> None:
+    """Run the `histeq` command, and end the process with its exit code."""
     stop_on_signals()
-    code = 1
     try:
         prepare_process()
-        code = _run()
-    except Exception:  # even the means to say so would not load
-        os.write(2, b"histeq: cannot start; there may be too little memory\n")
+        code = _run_and_report_errors()
+    except Exception:  # even the modules that report errors would not load
+        os.write(_STDERR_DESCRIPTOR, b"histeq: cannot start; there may be too little memory\n")
+        code = _EXIT_FAILURE
     stop(code)
 
 
-def _run() -> int:
+def _run_and_report_errors() -> int:
+    """Return the command's exit code. Any error is printed as one line, with no traceback."""
     from ..errors import UsageError, explain
     from . import console
 
@@ -30,9 +35,9 @@ def _run() -> int:
         code = run(sys.argv[1:])
         console.flush()
     except BrokenPipeError:
-        return _CLOSED_PIPE
+        return _EXIT_CLOSED_PIPE
     except Exception as error:
-        place = getattr(error, "filename", None)
-        console.error(f"{place}: {explain(error)}" if place else explain(error))
-        return 2 if isinstance(error, UsageError) else 1
+        path = getattr(error, "filename", None)
+        console.error(f"{path}: {explain(error)}" if path else explain(error))
+        return _EXIT_USAGE if isinstance(error, UsageError) else _EXIT_FAILURE
     return code

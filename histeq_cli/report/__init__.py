@@ -1,1 +1,1 @@
-"""Report: results as tables, pictures and pages."""
+"""This package presents results as tables, pictures and pages."""

@@ -1,5 +1,6 @@
-"""Draws curves over the histograms before and after."""
+"""This module draws curves over the histograms before and after. Lengths are in pixels."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -8,73 +9,155 @@ from PIL import Image, ImageDraw, ImageFont
 from ..image.levels import LEVELS, Array, Curve, Histogram
 from .escaping import printable
 
-PAPER, INK, FAINT = "#ffffff", "#1c2330", "#5d6675"
-_PANEL, _GRID = "#f4f5f7", "#c9ced6"
-_BEFORE, _AFTER, _CURVE = (125, 134, 148, 130), (37, 99, 200, 130), "#c2410c"
+BACKGROUND_COLOUR = "#ffffff"
+TEXT_COLOUR = "#1c2330"
+FAINT_TEXT_COLOUR = "#5d6675"
+_PANEL_COLOUR = "#f4f5f7"
+_DIAGONAL_COLOUR = "#c9ced6"
+_CURVE_COLOUR = "#c2410c"
+# The bars are translucent, so that one histogram shows through the other.
+_BEFORE_COLOUR = (125, 134, 148, 130)
+_AFTER_COLOUR = (37, 99, 200, 130)
+
 _OVERSAMPLING = 3  # Pillow draws without antialiasing
+_DIAGONAL_WIDTH = 1
+_CURVE_WIDTH = 2
+# A few spikes, such as a black border, may run off the top, lest they flatten all the rest.
+_SPIKES_CUT_OFF = 3
+_HEADROOM = 1.1
+
+_ELLIPSIS = "..."
+_CHARACTER_IN_NO_FONT = "\U0010fffd"  # the last of the private use area
+_PROBE_FONT_SIZE = 16
+_TITLE_FONT_SIZE = 20
+_CAPTION_FONT_SIZE = 14
+_TICK_FONT_SIZE = 13
+
+LEGEND_WIDTH = 212
+_LEGEND_ENTRY_WIDTH = 76
+_LEGEND_LABEL_INDENT = 17
+_SWATCH_TOP = 3
+_SWATCH_SIDE = 11
+
+# These lay out the plot of `curve_plot`.
+_CHART_WIDTH = 768
+_CHART_HEIGHT = 512
+_LEFT_MARGIN = 64
+_RIGHT_MARGIN = 32
+_TOP_MARGIN = 56
+_BOTTOM_MARGIN = 60
+_TITLE_TOP = 14
+_TITLE_WIDTH = 528  # it stops short of the legend
+_LEGEND_TOP = 20
+_TICK_LEVELS = (0, 64, 128, 192, 255)
+_HALF_TICK_LABEL = 8  # a label starts this far before its level, to be roughly centred on it
+_TICKS_BELOW_CHART = 6
+_TICKS_LEFT_OF_CHART = 32
+_CAPTION_BELOW_CHART = 30
+_HALF_CAPTION = 90
 
 
-def write(
+def write_text(
     draw: ImageDraw.ImageDraw,
-    at: tuple[float, float],
+    position: tuple[float, float],
     text: str,
-    size: int,
+    font_size: int,
     colour: str,
-    width: float = 1e9,
+    max_width: float = math.inf,
 ) -> None:
-    """One line of text, cut at the front if it is wider than ``width``."""
-    font, text = ImageFont.load_default(size), "".join(map(_drawable, printable(text)))
-    while len(text) > 4 and font.getlength(text) > width:
-        text = "..." + text[4:]
-    draw.text(at, text, colour, font)
+    """Draw one line of text, and cut it at the front if it is wider than ``max_width``."""
+    font = ImageFont.load_default(font_size)
+    text = "".join(map(_escape_if_not_in_font, printable(text)))
+    cut = len(_ELLIPSIS) + 1  # so that each round takes off one character
+    while len(text) > cut and font.getlength(text) > max_width:
+        text = _ELLIPSIS + text[cut:]
+    draw.text(position, text, colour, font)
 
 
 @cache
-def _drawable(character: str) -> str:
-    """The font has little beyond English, and would draw a box. The rest is spelt out."""
-    font = ImageFont.load_default(16)
-    drawn, box = (bytes(font.getmask(each)) for each in (character, "\U0010fffd"))
-    return character if character.isascii() or drawn != box else ascii(character)[1:-1]
+def _escape_if_not_in_font(character: str) -> str:
+    """Return the character, or its backslash escape if the font would draw a box for it."""
+    font = ImageFont.load_default(_PROBE_FONT_SIZE)
+    glyph = bytes(font.getmask(character))
+    missing_glyph = bytes(font.getmask(_CHARACTER_IN_NO_FONT))
+    if character.isascii() or glyph != missing_glyph:
+        return character
+    return ascii(character).strip("'")
 
 
-def chart(
+def histogram_chart(
     size: tuple[int, int], before: Histogram, after: Histogram | None, curves: list[Curve]
 ) -> Image.Image:
+    """Return a chart of one or two histograms with the curves over them, and no labels."""
     width, height = (side * _OVERSAMPLING for side in size)
-    image = Image.new("RGB", (width, height), _PANEL)
+    image = Image.new("RGB", (width, height), _PANEL_COLOUR)
     draw = ImageDraw.Draw(image, "RGBA")
-    hists = [(before, _BEFORE)] + ([] if after is None else [(after, _AFTER)])
-    # A spike or two, such as a black border, must not flatten all the rest.
-    top = max(1.1 * np.sort(hist)[-4] for hist, _ in hists) or max(before.max(), 1)
-    for hist, colour in hists:
+
+    histograms = [(before, _BEFORE_COLOUR)]
+    if after is not None:
+        histograms.append((after, _AFTER_COLOUR))
+    top_count = max(_HEADROOM * np.sort(hist)[-1 - _SPIKES_CUT_OFF] for hist, _ in histograms)
+    if top_count == 0:  # there is nothing but spikes
+        top_count = max(before.max(), 1)
+
+    for hist, colour in histograms:
         for level in hist.nonzero()[0].tolist():
-            left, right = level * width // 256, (level + 1) * width // 256 - 1
-            draw.rectangle((left, height * (1 - min(hist[level] / top, 1)), right, height), colour)
-    for curve, ink, weight in [(LEVELS, _GRID, 1)] * bool(curves) + [
-        (c, _CURVE, 2) for c in curves
-    ]:
-        points = zip(LEVELS / 255 * width, (1 - curve / 255) * height, strict=True)
-        draw.line(list(points), ink, weight * _OVERSAMPLING, joint="curve")
+            left = level * width // 256
+            right = (level + 1) * width // 256 - 1
+            top = height * (1 - min(hist[level] / top_count, 1))
+            draw.rectangle((left, top, right, height), colour)
+
+    if curves:
+        _draw_curve(draw, image.size, LEVELS, _DIAGONAL_COLOUR, _DIAGONAL_WIDTH)
+    for curve in curves:
+        _draw_curve(draw, image.size, curve, _CURVE_COLOUR, _CURVE_WIDTH)
     return image.reduce(_OVERSAMPLING)
 
 
-def legend(draw: ImageDraw.ImageDraw, left: int, top: int) -> None:
-    for label, colour in (("before", _BEFORE), ("after", _AFTER), ("curve", _CURVE)):
-        draw.rectangle((left, top + 3, left + 11, top + 14), colour)
-        write(draw, (left + 17, top), label, 14, FAINT)
-        left += 76
+def _draw_curve(
+    draw: ImageDraw.ImageDraw, size: tuple[int, int], curve: Curve, colour: str, line_width: int
+) -> None:
+    """Draw a curve across the whole of an oversampled chart of this size."""
+    width, height = size
+    points = zip(LEVELS / 255 * width, (1 - curve / 255) * height, strict=True)
+    draw.line(list(points), colour, line_width * _OVERSAMPLING, joint="curve")
+
+
+def draw_legend(draw: ImageDraw.ImageDraw, left: int, top: int) -> None:
+    """Draw a row of swatches that names a chart's colours."""
+    entries = (("before", _BEFORE_COLOUR), ("after", _AFTER_COLOUR), ("curve", _CURVE_COLOUR))
+    swatch_top = top + _SWATCH_TOP
+    for label, colour in entries:
+        draw.rectangle((left, swatch_top, left + _SWATCH_SIDE, swatch_top + _SWATCH_SIDE), colour)
+        label_position = left + _LEGEND_LABEL_INDENT, top
+        write_text(draw, label_position, label, _CAPTION_FONT_SIZE, FAINT_TEXT_COLOUR)
+        left += _LEGEND_ENTRY_WIDTH
 
 
 def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Curve]) -> Array:
-    left, top, width, height = 64, 56, 768, 512
-    image = Image.new("RGB", (left + width + 32, top + height + 60), PAPER)
-    image.paste(chart((width, height), before, after, curves), (left, top))
+    """Return the RGB pixels of a large chart with a title, a legend and labelled axes."""
+    chart_right = _LEFT_MARGIN + _CHART_WIDTH
+    chart_bottom = _TOP_MARGIN + _CHART_HEIGHT
+    size = chart_right + _RIGHT_MARGIN, chart_bottom + _BOTTOM_MARGIN
+    image = Image.new("RGB", size, BACKGROUND_COLOUR)
+    chart = histogram_chart((_CHART_WIDTH, _CHART_HEIGHT), before, after, curves)
+    image.paste(chart, (_LEFT_MARGIN, _TOP_MARGIN))
+
     draw = ImageDraw.Draw(image, "RGBA")
-    write(draw, (left, 14), title, 20, INK, width - 240)
-    legend(draw, left + width - 212, 20)
-    for level in (0, 64, 128, 192, 255):
-        write(draw, (left + level / 255 * width - 8, top + height + 6), str(level), 13, FAINT)
-        write(draw, (left - 32, top + height - level / 255 * height - 8), str(level), 13, FAINT)
-    below = left + width / 2 - 90, top + height + 30
-    write(draw, below, "level in (across), level out (up)", 14, FAINT)
+    write_text(draw, (_LEFT_MARGIN, _TITLE_TOP), title, _TITLE_FONT_SIZE, TEXT_COLOUR, _TITLE_WIDTH)
+    draw_legend(draw, chart_right - LEGEND_WIDTH, _LEGEND_TOP)
+    _label_axes(draw, _LEFT_MARGIN, chart_bottom)
     return np.asarray(image)
+
+
+def _label_axes(draw: ImageDraw.ImageDraw, left: int, bottom: int) -> None:
+    """Write the levels along both axes of the chart that has this corner, and a caption below."""
+    for level in _TICK_LEVELS:
+        x = left + level / 255 * _CHART_WIDTH - _HALF_TICK_LABEL
+        y = bottom - level / 255 * _CHART_HEIGHT - _HALF_TICK_LABEL
+        for position in ((x, bottom + _TICKS_BELOW_CHART), (left - _TICKS_LEFT_OF_CHART, y)):
+            write_text(draw, position, str(level), _TICK_FONT_SIZE, FAINT_TEXT_COLOUR)
+
+    caption = "level in (across), level out (up)"
+    position = left + _CHART_WIDTH / 2 - _HALF_CAPTION, bottom + _CAPTION_BELOW_CHART
+    write_text(draw, position, caption, _CAPTION_FONT_SIZE, FAINT_TEXT_COLOUR)

@@ -1,4 +1,4 @@
-"""Rows of results: their columns, their means, their order, and the best among them."""
+"""Results are rows of values under columns. This module formats and ranks them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,33 +8,45 @@ from ..metrics.catalogue import METRICS
 
 Row = Mapping[str, object]
 
+_TIE_TOLERANCE = 1e-9  # scores that differ by floating-point error alone are equally good
+
 
 class Column(NamedTuple):
+    """A column says which value of each row to show, and how."""
+
     key: str
     title: str
     decimals: int | None = None  # None for text
     meaning: str = ""  # for the line under a table
 
+    @property
+    def is_text(self) -> bool:
+        return self.decimals is None
+
 
 class Best(float):
-    """A value that no other row of its column beats."""
+    """This type marks a value that no other row of its column beats."""
 
 
 def metric_columns(keys: Iterable[str]) -> list[Column]:
-    metrics = (METRICS[key] for key in keys)
-    return [
-        Column(m.key, m.title, m.decimals, m.meaning and f"{m.title}: {m.meaning}") for m in metrics
-    ]
+    """Return a column for each of these metrics."""
+    columns = []
+    for key in keys:
+        metric = METRICS[key]
+        meaning = f"{metric.title}: {metric.meaning}" if metric.meaning else ""
+        columns.append(Column(metric.key, metric.title, metric.decimals, meaning))
+    return columns
 
 
-def figure(value: object, decimals: int) -> str:
+def format_number(value: object, decimals: int) -> str:
+    """Return a score as text, or a dash if it is missing. Zero never has a minus sign."""
     if not isinstance(value, float) or math.isnan(value):
         return "-"
     return f"{value:z.{decimals}f}"
 
 
-def _rank(row: Row, key: str) -> float:
-    """Lower is better, and a missing value comes last."""
+def _sort_key(row: Row, key: str) -> float:
+    """Return a number that is lower for a better score, and infinite for a missing one."""
     value = row.get(key)
     if not isinstance(value, float) or math.isnan(value):
         return math.inf
@@ -42,15 +54,23 @@ def _rank(row: Row, key: str) -> float:
 
 
 def best_first(rows: Iterable[Row], key: str | None) -> list[Row]:
-    return sorted(rows, key=lambda row: _rank(row, key)) if key else list(rows)
+    """Return the rows sorted by a metric, or in their own order if none is named."""
+    if not key:
+        return list(rows)
+    return sorted(rows, key=lambda row: _sort_key(row, key))
 
 
 def mark_best(rows: Sequence[Row], keys: Iterable[str]) -> list[Row]:
+    """Return copies of the rows in which the best scores of each metric have the type `Best`."""
     marked = [dict(row) for row in rows]
-    for key in (key for key in keys if METRICS[key].best and len(rows) > 1):
-        best = min(_rank(row, key) for row in rows)
+    for key in keys:
+        if not METRICS[key].best or len(rows) < 2:
+            continue
+        best = min(_sort_key(row, key) for row in rows)
+        if best == math.inf:  # no row has a score
+            continue
         for row in marked:
             value = row.get(key)
-            if isinstance(value, float) and _rank(row, key) <= best + 1e-9 < math.inf:
+            if isinstance(value, float) and _sort_key(row, key) <= best + _TIE_TOLERANCE:
                 row[key] = Best(value)
     return list(marked)

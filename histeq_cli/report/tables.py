@@ -1,109 +1,135 @@
-"""The one table layer. Every format but the terminal's writes a row as soon as it has it."""
+"""Every table is written here. All formats but the terminal's write a row as soon as it comes."""
 
 import csv
 import json
 import math
 import os
-from collections.abc import Callable, Sequence
-from itertools import takewhile
-from typing import Literal, TextIO
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Literal, TextIO
 
 from .escaping import for_latex, for_markdown, for_spreadsheet, printable
-from .rows import Best, Column, Row, figure
+from .rows import Best, Column, Row, format_number
+
+if TYPE_CHECKING:
+    import rich.table
 
 TableFormat = Literal["table", "csv", "jsonl", "markdown", "latex"]
 FOR_MACHINES = ("csv", "jsonl")
 SMALL_BATCH = 30  # beyond this many files, a terminal gets only the means
-_NARROWEST_TEXT = 18
+
+_NARROWEST_TEXT_COLUMN = 18  # text may be folded down to this width to make room for numbers
+_COLUMN_SPACING = 3
+_PATH_KEYS = ("input", "output")
+_ELLIPSIS = "..."
 
 
 class Table:
+    """This is the base of every format. It prints nothing itself, which is what `--quiet` needs."""
+
     def __init__(self, columns: Sequence[Column], out: TextIO) -> None:
-        self.columns, self.out = columns, out
+        self.columns = columns
+        self.out = out
         self.begin()
 
     def begin(self) -> None:
         """Write whatever goes before the rows."""
 
     def add(self, row: Row) -> None:
-        """Take a row. This plain table discards it, for `--quiet`."""
+        """Add a row to the table."""
 
     def rule(self) -> None:
         """Set the next rows apart, where the format has a way to."""
 
     def end(self, caption: str = "") -> None:
-        """Finish, with a line for people where the format has room for one."""
+        """Finish the table, with a caption where the format has room for one."""
 
-    def _line(self, text: str) -> None:
+    def _write_line(self, text: str) -> None:
         self.out.write(text + "\n")
         self.out.flush()
 
 
-class _JsonLines(Table):
+class _JsonLinesTable(Table):
     def add(self, row: Row) -> None:
-        values = {column.key: row.get(column.key) for column in self.columns}
-        finite = {
-            k: None if isinstance(v, float) and not math.isfinite(v) else v
-            for k, v in values.items()
-        }
-        self._line(json.dumps(finite, allow_nan=False))
+        values = {column.key: _json_value(row.get(column.key)) for column in self.columns}
+        self._write_line(json.dumps(values, allow_nan=False))
 
 
-class _Csv(Table):
+def _json_value(value: object) -> object:
+    """Return the value, or None for an infinity or a NaN, which JSON cannot hold."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+class _CsvTable(Table):
     def begin(self) -> None:
         self._writer = csv.writer(self.out, lineterminator="\n")
         self._writer.writerow(column.key for column in self.columns)
 
     def add(self, row: Row) -> None:
-        self._writer.writerow(self._cell(row.get(column.key)) for column in self.columns)
+        self._writer.writerow(_csv_value(row.get(column.key)) for column in self.columns)
         self.out.flush()
 
-    def _cell(self, value: object) -> object:
-        if isinstance(value, float):
-            return "" if math.isnan(value) else float(value)
-        return for_spreadsheet(value) if isinstance(value, str) else value
+
+def _csv_value(value: object) -> object:
+    """Return the value as a CSV cell should have it: empty for a NaN, and never a formula."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, str):
+        return for_spreadsheet(value)
+    return value
 
 
-class _Markdown(Table):
+class _MarkdownTable(Table):
     def begin(self) -> None:
-        self._cells([column.title for column in self.columns])
-        self._cells(["---" if column.decimals is None else "---:" for column in self.columns])
+        self._write_cells(column.title for column in self.columns)
+        self._write_cells("---" if column.is_text else "---:" for column in self.columns)
 
     def add(self, row: Row) -> None:
-        self._cells([_cell(row, column, for_markdown, "**{}**") for column in self.columns])
+        self._write_cells(
+            _format_cell(row, column, for_markdown, best_template="**{}**")
+            for column in self.columns
+        )
 
     def end(self, caption: str = "") -> None:
         if caption:
-            self._line(f"\n{for_markdown(caption)}")
+            self._write_line(f"\n{for_markdown(caption)}")
 
-    def _cells(self, cells: list[str]) -> None:
-        self._line(f"| {' | '.join(cells)} |")
+    def _write_cells(self, cells: Iterable[str]) -> None:
+        self._write_line(f"| {' | '.join(cells)} |")
 
 
-class _Latex(Table):
+class _LatexTable(Table):
     def begin(self) -> None:
-        alignment = "".join("l" if column.decimals is None else "r" for column in self.columns)
-        self._line(f"\\begin{{tabular}}{{{alignment}}}")
+        alignment = "".join("l" if column.is_text else "r" for column in self.columns)
+        self._write_line(r"\begin{tabular}{" + alignment + "}")
         self.rule()
-        self._line(" & ".join(for_latex(column.title) for column in self.columns) + r" \\")
+        self._write_cells(for_latex(column.title) for column in self.columns)
         self.rule()
 
     def add(self, row: Row) -> None:
-        cells = (
-            _cell(row, column, for_latex, r"\textbf{{{}}}", r"$\infty$") for column in self.columns
+        self._write_cells(
+            _format_cell(
+                row, column, for_latex, best_template=r"\textbf{{{}}}", infinity=r"$\infty$"
+            )
+            for column in self.columns
         )
-        self._line(" & ".join(cells) + r" \\")
 
     def rule(self) -> None:
-        self._line(r"\hline")
+        self._write_line(r"\hline")
 
     def end(self, caption: str = "") -> None:
         self.rule()
-        self._line(r"\end{tabular}" + (f"\n% {printable(caption)}" if caption else ""))
+        self._write_line(r"\end{tabular}")
+        if caption:
+            self._write_line(f"% {printable(caption)}")
+
+    def _write_cells(self, cells: Iterable[str]) -> None:
+        self._write_line(" & ".join(cells) + r" \\")
 
 
-class _Terminal(Table):
-    """Columns that do not fit the width go on in a second table, under the same row labels."""
+class _TerminalTable(Table):
+    """This table keeps its rows until the end, so as to fit them to the terminal's width."""
 
     def begin(self) -> None:
         self._sections: list[list[dict[str, object]]] = [[]]
@@ -115,89 +141,139 @@ class _Terminal(Table):
         self._sections.append([])
 
     def end(self, caption: str = "") -> None:
-        from rich import box
+        rows = [row for section in self._sections for row in section]
+        if rows:
+            self._print_rows(rows)
+        if caption:
+            self._write_line(printable(caption))
+
+    def _print_rows(self, rows: list[dict[str, object]]) -> None:
+        """Print the rows in as many tables as the width calls for, and what the columns mean."""
         from rich.console import Console
-        from rich.table import Table as Grid
-        from rich.text import Text
 
         console = Console(file=self.out, highlight=False, markup=False, emoji=False)
-        console.on_broken_pipe = _reraise  # type: ignore[method-assign]
-        rows = [row for section in self._sections for row in section]
-        _shorten_paths(rows, console.width // 2)
+        console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
+        for key in _PATH_KEYS:
+            _shorten_paths(rows, key, max_width=console.width // 2)
 
-        def text(row: Row, column: Column) -> Text:
-            best = isinstance(row.get(column.key), Best)
-            return Text(_cell(row, column, printable, "*{}"), "bold" if best else "")
+        for columns in _split_to_fit(self.columns, rows, console.width):
+            console.print(_rich_table(columns, self._sections))
+            self._write_line("")
 
-        for columns in self._pages(rows, console.width) if rows else ():
-            grid = Grid(box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
-            for column in columns:
-                if column.decimals is None:
-                    grid.add_column(Text(column.title), overflow="fold")
-                else:
-                    grid.add_column(
-                        Text(column.title.replace(" ", "\n")), justify="right", no_wrap=True
-                    )
-            for section in self._sections:
-                for row in section:
-                    grid.add_row(*(text(row, column) for column in columns))
-                grid.add_section()
-            console.print(grid)
-            self._line("")
-        if rows and (meanings := [each.meaning for each in self.columns if each.meaning]):
+        meanings = [column.meaning for column in self.columns if column.meaning]
+        if meanings:
             console.print("; ".join(meanings), style="dim")
-        if caption:
-            self._line(printable(caption))
-
-    def _pages(self, rows: Sequence[Row], width: int) -> list[list[Column]]:
-        def widest(column: Column) -> int:
-            cells = (_cell(row, column, printable, "*{}") for row in rows)
-            return max(map(len, [*column.title.split(), *cells])) + 3
-
-        labels = [column for column in self.columns if column.decimals is None]
-        room = width - sum(min(widest(column), _NARROWEST_TEXT) for column in labels)
-        pages, used = [list(labels)], 0
-        for column in (column for column in self.columns if column.decimals is not None):
-            if used and used + widest(column) > room:
-                pages, used = [*pages, list(labels)], 0
-            pages[-1].append(column)
-            used += widest(column)
-        return pages
 
 
-def _shorten_paths(rows: list[dict[str, object]], room: int) -> None:
-    """Leave out the folder that all the files share, if that saves folding their names."""
-    for key in ("input", "output"):
-        paths = {n: path for n, row in enumerate(rows) if os.sep in (path := str(row.get(key)))}
-        if max(map(len, paths.values()), default=0) > room:
-            folders = [path.split(os.sep)[:-1] for path in paths.values()]
-            alike = takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))
-            shared = len(os.sep.join(names[0] for names in alike))
-            for place, path in paths.items() if shared > 3 else ():
-                rows[place][key] = "..." + path[shared:]
-
-
-def _reraise() -> None:
+def _raise_broken_pipe() -> None:
+    """Leave a closed pipe to the caller, where Rich would end the process itself."""
     raise BrokenPipeError
 
 
-def _cell(
-    row: Row, column: Column, escape: Callable[[str], str], best: str, infinity: str = "inf"
+def _rich_table(columns: Sequence[Column], sections: Sequence[Sequence[Row]]) -> "rich.table.Table":
+    """Return a table for Rich to print, with a rule after each section of rows."""
+    import rich.box
+    import rich.table
+    from rich.text import Text
+
+    table = rich.table.Table(
+        box=rich.box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    for column in columns:
+        if column.is_text:
+            table.add_column(Text(column.title), overflow="fold")
+        else:
+            table.add_column(Text(column.title.replace(" ", "\n")), justify="right", no_wrap=True)
+
+    for section in sections:
+        for row in section:
+            cells = []
+            for column in columns:
+                style = "bold" if isinstance(row.get(column.key), Best) else ""
+                cells.append(Text(_terminal_cell(row, column), style))
+            table.add_row(*cells)
+        table.add_section()
+    return table
+
+
+def _split_to_fit(columns: Sequence[Column], rows: Sequence[Row], width: int) -> list[list[Column]]:
+    """Divide the numeric columns among tables that fit the width. Each repeats the text columns."""
+    text_columns = [column for column in columns if column.is_text]
+    numeric_columns = [column for column in columns if not column.is_text]
+    text_width = sum(
+        min(_column_width(column, rows), _NARROWEST_TEXT_COLUMN) for column in text_columns
+    )
+
+    tables = [list(text_columns)]
+    used_width = 0
+    for column in numeric_columns:
+        column_width = _column_width(column, rows)
+        if used_width and text_width + used_width + column_width > width:
+            tables.append(list(text_columns))
+            used_width = 0
+        tables[-1].append(column)
+        used_width += column_width
+    return tables
+
+
+def _column_width(column: Column, rows: Sequence[Row]) -> int:
+    """Return the width that a column takes on a terminal, where its title has a word a line."""
+    lines = column.title.split() + [_terminal_cell(row, column) for row in rows]
+    return max(map(len, lines)) + _COLUMN_SPACING
+
+
+def _shorten_paths(rows: list[dict[str, object]], key: str, max_width: int) -> None:
+    """Cut from a column's paths the folder that they share, if any is wider than ``max_width``."""
+    rows_with_path = [row for row in rows if os.sep in str(row.get(key))]
+    paths = [str(row[key]) for row in rows_with_path]
+    if all(len(path) <= max_width for path in paths):
+        return
+
+    shared_length = len(_shared_folder(paths))
+    if shared_length > len(_ELLIPSIS):
+        for row, path in zip(rows_with_path, paths, strict=True):
+            row[key] = _ELLIPSIS + path[shared_length:]
+
+
+def _shared_folder(paths: Sequence[str]) -> str:
+    """Return the folder that all the paths start with, spelt exactly as they spell it."""
+    folders = [path.split(os.sep)[:-1] for path in paths]
+    shared = []
+    for names in zip(*folders, strict=False):
+        if len(set(names)) > 1:
+            break
+        shared.append(names[0])
+    return os.sep.join(shared)
+
+
+def _terminal_cell(row: Row, column: Column) -> str:
+    return _format_cell(row, column, printable, best_template="*{}")
+
+
+def _format_cell(
+    row: Row,
+    column: Column,
+    escape: Callable[[str], str],
+    best_template: str,
+    infinity: str = "inf",
 ) -> str:
+    """Return a cell's text. Text is escaped, and a column's best number is put in the template."""
     value = row.get(column.key)
     if column.decimals is None:
         return "" if value is None else escape(str(value))
-    text = figure(value, column.decimals).replace("inf", infinity)
-    return best.format(text) if isinstance(value, Best) else text
+    text = format_number(value, column.decimals).replace("inf", infinity)
+    return best_template.format(text) if isinstance(value, Best) else text
 
 
 def open_table(format: TableFormat | None, columns: Sequence[Column], out: TextIO) -> Table:
-    """No format gives a table that prints nothing."""
-    kinds = {
-        "table": _Terminal,
-        "csv": _Csv,
-        "jsonl": _JsonLines,
-        "markdown": _Markdown,
-        "latex": _Latex,
+    """Begin a table in this format. Without a format, the table prints nothing."""
+    if not format:
+        return Table(columns, out)
+    table_types = {
+        "table": _TerminalTable,
+        "csv": _CsvTable,
+        "jsonl": _JsonLinesTable,
+        "markdown": _MarkdownTable,
+        "latex": _LatexTable,
     }
-    return kinds[format](columns, out) if format else Table(columns, out)
+    return table_types[format](columns, out)

@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 from histeq_cli.comparison.trial import Trial
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.report.plot import chart, curve_plot, write
+from histeq_cli.report.plot import curve_plot, histogram_chart, write_text
 from histeq_cli.report.rows import metric_columns
 from histeq_cli.report.sheet import contact_sheet
 
@@ -53,7 +53,7 @@ def assert_legible(texts, pixels):
 
 def test_bars_stand_at_their_levels_in_proportion_and_a_spike_is_cut():
     before, after = bars(at_10_20=100, at_20_30=50, at_0_1=9999), bars(at_200_220=25)
-    pixels = np.array(chart((256, 110), before, after, []), int)
+    pixels = np.array(histogram_chart((256, 110), before, after, []), int)
     heights = (pixels != PANEL).any(axis=2).sum(axis=0)
     assert heights == pytest.approx(np.minimum(before + after, 110), abs=1)
     grey, blue = pixels[-1, 15], pixels[-1, 210]
@@ -116,7 +116,9 @@ def test_a_sheet_has_each_picture_between_its_name_and_its_own_figures(texts, sh
 
 
 def test_a_long_or_foreign_name_keeps_its_end_and_is_spelt_out(texts):
-    write(ImageDraw.Draw(Image.new("L", (9, 9))), (0, 0), "folder/" * 30 + "猫.png", 14, "red", 200)
+    write_text(
+        ImageDraw.Draw(Image.new("L", (9, 9))), (0, 0), "folder/" * 30 + "猫.png", 14, "red", 200
+    )
     ((text, box),) = texts
     assert text.startswith("...")
     assert text.endswith("folder/\\u732b.png")

@@ -1,15 +1,24 @@
-"""HEIC, through the optional pillow-heif."""
+"""This codec reads and writes HEIC, through the optional pillow-heif."""
 
 import io
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import HisteqError, needs_extra
+from ...image.image import Image
 from ...image.levels import Array
 from ..buffers import Bytes, Encoded
-from ..heif_container import MOTION, account_for, inside
+from ..heif_container import (
+    IDENTITY_MATRIX,
+    MOTION_VIDEO,
+    UNSPECIFIED_COLOUR,
+    account_for_other_content,
+    inside,
+    motion_video_boxes,
+)
 from ..limits import PixelLimit
 from ..metadata import cicp, exif, xmp
 from ..metadata.container import Extra, Metadata
@@ -21,10 +30,22 @@ try:
 except ImportError:
     raise HisteqError(needs_extra("HEIC", "heif", "pillow-heif")) from None
 
-_WORST, _DEFAULT_QUALITY, _BEST = 30, 50, 100  # x265 spends far more on a figure than JPEG does
-_STEPS_TO_DOUBLE = 11
+# At the same quality number, x265 spends far more bytes than JPEG does.
+_LOWEST_QUALITY = 30
+_DEFAULT_QUALITY = 50
+_HIGHEST_QUALITY = 100
 _LOSSLESS = -1
-_KEPT = {
+
+# The search for the input's quality encodes a grid of patches a few times.
+_PATCH_SIDE = 64
+_PATCHES_PER_SIDE = 8
+_MOST_ATTEMPTS = 3
+_QUALITY_PER_DOUBLING = 11  # raising the quality by about this much doubles the size
+_CLOSE_ENOUGH = 0.15  # in doublings, which is about a tenth of the size
+
+_MODE_BY_BAND_COUNT = ("L", "LA", "RGB", "RGBA")
+# These entries of pillow-heif's `info` are written back as they are. Each has its label.
+_ESSENTIAL_INFO = {
     "content_light_level": "HDR light levels",
     "mastering_display_colour_volume": "HDR light levels",
     "pixel_aspect_ratio": "the pixel aspect ratio",
@@ -32,104 +53,160 @@ _KEPT = {
 
 
 class _Layout(NamedTuple):
-    primary: bool | None = None
+    """This records how a frame was stored in its HEIC file."""
+
+    primary: bool | None = None  # whether it is the picture that a viewer shows
     premultiplied: bool = False
-    density: float = 0  # compressed bytes a pixel
+    bytes_per_pixel: float = 0  # when compressed; the first frame has it for the whole file
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
+    """Return all the pictures in a HEIC file, at their full depth."""
     file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-    for image in file:
-        limit.claim(*image.size)
-    picture = Picture([_frame(image) for image in file])
-    account_for(data, picture, kept=b"iptc mime uri")
-    payload = sum(len(content) for kind, content in inside(data) if kind == b"mdat")
-    first = picture.frames[0]
-    payload -= len(first.metadata.exif) + len(first.metadata.xmp)
-    pixels = sum(frame.samples[..., 0].size for frame in picture.frames)
-    first.storage.layout = first.storage.layout_as(_Layout)._replace(density=payload / pixels)
+    for heif_image in file:
+        limit.claim(*heif_image.size)
+    picture = Picture([_read_frame(heif_image) for heif_image in file])
+    account_for_other_content(data, picture, kept={b"iptc", b"mime", b"uri"})
+
+    storage = picture.frames[0].storage
+    bytes_per_pixel = _compressed_bytes_per_pixel(data, picture.frames)
+    storage.layout = storage.layout_as(_Layout)._replace(bytes_per_pixel=bytes_per_pixel)
     return picture
 
 
-def _frame(image: Any) -> Frame:
-    info = image.info
-    frame = Frame.of(np.array(image), peak=2 ** info["bit_depth"] - 1)
+def _read_frame(heif_image: Any) -> Frame:
+    info = heif_image.info
+    image = Image.from_array(np.array(heif_image), peak=2 ** info["bit_depth"] - 1)
+    storage = Storage(
+        lossy=info.get("nclx_profile", {}).get("matrix_coefficients") != IDENTITY_MATRIX,
+        subsampling=str(info.get("chroma", 420)),
+        layout=_Layout(info["primary"], heif_image.premultiplied_alpha),
+    )
+    return Frame(image, _read_metadata(info), storage)
+
+
+def _read_metadata(info: dict[str, Any]) -> Metadata:
+    """Return the metadata in pillow-heif's description of a picture."""
     colour = info.get("nclx_profile", {})
-    lossy = colour.get("matrix_coefficients") != 0
-    layout = _Layout(info["primary"], image.premultiplied_alpha)
-    frame.storage = Storage(lossy, subsampling=str(info.get("chroma", 420)), layout=layout)
+    primaries = colour.get("color_primaries", UNSPECIFIED_COLOUR)
+    transfer = colour.get("transfer_characteristics", UNSPECIFIED_COLOUR)
+
+    extras = [
+        Extra(label, key, info[key], essential=True)
+        for key, label in _ESSENTIAL_INFO.items()
+        if key in info
+    ]
+    if info["metadata"]:
+        extras.append(Extra("other HEIC metadata", "metadata", info["metadata"]))
+
     # libheif has already turned the pixels, as the container says.
-    frame.metadata = Metadata(
+    return Metadata(
         exif=exif.marked_upright((info["exif"] or b"").removeprefix(exif.PREFIX)),
         xmp=xmp.marked_upright(info.get("xmp", b"")),
         icc=info.get("icc_profile", b""),
-        cicp=cicp.unless_srgb(
-            colour.get("color_primaries", 2), colour.get("transfer_characteristics", 2)
-        ),
-        extras=[Extra(label, key, info[key], True) for key, label in _KEPT.items() if key in info],
+        cicp=cicp.unless_srgb(primaries, transfer),
+        extras=extras,
     )
-    if info["metadata"]:
-        frame.metadata.extras.append(Extra("other HEIC metadata", "metadata", info["metadata"]))
-    return frame
+
+
+def _compressed_bytes_per_pixel(data: bytes, frames: list[Frame]) -> float:
+    """Return how many bytes the file spends on a pixel, leaving out its EXIF and XMP."""
+    media_bytes = sum(len(content) for kind, content in inside(data) if kind == b"mdat")
+    metadata_bytes = len(frames[0].metadata.exif) + len(frames[0].metadata.xmp)
+    pixel_count = sum(math.prod(frame.image.size) for frame in frames)
+    return (media_bytes - metadata_bytes) / pixel_count
 
 
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
-    file, first = pillow_heif.HeifFile(), picture.frames[0]
+    """Write a HEIC at the quality that was asked for, or else at one like the input's."""
+    first = picture.frames[0]
+    file = pillow_heif.HeifFile()
     for frame in picture.frames:
-        metadata, layout = frame.metadata, frame.storage.layout_as(_Layout)
-        image = _add(file, frame, frame.samples)
-        blocks = {
-            "exif": metadata.exif and exif.PREFIX + metadata.exif,
-            "xmp": metadata.xmp,
-            "icc_profile": metadata.icc,
-            "nclx_profile": metadata.cicp and _colour_tag(*metadata.cicp),
+        layout = frame.storage.layout_as(_Layout)
+        heif_image = _add_image(file, frame.image, layout.premultiplied)
+        heif_image.info |= _info_for(frame.metadata)
+        heif_image.info["primary"] = frame is first if layout.primary is None else layout.primary
+
+    # A JPEG's quality number means something else to x265, so only the user's own is passed on.
+    if options.quality:
+        quality = options.quality
+    elif first.storage.lossy:
+        quality = _estimate_quality(first)
+    else:
+        quality = _LOSSLESS
+    return [_compress(file, quality, first.storage.chroma), *motion_video_boxes(first.metadata)]
+
+
+def _add_image(file: Any, image: Image, premultiplied: bool) -> Any:
+    """Add an image to a pillow-heif file, and return pillow-heif's object for it."""
+    mode = _MODE_BY_BAND_COUNT[image.samples.shape[2] - 1]
+    if premultiplied:
+        mode = mode.replace("A", "a")
+    if image.bits > 8:
+        mode += f";{image.bits}"
+    return file.add_frombytes(mode, image.size, image.samples.tobytes())
+
+
+def _info_for(metadata: Metadata) -> dict[str, Any]:
+    """Return the metadata as entries for pillow-heif's description of a picture."""
+    info: dict[str, Any] = {}
+    if metadata.exif:
+        info["exif"] = exif.PREFIX + metadata.exif
+    if metadata.xmp:
+        info["xmp"] = metadata.xmp
+    if metadata.icc:
+        info["icc_profile"] = metadata.icc
+    if metadata.cicp:
+        primaries, transfer = metadata.cicp
+        info["nclx_profile"] = {
+            "color_primaries": primaries,
+            "transfer_characteristics": transfer,
+            "matrix_coefficients": cicp.matrix_for(primaries),
+            "full_range_flag": 1,
         }
-        image.info |= {key: block for key, block in blocks.items() if block}
-        image.info |= {extra.key: extra.data for extra in metadata.extras if extra.key != MOTION}
-        image.info["primary"] = frame is first if layout.primary is None else layout.primary
-
-    # A JPEG's figure means something else to x265, so only the user's own is passed on.
-    quality = options.quality or (_quality_like(first) if first.storage.lossy else _LOSSLESS)
-    video = (extra.data for extra in first.metadata.extras if extra.key == MOTION)
-    return [_saved(file, first, quality), *video]
+    return info | {extra.key: extra.data for extra in metadata.extras if extra.key != MOTION_VIDEO}
 
 
-def _colour_tag(primaries: int, transfer: int) -> dict[str, int]:
-    stated = {"color_primaries": primaries, "transfer_characteristics": transfer}
-    return stated | {"matrix_coefficients": cicp.matrix_for(primaries), "full_range_flag": 1}
-
-
-def _add(file: Any, frame: Frame, samples: Array) -> Any:
-    mode = ("L", "LA", "RGB", "RGBA")[samples.shape[2] - 1]
-    mode = mode.replace("A", "a") if frame.storage.layout_as(_Layout).premultiplied else mode
-    mode += f";{frame.bits}" if frame.bits > 8 else ""
-    return file.add_frombytes(mode, samples.shape[1::-1], samples.tobytes())
-
-
-def _saved(file: Any, like: Frame, quality: int) -> Bytes:
-    exact = {"chroma": "444", "matrix_coefficients": 0} if quality == _LOSSLESS else {}
+def _compress(file: Any, quality: int, subsampling: str) -> Bytes:
+    """Return the bytes of a pillow-heif file. A lossless one is never subsampled."""
     buffer = io.BytesIO()
-    file.save(buffer, **{"quality": quality, "chroma": like.storage.chroma} | exact)
+    if quality == _LOSSLESS:
+        file.save(buffer, quality=quality, chroma="444", matrix_coefficients=IDENTITY_MATRIX)
+    else:
+        file.save(buffer, quality=quality, chroma=subsampling)
     return buffer.getbuffer()
 
 
-def _quality_like(frame: Frame) -> int:
-    """HEIC does not record its quality. This finds the one that spends as much on each pixel."""
-    if (density := frame.storage.layout_as(_Layout).density) <= 0:
+def _estimate_quality(frame: Frame) -> int:
+    """Return the quality that spends as much on a pixel as the input did, as HEIC records none."""
+    layout = frame.storage.layout_as(_Layout)
+    if layout.bytes_per_pixel <= 0:
         return _DEFAULT_QUALITY
+
     # Patches from all over the picture stand for it, as the encoder is slow.
-    rows, columns = (
-        np.add.outer(np.linspace(0, side // 64 - 1, 8).astype(int) * 64, np.arange(64)).ravel()
-        if side > 512
-        else np.arange(side)
-        for side in frame.samples.shape[:2]
-    )
-    trial, quality = pillow_heif.HeifFile(), float(_DEFAULT_QUALITY)
-    _add(trial, frame, frame.samples[np.ix_(rows, columns)])
-    for _ in range(3):
-        spent = len(dict(inside(_saved(trial, frame, round(quality))))[b"mdat"])
-        doublings = math.log2(density * len(rows) * len(columns) / spent)
-        quality = min(max(quality + _STEPS_TO_DOUBLE * doublings, _WORST), _BEST)
-        if abs(doublings) < 0.15:
+    width, height = frame.image.size
+    rows, columns = _patch_indices(height), _patch_indices(width)
+    patches = replace(frame.image, samples=frame.image.samples[np.ix_(rows, columns)])
+    trial_file = pillow_heif.HeifFile()
+    _add_image(trial_file, patches, layout.premultiplied)
+    target_bytes = layout.bytes_per_pixel * len(rows) * len(columns)
+
+    quality = float(_DEFAULT_QUALITY)
+    for _ in range(_MOST_ATTEMPTS):
+        compressed = _compress(trial_file, round(quality), frame.storage.chroma)
+        media_bytes = len(dict(inside(compressed))[b"mdat"])
+        doublings = math.log2(target_bytes / media_bytes)
+        quality += _QUALITY_PER_DOUBLING * doublings
+        quality = min(max(quality, _LOWEST_QUALITY), _HIGHEST_QUALITY)
+        if abs(doublings) < _CLOSE_ENOUGH:
             break
     return round(quality)
+
+
+def _patch_indices(length: int) -> Array:
+    """Return the rows or columns of evenly spaced patches, or all of them if the side is short."""
+    if length <= _PATCHES_PER_SIDE * _PATCH_SIDE:
+        return np.arange(length)
+    last_patch = length // _PATCH_SIDE - 1
+    starts = np.linspace(0, last_patch, _PATCHES_PER_SIDE).astype(int) * _PATCH_SIDE
+    return np.ravel(np.add.outer(starts, np.arange(_PATCH_SIDE)))

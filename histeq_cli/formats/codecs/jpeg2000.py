@@ -1,13 +1,15 @@
-"""JPEG 2000, as a JP2 file or a bare codestream."""
+"""This codec reads and writes JPEG 2000, as a JP2 file or a bare codestream."""
 
 import struct
+from dataclasses import replace
 
 import imagecodecs
 
 from ...errors import HisteqError
-from ...image.image import ColourModel
+from ...image.image import ColourModel, Image
+from ...image.levels import Array
 from ...runtime.threads import thread_count
-from ..boxes import box, boxes
+from ..boxes import UUID_BYTES, Box, box, read_boxes
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
 from ..limits import PixelLimit
@@ -16,140 +18,275 @@ from ..metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture
 
-_START, _TILE, _END = b"\xff\x4f", b"\xff\x90", b"\xff\xd9"
-_CODING_STYLE, _COMMENT = b"\xff\x52", b"\xff\x64"
-_XMP = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
-_GEO = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
-_EXIF = b"JpgTiffExif->JP2"
-_PLAIN_SPACES = (16, 17, 18)  # sRGB, grey, and sYCC, which the decoder turns into sRGB
-_STRUCTURE = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"jpch", b"jplh", b"free")
-_IN_THE_HEADER = {b"ihdr", b"bpcc", b"colr", b"pclr", b"cmap", b"cdef", b"res "}
+# The encoder aims at a PSNR, so a quality of 1..100 is mapped to about 20..50 dB.
 _DEFAULT_QUALITY = 90
+_LOWEST_PSNR = 20
+_PSNR_PER_QUALITY = 0.3
+
+# A codestream is made of segments. Each starts with one of these markers, and then its length.
+_START_OF_CODESTREAM = b"\xff\x4f"
+_CODING_STYLE = b"\xff\x52"
+_COMMENT = b"\xff\x64"
+_START_OF_TILE = b"\xff\x90"
+_END_OF_CODESTREAM = b"\xff\xd9"
+_MARKER_BYTES = 2
+
+_END_SEARCH_BYTES = 64  # a little padding may follow the end marker
+_IMAGE_AREA_OFFSET = 8  # in the codestream, whose first segment gives the sizes
+_FIRST_DEPTH_OFFSET = 42  # likewise; that byte holds the first component's bits, less one
+_WAVELET_OFFSET = 13  # in the coding style segment
+_REVERSIBLE_WAVELET = 1  # the 5/3 one
+_COMMENT_TEXT_OFFSET = 6  # after the marker, the length and the encoding
+_LATIN_TEXT = 1
+
+_HEADER = b"jp2h"
+_CODESTREAM = b"jp2c"
+_COLOUR = b"colr"
+_PALETTE = b"pclr"
+_CHANNEL_DEFINITION = b"cdef"
+_RESOLUTION = b"res "
+_STRUCTURAL_BOXES = {b"jP  ", b"ftyp", b"rreq", _HEADER, _CODESTREAM, b"jpch", b"jplh", b"free"}
+_KNOWN_IN_HEADER = {b"ihdr", b"bpcc", _COLOUR, _PALETTE, b"cmap", _CHANNEL_DEFINITION, _RESOLUTION}
+
+_XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+_GEOTIFF_UUID = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
+_EXIF_UUID = b"JpgTiffExif->JP2"
+# Content credentials and GML are told by a label within so many bytes of their box's start.
+_C2PA_LABEL_BYTES = 64
+_GML_LABEL_BYTES = 32
+
+# A colour box has a method, two bytes of no interest, and then a space's number or a profile.
+_ENUMERATED_METHOD = 1
+_RESTRICTED_ICC_METHOD = 2
+_ANY_ICC_METHOD = 3
+_COLOUR_DATA_OFFSET = 3
+_SRGB = 16
+_GREY = 17
+_SYCC = 18  # the decoder turns this into sRGB
+_ICC_COLOUR_SPACE = slice(16, 20)
+_MOST_BANDS = 4  # RGB and alpha
+
+_COLOUR_CHANNEL = 0
+_OPACITY_CHANNEL = 1
+_WHOLE_IMAGE = 0  # what an opacity applies to, as opposed to one colour
+
+# A resolution is in pixels per metre, as two 16-bit fractions and then their powers of ten.
+_RESOLUTION_FORMAT = ">4H2b"
+_LARGEST_NUMERATOR = 0xFFFF
+_INCH_DENOMINATOR = 254  # a metre is 10 ** 4 / 254 inches
+_INCH_EXPONENT = 4
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
-    found = [(b"jp2c", memoryview(data))] if data.startswith(_START) else list(boxes(data))
-    streams = [content for kind, content in found if kind == b"jp2c"]
-    if len(streams) > 1:
-        raise HisteqError("JPEG 2000 with several pictures is not supported; convert it to TIFF")
-    if not streams or _END not in bytes(streams[0][-64:]):
-        raise DamagedError("the JPEG 2000 data ends early")
-    right, bottom, left, top = struct.unpack_from(">4I", streams[0], 8)
+    """Return the picture in a JP2 file or a bare codestream."""
+    if data.startswith(_START_OF_CODESTREAM):
+        boxes = [(_CODESTREAM, memoryview(data))]
+    else:
+        boxes = list(read_boxes(data))
+    codestream = _only_codestream(boxes)
+    right, bottom, left, top = struct.unpack_from(">4I", codestream, _IMAGE_AREA_OFFSET)
     limit.claim(right - left, bottom - top)
 
-    # Of several colour boxes, the first holds.
-    picture, header = Picture([]), dict(reversed(list(boxes(dict(found).get(b"jp2h", b"")))))
-    for kind in sorted(header.keys() - _IN_THE_HEADER):
+    picture = Picture([])
+    header = _read_header(boxes)
+    for kind in sorted(header.keys() - _KNOWN_IN_HEADER):
         picture.drop(f"the '{kind.decode('latin-1')}' box")
+
     pixels = imagecodecs.jpeg2k_decode(data, planar=False, numthreads=thread_count())
-    frame = Frame.of(pixels, metadata=_read_metadata(found, header, picture))
-    colour = bytes(header.get(b"colr", b""))
-    named_space = int.from_bytes(colour[3:7]) if colour[:1] == b"\1" else _PLAIN_SPACES[0]
-    if frame.samples.shape[2] > 4 or named_space not in _PLAIN_SPACES or colour[19:23] == b"CMYK":
-        raise HisteqError("only grey and RGB JPEG 2000 is supported; convert it to TIFF")
-    if pixels.dtype.kind == "u" and b"pclr" not in header:
-        frame.peak = 2 ** (streams[0][42] + 1) - 1
-        if frame.peak == 1 and pixels.ndim == 2:
-            frame = Frame.old(frame.samples * 255, ColourModel.BILEVEL, metadata=frame.metadata)
-    segments = {marker: streams[0][place] for marker, place in _main_header(streams[0]).items()}
-    frame.storage.lossy = segments[_CODING_STYLE][13] != 1  # only the 5/3 wavelet is reversible
-    frame.metadata.comment = bytes(segments.get(_COMMENT, b"")[6:])
+    metadata = _header_metadata(header)
+    _read_metadata_boxes(boxes, metadata, picture)
+    frame = Frame(_to_image(pixels, header, codestream), metadata)
+
+    segments = {marker: codestream[span] for marker, span in _find_segments(codestream).items()}
+    frame.storage.lossy = segments[_CODING_STYLE][_WAVELET_OFFSET] != _REVERSIBLE_WAVELET
+    metadata.comment = bytes(segments.get(_COMMENT, b"")[_COMMENT_TEXT_OFFSET:])
     picture.frames.append(frame)
     return picture
 
 
-def _main_header(stream: Bytes) -> dict[bytes, slice]:
-    """Where the first segment of each kind lies, up to the first tile."""
-    places: dict[bytes, slice] = {}
-    at = len(_START)
-    while (marker := bytes(stream[at : at + 2])) != _TILE:
-        end = at + 2 + struct.unpack_from(">H", stream, at + 2)[0]
-        places.setdefault(marker, slice(at, end))
-        at = end
-    return places
+def _only_codestream(boxes: list[Box]) -> memoryview:
+    """Return the file's codestream, or raise an error unless there is just one and it is whole."""
+    codestreams = [content for kind, content in boxes if kind == _CODESTREAM]
+    if len(codestreams) > 1:
+        raise HisteqError("JPEG 2000 with several pictures is not supported; convert it to TIFF")
+    if not codestreams or _END_OF_CODESTREAM not in bytes(codestreams[0][-_END_SEARCH_BYTES:]):
+        raise DamagedError("the JPEG 2000 data ends early")
+    return codestreams[0]
 
 
-def _with_comment(stream: Bytes, comment: bytes) -> bytes:
-    """In place of the encoder's own."""
-    place, view = _main_header(stream)[_COMMENT], memoryview(stream)
-    segment = _COMMENT + struct.pack(">HH", len(comment) + 4, 1) + comment if comment else b""
-    return b"".join([view[: place.start], segment, view[place.stop :]])
+def _read_header(boxes: list[Box]) -> dict[bytes, memoryview]:
+    """Return the boxes in the header by their type. Of several colour boxes, the first holds."""
+    header: dict[bytes, memoryview] = {}
+    for kind, content in read_boxes(dict(boxes).get(_HEADER, b"")):
+        header.setdefault(kind, content)
+    return header
 
 
-def _read_metadata(
-    found: list[tuple[bytes, memoryview]], header: dict[bytes, memoryview], picture: Picture
-) -> Metadata:
+def _to_image(pixels: Array, header: dict[bytes, memoryview], codestream: memoryview) -> Image:
+    """Return the decoded pixels as an image of the depth that the file states."""
+    image = Image.from_array(pixels)
+    if image.samples.shape[2] > _MOST_BANDS or not _is_grey_or_rgb(header.get(_COLOUR, b"")):
+        raise HisteqError("only grey and RGB JPEG 2000 is supported; convert it to TIFF")
+    if pixels.dtype.kind != "u" or _PALETTE in header:
+        return image
+
+    bits = codestream[_FIRST_DEPTH_OFFSET] + 1
+    if bits == 1 and pixels.ndim == 2:
+        return Image(image.samples * 255, ColourModel.BILEVEL)
+    return replace(image, peak=2**bits - 1)
+
+
+def _is_grey_or_rgb(colour_box: Bytes) -> bool:
+    """Tell whether the pixels decode to grey or RGB, as they do if there is no colour box."""
+    description = bytes(colour_box[_COLOUR_DATA_OFFSET:])
+    if description[_ICC_COLOUR_SPACE] == b"CMYK":
+        return False
+    if colour_box and colour_box[0] == _ENUMERATED_METHOD:
+        return int.from_bytes(description[:4]) in (_SRGB, _GREY, _SYCC)
+    return True
+
+
+def _find_segments(codestream: Bytes) -> dict[bytes, slice]:
+    """Return where the first segment with each marker lies, up to the first tile."""
+    spans: dict[bytes, slice] = {}
+    start = len(_START_OF_CODESTREAM)
+    while (marker := bytes(codestream[start : start + _MARKER_BYTES])) != _START_OF_TILE:
+        (length,) = struct.unpack_from(">H", codestream, start + _MARKER_BYTES)
+        end = start + _MARKER_BYTES + length
+        spans.setdefault(marker, slice(start, end))
+        start = end
+    return spans
+
+
+def _header_metadata(header: dict[bytes, memoryview]) -> Metadata:
+    """Return the ICC profile and the resolution that the header holds."""
     metadata = Metadata()
-    if (colour := header.get(b"colr")) and colour[0] in (2, 3):
-        metadata.icc = bytes(colour[3:])
-    if b"res " in header:
-        metadata.extras.append(Extra("", b"res ", bytes(header[b"res "])))
-        for _, content in boxes(header[b"res "]):
-            y, per_y, x, per_x, y_power, x_power = struct.unpack(">4H2b", content)
-            if per_x and per_y:
-                per_metre = x / per_x * 10.0**x_power, y / per_y * 10.0**y_power
-                metadata.dpi = per_metre[0] / INCHES_PER_METRE, per_metre[1] / INCHES_PER_METRE
-    for kind, content in found:
-        if kind == b"uuid" and content[:16] == _XMP:
-            metadata.xmp = bytes(content[16:])
-        elif kind == b"uuid" and content[:16] == _EXIF:
-            metadata.exif = bytes(content[16:]).removeprefix(exif.PREFIX)
-        elif kind == b"uuid" and content[:16] == _GEO:
-            metadata.geo = bytes(content[16:])
-        elif kind == b"jumb" and b"c2pa" in bytes(content[:64]):
-            picture.drop_metadata(CREDENTIALS)
-        elif kind not in _STRUCTURE:
-            is_gml = b"gml.data" in bytes(content[:32])
-            label = "georeferencing as GML" if is_gml else "other JPEG 2000 boxes"
-            metadata.extras.append(Extra(label, kind, bytes(content)))
+    colour_box = header.get(_COLOUR)
+    if colour_box and colour_box[0] in (_RESTRICTED_ICC_METHOD, _ANY_ICC_METHOD):
+        metadata.icc = bytes(colour_box[_COLOUR_DATA_OFFSET:])
+    if _RESOLUTION in header:
+        metadata.extras.append(Extra("", _RESOLUTION, bytes(header[_RESOLUTION])))
+        metadata.dpi = _read_dpi(header[_RESOLUTION])
     return metadata
 
 
+def _read_dpi(resolution_box: memoryview) -> tuple[float, float] | None:
+    """Return the last valid resolution in the box, which may have one for capture and display."""
+    dpi = None
+    for _, content in read_boxes(resolution_box):
+        fields = struct.unpack(_RESOLUTION_FORMAT, content)
+        y_numerator, y_denominator, x_numerator, x_denominator, y_exponent, x_exponent = fields
+        if x_denominator and y_denominator:
+            x_per_metre = x_numerator / x_denominator * 10.0**x_exponent
+            y_per_metre = y_numerator / y_denominator * 10.0**y_exponent
+            dpi = x_per_metre / INCHES_PER_METRE, y_per_metre / INCHES_PER_METRE
+    return dpi
+
+
+def _read_metadata_boxes(boxes: list[Box], metadata: Metadata, picture: Picture) -> None:
+    """Add the boxes outside the header to the metadata, or else to the picture's losses."""
+    for kind, content in boxes:
+        uuid = bytes(content[:UUID_BYTES]) if kind == b"uuid" else None
+        if uuid == _XMP_UUID:
+            metadata.xmp = bytes(content[UUID_BYTES:])
+        elif uuid == _EXIF_UUID:
+            metadata.exif = bytes(content[UUID_BYTES:]).removeprefix(exif.PREFIX)
+        elif uuid == _GEOTIFF_UUID:
+            metadata.geo = bytes(content[UUID_BYTES:])
+        elif kind == b"jumb" and b"c2pa" in bytes(content[:_C2PA_LABEL_BYTES]):
+            picture.drop_metadata(CREDENTIALS)
+        elif kind not in _STRUCTURAL_BOXES:
+            is_gml = b"gml.data" in bytes(content[:_GML_LABEL_BYTES])
+            label = "georeferencing as GML" if is_gml else "other JPEG 2000 boxes"
+            metadata.extras.append(Extra(label, kind, bytes(content)))
+
+
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
+    """Write a JP2 file, or a bare codestream if that is the picture's format."""
     frame = picture.frames[0]
     quality = options.lossy_quality(frame.storage, _DEFAULT_QUALITY)
-    bare = picture.format.endswith("codestream")
-    data = imagecodecs.jpeg2k_encode(
-        frame.pixels,
-        level=quality and 20 + round(0.3 * quality),  # the encoder aims at a PSNR
-        reversible=not quality,
-        codecformat="j2k" if bare else "jp2",
-        colorspace="SRGB" if frame.model is ColourModel.RGB else "GRAY",
-        bitspersample=frame.bits if frame.samples.dtype.kind == "u" else None,
-        planar=False,
-        numthreads=thread_count(),
-    )
-    if bare:
+    is_bare = picture.format.endswith("codestream")
+    data = _compress(frame.image, quality, is_bare)
+    if is_bare:
         return [_with_comment(data, frame.metadata.comment)]
+
     pieces: Encoded = []
-    for kind, content in boxes(data):
-        if kind == b"jp2h":
-            pieces += _described(content, frame)
-        elif kind == b"jp2c":
+    for kind, content in read_boxes(data):
+        if kind == _HEADER:
+            pieces.append(_header_box(content, frame))
+            pieces += _metadata_boxes(frame.metadata)
+        elif kind == _CODESTREAM:
             pieces.append(box(kind, _with_comment(content, frame.metadata.comment)))
         else:
             pieces.append(box(kind, content))
     return pieces
 
 
-def _described(plain_header: Bytes, frame: Frame) -> Encoded:
-    """The header box with the profile and the resolution in it, and the boxes that follow it."""
-    header: dict[bytes, Bytes] = dict(boxes(plain_header))
+def _compress(image: Image, quality: int | None, is_bare: bool) -> Bytes:
+    """Return a file without metadata, which is lossless if there is no quality."""
+    psnr = _LOWEST_PSNR + round(_PSNR_PER_QUALITY * quality) if quality else None
+    return imagecodecs.jpeg2k_encode(
+        image.pixels,
+        level=psnr,
+        reversible=not quality,
+        codecformat="j2k" if is_bare else "jp2",
+        colorspace="SRGB" if image.model is ColourModel.RGB else "GRAY",
+        bitspersample=image.bits if image.samples.dtype.kind == "u" else None,
+        planar=False,
+        numthreads=thread_count(),
+    )
+
+
+def _with_comment(codestream: Bytes, comment: bytes) -> bytes:
+    """Return the codestream with this comment, or none, in place of the encoder's own."""
+    segment = b""
+    if comment:
+        length = _COMMENT_TEXT_OFFSET - _MARKER_BYTES + len(comment)
+        segment = _COMMENT + struct.pack(">HH", length, _LATIN_TEXT) + comment
+
+    old = _find_segments(codestream)[_COMMENT]
+    view = memoryview(codestream)
+    return b"".join([view[: old.start], segment, view[old.stop :]])
+
+
+def _header_box(encoder_header: Bytes, frame: Frame) -> bytes:
+    """Return the encoder's header box with the alpha, the profile and the resolution declared."""
+    header: dict[bytes, Bytes] = dict(read_boxes(encoder_header))
     metadata = frame.metadata
-    if frame.alpha is not None:  # each sample's place, whether it is opacity, and for which colour
-        colours = (each for n in range(frame.alpha) for each in (n, 0, n + 1))
-        roles = frame.alpha + 1, *colours, frame.alpha, 1, 0
-        header[b"cdef"] = struct.pack(f">{len(roles)}H", *roles)
+    if frame.image.alpha is not None:
+        header[_CHANNEL_DEFINITION] = _channel_definitions(frame.image.alpha)
     if metadata.icc:
-        header[b"colr"] = b"\2\0\0" + metadata.icc
+        header[_COLOUR] = bytes([_RESTRICTED_ICC_METHOD, 0, 0]) + metadata.icc
     if metadata.dpi:
-        x, y = (min(round(each), 65535) for each in metadata.dpi)  # times 10^4/254 is per metre
-        header[b"res "] = box(b"resc", struct.pack(">4H2b", y, 254, x, 254, 4, 4))
-    header |= {extra.key: extra.data for extra in metadata.extras if extra.key == b"res "}
-    place = metadata.geo and geo.as_one_pixel(metadata.geo)
-    blocks = ((_XMP, metadata.xmp), (_EXIF, metadata.exif), (_GEO, place))
-    return [
-        box(b"jp2h", b"".join(box(*each) for each in header.items())),
-        *(box(b"uuid", name + block) for name, block in blocks if block),
-        *(box(extra.key, extra.data) for extra in metadata.extras if extra.key != b"res "),
-    ]
+        header[_RESOLUTION] = _capture_resolution_box(metadata.dpi)
+    for extra in metadata.extras:
+        if extra.key == _RESOLUTION:  # the input's own box is more exact than whole dots per inch
+            header[_RESOLUTION] = extra.data
+    return box(_HEADER, b"".join(box(kind, content) for kind, content in header.items()))
+
+
+def _channel_definitions(alpha_band: int) -> bytes:
+    """Return the content of the box that says which bands are colours and which is the opacity."""
+    # Each definition has a band, its type, and the colour that it belongs to, counted from 1.
+    definitions = [(band, _COLOUR_CHANNEL, band + 1) for band in range(alpha_band)]
+    definitions.append((alpha_band, _OPACITY_CHANNEL, _WHOLE_IMAGE))
+    packed = b"".join(struct.pack(">3H", *definition) for definition in definitions)
+    return struct.pack(">H", len(definitions)) + packed
+
+
+def _capture_resolution_box(dpi: tuple[float, float]) -> bytes:
+    x, y = (min(round(dots), _LARGEST_NUMERATOR) for dots in dpi)
+    fields = y, _INCH_DENOMINATOR, x, _INCH_DENOMINATOR, _INCH_EXPONENT, _INCH_EXPONENT
+    return box(b"resc", struct.pack(_RESOLUTION_FORMAT, *fields))
+
+
+def _metadata_boxes(metadata: Metadata) -> list[bytes]:
+    """Return the boxes for the metadata that does not go in the header."""
+    blocks = {
+        _XMP_UUID: metadata.xmp,
+        _EXIF_UUID: metadata.exif,
+        _GEOTIFF_UUID: geo.as_one_pixel(metadata.geo) if metadata.geo else b"",
+    }
+    boxes = [box(b"uuid", uuid + block) for uuid, block in blocks.items() if block]
+    boxes += [box(extra.key, extra.data) for extra in metadata.extras if extra.key != _RESOLUTION]
+    return boxes

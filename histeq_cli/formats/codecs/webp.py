@@ -1,4 +1,4 @@
-"""WebP, still or animated."""
+"""This codec reads and writes WebP, still or animated."""
 
 import struct
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import imagecodecs
 
+from ...image.image import Image
 from ...runtime import progress
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
@@ -14,121 +15,233 @@ from ..limits import PixelLimit
 from ..metadata import exif
 from ..metadata.container import CREDENTIALS, Extra, Metadata
 from ..options import EncodeOptions
-from ..picture import Frame, Picture
+from ..picture import Frame, Picture, Storage
 
 _DEFAULT_QUALITY = 90
-_NO_BLENDING = 2
-_UNDERSTOOD = (b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF", b"EXIF", b"ICCP", b"XMP ")
+# libwebp's `method` runs from 0, the fastest, to 6, which gives the smallest file.
+_USUAL_EFFORT = 3
+_GREATEST_EFFORT = 6
+
+_EXTENDED_HEADER = b"VP8X"
+_LOSSY = b"VP8 "
+_LOSSLESS = b"VP8L"
+_ALPHA = b"ALPH"
+_ANIMATION = b"ANIM"
+_ANIMATION_FRAME = b"ANMF"
+_EXIF = b"EXIF"
+_ICC = b"ICCP"
+_XMP = b"XMP "
+_UNDERSTOOD_CHUNKS = {
+    _EXTENDED_HEADER,
+    _LOSSY,
+    _LOSSLESS,
+    _ALPHA,
+    _ANIMATION,
+    _ANIMATION_FRAME,
+    _EXIF,
+    _ICC,
+    _XMP,
+}
+
+_FORM_TYPE = b"WEBP"  # the RIFF chunk holds this, and then all the other chunks
+_CHUNK_HEADER_BYTES = 8
+_FRAME_HEADER_BYTES = 16
+_BACKGROUND_BYTES = 4
+_SIDE_BITS = 14  # a bitstream gives its width and its height in this many bits each
+_SIDE_MASK = (1 << _SIDE_BITS) - 1
+_LOSSY_SIZE_OFFSET = 6  # after the frame tag and the start code
+_MOST_PLAYS = 0xFFFF
+_DO_NOT_BLEND = 0x02  # a flag of an animation frame
+
+# These are the flags of the extended header.
+_HAS_ICC = 0x20
+_HAS_ALPHA = 0x10
+_HAS_EXIF = 0x08
+_HAS_XMP = 0x04
+_IS_ANIMATED = 0x02
 
 
 class _Layout(NamedTuple):
-    background: bytes = bytes(4)
+    """An animation keeps the background colour that its file stated."""
+
+    background: bytes = bytes(_BACKGROUND_BYTES)
 
 
-def _chunks(data: Bytes) -> Iterator[tuple[bytes, memoryview]]:
+def _read_chunks(data: Bytes) -> Iterator[tuple[bytes, memoryview]]:
+    """Yield the type and the content of each RIFF chunk in ``data``."""
     rest = memoryview(data)
-    while len(rest) >= 8:
+    while len(rest) >= _CHUNK_HEADER_BYTES:
         kind, size = struct.unpack_from("<4sI", rest)
-        if 8 + size > len(rest):
+        end = _CHUNK_HEADER_BYTES + size
+        if end > len(rest):
             raise DamagedError("the WebP data ends early")
-        yield kind, rest[8 : 8 + size]
-        rest = rest[8 + size + size % 2 :]
+        yield kind, rest[_CHUNK_HEADER_BYTES:end]
+        padding = size % 2
+        rest = rest[end + padding :]
 
 
 def _chunk(kind: bytes, content: Bytes) -> bytes:
-    return b"".join([struct.pack("<4sI", kind, len(content)), content, bytes(len(content) % 2)])
-
-
-def _canvas(kind: bytes, content: memoryview) -> tuple[int, int]:
-    if kind == b"VP8X":
-        width, height = (int.from_bytes(content[at : at + 3], "little") for at in (4, 7))
-        return width + 1, height + 1
-    if kind == b"VP8L":
-        packed = int.from_bytes(content[1:5], "little")
-        return (packed & 0x3FFF) + 1, (packed >> 14 & 0x3FFF) + 1
-    width, height = struct.unpack_from("<HH", content, 6)
-    return width & 0x3FFF, height & 0x3FFF
+    """Return the bytes of a RIFF chunk, padded to an even length."""
+    padding = bytes(len(content) % 2)
+    return b"".join([struct.pack("<4sI", kind, len(content)), content, padding])
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
-    _, whole = next(_chunks(data))
-    chunks = list(_chunks(whole[4:]))
-    moves = [content[16:] for kind, content in chunks if kind == b"ANMF"]
-    limit.claim(*_canvas(*chunks[0]), len(moves) or 1)
-    named = dict(chunks)
-    if moves:
-        from .. import pillow
+    """Return the picture in a WebP file, with each frame composed onto the whole canvas."""
+    _, riff_content = next(_read_chunks(data))
+    chunks = list(_read_chunks(riff_content[len(_FORM_TYPE) :]))
+    chunk_by_kind = dict(chunks)
+    animation_frames = [
+        content[_FRAME_HEADER_BYTES:] for kind, content in chunks if kind == _ANIMATION_FRAME
+    ]
+    width, height = _canvas_size(*chunks[0])
+    limit.claim(width, height, len(animation_frames) or 1)
 
-        image = pillow.open_image(data, "WEBP")
-        picture = Picture(pillow.animation_frames(image, image.mode), plays=image.info["loop"])
-        picture.frames[0].storage.layout = _Layout(bytes(named[b"ANIM"][:4]))
+    if animation_frames:
+        picture = _decode_animation(data)
+        background = bytes(chunk_by_kind[_ANIMATION][:_BACKGROUND_BYTES])
+        picture.frames[0].storage.layout = _Layout(background)
     else:
-        picture = Picture([Frame.of(imagecodecs.webp_decode(data))])
-    lossy = b"VP8 " in named or any(b"VP8 " in dict(_chunks(move)) for move in moves)
+        picture = Picture([Frame(Image.from_array(imagecodecs.webp_decode(data)))])
+
+    is_lossy = _LOSSY in chunk_by_kind or any(
+        _LOSSY in dict(_read_chunks(content)) for content in animation_frames
+    )
     for frame in picture.frames:
-        frame.storage.lossy, frame.storage.subsampling = lossy, "420" if lossy else "444"
-    tags, icc, xmp = (bytes(named.get(kind, b"")) for kind in (b"EXIF", b"ICCP", b"XMP "))
-    picture.frames[0].metadata = Metadata(exif=tags.removeprefix(exif.PREFIX), icc=icc, xmp=xmp)
-    for kind, content in chunks:
-        if kind == b"C2PA":
-            picture.drop_metadata(CREDENTIALS)
-        elif kind not in _UNDERSTOOD:
-            extra = Extra("other WebP chunks", kind, _chunk(kind, content))
-            picture.frames[0].metadata.extras.append(extra)
-    picture.drop_trailer(data[8 + len(whole) :])
+        frame.storage.lossy = is_lossy
+        frame.storage.subsampling = "420" if is_lossy else "444"
+
+    _read_metadata(chunks, picture)
+    picture.drop_trailer(data[_CHUNK_HEADER_BYTES + len(riff_content) :])
     return picture
 
 
+def _canvas_size(kind: bytes, content: memoryview) -> tuple[int, int]:
+    """Return the width and the height that a file's first chunk states."""
+    if kind == _EXTENDED_HEADER:  # four bytes of flags come first
+        last_column = int.from_bytes(content[4:7], "little")
+        last_row = int.from_bytes(content[7:10], "little")
+        return last_column + 1, last_row + 1
+    if kind == _LOSSLESS:  # one byte of signature comes first
+        bits = int.from_bytes(content[1:5], "little")
+        last_column = bits & _SIDE_MASK
+        last_row = (bits >> _SIDE_BITS) & _SIDE_MASK
+        return last_column + 1, last_row + 1
+    width, height = struct.unpack_from("<HH", content, _LOSSY_SIZE_OFFSET)
+    return width & _SIDE_MASK, height & _SIDE_MASK
+
+
+def _decode_animation(data: bytes) -> Picture:
+    from .. import pillow  # a still picture does without it
+
+    webp = pillow.open_image(data, "WEBP")
+    return Picture(pillow.animation_frames(webp, webp.mode), plays=webp.info["loop"])
+
+
+def _read_metadata(chunks: list[tuple[bytes, memoryview]], picture: Picture) -> None:
+    """Give the first frame the file's metadata, and list as a loss what cannot be kept."""
+    chunk_by_kind = dict(chunks)
+    metadata = Metadata(
+        exif=bytes(chunk_by_kind.get(_EXIF, b"")).removeprefix(exif.PREFIX),
+        icc=bytes(chunk_by_kind.get(_ICC, b"")),
+        xmp=bytes(chunk_by_kind.get(_XMP, b"")),
+    )
+    for kind, content in chunks:
+        if kind == b"C2PA":
+            picture.drop_metadata(CREDENTIALS)
+        elif kind not in _UNDERSTOOD_CHUNKS:
+            metadata.extras.append(Extra("other WebP chunks", kind, _chunk(kind, content)))
+    picture.frames[0].metadata = metadata
+
+
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
-    """The container is written here because libwebp's own merges frames that look alike."""
-    first, animated = picture.frames[0], len(picture.frames) > 1
-    metadata, (width, height) = first.metadata, first.size
-    if animated:
-        background = first.storage.layout_as(_Layout).background
-        body = [_chunk(b"ANIM", background + min(picture.plays or 0, 65535).to_bytes(2, "little"))]
-        before = [None, *picture.frames]
-        body += [
-            _move(*pair, options)
-            for pair in zip(before, progress.track(picture.frames), strict=False)
-        ]
-    else:
-        body = [_compress(first, options)]
+    """Write a WebP chunk by chunk, because libwebp's own writer merges frames that look alike."""
+    first = picture.frames[0]
+    metadata = first.metadata
+    is_animated = len(picture.frames) > 1
+    chunks = []
 
-    features = (metadata.icc, first.alpha is not None, metadata.exif, metadata.xmp, animated)
-    flags = sum(0x20 >> place for place, present in enumerate(features) if present)
-    if metadata.icc:
-        body.insert(0, _chunk(b"ICCP", metadata.icc))
-    body += [
-        _chunk(*each) for each in ((b"EXIF", metadata.exif), (b"XMP ", metadata.xmp)) if each[1]
-    ]
-    body += [extra.data for extra in metadata.extras]
+    flags = _feature_flags(first, is_animated)
     if flags or metadata.extras:
-        body.insert(0, _chunk(b"VP8X", bytes([flags, 0, 0, 0]) + _triples(width - 1, height - 1)))
-    return [struct.pack("<4sI4s", b"RIFF", 4 + sum(map(len, body)), b"WEBP"), *body]
+        width, height = first.image.size
+        header = bytes([flags, 0, 0, 0]) + _pack_24_bit(width - 1, height - 1)
+        chunks.append(_chunk(_EXTENDED_HEADER, header))
+    if metadata.icc:
+        chunks.append(_chunk(_ICC, metadata.icc))
+
+    if is_animated:
+        chunks += _animation_chunks(picture, options)
+    else:
+        chunks.append(_compress(first.image, first.storage, options))
+
+    if metadata.exif:
+        chunks.append(_chunk(_EXIF, metadata.exif))
+    if metadata.xmp:
+        chunks.append(_chunk(_XMP, metadata.xmp))
+    chunks += [extra.data for extra in metadata.extras]
+
+    riff_size = len(_FORM_TYPE) + sum(map(len, chunks))
+    return [struct.pack("<4sI4s", b"RIFF", riff_size, _FORM_TYPE), *chunks]
 
 
-def _triples(*numbers: int) -> bytes:
+def _feature_flags(first: Frame, is_animated: bool) -> int:
+    """Return the flags by which the extended header announces what the file holds."""
+    features = {
+        _HAS_ICC: first.metadata.icc,
+        _HAS_ALPHA: first.image.alpha is not None,
+        _HAS_EXIF: first.metadata.exif,
+        _HAS_XMP: first.metadata.xmp,
+        _IS_ANIMATED: is_animated,
+    }
+    return sum(flag for flag, is_present in features.items() if is_present)
+
+
+def _pack_24_bit(*numbers: int) -> bytes:
     return b"".join(number.to_bytes(3, "little") for number in numbers)
 
 
-def _move(previous: Frame | None, frame: Frame, options: EncodeOptions) -> bytes:
-    """An animation frame that replaces the rectangle in which anything changed."""
-    left, top, (right, bottom) = 0, 0, frame.size
-    if previous is not None:
-        changed = (frame.samples != previous.samples).any(axis=2)
-        rows, columns = (changed.any(axis).nonzero()[0].tolist() or [0] for axis in (1, 0))
-        left, top = columns[0] // 2 * 2, rows[0] // 2 * 2  # corners are stored in halves
-        right, bottom = columns[-1] + 1, rows[-1] + 1
-    duration = round(frame.shown_for)
-    place = _triples(left // 2, top // 2, right - left - 1, bottom - top - 1, duration)
-    patch = replace(
-        frame, image=replace(frame.image, samples=frame.samples[top:bottom, left:right].copy())
-    )
-    return _chunk(b"ANMF", place + bytes([_NO_BLENDING]) + _compress(patch, options))
+def _animation_chunks(picture: Picture, options: EncodeOptions) -> list[bytes]:
+    """Return the chunk that describes the animation, and then a chunk for each frame."""
+    background = picture.frames[0].storage.layout_as(_Layout).background
+    plays = min(picture.plays or 0, _MOST_PLAYS)
+    chunks = [_chunk(_ANIMATION, background + plays.to_bytes(2, "little"))]
+
+    previous = None
+    for frame in progress.track(picture.frames):
+        chunks.append(_frame_chunk(frame, previous, options))
+        previous = frame.image
+    return chunks
 
 
-def _compress(frame: Frame, options: EncodeOptions) -> bytes:
-    quality = options.lossy_quality(frame.storage, _DEFAULT_QUALITY)
-    effort = 6 if options.smaller else 3
-    alone = imagecodecs.webp_encode(frame.pixels, quality, lossless=not quality, method=effort)
-    return b"".join(_chunk(*each) for each in _chunks(memoryview(alone)[12:]) if each[0] != b"VP8X")
+def _frame_chunk(frame: Frame, previous: Image | None, options: EncodeOptions) -> bytes:
+    """Return an animation frame that replaces the rectangle in which anything has changed."""
+    left, top, right, bottom = _changed_rectangle(frame.image, previous)
+    width, height = right - left, bottom - top
+    header = _pack_24_bit(left // 2, top // 2, width - 1, height - 1, round(frame.shown_for))
+
+    patch = replace(frame.image, samples=frame.image.samples[top:bottom, left:right].copy())
+    compressed = _compress(patch, frame.storage, options)
+    return _chunk(_ANIMATION_FRAME, header + bytes([_DO_NOT_BLEND]) + compressed)
+
+
+def _changed_rectangle(image: Image, previous: Image | None) -> tuple[int, int, int, int]:
+    """Return the left, top, right and bottom of what has changed, which is at least one pixel.
+
+    The left and the top are even, because the file stores their halves.
+    """
+    if previous is None:
+        return 0, 0, *image.size
+    changed = (image.samples != previous.samples).any(axis=2)
+    rows = changed.any(axis=1).nonzero()[0].tolist() or [0]
+    columns = changed.any(axis=0).nonzero()[0].tolist() or [0]
+    return columns[0] // 2 * 2, rows[0] // 2 * 2, columns[-1] + 1, rows[-1] + 1
+
+
+def _compress(image: Image, storage: Storage, options: EncodeOptions) -> bytes:
+    """Return the chunks that hold an image's pixels, without any header."""
+    quality = options.lossy_quality(storage, _DEFAULT_QUALITY)
+    effort = _GREATEST_EFFORT if options.smaller else _USUAL_EFFORT
+    whole_file = imagecodecs.webp_encode(image.pixels, quality, lossless=not quality, method=effort)
+
+    chunks = _read_chunks(memoryview(whole_file)[_CHUNK_HEADER_BYTES + len(_FORM_TYPE) :])
+    return b"".join(_chunk(kind, content) for kind, content in chunks if kind != _EXTENDED_HEADER)
