@@ -1,47 +1,74 @@
-"""Palette images: colours are what gets enhanced, and the indices are kept for the way back."""
+"""A palette image is enhanced as colours, and keeps its indices so that it can be saved alike."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ..image.image import ColourModel
+from ..image.image import ColourModel, Image
 from ..image.levels import Array
 from ..image.strips import strips
 from .picture import Frame, Palette
 
 
 def from_palette(indices: Array, palette: Array) -> Frame:
-    """A frame from indices and their RGB or RGBA colours. A grey palette gives a grey frame."""
-    full = np.zeros((max(len(palette), int(indices.max()) + 1), palette.shape[1]), palette.dtype)
-    full[: len(palette)] = palette
-    seen = np.zeros(len(full), bool)
-    for rows in strips(indices):
-        seen[indices[rows]] = True
-    used, white = full[seen], np.iinfo(palette.dtype).max
-    grey = bool((used[:, :3] == used[:, :1]).all())
-    opaque = bool((used[:, 3:] == white).all())
-    table = full[:, ([0] if grey else [0, 1, 2]) + ([] if opaque else [3])]
+    """Return a frame from indices and their RGB or RGBA colours.
 
-    samples = np.empty((*indices.shape, table.shape[1]), palette.dtype)
-    for rows in strips(indices):
-        samples[rows] = table.take(indices[rows], axis=0)
-    frame = Frame.of(samples, palette=Palette(full, indices))
-    if opaque and (len(full) <= 2 or (grey and np.isin(used, (0, white)).all())):
-        frame.model = ColourModel.BILEVEL if grey else frame.model
-    return frame
+    The frame is grey if every colour in use is grey, and has alpha only if one is not opaque.
+    """
+    # An index past the end of the palette gets zeros for its colour.
+    entry_count = max(len(palette), int(indices.max()) + 1)
+    colours = np.zeros((entry_count, palette.shape[1]), palette.dtype)
+    colours[: len(palette)] = palette
+
+    used_colours = colours[_used_entries(indices, entry_count)]
+    peak = np.iinfo(palette.dtype).max
+    is_grey = (used_colours[:, :3] == used_colours[:, :1]).all()
+    is_opaque = (used_colours[:, 3:] == peak).all()
+    bands = [0] if is_grey else [0, 1, 2]
+    if not is_opaque:
+        bands.append(3)
+
+    image = Image.from_array(_look_up(colours[:, bands], indices))
+    if is_grey and is_opaque and (entry_count <= 2 or np.isin(used_colours, (0, peak)).all()):
+        image = replace(image, model=ColourModel.BILEVEL)
+    return Frame(image, palette=Palette(colours, indices))
 
 
 def to_palette(frame: Frame, even_grey: bool = False) -> Array | None:
-    """The palette that gives the frame's new colours under its old indices, if there is one."""
-    old = frame.palette.colours if frame.palette else None
-    if frame.indices is None or old is None or (frame.samples.shape[2] == 1 and not even_grey):
+    """Return the palette that gives the frame's new colours under its old indices, if one does.
+
+    A grey frame needs no palette, so it gets one only with ``even_grey``.
+    """
+    samples = frame.image.samples
+    band_count = samples.shape[2]
+    if frame.palette is None or (band_count == 1 and not even_grey):
         return None
-    table = np.zeros((len(old), frame.samples.shape[2]), frame.samples.dtype)
-    seen = np.zeros(len(old), bool)
-    for rows in strips(frame.indices):
-        table[frame.indices[rows]] = frame.samples[rows]
-        seen[frame.indices[rows]] = True
-    for rows in strips(frame.indices):
-        if not np.array_equal(table.take(frame.indices[rows], axis=0), frame.samples[rows]):
+
+    old_colours, indices = frame.palette
+    new_colours = np.zeros((len(old_colours), band_count), samples.dtype)
+    for rows in strips(indices):
+        new_colours[indices[rows]] = samples[rows]
+    for rows in strips(indices):
+        if not np.array_equal(new_colours.take(indices[rows], axis=0), samples[rows]):
             return None  # a mask or a local method has made one colour into several
-    palette: Array = old.copy()
-    palette[seen, :3] = table[seen, : frame.model.band_count]
+
+    is_used = _used_entries(indices, len(old_colours))
+    palette: Array = old_colours.copy()
+    palette[is_used, :3] = new_colours[is_used, : frame.image.model.band_count]
     return palette
+
+
+def _used_entries(indices: Array, entry_count: int) -> Array:
+    """Return a mask that is true for each entry of the palette that some pixel has."""
+    is_used = np.zeros(entry_count, bool)
+    for rows in strips(indices):
+        is_used[indices[rows]] = True
+    return is_used
+
+
+def _look_up(colours: Array, indices: Array) -> Array:
+    """Return each pixel's colour. This works in strips, as NumPy widens indices to 64 bits."""
+    samples = np.empty((*indices.shape, colours.shape[1]), colours.dtype)
+    for rows in strips(indices):
+        samples[rows] = colours.take(indices[rows], axis=0)
+    return samples

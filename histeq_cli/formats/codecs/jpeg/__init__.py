@@ -1,4 +1,4 @@
-"""JPEG, with the further pictures and data that cameras and phones put after the first."""
+"""This codec handles JPEG, with the further pictures and data that cameras put after the first."""
 
 import struct
 
@@ -9,85 +9,124 @@ from ...limits import PixelLimit
 from ...metadata.container import Extra
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
-from . import multi, pixels, segments
+from . import multi_picture, pixels
+from .metadata import read_metadata, write_metadata
+from .segments import APP0, BLOCK_SIDE, MARKER_BYTES, SOI, Header, end_of_image, read_header
 
+# These are the keys of this codec's extras.
+_ATTACHED = "attached picture"
 _TRAILER = "the data after the picture"
+
+_PADDING = b"\0\xff"
+# A camera wraps its preview in a few bytes of its own. More than this may be worth keeping.
+_PREVIEW_WRAPPER_BYTES = 256
+_SAMSUNG_TRAILER_END = b"SEFT"
+# A Huffman code spends at least one bit on each block.
+_MOST_PIXELS_PER_BYTE = 8 * BLOCK_SIDE * BLOCK_SIDE
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
+    """Return the file's photographs as frames. The first keeps any other content as extras."""
     picture = Picture([])
-    first = segments.read_header(data)
-    first.kind = multi.first_kind(first)
-    end = _add_frame(picture, data, first, limit) or segments.end_of_image(data, first)
+    first_header = read_header(data)
+    first_header.image_type = multi_picture.first_image_type(first_header)
+    end = _add_frame(picture, data, first_header, limit)
+    if end is None:
+        end = end_of_image(data, first_header)
     extras = picture.frames[0].metadata.extras
 
-    for member in multi.members(data, first):
-        picture.drop_trailer(data[end : member.end - len(member.data)])
-        end = max(end, member.end)
-        if member.is_frame(first):
-            header = segments.read_header(member.data)
-            header.kind = member.kind
-            _add_frame(picture, member.data, header, limit)
-        elif not member.is_preview:
-            attached = member.kind, member.data
-            extras.append(Extra("the gain or depth map", multi.ATTACHED, attached, is_content=True))
+    for further in multi_picture.further_images(data, first_header):
+        picture.drop_trailer(data[end : further.end - len(further.data)])
+        end = max(end, further.end)
+        if further.is_photograph(first_header):
+            header = read_header(further.data)
+            header.image_type = further.image_type
+            _add_frame(picture, further.data, header, limit)
+        elif not further.is_preview:
+            attached = further.image_type, further.data
+            extras.append(Extra("the gain or depth map", _ATTACHED, attached, is_content=True))
 
-    # XMP's container directory counts from the end of the file, so what it lists stays true.
-    trailer, listed = data[end:], b"Container" in picture.frames[0].metadata.xmp
-    if not listed and _is_a_preview(trailer, first):
-        picture.drop_metadata("a preview that followed the picture")
-    elif trailer.strip(b"\0\xff"):
-        extras.append(Extra(_TRAILER, _TRAILER, trailer, is_content=True))
+    _add_trailer(picture, data[end:], first_header)
     return picture
 
 
-def _add_frame(
-    picture: Picture, data: bytes, header: segments.Header, limit: PixelLimit
-) -> int | None:
-    limit.claim(*header.size)
-    # The decoder would make up all that is missing. Huffman codes spend a bit or more on a block.
-    if not header.arithmetic and 8 * 64 * len(data) < header.size[0] * header.size[1]:
+def _add_frame(picture: Picture, data: bytes, header: Header, limit: PixelLimit) -> int | None:
+    """Decode one JPEG image into the picture. Return where it ends, if that had to be found."""
+    width, height = header.size
+    limit.claim(width, height)
+    # The decoder would make up all that is missing.
+    if not header.arithmetic and width * height > _MOST_PIXELS_PER_BYTE * len(data):
         raise DamagedError("the JPEG data is far too short for its size")
-    frame, end = pixels.decompress(data, header, picture)
-    frame.metadata = segments.read_metadata(header, picture)
-    picture.frames.append(frame)
+
+    image, end, flaw = pixels.decompress(data, header)
+    if flaw:
+        picture.notes.append(f"read despite a flaw: {flaw}")
+    storage = pixels.storage_of(header)
+    picture.frames.append(Frame(image, read_metadata(header, picture), storage))
     return end
 
 
-def _is_a_preview(trailer: bytes, first: segments.Header) -> bool:
-    """One smaller picture of the same kind, and little besides. Anything more is kept."""
-    start = trailer.find(segments.SOI + b"\xff", 0, 256)
-    if start < 0 or trailer.endswith(b"SEFT"):
+def _add_trailer(picture: Picture, trailer: bytes, first_header: Header) -> None:
+    """Keep the bytes that follow the last image, unless they are only a preview or padding."""
+    metadata = picture.frames[0].metadata
+    # XMP's container directory counts from the end of the file, so what it lists stays true.
+    is_listed = b"Container" in metadata.xmp
+    if not is_listed and _is_preview(trailer, first_header):
+        picture.drop_metadata("a preview that followed the picture")
+    elif trailer.strip(_PADDING):
+        metadata.extras.append(Extra(_TRAILER, _TRAILER, trailer, is_content=True))
+
+
+def _is_preview(trailer: bytes, first_header: Header) -> bool:
+    """Tell whether the trailer holds one smaller image of the same kind, and little besides."""
+    start = trailer.find(SOI + b"\xff", 0, _PREVIEW_WRAPPER_BYTES)
+    if start < 0 or trailer.endswith(_SAMSUNG_TRAILER_END):
         return False
     try:
-        header = segments.read_header(trailer[start:])
-        rest = trailer[start + segments.end_of_image(trailer[start:], header) :]
+        header = read_header(trailer[start:])
+        end = start + end_of_image(trailer[start:], header)
     except (DamagedError, struct.error):
         return False
-    smaller = max(header.size) < max(first.size) and len(header.sampling) == len(first.sampling)
-    return smaller and len(rest.strip(b"\0\xff")) < 256
+    return (
+        max(header.size) < max(first_header.size)
+        and header.component_count == first_header.component_count
+        and len(trailer[end:].strip(_PADDING)) < _PREVIEW_WRAPPER_BYTES
+    )
 
 
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
+    """Return a file with the frames, then any attached images, then any trailer."""
     extras = picture.frames[0].metadata.extras
-    images = [_image(frame, options) for frame in picture.frames]
-    headers = [frame.storage.layout_as(segments.Header) for frame in picture.frames]
-    kinds = [header.kind for header in headers]
-    for kind, data in (extra.data for extra in extras if extra.key == multi.ATTACHED):
-        kinds.append(kind)
-        images.append([data])
+    images = [_encode_frame(frame, options) for frame in picture.frames]
+    headers = [frame.storage.layout_as(Header) for frame in picture.frames]
+    image_types = [header.image_type for header in headers]
+    for extra in extras:
+        if extra.key == _ATTACHED:
+            image_type, data = extra.data
+            image_types.append(image_type)
+            images.append([data])
     if len(images) > 1:
-        multi.add_index(images, kinds, [multi.attributes(header) for header in headers])
+        images = multi_picture.with_index(images, image_types, headers)
+
     trailers = [extra.data for extra in extras if extra.key == _TRAILER]
     return [piece for image in images for piece in image] + trailers
 
 
-def _image(frame: Frame, options: EncodeOptions) -> Encoded:
-    """Two pieces, the start with the metadata and then the rest: the index goes between them."""
-    body = memoryview(pixels.compress(frame, options))[2:]
-    if body[1] == segments.APP0:  # the encoder's own JFIF segment gives way to ours
-        body = body[2 + int.from_bytes(body[2:4]) :]
-    source = frame.storage.layout_as(segments.Header)
-    by_default = not frame.metadata.exif and frame.model is not ColourModel.CMYK
-    with_jfif = bool(frame.metadata.dpi or (source.jfif if source.segments else by_default))
-    return [segments.SOI + segments.write_metadata(frame.metadata, with_jfif), body]
+def _encode_frame(frame: Frame, options: EncodeOptions) -> Encoded:
+    """Return a JPEG image in two pieces, split after the metadata, where an index can go."""
+    body = memoryview(pixels.compress(frame.image, frame.storage, options))[len(SOI) :]
+    if body[1] == APP0:  # the encoder's own JFIF segment gives way to ours
+        length = int.from_bytes(body[MARKER_BYTES : MARKER_BYTES + 2])
+        body = body[MARKER_BYTES + length :]
+    return [SOI + write_metadata(frame.metadata, _needs_jfif(frame)), body]
+
+
+def _needs_jfif(frame: Frame) -> bool:
+    """Tell whether the frame is to be written with a JFIF segment."""
+    if frame.metadata.dpi:
+        return True
+    source = frame.storage.layout_as(Header)
+    if source.segments:  # it came from a JPEG
+        return bool(source.jfif)
+    # EXIF and JFIF each claim the first segment, and JFIF has no CMYK.
+    return not frame.metadata.exif and frame.image.model is not ColourModel.CMYK

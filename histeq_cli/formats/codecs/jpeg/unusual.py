@@ -1,37 +1,48 @@
-"""The JPEGs that need Pillow or imagecodecs, which an ordinary one should not wait to import."""
+"""This module handles the JPEGs that need Pillow or imagecodecs.
+
+It stands apart so that an ordinary JPEG does not wait for those libraries to be imported.
+"""
 
 import io
 
 import imagecodecs
 import numpy as np
-from PIL import Image
+import PIL.Image
 
-from ....image.image import ColourModel
+from ....image.image import ColourModel, Image
 from ....image.levels import Array
 from ... import pillow
 from ...buffers import Bytes
-from ...picture import Frame
 from .segments import Header
+
+_PILLOW_NO_SUBSAMPLING = 0
 
 
 def decode(data: bytes, header: Header) -> Array:
-    """Whatever its flaws. CMYK stays inverted, as it is stored."""
-    inked = len(header.sampling) == 4
+    """Return the samples, whatever flaws the file has. CMYK stays inverted, as it is stored."""
+    is_cmyk = header.component_count == 4
     if header.bits != 8 or header.lossless:
-        return np.asarray(imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if inked else None))
+        colour_space = "CMYK" if is_cmyk else None
+        return np.asarray(imagecodecs.jpeg8_decode(data, outcolorspace=colour_space))
     samples = pillow.to_array(pillow.open_image(data, "JPEG"))
-    return ~samples if inked else samples
+    return ~samples if is_cmyk else samples  # Pillow has undone the inversion
 
 
-def compress(frame: Frame, quality: int, source: Header) -> Bytes:
-    """Lossless, deep or CMYK."""
-    pixels, bits, subsampling = frame.pixels, frame.bits, frame.storage.subsampling
+def compress(image: Image, quality: int, subsampling: str, source: Header) -> Bytes:
+    """Return a JPEG that is lossless, deeper than 8 bits, or in CMYK."""
     if source.lossless:
-        return imagecodecs.jpeg8_encode(pixels, bitspersample=bits, lossless=True)
-    if frame.model is not ColourModel.CMYK:
+        return imagecodecs.jpeg8_encode(image.pixels, bitspersample=image.bits, lossless=True)
+    if image.model is not ColourModel.CMYK:
         return imagecodecs.jpeg8_encode(
-            pixels, quality, bitspersample=bits, subsampling=subsampling
+            image.pixels, quality, bitspersample=image.bits, subsampling=subsampling
         )
-    buffer, image = io.BytesIO(), Image.frombytes("CMYK", frame.size, pixels)
-    image.save(buffer, "JPEG", quality=quality, progressive=source.progressive, subsampling=0)
+
+    buffer = io.BytesIO()
+    PIL.Image.frombytes("CMYK", image.size, image.pixels).save(
+        buffer,
+        "JPEG",
+        quality=quality,
+        progressive=source.progressive,
+        subsampling=_PILLOW_NO_SUBSAMPLING,
+    )
     return buffer.getbuffer()

@@ -1,6 +1,8 @@
-"""PNG's image data. Deflate is nearly all of the time that writing a PNG takes."""
+"""This module compresses a PNG's image data, which takes nearly all of the time of writing one."""
 
 import zlib
+from functools import partial
+from typing import NamedTuple
 
 import imagecodecs
 import numpy as np
@@ -13,51 +15,79 @@ from ...buffers import Bytes
 from ...picture import Picture
 from .chunks import read_chunks
 
-_UP = 2
-_BLOCK_PIXELS = 1 << 18
-_ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"
+_UP_FILTER = 2
+_BLOCK_PIXELS = 1 << 18  # each thread takes about this many at a time
+_ISAL_LEVEL = 2  # ISA-L's levels run from 0 to 3
+_RAW_DEFLATE = -15  # this asks for the largest window, with no zlib header or checksum
+_ZLIB_HEADER = b"\x78\x01"
+_EMPTY_FINAL_BLOCK = b"\x03\x00"
 _ADLER_MODULUS = 65521
 
 
+class _Block(NamedTuple):
+    """A block is a strip of rows that has been compressed on its own."""
+
+    deflated: bytes
+    adler32: int  # of the bytes before they were compressed
+    length: int  # likewise
+
+
 def compress(samples: Array, depth: int, smaller: bool) -> list[Bytes]:
-    """The zlib stream for the samples, in pieces."""
-    if smaller and depth >= 8:  # libpng picks the best filter for each row
-        pixels = samples.copy()  # imagecodecs is particular about strides
-        whole = bytes(imagecodecs.png_encode(pixels, level=zlib.Z_BEST_COMPRESSION))
-        return [content for kind, content in read_chunks(whole, Picture([])) if kind == b"IDAT"]
+    """Return the zlib stream for the samples, in pieces."""
+    if smaller and depth >= 8:
+        return _compress_with_libpng(samples)
 
     # Blocks that stand alone compress side by side, and give the same bytes on any core count.
-    def block(rows: slice) -> tuple[bytes, int, int]:
-        filtered = _filter_up(samples, rows, depth)
-        deflater = isal_zlib.compressobj(2, wbits=-15)
-        deflated = deflater.compress(filtered) + deflater.flush(isal_zlib.Z_FULL_FLUSH)
-        return deflated, isal_zlib.adler32(filtered), len(filtered)
-
-    blocks = map_in_threads(block, strips(samples, _BLOCK_PIXELS))
-    low, high = 1, 0
-    for _, adler, length in blocks:  # the checksum of the whole, from those of its parts
-        high = (high + (adler >> 16) + length * (low - 1)) % _ADLER_MODULUS
-        low = (low + (adler & 0xFFFF) - 1) % _ADLER_MODULUS
-    pieces = [deflated for deflated, _, _ in blocks]
+    compress_block = partial(_compress_block, samples, depth=depth)
+    blocks = map_in_threads(compress_block, strips(samples, _BLOCK_PIXELS))
+    pieces = [block.deflated for block in blocks]
     pieces[0] = _ZLIB_HEADER + pieces[0]
-    pieces[-1] += _LAST_BLOCK + (high << 16 | low).to_bytes(4)
+    pieces[-1] += _EMPTY_FINAL_BLOCK + _combined_adler32(blocks).to_bytes(4)
     return list(pieces)
 
 
+def _compress_with_libpng(samples: Array) -> list[Bytes]:
+    """Return a smaller stream, more slowly: libpng picks the best filter for each row."""
+    pixels = samples.copy()  # imagecodecs is particular about strides
+    file = bytes(imagecodecs.png_encode(pixels, level=zlib.Z_BEST_COMPRESSION))
+    return [content for kind, content in read_chunks(file, Picture([])) if kind == b"IDAT"]
+
+
+def _compress_block(samples: Array, rows: slice, depth: int) -> _Block:
+    filtered = _filter_up(samples, rows, depth)
+    compressor = isal_zlib.compressobj(_ISAL_LEVEL, wbits=_RAW_DEFLATE)
+    deflated = compressor.compress(filtered) + compressor.flush(isal_zlib.Z_FULL_FLUSH)
+    return _Block(deflated, isal_zlib.adler32(filtered), len(filtered))
+
+
+def _combined_adler32(blocks: list[_Block]) -> int:
+    """Return the checksum of the whole from those of its blocks, as zlib's adler32_combine does."""
+    low = 1
+    high = 0
+    for block in blocks:
+        block_high, block_low = divmod(block.adler32, 1 << 16)
+        high = (high + block_high + block.length * (low - 1)) % _ADLER_MODULUS
+        low = (low + block_low - 1) % _ADLER_MODULUS
+    return (high << 16) | low
+
+
 def _filter_up(samples: Array, rows: slice, depth: int) -> memoryview:
-    """Each row as its filter type, then its difference from the row above."""
-    lines = _as_bytes(samples[max(rows.start - 1, 0) : rows.stop], depth)
-    if not rows.start:
-        lines = np.concatenate([np.zeros_like(lines[:1]), lines])
-    filtered = np.empty((len(lines) - 1, lines.shape[1] + 1), np.uint8)
-    filtered[:, 0] = _UP
-    np.subtract(lines[1:], lines[:-1], out=filtered[:, 1:])
+    """Return each of the rows as its filter type, and then its difference from the row above."""
+    with_row_above = slice(max(rows.start - 1, 0), rows.stop)
+    scanlines = _to_scanlines(samples[with_row_above], depth)
+    if rows.start == 0:  # the first row is taken to have zeros above it
+        scanlines = np.concatenate([np.zeros_like(scanlines[:1]), scanlines])
+
+    filtered = np.empty((len(scanlines) - 1, scanlines.shape[1] + 1), np.uint8)
+    filtered[:, 0] = _UP_FILTER
+    np.subtract(scanlines[1:], scanlines[:-1], out=filtered[:, 1:])
     return filtered.ravel().data
 
 
-def _as_bytes(samples: Array, depth: int) -> Array:
-    lines = samples.reshape(len(samples), -1)
+def _to_scanlines(samples: Array, depth: int) -> Array:
+    """Return each row's bytes as PNG stores them: big-endian, or several samples to a byte."""
+    rows = samples.reshape(len(samples), -1)
     if depth >= 8:
-        return np.ascontiguousarray(lines, f">u{depth // 8}").view(np.uint8)
-    bits = np.unpackbits(lines[..., np.newaxis], axis=2)[..., -depth:]
-    return np.packbits(bits.reshape(len(lines), -1), axis=1)
+        return np.ascontiguousarray(rows, f">u{depth // 8}").view(np.uint8)
+    bits = np.unpackbits(rows[..., np.newaxis], axis=2)[..., -depth:]
+    return np.packbits(bits.reshape(len(rows), -1), axis=1)
