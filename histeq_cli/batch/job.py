@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError
-from ..formats.buffers import Encoded
 from ..formats.catalogue import FORMATS
-from ..formats.files import encode
+from ..formats.files import EncodedFile, encode
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
 from ..formats.provenance import Provenance

@@ -1,144 +1,148 @@
-"""Keeps a picture's colours when whatever declared them cannot come along.
+"""These functions preserve a frame's colours when the metadata that declares them cannot be kept.
 
-Every declaration is first restated as an ICC profile, which is then kept or applied.
+CICP codes, PNG's colour chunks and EXIF's Adobe RGB mark are first restated as an ICC profile.
+That profile is then either written to the output or applied to the pixels.
 """
 
-import struct
 from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
-import imagecodecs
 import numpy as np
 
+from ..image import hdr
+from ..image.colour_space import (
+    Primaries,
+    apply_profile,
+    cmyk_to_rgb,
+    conversion_matrix,
+    grey_to_rgb,
+    lab_to_rgb,
+    make_profile,
+)
 from ..image.image import ColourModel
-from ..image.levels import Array
-from ..image.strips import strips
-from .depth import rescale
+from .depth import rescale_frame
 from .metadata import exif
 from .metadata.cicp import HLG, PQ, PRIMARIES, SRGB, is_hdr
 from .metadata.container import Metadata
 from .metadata.ifd import PARSE_ERRORS
 from .picture import Frame
 
-_ADOBE_RGB = (0.3127, 0.329, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06), 563 / 256
-_GAMMAS = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}  # by transfer code; browsers show the others as sRGB
-_REFERENCE_WHITE = 203  # nits, by ITU-R BT.2408
+
+class _ColourSpace(NamedTuple):
+    """A colour space is what metadata other than an ICC profile can say about the colours."""
+
+    primaries: Primaries
+    gamma: float | None = None  # None stands for sRGB's transfer function
 
 
-def restate_as_profile(frame: Frame) -> None:
-    primaries, gamma = _declared(frame.metadata)
-    # A gamma of 2.2 is how older programs said sRGB.
-    gamma = None if gamma and abs(gamma - 2.2) < 0.05 and _is_srgb(primaries) else gamma
-    grey = frame.model is ColourModel.GREY
-    if (
-        frame.metadata.icc
-        or not frame.is_grey_or_rgb
-        or (not gamma and (grey or _is_srgb(primaries)))
-    ):
-        return
-    tones = np.linspace(0, 1, 1024)
-    white, *corners = ((x, y, 1.0) for x, y in np.reshape(primaries, (4, 2)).tolist())
-    profile = imagecodecs.cms_profile(
-        "gray" if grey else "rgb",
-        whitepoint=white,
-        primaries=None if grey else np.ravel(corners).tolist(),
-        gamma=gamma,
-        transferfunction=None if gamma else _from_srgb(tones).astype(np.float32),
-    )
-    frame.metadata.icc = profile[:24] + struct.pack(">6H", 2000, 1, 1, 0, 0, 0) + profile[36:]
+_ADOBE_RGB = _ColourSpace((0.3127, 0.329, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06), gamma=563 / 256)
+
+# The keys are H.273's transfer characteristics. Browsers show the other SDR codes as sRGB.
+_GAMMA_BY_TRANSFER = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
+_TO_NITS_BY_TRANSFER = {PQ: hdr.pq_to_nits, HLG: hdr.hlg_to_nits}
+
+# Older programs declared sRGB as its primaries with this gamma, each rounding in its own way.
+_SRGB_GAMMA = 2.2
+_GAMMA_TOLERANCE = 0.05
+_CHROMATICITY_TOLERANCE = 0.005
+
+_PNG_SCALE = 1e5  # the gAMA and cHRM chunks hold their numbers multiplied by this
+_DEEPEST_FOR_PROFILES = 16  # Little CMS transforms no deeper integers
 
 
-def _is_srgb(primaries: tuple[float, ...]) -> bool:
-    return bool(np.allclose(primaries, SRGB, atol=0.005))
+def with_profile(frame: Frame, profile: bytes) -> Frame:
+    """Return the frame with another ICC profile, or with none for ``b""``, and the same pixels."""
+    return replace(frame, metadata=replace(frame.metadata, icc=profile))
 
 
-def _declared(metadata: Metadata) -> tuple[tuple[float, ...], float | None]:
-    """The white and the primaries, and the gamma if the curve is not sRGB's."""
-    extras = {extra.key: extra.data for extra in metadata.extras}
+def restate_as_profile(frame: Frame) -> Frame:
+    """Return the frame with an ICC profile, if only its other metadata says that it is not sRGB."""
+    primaries, gamma = _declared_colour_space(frame.metadata)
+    if frame.metadata.icc or not frame.image.is_grey_or_rgb:
+        return frame
+
+    has_srgb_primaries = np.allclose(primaries, SRGB, atol=_CHROMATICITY_TOLERANCE)
+    if gamma and has_srgb_primaries and abs(gamma - _SRGB_GAMMA) < _GAMMA_TOLERANCE:
+        gamma = None
+    model = frame.image.model
+    if not gamma and (has_srgb_primaries or model is ColourModel.GREY):
+        return frame
+    return with_profile(frame, make_profile(model, primaries, gamma))
+
+
+def _declared_colour_space(metadata: Metadata) -> _ColourSpace:
+    """Return what the CICP codes, or else PNG's chunks, or else EXIF declare. It may be sRGB."""
     if metadata.cicp:
-        return PRIMARIES.get(metadata.cicp[0], SRGB), _GAMMAS.get(metadata.cicp[1])
-    with suppress(*PARSE_ERRORS):
-        if b"sRGB" not in extras and extras.keys() & {b"gAMA", b"cHRM"}:  # PNG's chunks
-            corners = np.frombuffer(extras.get(b"cHRM", b""), ">u4") / 1e5
-            gamma = 1e5 / int.from_bytes(extras[b"gAMA"]) if b"gAMA" in extras else None
-            return tuple(corners) if len(corners) == 8 and corners[1] else SRGB, gamma
-    return _ADOBE_RGB if exif.says_adobe_rgb(metadata.exif) else (SRGB, None)
+        primaries, transfer = metadata.cicp
+        return _ColourSpace(PRIMARIES.get(primaries, SRGB), _GAMMA_BY_TRANSFER.get(transfer))
+    chunks = {extra.key: extra.data for extra in metadata.extras}
+    if b"sRGB" not in chunks and (b"gAMA" in chunks or b"cHRM" in chunks):
+        with suppress(*PARSE_ERRORS):
+            return _parse_png_chunks(chunks.get(b"cHRM", b""), chunks.get(b"gAMA"))
+    if exif.says_adobe_rgb(metadata.exif):
+        return _ADOBE_RGB
+    return _ColourSpace(SRGB)
 
 
-def to_srgb(frame: Frame) -> bool:
-    """Drop the ICC profile, applying it first to grey or RGB. Returns whether it could."""
-    profile, frame.metadata.icc = frame.metadata.icc, b""
-    if not frame.is_grey_or_rgb or frame.samples.dtype.kind != "u" or frame.bits > 16:
-        return False
-    rescale(frame, 8 * frame.samples.itemsize)
-    colour = frame.samples[..., : frame.model.band_count]
-    rgb = through_profile(colour, profile)
-    if rgb is not None:
-        colour[...] = rgb if frame.model is ColourModel.RGB else rgb[..., 1:2]
-    return rgb is not None
+def _parse_png_chunks(chrm: bytes, gama: bytes | None) -> _ColourSpace:
+    """Return the colour space that the contents of a PNG's cHRM and gAMA chunks declare."""
+    primaries = tuple(np.frombuffer(chrm, ">u4") / _PNG_SCALE)
+    gamma = None if gama is None else _PNG_SCALE / int.from_bytes(gama)  # PNG stores the inverse
+    has_white_point = len(primaries) == len(SRGB) and primaries[1] != 0
+    return _ColourSpace(primaries if has_white_point else SRGB, gamma)
 
 
-def through_profile(colour: Array, profile: bytes) -> Array | None:
-    """Grey, RGB or CMYK as sRGB; None if the profile is no use for it."""
-    space = {1: "gray", 3: "rgb", 4: "cmyk"}[colour.shape[2]]
-    pixels = np.ascontiguousarray(colour[..., 0] if space == "gray" else colour)
-    try:
-        target = imagecodecs.cms_profile("srgb")
-        return np.asarray(
-            imagecodecs.cms_transform(
-                pixels, profile, target, colorspace=space, outcolorspace="rgb"
-            )
-        )
-    except (imagecodecs.CmsError, ValueError):
-        return None
+def to_srgb(frame: Frame) -> tuple[Frame, bool]:
+    """Return the frame without its ICC profile, and whether that could first be applied.
 
-
-def tone_map(frame: Frame) -> bool:
-    """PQ or HLG to sRGB: the reference white nears white, and what is brighter shares the rest.
-
-    Returns whether the frame was either.
+    Only unsigned grey and RGB can be converted. Their samples may be overwritten in place.
     """
-    if not (frame.metadata.cicp and is_hdr(frame.metadata.cicp)):
-        return False
-    (primaries, transfer), peak = frame.metadata.cicp, frame.nominal_range.high
-    to_srgb_light = np.linalg.solve(_to_xyz(SRGB), _to_xyz(PRIMARIES.get(primaries, SRGB)))
-    for rows in strips(frame.samples):
-        colour = frame.samples[rows, :, : frame.model.band_count]
-        light = {PQ: _from_pq, HLG: _from_hlg}[transfer](colour / peak) / _REFERENCE_WHITE
-        light = (light @ to_srgb_light.T).clip(0) if colour.shape[2] == 3 else light
-        strongest, knee = light.max(axis=2, keepdims=True), 0.7
-        over = (strongest - knee).clip(0)
-        light *= (np.minimum(strongest, knee) + over / (1 + over / (1 - knee))) / (
-            strongest + 1e-12
-        )
-        colour[...] = _to_srgb_tones(light) * peak + 0.5
-    frame.metadata.cicp, frame.metadata.icc = None, b""
-    return True
+    profile = frame.metadata.icc
+    frame = with_profile(frame, b"")
+    image = frame.image
+    is_unsigned = image.samples.dtype.kind == "u"
+    if not (image.is_grey_or_rgb and is_unsigned and image.bits <= _DEEPEST_FOR_PROFILES):
+        return frame, False
+
+    frame = rescale_frame(frame, 8 * image.samples.itemsize)
+    converted = apply_profile(frame.image, profile)
+    if converted is None:
+        return frame, False
+    return replace(frame, image=converted), True
 
 
-def _to_xyz(primaries: tuple[float, ...]) -> Array:
-    x, y = np.reshape(primaries, (4, 2)).T
-    xyz = np.array([x, y, 1 - x - y]) / y
-    return np.asarray(xyz[:, 1:] * np.linalg.solve(xyz[:, 1:], xyz[:, 0]))
+def to_rgb(frame: Frame) -> Frame:
+    """Return a bilevel, grey, Lab or CMYK frame as RGB, by its ICC profile if that is usable.
+
+    Lab and CMYK come out in 8 bits. Grey samples with a profile may be overwritten in place.
+    """
+    model = frame.image.model
+    if model in (ColourModel.GREY, ColourModel.BILEVEL):
+        if frame.metadata.icc_space == b"GRAY":  # an RGB file cannot carry it
+            frame, _ = to_srgb(frame)
+        image = grey_to_rgb(frame.image)
+    elif model is ColourModel.LAB:
+        frame = rescale_frame(frame, 8)
+        image = lab_to_rgb(frame.image)
+    else:
+        frame = rescale_frame(frame, 8)
+        image = cmyk_to_rgb(frame.image, frame.metadata.icc)
+
+    if frame.metadata.icc_space != b"RGB":
+        frame = with_profile(frame, b"")
+    return replace(frame, image=image)
 
 
-def _from_pq(signal: Array) -> Array:
-    """Nits, by SMPTE ST 2084."""
-    root = signal ** (1 / 78.84375)
-    ratio = (root - 0.8359375).clip(0) / (18.8515625 - 18.6875 * root)
-    return np.asarray(10_000 * ratio ** (1 / 0.1593017578125))
+def hdr_to_srgb(frame: Frame) -> Frame:
+    """Return a PQ or HLG frame tone-mapped to sRGB, and any other frame as it is.
 
-
-def _from_hlg(signal: Array) -> Array:
-    """Nits on a display of 1,000, by ITU-R BT.2100."""
-    logarithmic = (np.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
-    scene = np.where(signal <= 0.5, signal**2 / 3, logarithmic)
-    luminance = scene @ [[0.2627], [0.678], [0.0593]] if scene.shape[2] == 3 else scene
-    return np.asarray(1000 * scene * luminance**0.2)
-
-
-def _from_srgb(tones: Array) -> Array:
-    return np.where(tones <= 0.04045, tones / 12.92, ((tones + 0.055) / 1.055) ** 2.4)
-
-
-def _to_srgb_tones(light: Array) -> Array:
-    return np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+    The samples are overwritten in place, to save memory.
+    """
+    codes = frame.metadata.cicp
+    if codes is None or not is_hdr(codes):
+        return frame
+    primaries, transfer = codes
+    matrix = conversion_matrix(PRIMARIES.get(primaries, SRGB), SRGB)
+    image = hdr.tone_map(frame.image, _TO_NITS_BY_TRANSFER[transfer], matrix)
+    return replace(frame, image=image, metadata=replace(frame.metadata, cicp=None, icc=b""))

@@ -1,171 +1,263 @@
-"""Makes a picture fit another format, or sheds its metadata, and says what is lost."""
+"""This module converts a picture to what another format can hold, and lists what is lost.
+
+Each frame goes through a chain of steps. A step takes a frame and the target format, and returns
+a frame together with the names of whatever it had to give up.
+"""
 
 from dataclasses import replace
-
-import numpy as np
+from typing import TypeAlias
 
 from ..errors import HisteqError
+from ..image import bands
 from ..image.image import ColourModel
-from ..image.orientation import turn
-from .catalogue import Format
-from .colour_space import restate_as_profile, to_srgb, tone_map
-from .depth import apply_window, fit_depth
+from ..image.orientation import UPRIGHT, turn
+from .catalogue import Feature, Format
+from .colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb
+from .depth import apply_windows, fit_depth
 from .metadata import cicp, exif, xmp
-from .metadata.container import Metadata
 from .picture import Frame, Picture
-from .samples import drop_spare_samples, flatten, to_rgb
 
-_BLOCKS = {"exif": "EXIF", "xmp": "XMP", "iptc": "IPTC", "comment": "the comment"}
-_BLOCKS["geo"] = "georeferencing (GeoTIFF tags)"
+_FrameAndLosses: TypeAlias = tuple[Frame, list[str]]
 
+_FIRST_TRANSPOSED_ORIENTATION = 5  # EXIF's orientations 5 to 8 exchange the width and the height
 
-def strip(picture: Picture) -> None:
-    """Keep only the metadata that the picture needs in order to look right."""
-    for frame in picture.frames:
-        make_upright(frame)
-        if exif.says_adobe_rgb(frame.metadata.exif):
-            restate_as_profile(frame)
-        old = frame.metadata
-        essential = [extra for extra in old.extras if extra.essential]
-        frame.metadata = Metadata(icc=old.icc, cicp=old.cicp, extras=essential)
-        for extra in (extra for extra in old.extras if extra.is_content):
-            picture.drop(extra.label)
+# Each key names both a field of `Metadata` and the feature that a format needs in order to hold it.
+_BLOCK_LABELS: dict[Feature, str] = {
+    "exif": "EXIF",
+    "xmp": "XMP",
+    "iptc": "IPTC",
+    "comment": "the comment",
+    "geo": "georeferencing (GeoTIFF tags)",
+}
 
 
-def make_upright(frame: Frame) -> None:
-    """Turn the pixels as the orientation tag says, and reset the tag."""
-    metadata = frame.metadata
-    orientation = exif.orientation(metadata.exif)
-    if orientation == 1:
-        return
-    frame.samples = turn(frame.samples, orientation)
-    if frame.palette:
-        frame.palette = frame.palette._replace(indices=turn(frame.palette.indices, orientation))
-    frame.valid_mask = None if frame.valid_mask is None else turn(frame.valid_mask, orientation)
-    frame.storage.segments = None
-    metadata.exif = exif.marked_upright(metadata.exif)
-    metadata.xmp = xmp.marked_upright(metadata.xmp)
-    if metadata.dpi and orientation > 4:
-        metadata.dpi = metadata.dpi[::-1]
+def convert(picture: Picture, target: Format) -> Picture:
+    """Return the picture as the target can hold it, with a line in its losses for what it cannot.
 
-
-def adapt(picture: Picture, target: Format) -> None:
-    lost = _adapt_frames(picture, target)
-    if len(picture.frames) > 1 and target.animation_depths:
+    Converting the colours may overwrite the samples in place, to save memory.
+    """
+    sources, lost = _select_frames(picture.frames, target)
+    if len(sources) > 1 and target.animation_depths:
         target = target._replace(depths=target.animation_depths)
-    declared = replace(picture.frames[0].metadata)
-    for frame in picture.frames:
-        if picture.plays is not None or frame.duration is not None:  # one word for all its frames
-            frame.metadata.icc, frame.metadata.cicp = declared.icc, declared.cicp
-        if picture.format == "DICOM" and frame.windows and frame.samples.dtype.kind == "u":
-            apply_window(frame)
-        lost += _adapt_colours(frame, target)
-        lost += _adapt_samples(frame, target)
-        lost += _adapt_metadata(frame, target)
-        frame.palette = frame.storage.layout = frame.storage.segments = None
+
+    first = sources[0].metadata
+    frames = []
+    for frame in sources:
+        if picture.plays is not None or frame.duration is not None:
+            # An animation declares its colour space once, for all of its frames.
+            frame = replace(frame, metadata=replace(frame.metadata, icc=first.icc, cicp=first.cicp))
+        if picture.format == "DICOM":
+            frame = _apply_dicom_window(frame)
+        frame, lost_from_frame = _convert_frame(frame, target)
+        frames.append(frame)
+        lost += lost_from_frame
     if target.can_hold("animation"):
-        _require_alike(picture.frames, target)
-    picture.format = target.name
+        _require_frames_alike(frames, target)
+
+    losses = list(picture.losses)
     if lost:
-        picture.losses.append(f"{target.name} cannot hold: {', '.join(dict.fromkeys(lost))}")
+        losses.append(f"{target.name} cannot hold: {', '.join(dict.fromkeys(lost))}")
+    return replace(picture, frames=frames, format=target.name, losses=losses)
 
 
-def _adapt_frames(picture: Picture, target: Format) -> list[str]:
+def make_upright(frame: Frame) -> Frame:
+    """Return the frame with its pixels turned as its orientation tag says, and that tag reset."""
+    orientation = frame.orientation
+    if orientation == UPRIGHT:
+        return frame
+
+    image = replace(frame.image, samples=turn(frame.image.samples, orientation))
+    if image.valid_mask is not None:
+        image = replace(image, valid_mask=turn(image.valid_mask, orientation))
+    palette = frame.palette
+    if palette is not None:
+        palette = palette._replace(indices=turn(palette.indices, orientation))
+
+    old = frame.metadata
+    metadata = replace(old, exif=exif.marked_upright(old.exif), xmp=xmp.marked_upright(old.xmp))
+    if old.dpi and orientation >= _FIRST_TRANSPOSED_ORIENTATION:
+        metadata = replace(metadata, dpi=old.dpi[::-1])
+
+    storage = replace(frame.storage, segments=None)  # they hold the pixels as they lay before
+    return replace(frame, image=image, palette=palette, metadata=metadata, storage=storage)
+
+
+def _select_frames(frames: list[Frame], target: Format) -> tuple[list[Frame], list[str]]:
+    """Return the frames to convert, and what is lost. Raise if they are too many or too large."""
     lost = []
-    if any(frame.auxiliary for frame in picture.frames):
-        picture.frames = [frame for frame in picture.frames if not frame.auxiliary]
+    selected = [frame for frame in frames if not frame.auxiliary]
+    if len(selected) < len(frames):
         lost.append("overview and mask pages")
-    if len(picture.frames) > 1 and not target.can_hold("animation"):
+
+    if len(selected) > 1 and not target.can_hold("animation"):
         if not target.can_hold("pages"):
             raise HisteqError(
-                f"{target.name} holds one frame and this file has {len(picture.frames)}; "
-                "use --to tif"
+                f"{target.name} holds one frame and this file has {len(selected)}; use --to tif"
             )
-        if picture.frames[0].duration is not None:
+        if selected[0].duration is not None:
             lost.append("the frames' timing")
-    if any(max(frame.size) > target.largest_side for frame in picture.frames):
+
+    if any(max(frame.image.size) > target.largest_side for frame in selected):
         raise HisteqError(
             f"{target.name} ends at {target.largest_side} pixels a side; use --to tif"
         )
-    return lost
+    return selected, lost
 
 
-def _require_alike(frames: list[Frame], target: Format) -> None:
-    if len({(each.samples.shape, each.model, each.bits) for each in frames}) > 1:
+def _require_frames_alike(frames: list[Frame], target: Format) -> None:
+    """Raise unless the frames share one size, colour model and depth, as in an animation."""
+    kinds = {(frame.image.samples.shape, frame.image.model, frame.image.bits) for frame in frames}
+    if len(kinds) > 1:
         raise HisteqError(f"{target.name} needs frames of one size and kind; use --to tif")
 
 
-def _adapt_colours(frame: Frame, target: Format) -> list[str]:
-    if cicp.is_hdr(frame.metadata.cicp) and target.can_hold("cicp"):
-        return []
-    if tone_map(frame):
-        return ["HDR (tone-mapped to sRGB)"]
-    # More programs heed a profile than PNG's codes.
-    if not (frame.metadata.cicp and target.can_hold("cicp")) or target.codec == "png":
-        restate_as_profile(frame)
-        frame.metadata.cicp = None
-    return []
+def _apply_dicom_window(frame: Frame) -> Frame:
+    """Return an unsigned frame with its window applied, as no other format can carry one."""
+    if frame.image.windows and frame.image.samples.dtype.kind == "u":
+        return apply_windows(frame)
+    return frame
 
 
-def _adapt_samples(frame: Frame, target: Format) -> list[str]:
+def _convert_frame(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Return the frame once it has been through every step, and all that those gave up."""
+    steps = (
+        _fit_colour_space,
+        _fit_nodata,
+        _fit_bands,
+        _invert_negative,
+        _fit_colour_model,
+        _fit_profile,
+        fit_depth,
+        _fit_alpha,
+        _drop_extras,
+        _fit_resolution,
+        _fit_orientation,
+        _fit_metadata_blocks,
+    )
     lost = []
-    if (
-        frame.valid_mask is not None
-        and frame.alpha is None
-        and frame.model is not ColourModel.BILEVEL
-    ):
-        opacity = np.where(frame.valid_mask, *frame.nominal_range.ends[::-1]).astype(
-            frame.samples.dtype
-        )
-        frame.samples, frame.alpha = np.dstack([frame.samples, opacity]), frame.samples.shape[2]
-    if frame.model is ColourModel.BANDS and frame.model not in target.models:
-        bands = len(frame.data_bands)
-        if bands != 3:
-            raise HisteqError(f"{target.name} cannot hold {bands} separate channels; keep it TIFF")
-        frame.model = ColourModel.RGB
-    if frame.nodata is not None and not target.can_hold("nodata"):
-        lost.append("the no-data value")
+    for step in steps:
+        frame, lost_in_step = step(frame, target)
+        lost += lost_in_step
 
-    if drop_spare_samples(frame):
-        lost.append("extra channels")
+    # These say how the source's own codec laid the pixels out, which is of no use to another.
+    storage = replace(frame.storage, layout=None, segments=None)
+    return replace(frame, palette=None, storage=storage), lost
 
-    if frame.negative:  # while it is still grey
-        lost += fit_depth(frame, target)
+
+def _fit_colour_space(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Keep the CICP codes if the target can, and otherwise tone-map or use an ICC profile."""
+    if cicp.is_hdr(frame.metadata.cicp):
+        if target.can_hold("cicp"):
+            return frame, []
+        return hdr_to_srgb(frame), ["HDR (tone-mapped to sRGB)"]
+
+    # PNG can hold the codes too, but more programs heed a profile there.
+    if frame.metadata.cicp and target.can_hold("cicp") and target.codec != "png":
+        return frame, []
+    frame = restate_as_profile(frame)
+    return replace(frame, metadata=replace(frame.metadata, cicp=None)), []
+
+
+def _fit_nodata(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Turn a valid mask into alpha, and report a no-data value that the target cannot declare."""
+    image = frame.image
+    can_take_alpha = image.alpha is None and image.model is not ColourModel.BILEVEL
+    if image.valid_mask is not None and can_take_alpha:
+        frame = replace(frame, image=bands.mask_to_alpha(image))
+    if image.nodata is not None and not target.can_hold("nodata"):
+        return frame, ["the no-data value"]
+    return frame, []
+
+
+def _fit_bands(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Take three separate channels as RGB if need be, and drop all but colour and alpha."""
+    image = frame.image
+    if image.model is ColourModel.BANDS and image.model not in target.models:
+        count = len(image.data_bands)
+        if count != 3:
+            raise HisteqError(f"{target.name} cannot hold {count} separate channels; keep it TIFF")
+        image = replace(image, model=ColourModel.RGB)
+
+    reduced = bands.drop_extra_bands(image)
+    lost = [] if reduced.samples.shape == image.samples.shape else ["extra channels"]
+    return replace(frame, image=reduced), lost
+
+
+def _invert_negative(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Rescale a negative, which inverts it, while it is still grey."""
+    if frame.image.negative:
+        return fit_depth(frame, target)
+    return frame, []
+
+
+def _fit_colour_model(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Convert a colour model that the target lacks: bilevel to grey, and the rest to RGB."""
+    model = frame.image.model
+    profile_space = frame.metadata.icc_space
     # A grey palette may come with an RGB profile, which a grey file cannot carry.
-    misfit = frame.model is ColourModel.GREY and frame.metadata.icc_space == b"RGB"
-    if misfit or frame.model not in target.models:
-        if frame.model in (ColourModel.CMYK, ColourModel.LAB):
-            lost.append(f"{frame.model.value} (converted to 8-bit RGB)")
-        if frame.model is ColourModel.BILEVEL and ColourModel.GREY in target.models:
-            frame.model = ColourModel.GREY
-        else:
-            lost += (
-                ["the grey ICC profile (converted to sRGB)"]
-                if frame.metadata.icc_space == b"GRAY"
-                else []
-            )
-            to_rgb(frame)
-    if len(frame.metadata.icc) > target.largest_profile * target.can_hold("icc"):
-        lost.append(f"the ICC profile{' (converted to sRGB)' if to_srgb(frame) else ''}")
-    lost += fit_depth(frame, target)
-    if frame.alpha is not None and not target.can_hold("alpha"):
-        lost += ["transparency (laid over white)"] if flatten(frame) else []
-    return lost
+    is_grey_with_rgb_profile = model is ColourModel.GREY and profile_space == b"RGB"
+    if model in target.models and not is_grey_with_rgb_profile:
+        return frame, []
+    if model is ColourModel.BILEVEL and ColourModel.GREY in target.models:
+        return replace(frame, image=replace(frame.image, model=ColourModel.GREY)), []
+
+    lost = []
+    if model in (ColourModel.CMYK, ColourModel.LAB):
+        lost.append(f"{model.value} (converted to 8-bit RGB)")
+    if profile_space == b"GRAY":
+        lost.append("the grey ICC profile (converted to sRGB)")
+    return to_rgb(frame), lost
 
 
-def _adapt_metadata(frame: Frame, target: Format) -> list[str]:
+def _fit_profile(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Drop an ICC profile that the target has no room for, after applying it if possible."""
+    room = target.largest_profile if target.can_hold("icc") else 0
+    if len(frame.metadata.icc) <= room:
+        return frame, []
+    frame, was_applied = to_srgb(frame)
+    return frame, ["the ICC profile (converted to sRGB)" if was_applied else "the ICC profile"]
+
+
+def _fit_alpha(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Lay the frame over white if the target has no alpha."""
+    image = frame.image
+    if image.alpha is None or target.can_hold("alpha"):
+        return frame, []
+    if bands.is_opaque(image):
+        return replace(frame, image=bands.drop_alpha(image)), []
+    return replace(frame, image=bands.flatten_alpha(image)), ["transparency (laid over white)"]
+
+
+def _drop_extras(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Drop the metadata that only the source's own format can hold."""
+    old = frame.metadata
+    metadata = replace(old, extras=[], xmp=xmp.without_attachments(old.xmp))
+    return replace(frame, metadata=metadata), [extra.label for extra in old.extras if extra.label]
+
+
+def _fit_resolution(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Fill in a missing resolution from EXIF, or report one that the target cannot hold."""
     metadata = frame.metadata
-    lost = [extra.label for extra in metadata.extras if extra.label]
-    metadata.extras, metadata.xmp = [], xmp.without_attachments(metadata.xmp)
     if target.can_hold("dpi"):
-        metadata.dpi = metadata.dpi or exif.resolution(metadata.exif)
-    elif metadata.dpi:
-        lost.append("DPI")
-    if not target.can_hold("orientation") or len(metadata.exif) > target.largest_block:
-        make_upright(frame)
-    for block, label in _BLOCKS.items():
-        size = len(getattr(metadata, block))
-        if size and (size > target.largest_block or not target.can_hold(block)):
+        dpi = metadata.dpi or exif.resolution(metadata.exif)
+        return replace(frame, metadata=replace(metadata, dpi=dpi)), []
+    return frame, ["DPI"] if metadata.dpi else []
+
+
+def _fit_orientation(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Turn the pixels upright if the orientation tag would be dropped or ignored."""
+    if target.can_hold("orientation") and len(frame.metadata.exif) <= target.largest_block:
+        return frame, []
+    return make_upright(frame), []
+
+
+def _fit_metadata_blocks(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Drop each block of metadata that the target has no room for."""
+    metadata = replace(frame.metadata)
+    lost = []
+    for block, label in _BLOCK_LABELS.items():
+        room = target.largest_block if target.can_hold(block) else 0
+        if len(getattr(metadata, block)) > room:
             setattr(metadata, block, b"")
             lost.append(label)
-    return lost
+    return replace(frame, metadata=metadata), lost

@@ -1,107 +1,156 @@
-"""The floor's front door: a file's bytes to a picture, and a picture to a file's bytes."""
+"""These functions decode a file's bytes to a picture, and encode a picture as a file's bytes."""
 
 import re
+from dataclasses import replace
 from importlib import import_module
-from itertools import product
-from typing import Protocol, cast
+from typing import NamedTuple, Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
 from ..image.image import ColourModel
-from . import convert, provenance
 from .buffers import Encoded
 from .catalogue import FORMATS, Format, format_for_extension, identify
-from .depth import set_depth
+from .convert import convert
+from .depth import with_requested_depth
 from .errors import DamagedError, TooLargeError
 from .fingerprint import Fingerprint
 from .limits import PixelLimit, check_size
 from .metadata.previews import remove_previews
 from .options import EncodeOptions
-from .picture import Picture
+from .picture import Frame, Picture
+from .provenance import Provenance, add_record, remove_record, with_checksum
+from .strip import strip_metadata
+
+_SIZE_LIMITED_BLOCKS = ("exif", "icc", "xmp", "iptc", "comment")  # fields of `Metadata`
 
 
 class Codec(Protocol):
-    def decode(self, data: bytes, limit: PixelLimit) -> Picture: ...
+    """A codec is a module of `codecs` that has these two functions."""
 
-    def encode(self, picture: Picture, options: EncodeOptions) -> Encoded: ...
+    def decode(self, data: bytes, limit: PixelLimit) -> Picture:
+        """Return the picture in a file, after claiming its pixels from the limit."""
+
+    def encode(self, picture: Picture, options: EncodeOptions) -> Encoded:
+        """Return the file for a picture, and update the picture to say what was written."""
 
 
-def _codec(of: Format) -> Codec:
-    return cast(Codec, import_module(f".codecs.{of.codec}", __package__))
+class EncodedFile(NamedTuple):
+    """An encoded file comes with the picture that it holds."""
+
+    pieces: Encoded  # the file's bytes, to be written in this order
+    picture: Picture  # as it was written, with its losses
+
+
+def _import_codec(format: Format) -> Codec:
+    """Return a format's codec. It is imported only now, as some need slow or optional libraries."""
+    return cast(Codec, import_module(f".codecs.{format.codec}", __package__))
 
 
 def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Picture:
-    found = identify(data, name)
-    codec = _codec(found)
-    fingerprint = Fingerprint.of(data)  # now, as a codec may work on the bytes where they lie
+    """Return the picture in a file. Its name is used only where its content is ambiguous."""
+    format = identify(data, name)
+    codec = _import_codec(format)
+    fingerprint = Fingerprint.of(data)  # first, as a codec may change the bytes in place
     try:
         picture = codec.decode(data, PixelLimit(max_pixels, len(data)))
     except (HisteqError, MemoryError, ImportError):
         raise
     except Exception as error:  # every library has its own ways to say that a file is bad
-        if is_out_of_memory(error):
-            raise MemoryError from error
-        if isinstance(error, NotImplementedError) or re.search(
-            "unsupported|not supp", str(error), re.I
-        ):
-            raise HisteqError(
-                f"this kind of {found.name} is not supported, or it is damaged ({error}); "
-                "save it again from another program"
-            ) from error
-        raise DamagedError(f"{found.name} decoder: {error}") from error
+        raise _translate_decoder_error(error, format) from error
+
     if not picture.frames:
         raise DamagedError("it holds no picture")
-    for frame, block in product(picture.frames, ("exif", "icc", "xmp", "iptc", "comment")):
-        check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
-    picture.format, picture.file_size, picture.fingerprint = found.name, len(data), fingerprint
-    if all(frame.model is ColourModel.BILEVEL for frame in picture.frames):
-        picture.verbatim = data
+    for frame in picture.frames:
+        for block in _SIZE_LIMITED_BLOCKS:
+            check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
+
+    picture = replace(picture, format=format.name, file_size=len(data), fingerprint=fingerprint)
+    if all(frame.image.model is ColourModel.BILEVEL for frame in picture.frames):
+        return replace(picture, verbatim=data)
     return picture
 
 
+def _translate_decoder_error(error: Exception, format: Format) -> Exception:
+    """Return the error to raise in place of one that a library raised while decoding."""
+    if is_out_of_memory(error):
+        return MemoryError()
+    says_unsupported = re.search("unsupported|not supp", str(error), re.IGNORECASE)
+    if says_unsupported or isinstance(error, NotImplementedError):
+        return HisteqError(
+            f"this kind of {format.name} is not supported, or it is damaged ({error}); "
+            "save it again from another program"
+        )
+    return DamagedError(f"{format.name} decoder: {error}")
+
+
 def check_start(start: bytes, name: str, max_pixels: int | None) -> None:
-    """Refuse what the start of a large file already rules out, before the rest is read."""
+    """Raise if the first bytes of a file show that it is no image, or has too many pixels."""
     identify(start, name)
     try:
         decode(start, name, max_pixels)
     except TooLargeError:
         raise
     except HisteqError:
-        return  # it ends early, of course
+        return  # any other failure may only mean that the rest has not been read
 
 
 def pixels_claimed(start: bytes, name: str) -> int:
-    """By the first frame of a file that starts so; 0 if that is not enough to tell."""
+    """Return the first frame's pixel count, or 0 if these first bytes of a file do not tell."""
     try:
         check_start(start, name, max_pixels=1)
-    except HisteqError as error:
-        return error.claimed if isinstance(error, TooLargeError) else 0
+    except TooLargeError as error:
+        return error.claimed
+    except HisteqError:
+        return 0
     return 0
 
 
 def encode(
-    picture: Picture, options: EncodeOptions, made_with: provenance.Provenance | None = None
-) -> Encoded:
-    """The file for a picture, which is altered to fit its new format. Adds to its losses.
+    picture: Picture, options: EncodeOptions, provenance: Provenance | None = None
+) -> EncodedFile:
+    """Return the file for a picture, with a record of the provenance if that is given.
 
-    The file carries a record if ``made_with`` is given.
+    The picture and its frames are left as they are. Only their arrays of samples are not copied,
+    to save memory, so a conversion of colours or a codec may overwrite those.
     """
-    own = FORMATS[picture.format]
-    target = options.format or format_for_extension(own.written_as) or own
-    converting = target.name != picture.format
-    if picture.verbatim and not converting and not options.strip:
-        return [picture.verbatim]
-    picture.made_with = made_with.options if made_with else ""
-    earlier = provenance.remove_record(picture.frames[0].metadata)
-    for frame in picture.frames:
+    target = _target_format(picture, options)
+    needs_conversion = target.name != picture.format
+    if picture.verbatim and not needs_conversion and not options.strip:
+        return EncodedFile([picture.verbatim], picture)
+
+    output = replace(
+        picture,
+        frames=[_copy_frame(frame) for frame in picture.frames],
+        made_with=provenance.options if provenance else "",
+        notes=list(picture.notes),
+        losses=list(picture.losses),
+    )
+    earlier_steps = remove_record(output.frames[0].metadata)
+    for frame in output.frames:
         remove_previews(frame.metadata)
+
     if options.strip:
-        convert.strip(picture)
+        output = strip_metadata(output)
     if options.depth:
-        for frame in picture.frames:
-            set_depth(frame, options.depth, target)
-    if converting:
-        convert.adapt(picture, target)
-    if made_with is None or options.strip:
-        return _codec(target).encode(picture, options)
-    provenance.add_record(picture.frames[0].metadata, target, made_with, earlier)
-    return provenance.with_checksum(_codec(target).encode(picture, options))
+        target.require_depth(options.depth)
+        frames = [with_requested_depth(frame, options.depth) for frame in output.frames]
+        output = replace(output, frames=frames)
+    if needs_conversion:
+        output = convert(output, target)
+
+    codec = _import_codec(target)
+    if provenance is None or options.strip:
+        return EncodedFile(codec.encode(output, options), output)
+    add_record(output.frames[0].metadata, target, provenance, earlier_steps)
+    return EncodedFile(with_checksum(codec.encode(output, options)), output)
+
+
+def _target_format(picture: Picture, options: EncodeOptions) -> Format:
+    """Return the format that was asked for, or else the picture's own or its substitute."""
+    source = FORMATS[picture.format]
+    return options.format or format_for_extension(source.written_as) or source
+
+
+def _copy_frame(frame: Frame) -> Frame:
+    """Return a frame that shares the image, but whose metadata and storage are its own."""
+    metadata = replace(frame.metadata, extras=list(frame.metadata.extras))
+    return replace(frame, metadata=metadata, storage=replace(frame.storage))

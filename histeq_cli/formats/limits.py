@@ -8,8 +8,15 @@ from .errors import DamagedError, TooLargeError
 DEFAULT_MAX_PIXELS = 1_000_000_000
 LARGEST_METADATA = 64 << 20  # bytes, of one block
 
+# A file of any size may claim the first number of pixels, and the second for each of its bytes:
+# even a blank fax page takes a byte for every 32,768 pixels.
+_PIXELS_ALWAYS_ALLOWED = 1 << 25
+_MAX_PIXELS_PER_BYTE = 1 << 15
+_UNKNOWN_FILE_SIZE = 1 << 30  # so large that only `DEFAULT_MAX_PIXELS` limits a stream
+
 
 def check_size(block: bytes, what: str) -> None:
+    """Raise if a block of metadata is too large. ``what`` names it in the message."""
     if len(block) > LARGEST_METADATA:
         raise HisteqError(
             f"{what} of its metadata is over the limit of {LARGEST_METADATA >> 20} MiB; "
@@ -21,21 +28,26 @@ def check_size(block: bytes, what: str) -> None:
 class PixelLimit:
     """Codecs claim pixels from this as soon as a header states them, before they take memory."""
 
-    most: int | None  # the user's; by default, what is plausible for the file's size
-    file_size: int = 1 << 30
+    max_pixels: int | None  # the user's limit; None allows what is plausible for the file's size
+    file_size: int = _UNKNOWN_FILE_SIZE
     claimed: int = 0
 
     def claim(self, width: int, height: int, frames: int = 1) -> None:
+        """Add these frames' pixels to the file's total, and raise if that passes the limit."""
         if min(width, height, frames) < 1:
             raise DamagedError("it has no pixels")
         self.claimed += width * height * frames
-        # Even a blank fax page takes a byte for every 32,768 pixels.
-        plausible = min((1 << 25) + (self.file_size << 15), DEFAULT_MAX_PIXELS)
-        if self.claimed > (most := self.most or plausible):
-            why = " for so small a file" if most == plausible < DEFAULT_MAX_PIXELS else ""
-            error = TooLargeError(
-                f"its header claims {self.claimed:,} pixels, over the limit of {most:,}{why}; "
-                "raise --max-pixels if that is right"
-            )
-            error.claimed = self.claimed
-            raise error
+
+        plausible = _PIXELS_ALWAYS_ALLOWED + self.file_size * _MAX_PIXELS_PER_BYTE
+        limit = self.max_pixels or min(plausible, DEFAULT_MAX_PIXELS)
+        if self.claimed <= limit:
+            return
+
+        is_limited_by_file_size = limit == plausible and limit < DEFAULT_MAX_PIXELS
+        reason = " for so small a file" if is_limited_by_file_size else ""
+        error = TooLargeError(
+            f"its header claims {self.claimed:,} pixels, over the limit of {limit:,}{reason}; "
+            "raise --max-pixels if that is right"
+        )
+        error.claimed = self.claimed
+        raise error

@@ -9,13 +9,13 @@ from .picture import Storage
 
 @dataclass(frozen=True)
 class EncodeOptions:
-    """What the user asked of the output file."""
+    """These options say how to write the output. What they leave open follows the input."""
 
-    quality: int | None = None
-    strip: bool = False
-    smaller: bool = False
-    format: Format | None = None  # by default, the input's
-    depth: int | None = None
+    quality: int | None = None  # of lossy compression, from 1 to 100
+    strip: bool = False  # remove the metadata that the picture can do without
+    smaller: bool = False  # spend more time on compression
+    format: Format | None = None
+    depth: int | None = None  # bits per sample
 
     def __post_init__(self) -> None:
         require(self.quality is None or 1 <= self.quality <= 100, "--quality must be in 1..100")
@@ -24,5 +24,9 @@ class EncodeOptions:
             self.format.require_depth(self.depth)
 
     def lossy_quality(self, storage: Storage, default: int) -> int | None:
-        """The quality for a format that can go either way, or None to lose nothing."""
-        return self.quality or ((storage.quality or default) if storage.lossy else None)
+        """Return the quality for a format that can be lossy or lossless, or None for lossless."""
+        if self.quality:
+            return self.quality
+        if storage.lossy:
+            return storage.quality or default
+        return None

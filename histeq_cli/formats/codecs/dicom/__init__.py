@@ -1,4 +1,4 @@
-"""DICOM, through the optional pydicom."""
+"""This codec reads and writes DICOM. It needs pydicom, which is an optional dependency."""
 
 from ....errors import HisteqError, needs_extra
 

@@ -1,4 +1,4 @@
-"""A data set's stored values, as frames x height x width x samples, with colour as RGB."""
+"""These functions unpack or decompress the pixel data of a DICOM data set."""
 
 import imagecodecs
 import numpy as np
@@ -10,40 +10,66 @@ from ....errors import HisteqError
 from ....image.levels import Array
 from ...errors import DamagedError
 
+LOSSY_JPEG_SYNTAXES = (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit)
 
-def stored_values(dataset: Dataset, count: int) -> Array:
+_END_OF_IMAGE = b"\xff\xd9"
+_END_SEARCH_BYTES = 64  # writers pad the stream after that marker
+_JFIF_SEARCH_BYTES = 16  # a JFIF segment is always the first
+
+
+def stored_values(dataset: Dataset, frame_count: int) -> Array:
+    """Return the stored values as frames x height x width x samples, with colour as RGB."""
     syntax = dataset.file_meta.TransferSyntaxUID
-    shape = dataset.Rows, dataset.Columns, dataset.get("SamplesPerPixel", 1)
+    shape = (dataset.Rows, dataset.Columns, dataset.get("SamplesPerPixel", 1))
     if not syntax.is_compressed or syntax == uid.RLELossless:
-        values = pixel_array(dataset).reshape(-1, *shape)[:count]
+        values = pixel_array(dataset).reshape(-1, *shape)[:frame_count]
         return np.array(values, values.dtype.newbyteorder("="), order="C")
-    streams = generate_frames(dataset.PixelData, number_of_frames=count)
-    values = np.array([_decompress(each, dataset).reshape(shape) for each in streams])
-    if len(values) < count:
+
+    streams = generate_frames(dataset.PixelData, number_of_frames=frame_count)
+    values = np.array([_decompress(stream, dataset).reshape(shape) for stream in streams])
+    if len(values) < frame_count:
         raise DamagedError("the DICOM data ends early")
-    if dataset.get("PixelRepresentation"):  # the codecs know nothing of the sign
-        spare = 8 * values.itemsize - dataset.BitsStored
-        return np.asarray((values << spare).view(f"i{values.itemsize}") >> spare)
+
+    # Only the data set says whether the values are signed. The decompressors do not know.
+    if dataset.get("PixelRepresentation"):
+        return _extend_sign(values, dataset.BitsStored)
     return values.view(f"u{values.itemsize}")
 
 
+def _extend_sign(values: Array, bits: int) -> Array:
+    """Return the signed integers whose two's complement is in the low ``bits`` of the values."""
+    unused_bits = 8 * values.itemsize - bits
+    return np.asarray((values << unused_bits).view(f"i{values.itemsize}") >> unused_bits)
+
+
 def _decompress(stream: bytes, dataset: Dataset) -> Array:
-    syntax, colour = dataset.file_meta.TransferSyntaxUID, dataset.PhotometricInterpretation
+    """Return the values of one compressed frame, with colour as RGB."""
+    syntax = dataset.file_meta.TransferSyntaxUID
+    photometric = dataset.PhotometricInterpretation
     if syntax in uid.JPEGTransferSyntaxes:
-        if b"\xff\xd9" not in stream[-64:]:
+        if _END_OF_IMAGE not in stream[-_END_SEARCH_BYTES:]:
             raise DamagedError("the JPEG data in it ends early")
-        # As stored: the data set, and not the stream, has the last word on the colours.
-        space = "RGB" if colour == "RGB" else "YCbCr" if colour.startswith("YBR") else None
-        lossy = syntax in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit)
-        if lossy and b"JFIF" in stream[:16]:  # but JFIF can only be YCbCr
+        if syntax in LOSSY_JPEG_SYNTAXES and b"JFIF" in stream[:_JFIF_SEARCH_BYTES]:
+            # JFIF's colour can only be YCbCr, whatever the data set says, so libjpeg converts it.
             return imagecodecs.jpeg8_decode(stream)
-        values = imagecodecs.jpeg8_decode(stream, colorspace=space, outcolorspace=space)
+        values = _decode_jpeg_as_stored(stream, photometric)
     elif syntax in uid.JPEGLSTransferSyntaxes:
         values = imagecodecs.jpegls_decode(stream)
     elif syntax in uid.JPEG2000TransferSyntaxes:
         values = imagecodecs.jpeg2k_decode(stream, planar=False)
     else:
         raise HisteqError(f"DICOM in {syntax.name} is not supported; decompress it first")
-    if colour.startswith("YBR_FULL"):
+
+    if photometric.startswith("YBR_FULL"):
         return np.asarray(convert_color_space(values, "YBR_FULL", "RGB"))
     return values
+
+
+def _decode_jpeg_as_stored(stream: bytes, photometric: str) -> Array:
+    """Return a JPEG's values unconverted, as the data set has the last word on their colours."""
+    space = None
+    if photometric == "RGB":
+        space = "RGB"
+    elif photometric.startswith("YBR"):
+        space = "YCbCr"
+    return imagecodecs.jpeg8_decode(stream, colorspace=space, outcolorspace=space)

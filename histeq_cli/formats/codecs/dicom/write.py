@@ -1,59 +1,79 @@
-"""Frames to a derived DICOM image in a new series, with nothing left that has become false."""
+"""This module encodes frames as a derived DICOM image in a new series.
+
+It copies the source's data set, and updates or removes each attribute that has become false.
+"""
 
 import io
 import re
 import uuid
 from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 from pydicom import Dataset, FileMetaDataset, uid
 from pydicom.dataelem import DataElement
 
 from ....errors import HisteqError
-from ....image.image import ColourModel
+from ....image.image import ColourModel, Image
 from ...buffers import Encoded
-from ...depth import apply_window
+from ...depth import apply_windows
 from ...fingerprint import digest
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
-from .read import TAGS, is_negative
+from .pixels import LOSSY_JPEG_SYNTAXES
+from .read import DATASET_KEY, is_negative
 
-# By keyword, at any depth: what describes the old values, their storage, or the old instance.
-_OUTDATED = re.compile(
-    "(Smallest|Largest).*PixelValue.*|(Modality|VOI|Presentation)LUTSequence|VOILUTFunction"
-    "|WindowCenterWidthExplanation|.*PaletteColor.*|RealWorldValueMappingSequence|HistogramSequence"
-    "|IconImageSequence|.*PixelPadding.*|.*PixelData|ExtendedOffsetTable.*|DoseGridScaling"
-    "|PixelComponent.*|.*Of(Pixel|Parameter)Values|TableOf.BreakPoints|DigitalSignaturesSequence"
-    "|MACParametersSequence|InstanceCreat.*|PlanarConfiguration|DataSetTrailingPadding"
+# Attributes with these keywords are removed, however deeply they are nested.
+_OUTDATED_KEYWORDS = re.compile(
+    # These describe the old values, or say how to show them.
+    "(Smallest|Largest).*PixelValue.*|HistogramSequence|IconImageSequence|.*PixelPadding.*"
+    "|(Modality|VOI|Presentation)LUTSequence|VOILUTFunction|WindowCenterWidthExplanation"
+    "|.*PaletteColor.*"
+    # These convert the old values to physical units.
+    "|RealWorldValueMappingSequence|DoseGridScaling|PixelComponent.*"
+    "|.*Of(Pixel|Parameter)Values|TableOf.BreakPoints"
+    # These belong to the way in which the old values were stored.
+    "|.*PixelData|ExtendedOffsetTable.*|PlanarConfiguration|DataSetTrailingPadding"
+    # These belong to the old instance.
+    "|DigitalSignaturesSequence|MACParametersSequence|InstanceCreat.*"
 )
-# What an enhanced MR image may state only while it is the original.
-_ACQUISITION = re.compile(
+# An enhanced MR image may have these attributes only while it is the original.
+_MR_ACQUISITION_KEYWORDS = re.compile(
     "(SteadyState|Echo|EchoPlanar)PulseSequence|PulseSequenceName|MRAcquisitionType|.*KSpace.*"
     "|BulkMotionCompensationTechnique|(TimeOfFlight|Phase)Contrast|MultiPlanarExcitation"
     "|SaturationRecovery|RectilinearPhaseEncodeReordering|SpectrallySelectedSuppression"
     "|OversamplingPhase"
 )
-# Images whose values are a dose, an activity or another quantity, and nothing without it.
-_QUANTITIES = ("RTDOSE", "PT")
+# In these modalities a value must be a dose or an activity, which an enhanced value is not.
+_QUANTITATIVE_MODALITIES = ("RTDOSE", "PT")
+
+_GROUP_LENGTH_ELEMENT = 0x0000  # element 0 of each group states its length, which will change
+_UNSPECIFIED_UNITS = "US"  # a value of Rescale Type
+_FROM_WORKSTATION = "WSD"  # a value of Conversion Type
+_WAS_LOSSY = "01"  # a value of Lossy Image Compression
+_UUID_ROOT = "2.25"  # anyone may make a UID from a UUID under this root
+_LONGEST_SHORT_TEXT = 1024  # characters, in an attribute such as Derivation Description
 
 
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
-    first = picture.frames[0]
-    source = next((extra.data for extra in first.metadata.extras if extra.key == TAGS), None)
-    if source is None:
-        raise HisteqError(
-            "histeq writes DICOM only with the tags of a DICOM input, and cannot anonymize them; "
-            "use --to png"
-        )
-    dataset = Dataset({element.tag: deepcopy(element) for element in source if element.tag.element})
-    negative = first.model is ColourModel.GREY and is_negative(source)
-    for frame in picture.frames:
-        _make_storable(frame, negative)
-    dataset.walk(lambda parent, element: _refresh(parent, element, first))
-    _describe_pixels(dataset, picture.frames)
-    if source.BitsAllocated != dataset.BitsAllocated or source.get("Modality") in _QUANTITIES:
-        _as_secondary_capture(dataset, picture.frames)
-    _mark_as_derived(dataset, source, picture)
+    """Return the DICOM file for a picture, and give the picture its frames as they are stored."""
+    source = _source_dataset(picture)
+    dataset = _copy_dataset(source)
+
+    is_grey = picture.frames[0].image.model is ColourModel.GREY
+    as_negative = is_grey and is_negative(source)
+    picture.frames = [_to_stored_values(frame, as_negative) for frame in picture.frames]
+    images = [frame.image for frame in picture.frames]
+
+    _update_outdated_attributes(dataset, images[0])
+    _set_pixel_description(dataset, images[0])
+    _set_pixel_data(dataset, images)
+    has_new_depth = source.BitsAllocated != dataset.BitsAllocated
+    if has_new_depth or source.get("Modality") in _QUANTITATIVE_MODALITIES:
+        _mark_as_secondary_capture(dataset, len(images))
+    _set_new_uids(dataset, source, picture.made_with)
+    _mark_as_derived(dataset, source)
+    _describe_derivation(dataset, source, picture.frames[0].metadata.comment.decode())
 
     dataset.file_meta = FileMetaDataset()
     dataset.file_meta.TransferSyntaxUID = uid.ExplicitVRLittleEndian
@@ -62,90 +82,169 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     return [buffer.getbuffer()]
 
 
-def _make_storable(frame: Frame, negative: bool) -> None:
-    """Unsigned, through the window, and the same way round as the source."""
-    was_negative, frame.negative = frame.negative, False
-    if frame.windows or frame.samples.dtype not in (np.uint8, np.uint16):
-        apply_window(frame)
-    if negative and not was_negative:  # a change of depth has turned it
-        peak = int(frame.nominal_range.high)
-        frame.samples = peak - frame.samples
-        frame.nodata = None if frame.nodata is None else peak - frame.nodata
+def _source_dataset(picture: Picture) -> Dataset:
+    """Return the data set that the picture was read from, or raise if it has none."""
+    for extra in picture.frames[0].metadata.extras:
+        if extra.key == DATASET_KEY:
+            return extra.data
+    raise HisteqError(
+        "histeq writes DICOM only with the tags of a DICOM input, and cannot anonymize them; "
+        "use --to png"
+    )
 
 
-def _refresh(parent: Dataset, element: DataElement, frame: Frame) -> None:
-    levels = int(frame.nominal_range.high) + 1
-    true_values = {"RescaleSlope": 1, "RescaleIntercept": 0, "RescaleType": "US"}
-    true_values |= {
-        "PixelPresentation": "MONOCHROME" if frame.model is ColourModel.GREY else "TRUE_COLOR"
+def _copy_dataset(source: Dataset) -> Dataset:
+    """Return a deep copy of a data set, without its group lengths or file meta information."""
+    kept = (element for element in source if element.tag.element != _GROUP_LENGTH_ELEMENT)
+    return Dataset({element.tag: deepcopy(element) for element in kept})
+
+
+def _to_stored_values(frame: Frame, as_negative: bool) -> Frame:
+    """Return the frame as unsigned values with its window applied, and the source's way round."""
+    was_negative = frame.image.negative
+    # The copied attributes still say that it is a negative, so rescaling must not invert it.
+    frame = replace(frame, image=replace(frame.image, negative=False))
+    if frame.image.windows or frame.image.samples.dtype not in (np.uint8, np.uint16):
+        frame = apply_windows(frame)
+    if as_negative and not was_negative:  # `--depth` has already made it a positive
+        frame = replace(frame, image=_invert(frame.image))
+    return frame
+
+
+def _invert(image: Image) -> Image:
+    """Return an unsigned image with black and white exchanged, in its no-data value too."""
+    peak = int(image.nominal_range.high)
+    nodata = None if image.nodata is None else peak - image.nodata
+    return replace(image, samples=peak - image.samples, nodata=nodata)
+
+
+def _update_outdated_attributes(dataset: Dataset, image: Image) -> None:
+    """Correct or remove each attribute that describes the old image, in nested sequences too."""
+    level_count = int(image.nominal_range.high) + 1
+    new_values = {
+        "RescaleSlope": 1,
+        "RescaleIntercept": 0,
+        "RescaleType": _UNSPECIFIED_UNITS,
+        "PixelPresentation": "MONOCHROME" if image.model is ColourModel.GREY else "TRUE_COLOR",
+        "WindowCenter": level_count // 2,
+        "WindowWidth": level_count,
     }
-    true_values |= {"WindowCenter": levels // 2, "WindowWidth": levels}
-    if element.keyword in true_values:
-        element.value = true_values[element.keyword]
-        if element.keyword == "RescaleSlope":  # without it, a CT's values are taken for Hounsfield
-            parent.RescaleType = "US"
-    elif _OUTDATED.fullmatch(element.keyword):
-        del parent[element.tag]
-    elif element.keyword in ("ImageType", "FrameType") and element.value:
-        element.value = ["DERIVED", *(element.value[1:] if element.VM > 1 else ["SECONDARY"])]
+
+    def update(parent: Dataset, element: DataElement) -> None:
+        keyword = element.keyword
+        if keyword in new_values:
+            element.value = new_values[keyword]
+            if keyword == "RescaleSlope":
+                # Without a type, a CT's values would be taken for Hounsfield units.
+                parent.RescaleType = _UNSPECIFIED_UNITS
+        elif _OUTDATED_KEYWORDS.fullmatch(keyword):
+            del parent[element.tag]
+        elif keyword in ("ImageType", "FrameType") and element.value:
+            other_values = element.value[1:] if element.VM > 1 else ["SECONDARY"]
+            element.value = ["DERIVED", *other_values]
+
+    dataset.walk(update)
 
 
-def _describe_pixels(dataset: Dataset, frames: list[Frame]) -> None:
-    first, grey = frames[0], frames[0].model is ColourModel.GREY
-    dataset.SamplesPerPixel, dataset.PixelRepresentation = first.samples.shape[2], 0
-    dataset.BitsAllocated, dataset.BitsStored = 8 * first.samples.itemsize, first.bits
-    dataset.HighBit = first.bits - 1
-    if not grey:
-        dataset.PhotometricInterpretation, dataset.PlanarConfiguration = "RGB", 0
-    elif "SharedFunctionalGroupsSequence" not in dataset:
-        dataset.WindowCenter, dataset.WindowWidth = 2 ** (first.bits - 1), 2**first.bits
-    if (padding := next((f.nodata for f in frames if f.nodata is not None), None)) is not None:
-        dataset.add_new("PixelPaddingValue", "US", int(padding))
-    pixels = b"".join(f.samples.astype(f"<u{f.samples.itemsize}").tobytes() for f in frames)
-    dataset.add_new("PixelData", "OW" if first.bits > 8 else "OB", pixels + bytes(len(pixels) % 2))
+def _set_pixel_description(dataset: Dataset, image: Image) -> None:
+    """Set the attributes that say how the samples are stored, and how to show them."""
+    dataset.SamplesPerPixel = image.samples.shape[2]
+    dataset.PixelRepresentation = 0  # unsigned
+    dataset.BitsAllocated = 8 * image.samples.itemsize
+    dataset.BitsStored = image.bits
+    dataset.HighBit = image.bits - 1
+    if image.model is not ColourModel.GREY:
+        dataset.PhotometricInterpretation = "RGB"
+        dataset.PlanarConfiguration = 0  # interleaved
+    elif not _has_functional_groups(dataset):
+        dataset.WindowCenter = 2 ** (image.bits - 1)
+        dataset.WindowWidth = 2**image.bits
 
 
-def _as_secondary_capture(dataset: Dataset, frames: list[Frame]) -> None:
-    """For pixels that the source's own class of image cannot hold."""
-    dataset.SOPClassUID, dataset.ConversionType = uid.SecondaryCaptureImageStorage, "WSD"
+def _has_functional_groups(dataset: Dataset) -> bool:
+    """Tell whether the image keeps its windows and references in groups, not at the top level."""
+    return "SharedFunctionalGroupsSequence" in dataset
+
+
+def _set_pixel_data(dataset: Dataset, images: list[Image]) -> None:
+    """Store the samples uncompressed, with the first no-data value as the padding value."""
+    nodata_values = [image.nodata for image in images if image.nodata is not None]
+    if nodata_values:
+        dataset.add_new("PixelPaddingValue", "US", int(nodata_values[0]))
+
+    pixels = b"".join(
+        image.samples.astype(f"<u{image.samples.itemsize}").tobytes() for image in images
+    )
+    if len(pixels) % 2:  # every value must have an even length
+        pixels += b"\0"
+    value_representation = "OW" if images[0].bits > 8 else "OB"
+    dataset.add_new("PixelData", value_representation, pixels)
+
+
+def _mark_as_secondary_capture(dataset: Dataset, frame_count: int) -> None:
+    """Change the SOP class to Secondary Capture, for pixels that the source's cannot hold."""
+    dataset.ConversionType = _FROM_WORKSTATION
     dataset.setdefault("PatientOrientation", "")
-    if len(frames) > 1 and dataset.SamplesPerPixel > 1 and dataset.BitsAllocated > 8:
-        raise HisteqError("DICOM holds several colour frames only in 8 bits; use --to tif")
-    if len(frames) > 1:
-        dataset.SOPClassUID = {
-            (1, 8): uid.MultiFrameGrayscaleByteSecondaryCaptureImageStorage,
-            (1, 16): uid.MultiFrameGrayscaleWordSecondaryCaptureImageStorage,
-        }.get(
-            (dataset.SamplesPerPixel, dataset.BitsAllocated),
-            uid.MultiFrameTrueColorSecondaryCaptureImageStorage,
-        )
-        dataset.setdefault("BurnedInAnnotation", "YES")  # as far as anyone knows
-        dataset.FrameIncrementPointer = "PageNumberVector"
-        dataset.PageNumberVector = list(range(1, len(frames) + 1))
-        if dataset.PhotometricInterpretation == "MONOCHROME2":
-            dataset.PresentationLUTShape, dataset.RescaleType = "IDENTITY", "US"
-            dataset.RescaleSlope, dataset.RescaleIntercept = 1, 0
+    if frame_count == 1:
+        dataset.SOPClassUID = uid.SecondaryCaptureImageStorage
+        return
+
+    dataset.SOPClassUID = _multi_frame_class(dataset.SamplesPerPixel, dataset.BitsAllocated)
+    dataset.setdefault("BurnedInAnnotation", "YES")  # it is required, and "NO" might be false
+    dataset.FrameIncrementPointer = "PageNumberVector"
+    dataset.PageNumberVector = list(range(1, frame_count + 1))
+    if dataset.PhotometricInterpretation == "MONOCHROME2":
+        dataset.PresentationLUTShape = "IDENTITY"
+        dataset.RescaleType = _UNSPECIFIED_UNITS
+        dataset.RescaleSlope = 1
+        dataset.RescaleIntercept = 0
 
 
-def _mark_as_derived(dataset: Dataset, source: Dataset, picture: Picture) -> None:
-    def new_uid(*parts: object) -> str:
-        name = " ".join(map(str, (*parts, picture.made_with)))
-        return f"2.25.{uuid.uuid5(uuid.NAMESPACE_OID, name).int}"
+def _multi_frame_class(samples_per_pixel: int, bits: int) -> uid.UID:
+    """Return the multi-frame Secondary Capture class for such pixels, or raise if there is none."""
+    if samples_per_pixel == 1 and bits == 8:
+        return uid.MultiFrameGrayscaleByteSecondaryCaptureImageStorage
+    if samples_per_pixel == 1:
+        return uid.MultiFrameGrayscaleWordSecondaryCaptureImageStorage
+    if bits == 8:
+        return uid.MultiFrameTrueColorSecondaryCaptureImageStorage
+    raise HisteqError("DICOM holds several colour frames only in 8 bits; use --to tif")
 
-    dataset.SeriesInstanceUID = new_uid(source.get("SeriesInstanceUID"))
-    dataset.SOPInstanceUID = new_uid(source.get("SOPInstanceUID"), digest(dataset.PixelData))
+
+def _set_new_uids(dataset: Dataset, source: Dataset, settings: str) -> None:
+    """Give the image new UIDs. Images of one series, enhanced alike, share a new series."""
+    dataset.SeriesInstanceUID = _derive_uid(source.get("SeriesInstanceUID"), settings)
+    pixel_digest = digest(dataset.PixelData)
+    dataset.SOPInstanceUID = _derive_uid(source.get("SOPInstanceUID"), pixel_digest, settings)
+
+
+def _derive_uid(*parts: object) -> str:
+    """Return a UID that depends only on the parts, so that every run and process agrees on it."""
+    name = " ".join(map(str, parts))
+    return f"{_UUID_ROOT}.{uuid.uuid5(uuid.NAMESPACE_OID, name).int}"
+
+
+def _mark_as_derived(dataset: Dataset, source: Dataset) -> None:
+    """Add the attributes that a derived image must have, and remove those that it may not."""
     if source.get("SOPClassUID") == uid.EnhancedMRImageStorage:
-        for keyword in filter(_ACQUISITION.fullmatch, dataset.dir()):
-            delattr(dataset, keyword)
+        for keyword in dataset.dir():
+            if _MR_ACQUISITION_KEYWORDS.fullmatch(keyword):
+                delattr(dataset, keyword)
     dataset.setdefault("ImageType", ["DERIVED", "SECONDARY"])
     dataset.setdefault("SOPClassUID", uid.SecondaryCaptureImageStorage)
-    if source.file_meta.TransferSyntaxUID in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit):
-        dataset.LossyImageCompression = "01"
-    record = picture.frames[0].metadata.comment.decode() or "Contrast enhanced"
-    earlier = re.sub(r"\n?^histeq .*", "", source.get("DerivationDescription") or "", flags=re.M)
-    dataset.DerivationDescription = f"{earlier}\n{record}".lstrip()[-1024:]
-    if source.get("SOPInstanceUID") and "SharedFunctionalGroupsSequence" not in dataset:
-        origin = Dataset()
-        origin.ReferencedSOPClassUID = source.get("SOPClassUID")
-        origin.ReferencedSOPInstanceUID = source.SOPInstanceUID
-        dataset.SourceImageSequence = [origin]
+    if source.file_meta.TransferSyntaxUID in LOSSY_JPEG_SYNTAXES:
+        dataset.LossyImageCompression = _WAS_LOSSY
+
+
+def _describe_derivation(dataset: Dataset, source: Dataset, record: str) -> None:
+    """Say how the image was made and from which, in place of any earlier record of histeq's."""
+    earlier = source.get("DerivationDescription") or ""
+    earlier = re.sub(r"\n?^histeq .*", "", earlier, flags=re.MULTILINE)
+    description = f"{earlier}\n{record or 'Contrast enhanced'}".lstrip()
+    dataset.DerivationDescription = description[-_LONGEST_SHORT_TEXT:]
+
+    if source.get("SOPInstanceUID") and not _has_functional_groups(dataset):
+        reference = Dataset()
+        reference.ReferencedSOPClassUID = source.get("SOPClassUID")
+        reference.ReferencedSOPInstanceUID = source.SOPInstanceUID
+        dataset.SourceImageSequence = [reference]
