@@ -10,6 +10,7 @@ from unicodedata import normalize
 from ..comparison.scoring import score_pair
 from ..comparison.trial import Subject, Trial
 from ..errors import HisteqError
+from ..formats.convert import make_upright
 from ..formats.picture import Picture
 from ..image.image import Page
 from ..metrics.catalogue import Scores
@@ -64,9 +65,7 @@ def measure_files(
 
 
 def _upright_pages(picture: Picture) -> list[Page]:
-    from ..formats.convert import make_upright
-
-    return [(make_upright(frame) or frame).page for frame in picture.frames]
+    return [make_upright(frame).page for frame in picture.frames]
 
 
 def pair_up(

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError
 from ..formats.catalogue import FORMATS
-from ..formats.files import EncodedFile, encode
+from ..formats.buffers import Encoded
+from ..formats.files import encode
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
 from ..formats.provenance import Provenance
@@ -20,6 +21,7 @@ from ..tone.enhance import enhance
 from . import replacing
 from .atomic import Existing, atomic_file
 from .backups import next_name
+from .disk import has_content
 from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows
 from .request import Request

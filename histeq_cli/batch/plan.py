@@ -99,7 +99,7 @@ def _identify(paths: list[str]) -> tuple[Array, dict[int, str]]:
 
 
 def _check_outputs(plan: Plan, job: Job, update: bool) -> Array:
-    """Skip or fail tasks by what is at their outputs already, and return those files' identities."""
+    """Skip or fail tasks by what is at their outputs already. Return those files' identities."""
     check = UpdateCheck(job, [source.path for source in plan.sources]) if update else None
     # Both start out as values that match no input and no other output.
     output_ids, name_hashes = np.ones(len(plan), _FILE_ID), np.arange(len(plan))

@@ -18,7 +18,7 @@ from .executors import Executor, Failure
 from .request import Request
 
 Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
-"""Given how many files there are and what is done to them, it offers a function to call for each."""
+"""Given how many files there are and what is done to them, it offers a call to make for each."""
 
 
 class CountedChannel(NamedTuple):
@@ -70,7 +70,7 @@ class PooledCounts:
 def pool_counts(
     paths: Sequence[str], request: Request, executor: Executor, progress: Progress
 ) -> PooledCounts:
-    """Count the files. Deep ones that each chose their own window are counted again, through one."""
+    """Count the files. Deep ones whose own windows differ are counted again, through one."""
 
     def count_into(pooled: PooledCounts, windows: Sequence[Window | None]) -> PooledCounts:
         readable = [path for path in paths if path not in pooled.failures]

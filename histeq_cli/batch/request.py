@@ -9,7 +9,7 @@ from ..curves.files import read_curve
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError, as_usage_error, require
 from ..formats.picture import Picture
-from ..formats.samples import to_rgb
+from ..formats.colour_space import to_rgb
 from ..image.image import ColourModel, Page
 from ..image.levels import Array, Histogram, sum_histograms
 from ..image.orientation import turn
@@ -89,7 +89,7 @@ def _as_mask(picture: Picture) -> Array:
     """Return an upright mask that is true wherever the picture is neither black nor transparent."""
     frame = picture.frames[0]
     if frame.image.model in (ColourModel.CMYK, ColourModel.LAB):
-        frame = to_rgb(frame) or frame
+        frame = to_rgb(frame)
     image = frame.image
     # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.
     black = image.nominal_range.high / 2 if frame.storage.lossy else 0

@@ -13,7 +13,7 @@ from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
 from ..tone.enhance import find_curves
 from ..tone.windows.notes import notes_on_ranges
-from . import atomic
+from . import atomic, disk, temporary_files
 from .destination import Destination
 from .discovery import Source, absolute_path, natural_key
 from .executors import Executor, Failure, Item, open_executor
@@ -63,7 +63,7 @@ class Run:
         shared_paths = _paths_that_workers_must_see(plan) if self.scheduler else []
 
         with (
-            Cleanup(partial(atomic.sweep, output_folders)),
+            Cleanup(partial(temporary_files.sweep, output_folders)),
             open_executor(inputs_due, self.jobs, self.scheduler, shared_paths) as executor,
         ):
             job = replace(self.job, selection_digest=plan.selection_digest)
@@ -75,7 +75,7 @@ class Run:
                     yield outcome
 
     def _entries_to_try(self, plan: Plan) -> Entries:
-        """Return the plan, less what `--fail-fast` rules out for a failure that is known already."""
+        """Return the plan, less what `--fail-fast` rules out for a known failure."""
         if not (self.fail_fast and plan.problems):
             return plan
         if self.job.request.shares_curves:  # every curve would rest on the file that failed
@@ -108,7 +108,7 @@ class Run:
         return pooled.curves(request.settings)
 
     def _outcomes(self, job: Job, entries: Entries, executor: Executor) -> Iterator[Outcome]:
-        """Yield the outcomes that were known and those that the workers find, in the plan's order."""
+        """Yield the known outcomes and those that the workers find, in the plan's order."""
         results = self._results(job, entries, executor)
         for entry in entries:
             if isinstance(entry, Outcome):
@@ -202,6 +202,6 @@ def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
 def _paths_that_workers_must_see(plan: Plan) -> list[str]:
     """Return the first input, and the nearest folder of its output that exists."""
     for task in plan.tasks():
-        folder = atomic.nearest_existing_folder(os.path.dirname(absolute_path(task.output)))
+        folder = disk.nearest_existing_folder(os.path.dirname(absolute_path(task.output)))
         return [absolute_path(task.input), folder]
     return []

@@ -1,6 +1,7 @@
 """This module draws curves over the histograms before and after. Lengths are in pixels."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -86,7 +87,7 @@ def _escape_if_not_in_font(character: str) -> str:
 
 
 def histogram_chart(
-    size: tuple[int, int], before: Histogram, after: Histogram | None, curves: list[Curve]
+    size: tuple[int, int], before: Histogram, after: Histogram | None, curves: Sequence[Curve]
 ) -> Image.Image:
     """Return a chart of one or two histograms with the curves over them, and no labels."""
     width, height = (side * _OVERSAMPLING for side in size)
@@ -134,7 +135,7 @@ def draw_legend(draw: ImageDraw.ImageDraw, left: int, top: int) -> None:
         left += _LEGEND_ENTRY_WIDTH
 
 
-def curve_plot(title: str, before: Histogram, after: Histogram, curves: list[Curve]) -> Array:
+def curve_plot(title: str, before: Histogram, after: Histogram, curves: Sequence[Curve]) -> Array:
     """Return the RGB pixels of a large chart with a title, a legend and labelled axes."""
     chart_right = _LEFT_MARGIN + _CHART_WIDTH
     chart_bottom = _TOP_MARGIN + _CHART_HEIGHT

@@ -23,5 +23,5 @@ class Counts(NamedTuple):
 def count(channel: WindowedChannel) -> Counts:
     planes = channel.main_planes
     histogram = sum_histograms(plane.histogram for plane in progress.track(planes))
-    may_be_one_colour = channel.planes[0].mode is LINKED and np.count_nonzero(histogram) <= 3
+    may_be_one_colour = channel.planes[0].mode is LINKED and int(np.count_nonzero(histogram)) <= 3
     return Counts(histogram, may_be_one_colour and all(plane.is_flat for plane in planes))

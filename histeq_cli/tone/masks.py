@@ -49,7 +49,7 @@ def find_valid_mask(
         if needs_every_band:
             masks.append((strip != nodata_values[0]).all(axis=2))
         if has_non_finite:
-            masks.append(np.isfinite(strip).all(axis=2))
+            masks.append(np.asarray(np.isfinite(strip).all(axis=2)))
         if image.alpha is not None:
             masks.append(image.samples[rows, :, image.alpha] > 0)
         return np.asarray(np.logical_and.reduce(masks))

@@ -159,7 +159,7 @@ def extent(*runs):
 def test_pooled_extents_are_the_quantiles_of_all_the_samples():
     few, many = np.linspace(0, 2048, 40_000), np.linspace(2048, 4096, 160_000)
     expected = np.quantile(np.concatenate([few, many]), SHARES)
-    assert np.abs((extent(few) | extent(many)).points - expected).mean() < 0.05
+    assert np.abs(extent(few).pooled_with(extent(many)).quantiles - expected).mean() < 0.05
 
 
 @pytest.mark.parametrize("window", [Window(1, 3), Window.from_knots(1 + 2 * (LEVELS / 255) ** 2)])

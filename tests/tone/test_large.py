@@ -159,13 +159,13 @@ def test_a_stack_reports_its_progress_page_by_page(monkeypatch):
 @pytest.mark.parametrize(
     ("shape", "dtype", "kind"),
     [
-        ((1024, 1024, 3), "u2", "SixteenBitLayer"),
-        ((1023, 1024, 3), "u2", "AnyDepthLayer"),
-        ((300, 300, 1), "u2", "SixteenBitLayer"),
-        ((1024, 1024, 1), "f4", "FloatLayer"),
-        ((1024, 1024, 1), "f8", "AnyDepthLayer"),
+        ((1024, 1024, 3), "u2", "SixteenBitPlane"),
+        ((1023, 1024, 3), "u2", "GeneralPlane"),
+        ((300, 300, 1), "u2", "SixteenBitPlane"),
+        ((1024, 1024, 1), "f4", "FloatPlane"),
+        ((1024, 1024, 1), "f8", "GeneralPlane"),
     ],
 )
 def test_the_short_cuts_are_taken_where_they_pay(shape, dtype, kind):
     (channel,) = open_channels([Page(Image.from_array(np.zeros(shape, dtype)))], Settings())
-    assert type(channel.layers[0]).__name__ == kind
+    assert type(channel.planes[0]).__name__ == kind
