@@ -1,1 +1,1 @@
-"""Curves as values: with their windows, saved, loaded and smoothed."""
+"""This package pairs curves with their windows, and saves, loads and smooths them."""

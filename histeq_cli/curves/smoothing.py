@@ -1,4 +1,4 @@
-"""Steadies the curves of a sequence, so that its frames do not flicker."""
+"""Smoothing steadies the curves of a sequence, so that its frames do not flicker."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -21,26 +21,44 @@ def smooth(
 
     A frame comes out as soon as the last of its neighbours has gone in.
     """
-    ahead = (span - 1) // 2
+    look_ahead = (span - 1) // 2
     waiting: deque[tuple[Item, WindowedCurves]] = deque()
     nearby: deque[WindowedCurves] = deque(maxlen=span)
-    for frame in chain(frames, repeat(None, ahead)):
-        nearby.append(frame[1] if frame else [])
-        if frame:
+
+    # Blanks follow the last frame, to move the span on over the frames that are still waiting.
+    for frame in chain(frames, repeat(None, look_ahead)):
+        if frame is None:
+            nearby.append([])
+        else:
+            nearby.append(frame[1])
             waiting.append(frame)
-        if waiting and len(nearby) > ahead:
-            item, own = waiting.popleft()
-            alike = [other for other in nearby if len(other) == len(own)]
-            yield item, [_mean(own[n], [other[n] for other in alike]) for n in range(len(own))]
+
+        if waiting and len(nearby) > look_ahead:
+            item, curves = waiting.popleft()
+            yield item, _average_frames(curves, nearby)
 
 
-def _mean(own: WindowedCurve, neighbours: list[WindowedCurve]) -> WindowedCurve:
-    alike = [each for each in neighbours if (each.window is None) == (own.window is None)]
-    curve = snap_to_grid(np.mean([each.curve for each in alike], axis=0))
-    windows = [each.window for each in alike if each.window]
+def _average_frames(own: WindowedCurves, nearby: Iterable[WindowedCurves]) -> WindowedCurves:
+    """Average each channel over the nearby frames that have as many channels as this one."""
+    alike = [frame for frame in nearby if len(frame) == len(own)]
+    return [
+        _average_channel(curve, [frame[channel] for frame in alike])
+        for channel, curve in enumerate(own)
+    ]
+
+
+def _average_channel(own: WindowedCurve, nearby: list[WindowedCurve]) -> WindowedCurve:
+    """Average the nearby curves that, like this one, have a window or have none."""
+    alike = [other for other in nearby if (other.window is None) == (own.window is None)]
+    curve = snap_to_grid(np.mean([other.curve for other in alike], axis=0))
+    windows = [other.window for other in alike if other.window]
+    return WindowedCurve(curve, _average_windows(windows))
+
+
+def _average_windows(windows: list[Window]) -> Window | None:
+    """Average windows by their ends, or level by level if any of them is uneven."""
+    if not windows:
+        return None
     if any(window.knots for window in windows):
-        return WindowedCurve(
-            curve, Window.from_knots(np.mean([each.samples for each in windows], axis=0))
-        )
-    ends = [window.ends for window in windows]
-    return WindowedCurve(curve, Window(*np.mean(ends, axis=0).tolist()) if ends else None)
+        return Window.from_knots(np.mean([window.samples for window in windows], axis=0))
+    return Window(*np.mean([window.ends for window in windows], axis=0).tolist())

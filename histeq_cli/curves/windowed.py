@@ -1,4 +1,4 @@
-"""A curve together with the samples that it covers."""
+"""A curve applies to a range of samples, which is its window."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ from ..image.window import Window
 
 
 class WindowedCurve(NamedTuple):
-    """A channel's curve, and its window. No window means the nominal range, whatever the depth."""
+    """This holds a channel's curve and window. No window means the nominal range, at any depth."""
 
     curve: Curve
     window: Window | None = None
 
 
 WindowedCurves = list[WindowedCurve]
-"""One for each channel of a picture."""
+"""A picture has one windowed curve for each channel."""

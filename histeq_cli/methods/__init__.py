@@ -1,1 +1,1 @@
-"""Methods: pure functions from a histogram to a curve, and the registry that names them."""
+"""A method is a pure function from a histogram to a curve. The registry finds it by name."""

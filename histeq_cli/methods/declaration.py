@@ -1,4 +1,4 @@
-"""How a method declares itself. Validation, help, completion and the catalogue all read this."""
+"""A method is declared once. Validation, help, completion and the catalogue all read that."""
 
 import inspect
 import math
@@ -16,12 +16,13 @@ Basis = Literal["paper", "secondary", "reconstructed", "original"]
 
 # The array API takes these as keywords beside a method's own parameters.
 _RESERVED = {"image", "hist", "method", "strength", "color", "window", "mask", "ignore"}
+# A curve may fall, or leave 0..255, by this much, which is only floating-point error.
 _EPSILON = 1e-6
 
 
 @dataclass(frozen=True)
 class Param:
-    """Describes a method's parameter: ``gamma: Annotated[float, Param("help", 0, 1)] = 0``."""
+    """This describes a parameter, as in ``gamma: Annotated[float, Param("help", 0, 1)] = 0``."""
 
     help: str
     low: float = -math.inf
@@ -29,7 +30,7 @@ class Param:
 
 
 class Parameter(NamedTuple):
-    """One parameter of a method, as read from its signature."""
+    """This holds one parameter of a method, as read from the method's signature."""
 
     name: str
     kind: Literal["int", "float", "choice", "image"]
@@ -39,6 +40,7 @@ class Parameter(NamedTuple):
 
     @classmethod
     def read(cls, declared: inspect.Parameter, hint: Any) -> "Parameter":
+        """Read a parameter from its declaration and its type hint, or raise ``TypeError``."""
         if not hasattr(hint, "__metadata__") or declared.default is declared.empty:
             raise TypeError(f"declare '{declared.name}' as Annotated[TYPE, Param(...)] = DEFAULT")
         if declared.name in _RESERVED:
@@ -56,7 +58,7 @@ class Parameter(NamedTuple):
 
     @property
     def allowed(self) -> str:
-        """The valid values, in words."""
+        """Describe the valid values in words."""
         if self.kind == "choice":
             return "|".join(map(str, self.choices))
         if self.kind == "image":
@@ -80,7 +82,7 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """A named function with its description.
+    """A method is a named function with its description.
 
     A curve method maps a histogram to a curve. A ``local`` one has no curve: it maps a plane of
     levels, and the mask of the pixels that count, to a new plane.
@@ -93,47 +95,58 @@ class Method:
     aliases: tuple[str, ...]
     function: Callable[..., Array]
     color: str = "luma"  # the colour mode that it prefers
-    even_levels: bool = False
+    even_levels: bool = False  # whether it prefers deep data on evenly spaced levels
     local: bool = False
 
     def __call__(self, *args: Any, **params: Any) -> Array:
-        """The bare function, so that one method can build on another."""
+        """Call the function without any checks, so that one method can build on another."""
         return self.function(*args, **params)
 
     @property
     def description(self) -> str:
+        """Return the function's docstring on one line."""
         return " ".join((self.function.__doc__ or "").split())
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
+        """Return the parameters that a user may set, by name."""
         hints = get_type_hints(self.function, include_extras=True)
-        declared = list(inspect.signature(self.function).parameters.values())
-        own = declared[2 if self.local else 1 :]
-        return {each.name: Parameter.read(each, hints.get(each.name)) for each in own}
+        arguments = list(inspect.signature(self.function).parameters.values())
+        # The data comes first: a plane and its mask, or a histogram.
+        settable = arguments[2:] if self.local else arguments[1:]
+        return {
+            argument.name: Parameter.read(argument, hints.get(argument.name))
+            for argument in settable
+        }
 
     @property
     def picture_parameters(self) -> list[str]:
-        return [each.name for each in self.parameters.values() if each.kind == "image"]
+        """Return the names of the parameters whose value is a picture."""
+        return [name for name, parameter in self.parameters.items() if parameter.kind == "image"]
 
     def check(self, given: Mapping[str, object]) -> dict[str, object]:
-        """The given parameters in their declared types."""
+        """Return the given parameters in their declared types, or raise ``UsageError``."""
         checked = {}
         for name, value in given.items():
             if name not in self.parameters:
-                raise UsageError(f"{self.name} has no parameter '{name}'; {self._takes()}")
+                raise UsageError(f"{self.name} has no parameter '{name}'; {self._usage()}")
             try:
                 checked[name] = self.parameters[name].convert(value)
             except (TypeError, ValueError):
                 raise UsageError(
-                    f"{self.name} cannot use {name}={value}; {self._takes()}"
+                    f"{self.name} cannot use {name}={value}; {self._usage()}"
                 ) from None
         return checked
 
-    def _takes(self) -> str:
-        listed = ", ".join(f"{each.name} ({each.allowed})" for each in self.parameters.values())
+    def _usage(self) -> str:
+        """List the parameters and their valid values, for the end of an error message."""
+        listed = ", ".join(
+            f"{name} ({parameter.allowed})" for name, parameter in self.parameters.items()
+        )
         return f"it takes {listed or 'no parameters'}"
 
     def require_curve(self) -> None:
+        """Raise ``UsageError`` if the method is local, and so has no curve."""
         if self.local:
             raise UsageError(f"{self.name} is local: it has no curve to save or share")
 
@@ -142,29 +155,36 @@ class Method:
         self.require_curve()
         if np.count_nonzero(hist) < 2:
             return LEVELS.copy()
+
         curve = self._run(params, hist.copy()).astype(np.float64)
-        if fault := _fault(curve):
-            raise HisteqError(f"method {self.name} returned a malformed curve: {fault}")
+        if problem := _curve_problem(curve):
+            raise HisteqError(f"method {self.name} returned a malformed curve: {problem}")
         return snap_to_grid(np.maximum.accumulate(curve.clip(0, 255)))
 
     def plane(self, plane: Array, valid_mask: Array | None, params: Mapping[str, object]) -> Array:
-        """The same for a local method. Its input may be the frame itself, so is read-only."""
-        new = self._run(
-            params, _read_only(plane), None if valid_mask is None else _read_only(valid_mask)
-        )
+        """Run a local method, and return its levels, checked and clipped to 0..255."""
+        # The plane may be the picture's own samples, which a method must not change.
+        mask = None if valid_mask is None else _read_only(valid_mask)
+        new = self._run(params, _read_only(plane), mask)
         if new.shape != plane.shape:
             raise HisteqError(f"method {self.name} returned {new.shape} levels for {plane.shape}")
         if new.dtype == np.uint8:
             return new
-        if np.isnan(low := new.min()):
+
+        lowest = new.min()
+        if np.isnan(lowest):
             raise HisteqError(f"method {self.name} returned NaN")
-        within = low >= 0 and new.max() <= 255
-        return np.asarray(new if within else new.clip(0, 255), np.result_type(new, np.float32))
+        float_type = np.result_type(new, np.float32)
+        if lowest < 0 or new.max() > 255:
+            new = new.clip(0, 255)
+        return np.asarray(new, float_type)
 
     def _run(self, params: Mapping[str, object], *arguments: Array | None) -> Array:
+        """Call the function, and turn any failure into an error that names the method."""
         try:
             result = np.asarray(self.function(*arguments, **params))
-            return result if result.dtype.kind in "uif" else result.astype(np.float64)
+            is_integer_or_float = result.dtype.kind in "uif"
+            return result if is_integer_or_float else result.astype(np.float64)
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
@@ -177,12 +197,15 @@ def _read_only(array: Array) -> Array:
     return view
 
 
-def _fault(curve: Curve) -> str | None:
+def _curve_problem(curve: Curve) -> str | None:
+    """Say what is wrong with a curve, or return None if nothing is."""
     if curve.shape != (256,):
         return f"its shape is {curve.shape}, not (256,)"
     if not (curve[1:] >= curve[:-1] - _EPSILON).all():
         return "it holds NaN" if np.isnan(curve).any() else "it decreases"
-    return "it leaves 0..255" if curve[0] < -_EPSILON or curve[-1] > 255 + _EPSILON else None
+    if curve[0] < -_EPSILON or curve[-1] > 255 + _EPSILON:
+        return "it leaves 0..255"
+    return None
 
 
 def method(

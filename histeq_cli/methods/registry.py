@@ -1,4 +1,4 @@
-"""Finds methods by name: the built-in ones, and plugins from the `histeq.methods` entry points."""
+"""The registry finds methods by name: built-in ones, and `histeq.methods` entry points."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,43 +10,42 @@ from .fitted import auto, relight
 from .local import declarations as local
 from .published import adaptive, clusters, many_parts, two_parts, weighted, whole
 
+_VALID_NAME = r"\w[\w.-]*"
+
 
 @dataclass
 class _Plugins:
+    """This holds the plugins' methods by name, and a message for each plugin that failed."""
+
     methods: dict[str, Method] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
 
 
 def _declared_in(holder: object) -> list[Method]:
-    """A method itself, or all the methods of a module."""
+    """Return the methods of a module, or just ``holder`` if it is a method itself."""
     members = [holder] if isinstance(holder, Method) else vars(holder).values()
     return [member for member in members if isinstance(member, Method)]
 
 
 def _by_name(methods: list[Method]) -> dict[str, Method]:
-    return {name.lower(): each for each in methods for name in (each.name, *each.aliases)}
+    """Index methods by their names and their aliases."""
+    return {name.lower(): method for method in methods for name in (method.name, *method.aliases)}
 
 
 _FAMILIES = (auto, relight, whole, adaptive, weighted, clusters, two_parts, many_parts, local)
-_BUILT_IN = _by_name([each for family in _FAMILIES for each in _declared_in(family)])
+_BUILT_IN = _by_name([method for family in _FAMILIES for method in _declared_in(family)])
 
 
 @cache
 def _plugins() -> _Plugins:
+    """Load the plugins, once. One that fails is noted, and does not stop the others."""
     from importlib.metadata import entry_points  # slow, and most runs never need it
 
     plugins = _Plugins()
     for entry in entry_points(group="histeq.methods"):
         try:
             found = _by_name(_declared_in(entry.load()))
-            if not found:
-                raise TypeError("it declares nothing with @histeq_cli.method")
-            for name, each in found.items():
-                if name in _BUILT_IN or plugins.methods.get(name, each) is not each:
-                    raise ValueError(f"the name '{name}' is taken")
-                if name == "all" or not re.fullmatch(r"\w[\w.-]*", name):
-                    raise ValueError(f"'{name}' cannot be a method's name")
-                _ = each.parameters  # a faulty declaration should fail here, not in use
+            _check_plugin(found, plugins.methods)
             plugins.methods |= found
         except (Exception, SystemExit) as error:
             plugins.problems[entry.name.lower()] = (
@@ -55,8 +54,20 @@ def _plugins() -> _Plugins:
     return plugins
 
 
+def _check_plugin(found: dict[str, Method], already_loaded: dict[str, Method]) -> None:
+    """Raise an error unless a plugin's methods are well declared, under names that are free."""
+    if not found:
+        raise TypeError("it declares nothing with @histeq_cli.method")
+    for name, method in found.items():
+        if name in _BUILT_IN or already_loaded.get(name, method) is not method:
+            raise ValueError(f"the name '{name}' is taken")
+        if name == "all" or not re.fullmatch(_VALID_NAME, name):
+            raise ValueError(f"'{name}' cannot be a method's name")
+        _ = method.parameters  # a faulty declaration should fail here, not in use
+
+
 def find_method(name: str) -> Method:
-    """The method with this name or alias, in any letter case."""
+    """Return the method with this name or alias, in any letter case."""
     name = name.strip().lower()
     if found := _BUILT_IN.get(name) or _plugins().methods.get(name):
         return found
@@ -66,15 +77,16 @@ def find_method(name: str) -> Method:
 
 
 def all_methods() -> list[Method]:
-    """Every method once, family by family, then the plugins."""
-    return [each for name, each in (_BUILT_IN | _plugins().methods).items() if name == each.name]
+    """Return every method once: the built-in ones family by family, then the plugins."""
+    by_name = _BUILT_IN | _plugins().methods
+    return [method for name, method in by_name.items() if name == method.name]
 
 
 def method_names() -> list[str]:
-    """The names of all methods, plugins included."""
-    return [each.name for each in all_methods()]
+    """Return the names of all methods, plugins included."""
+    return [method.name for method in all_methods()]
 
 
 def plugin_problems() -> list[str]:
-    """A message for each plugin that could not be loaded."""
+    """Return a message for each plugin that could not be loaded."""
     return list(_plugins().problems.values())

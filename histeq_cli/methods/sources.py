@@ -1,4 +1,4 @@
-"""Citations for the built-in methods."""
+"""These are the citations for the built-in methods."""
 
 _TCE = "IEEE Trans. Consumer Electronics"
 

@@ -1,4 +1,4 @@
-"""A method together with values for its parameters, and the inline form `name:key=value`."""
+"""A spec is a method with values for its parameters. Users write it as `name:key=value`."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ..errors import UsageError
 from .declaration import Method
 from .registry import all_methods, find_method
-from .sweeps import swept
+from .sweeps import expand_sweeps
 
 # A separator counts only where a name follows, so that a path may hold `:` or `,`.
 _BEFORE_PARAMETER = re.compile(r":(?=\s*\w+\s*=)")
@@ -16,7 +16,7 @@ _BEFORE_METHOD = re.compile(r",(?=\s*[\w-]*\s*(?:[:,]|$))")
 
 @dataclass(frozen=True)
 class MethodSpec:
-    """Holds the method by name, so that it travels to other processes, which look it up anew."""
+    """A spec holds its method by name, so that it can be sent to another process."""
 
     name: str
     label: str
@@ -28,7 +28,7 @@ class MethodSpec:
 
 
 def make_spec(name: str, params: Mapping[str, object]) -> MethodSpec:
-    """Check a name and its parameters."""
+    """Check a method's name and parameters, and return them as a spec."""
     method = find_method(name)
     typed = (f"{key}={value}" for key, value in params.items() if isinstance(value, str))
     label = ":".join([method.name, *typed])
@@ -37,44 +37,63 @@ def make_spec(name: str, params: Mapping[str, object]) -> MethodSpec:
 
 def parse_spec(text: str, assignments: Iterable[str] = ()) -> MethodSpec:
     """Read `name` or `name:key=value:key=value`. Inline values win over ``assignments``."""
-    name, inline = _take_apart(text)
-    return make_spec(name, _assigned(assignments) | inline)
+    name, inline = _split_spec(text)
+    return make_spec(name, _parse_assignments(assignments) | inline)
 
 
 def parse_specs(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[MethodSpec]:
-    """Read comma lists of methods, or `all`, with ranges. An assignment goes wherever it fits."""
-    shared = _assigned(assignments)
-    wanted: list[tuple[Method, dict[str, str]]] = []
-    for item in (item for text in texts for item in _BEFORE_METHOD.split(text) if item.strip()):
-        if item.strip().lower() == "all":
-            wanted += [(method, {}) for method in all_methods()]
-        else:
-            name, inline = _take_apart(item)
-            wanted.append((find_method(name), inline))
-    if not wanted:
+    """Read comma-separated lists of specs, which may hold sweeps and `all`, and drop repeats.
+
+    Each of ``assignments`` goes to every method that has a parameter of that name.
+    """
+    shared = _parse_assignments(assignments)
+    requested = _parse_method_lists(texts)
+    if not requested:
         raise UsageError("name at least one method")
-    valid = dict.fromkeys(key for method, _ in wanted for key in method.parameters)
-    if stray := shared.keys() - valid.keys():
+    _require_known_parameters(shared, [method for method, _ in requested])
+
+    by_label = {}
+    for method, inline in requested:
+        applicable = {key: value for key, value in shared.items() if key in method.parameters}
+        for params in expand_sweeps(method, applicable | inline):
+            spec = make_spec(method.name, params)
+            by_label[spec.label] = spec
+    return list(by_label.values())
+
+
+def _parse_method_lists(texts: Iterable[str]) -> list[tuple[Method, dict[str, str]]]:
+    """Return each method that the lists name, with its inline parameters."""
+    requested: list[tuple[Method, dict[str, str]]] = []
+    for text in texts:
+        for item in _BEFORE_METHOD.split(text):
+            if item.strip().lower() == "all":
+                requested += [(method, {}) for method in all_methods()]
+            elif item.strip():
+                name, inline = _split_spec(item)
+                requested.append((find_method(name), inline))
+    return requested
+
+
+def _require_known_parameters(names: Iterable[str], methods: list[Method]) -> None:
+    """Raise ``UsageError`` unless each name is a parameter of at least one of the methods."""
+    known = dict.fromkeys(name for method in methods for name in method.parameters)
+    if unknown := [name for name in names if name not in known]:
         raise UsageError(
-            f"none of these methods has a parameter '{min(stray)}'; "
-            f"they take {', '.join(valid) or 'no parameters'}"
+            f"none of these methods has a parameter '{min(unknown)}'; "
+            f"they take {', '.join(known) or 'no parameters'}"
         )
-    choices = (
-        make_spec(method.name, params)
-        for method, inline in wanted
-        for params in swept(
-            method, {k: v for k, v in shared.items() if k in method.parameters} | inline
-        )
-    )
-    return list({choice.label: choice for choice in choices}.values())
 
 
-def _take_apart(text: str) -> tuple[str, dict[str, str]]:
+def _split_spec(text: str) -> tuple[str, dict[str, str]]:
+    """Split `name:key=value` into the name and the parameters."""
     name, colon, rest = text.partition(":")
-    return name, _assigned(_BEFORE_PARAMETER.split(rest) if colon else ())
+    if not colon:
+        return name, {}
+    return name, _parse_assignments(_BEFORE_PARAMETER.split(rest))
 
 
-def _assigned(assignments: Iterable[str]) -> dict[str, str]:
+def _parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """Turn texts of the form `key=value` into a dictionary."""
     values = {}
     for assignment in assignments:
         key, equals, value = assignment.partition("=")
@@ -84,17 +103,28 @@ def _assigned(assignments: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def series_among(choices: Iterable[MethodSpec]) -> dict[str, dict[str, dict[str, float]]]:
-    """Runs of choices that differ in one number: by parameter, then run, each label's value."""
-    found: dict[str, dict[str, dict[str, float]]] = {}
-    for choice in choices:
-        for name, value in choice.params.items():
+def series_among(specs: Iterable[MethodSpec]) -> dict[str, dict[str, dict[str, float]]]:
+    """Find the series of specs that differ only in the value of one numeric parameter.
+
+    ``result[parameter][series][label]`` is that parameter's value in the spec with that label.
+    A series is named after the method and the parameters that stay the same.
+    """
+    candidates: dict[str, dict[str, dict[str, float]]] = {}
+    for spec in specs:
+        for parameter, value in spec.params.items():
             if isinstance(value, int | float):
-                rest = (f"{k}={v}" for k, v in sorted(choice.params.items()) if k != name)
-                run = ":".join([choice.name, *rest])
-                found.setdefault(name, {}).setdefault(run, {})[choice.label] = value
-    return {
-        name: runs
-        for name, candidates in found.items()
-        if (runs := {run: each for run, each in candidates.items() if len(each) > 1})
-    }
+                by_series = candidates.setdefault(parameter, {})
+                by_series.setdefault(_label_without(spec, parameter), {})[spec.label] = value
+
+    found = {}
+    for parameter, by_series in candidates.items():
+        varying = {series: values for series, values in by_series.items() if len(values) > 1}
+        if varying:
+            found[parameter] = varying
+    return found
+
+
+def _label_without(spec: MethodSpec, parameter: str) -> str:
+    """Write a spec in its inline form, leaving one parameter out."""
+    others = [f"{key}={value}" for key, value in sorted(spec.params.items()) if key != parameter]
+    return ":".join([spec.name, *others])

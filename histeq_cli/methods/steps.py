@@ -1,4 +1,4 @@
-"""The steps that methods are made of.
+"""Most methods are made of the same four steps.
 
 1. **Split** the histogram into parts.
 2. **Reshape** each part's counts into weights.
@@ -19,7 +19,7 @@ from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
 
 @dataclass(frozen=True)
 class Part:
-    """The counts of a run of neighbouring levels, of which ``first`` is the lowest."""
+    """A part holds the counts of a run of neighbouring levels, of which ``first`` is the lowest."""
 
     counts: Histogram
     first: int = 0
@@ -42,12 +42,12 @@ class Part:
 
     @property
     def occupied(self) -> Histogram:
-        """The counts that are not zero."""
+        """Return the counts that are not zero."""
         return self.counts[self.counts > 0]
 
     @property
     def mean(self) -> float:
-        """The mean level of the part's pixels."""
+        """Return the mean level of the part's pixels."""
         return _level_sum(self) / self.total
 
 
@@ -60,22 +60,22 @@ def _level_sum(part: Part) -> int:
 
 
 def mean_level(part: Part) -> int:
-    """The mean, rounded down."""
+    """Return the part's mean level, rounded down."""
     return _level_sum(part) // part.total
 
 
 def quantile_level(part: Part, share: float) -> int:
-    """The lowest level at which the running count reaches ``share`` of the part."""
+    """Return the lowest level at which the running count reaches ``share`` of the part."""
     return part.first + int(part.counts.cumsum().searchsorted(share * part.total))
 
 
 def median_level(part: Part) -> int:
-    """The lowest level at which the running count reaches half."""
+    """Return the lowest level at which the running count reaches half of the part."""
     return quantile_level(part, 0.5)
 
 
 def trim(hist: Histogram) -> Part:
-    """The histogram from its lowest occupied level to its highest."""
+    """Return the histogram from its lowest occupied level to its highest."""
     low, high = hist.nonzero()[0][[0, -1]].tolist()
     return Part(hist[low : high + 1], low)
 
@@ -91,7 +91,10 @@ def split(hist: Histogram, at: Callable[[Part], int], depth: int = 1) -> list[Pa
     """Split in two, ``depth`` times over. The level that ``at`` picks goes to the lower part."""
     parts = [Part(hist)]
     for _ in range(depth):
-        parts = [half for part in parts for half in cut(part, [at(part)] if part.total else [])]
+        halves = []
+        for part in parts:
+            halves += cut(part, [at(part)]) if part.total else [part]
+        parts = halves
     return parts
 
 
@@ -101,10 +104,12 @@ Reshape = Callable[[Part], Array]
 
 
 def as_counted(part: Part) -> Array:
+    """Use the counts themselves as the weights."""
     return part.counts
 
 
 def clip_at(limit: float | Array) -> Reshape:
+    """Clip at one limit, or at a limit for each level."""
     return lambda part: np.minimum(part.counts, limit)
 
 
@@ -128,9 +133,8 @@ def clip_and_redistribute(gamma: float) -> Reshape:
 
     def reshape(part: Part) -> Array:
         average = part.total / part.width
-        limit = np.ceil(average) + np.floor(
-            snap_to_grid(np.asarray(gamma * (part.total - average))) + 0.5
-        )
+        headroom = snap_to_grid(np.asarray(gamma * (part.total - average)))
+        limit = np.ceil(average) + np.floor(headroom + 0.5)
         excess = np.maximum(part.counts - limit, 0).sum()
         weights: Array = np.minimum(part.counts + excess // part.width, limit)
         return weights
@@ -139,11 +143,12 @@ def clip_and_redistribute(gamma: float) -> Reshape:
 
 
 def logarithm(part: Part) -> Array:
+    """Weigh each level by the logarithm of its count."""
     return np.log1p(part.counts)
 
 
 def rescaled(values: Array) -> Array:
-    """Stretched so that the least is 0 and the greatest 1. Equal values all become 1."""
+    """Stretch values so that the least is 0 and the greatest 1. Equal values all become 1."""
     span = values.max() - values.min()
     return (values - values.min()) / span if span else np.ones(len(values))
 
@@ -168,38 +173,39 @@ def share_out(claims: Sequence[float]) -> list[Range]:
 # Equalize ---------------------------------------------------------------------------------------
 
 Spread = Callable[[Array], Array]
-"""From a part's weights to each level's position, 0..1, in the part's output range."""
+"""A spread turns a part's weights into each level's position, 0..1, in the output range."""
 
 
 def cumulative(weights: Array) -> Array:
-    """The running sum: the textbook's equalization."""
+    """Place each level at the running sum of the weights, as the textbook's equalization does."""
     running = weights.cumsum(axis=-1, dtype=np.float64)
     positions: Array = running / running[..., -1:]
     return positions
 
 
 def centered(weights: Array) -> Array:
-    """The running sum less half the level's own weight, which does not drift towards white."""
+    """Place each level at the running sum less half its own weight, to avoid a drift to white."""
     running = weights.cumsum(dtype=np.float64)
     positions: Array = (running - weights / 2) / running[-1]
     return positions
 
 
 def below_against_above(beta: float) -> Spread:
-    """The weight strictly below a level, against ``beta`` times the weight strictly above it."""
+    """Place each level by the weight below it, against ``beta`` times the weight above it."""
 
     def spread(weights: Array) -> Array:
         running = weights.cumsum()
         below, above = running - weights, running[-1] - running
         both = below + beta * above
         # A level that holds all the weight has nothing on either side, and stays where it is.
-        positions: Array = np.divide(below, both, out=_evenly(len(weights)), where=both > 0)
+        positions: Array = np.divide(below, both, out=_even_positions(len(weights)), where=both > 0)
         return positions
 
     return spread
 
 
-def _evenly(width: int) -> Array:
+def _even_positions(width: int) -> Array:
+    """Return ``width`` evenly spaced positions from 0 to 1."""
     return np.arange(width) / max(width - 1, 1)
 
 
@@ -218,7 +224,7 @@ def equalize(
     ranges = onto or [(part.first, part.last) for part in parts]
     for part, (start, end) in zip(parts, ranges, strict=True):
         weights = reshape(part) if part.total else part.counts
-        positions = spread(weights) if weights.any() else _evenly(part.width)
+        positions = spread(weights) if weights.any() else _even_positions(part.width)
         pieces.append(start + (end - start) * positions)
     first, last = parts[0].first, parts[-1].last
     if first > 0:

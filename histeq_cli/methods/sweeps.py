@@ -1,4 +1,4 @@
-"""Ranges of a parameter, written `gamma=0..0.03/7`."""
+"""A sweep runs a method over a range of one parameter, and is written `gamma=0..0.03/7`."""
 
 import re
 from collections.abc import Mapping
@@ -10,34 +10,51 @@ import numpy as np
 from ..errors import UsageError, require
 from .declaration import Method, Parameter
 
-_RANGE = re.compile(r"(.+?)\.\.([^/]+)(?:/(.*))?")
-_USUAL_COUNT, _MOST = 5, 500
+_RANGE = re.compile(r"(?P<first>.+?)\.\.(?P<last>[^/]+)(?:/(?P<count>.*))?")
+_DEFAULT_COUNT = 5
+_MAX_RUNS = 500
+_DECIMALS = 12  # rounding to these removes floating-point error, so that a zero reads as 0
 
 
-def swept(method: Method, typed: Mapping[str, str]) -> list[dict[str, str]]:
-    """Every combination of the values that the typed parameters stand for."""
-    values = [_values(method.parameters.get(name), text) for name, text in typed.items()]
-    require(prod(map(len, values)) <= _MOST, f"{method.name}: a sweep has at most {_MOST} runs")
-    return [dict(zip(typed, each, strict=True)) for each in product(*values)]
+def expand_sweeps(method: Method, typed: Mapping[str, str]) -> list[dict[str, str]]:
+    """Return every combination of the values that the typed parameters stand for."""
+    values = [_expand_range(method.parameters.get(name), text) for name, text in typed.items()]
+    runs = prod(map(len, values))
+    require(runs <= _MAX_RUNS, f"{method.name}: a sweep has at most {_MAX_RUNS} runs")
+    return [dict(zip(typed, combination, strict=True)) for combination in product(*values)]
 
 
-def _values(parameter: Parameter | None, text: str) -> list[str]:
-    if (
-        not parameter
-        or parameter.kind not in ("int", "float")
-        or not (at := _RANGE.fullmatch(text))
-    ):
+def _expand_range(parameter: Parameter | None, text: str) -> list[str]:
+    """Return the values in a range of numbers. Any other text stands only for itself."""
+    if parameter is None or parameter.kind not in ("int", "float"):
         return [text]
+    match = _RANGE.fullmatch(text)
+    if not match:
+        return [text]
+
     try:
-        first, last = (float(str(parameter.convert(end))) for end in at.group(1, 2))
-        is_whole = parameter.kind == "int"
-        count = int(at[3] or (abs(last - first) + 1 if is_whole else _USUAL_COUNT))
-        if not 2 <= count <= _MOST:
-            raise ValueError(count)
+        first, last, count = _parse_range(parameter, match)
     except ValueError:
         raise UsageError(
             f"cannot sweep {parameter.name}={text}; write FIRST..LAST/COUNT, "
-            f"with each end {parameter.allowed} and a count of 2 to {_MOST}"
+            f"with each end {parameter.allowed} and a count of 2 to {_MAX_RUNS}"
         ) from None
-    values = np.linspace(first, last, count).round(0 if is_whole else 12)
-    return [f"{value:z.6g}" for value in values]
+
+    decimals = 0 if parameter.kind == "int" else _DECIMALS
+    return [f"{value:z.6g}" for value in np.linspace(first, last, count).round(decimals)]
+
+
+def _parse_range(parameter: Parameter, match: re.Match[str]) -> tuple[float, float, int]:
+    """Return a range's ends and its number of values, or raise ``ValueError``."""
+    first = float(str(parameter.convert(match["first"])))
+    last = float(str(parameter.convert(match["last"])))
+    if match["count"]:
+        count = int(match["count"])
+    elif parameter.kind == "int":
+        count = int(abs(last - first) + 1)
+    else:
+        count = _DEFAULT_COUNT
+
+    if not 2 <= count <= _MAX_RUNS:
+        raise ValueError(count)
+    return first, last, count

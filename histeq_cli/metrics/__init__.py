@@ -1,1 +1,1 @@
-"""Metrics: from histograms alone, and from pixels."""
+"""Metrics score an enhancement. Most need only histograms, and a few need the pixels."""

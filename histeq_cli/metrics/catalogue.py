@@ -1,4 +1,4 @@
-"""Every metric, declared once."""
+"""Every metric is declared here, once."""
 
 import math
 from collections import defaultdict
@@ -12,6 +12,8 @@ Scores = dict[str, float]
 
 
 class Metric(NamedTuple):
+    """A metric says how one score is named, computed and shown."""
+
     key: str
     title: str
     best: Literal["low", "high"] | None
@@ -23,21 +25,39 @@ class Metric(NamedTuple):
 METRICS = {
     metric.key: metric
     for metric in (
-        Metric("ambe", "AMBE", "low", lambda c: c.ambe, meaning="brightness shift"),
-        Metric("psnr", "PSNR", "high", lambda c: c.psnr, meaning="likeness"),
-        Metric("mean_in", "Mean in", None, lambda c: c.before.mean),
-        Metric("mean", "Mean", None, lambda c: c.after.mean),
-        Metric("entropy_in", "Entropy in", None, lambda c: entropy(c.before.hist)),
-        Metric("entropy", "Entropy", "high", lambda c: entropy(c.after.hist), 2, "detail"),
-        Metric("entropy_pct", "Entropy %", "high", lambda c: 100 * c.entropy_ratio),
-        Metric("contrast_in", "Contrast in", None, lambda c: c.before.deviation),
-        Metric("contrast", "Contrast", "high", lambda c: c.after.deviation, 2, "spread"),
-        Metric("sd_gain", "Contrast gain", "high", lambda c: c.contrast_gain, 2, "levels"),
-        Metric("cr", "Contrast ratio", "high", lambda c: c.contrast_ratio),
-        Metric("ambe_cr", "AMBE/CR", "low", lambda c: ratio(c.ambe, c.contrast_ratio)),
-        Metric("contrast_db", "Contrast dB", "high", lambda c: decibels(c.after.deviation**2)),
-        Metric("ssim", "SSIM", "high", None, 4, "likeness of structure"),
-        Metric("cir", "CIR", "high", None, 3, "change in local contrast"),
+        Metric("ambe", "AMBE", "low", lambda change: change.ambe, meaning="brightness shift"),
+        Metric("psnr", "PSNR", "high", lambda change: change.psnr, meaning="likeness"),
+        Metric("mean_in", "Mean in", None, lambda change: change.before.mean),
+        Metric("mean", "Mean", None, lambda change: change.after.mean),
+        Metric("entropy_in", "Entropy in", None, lambda change: entropy(change.before.hist)),
+        Metric(
+            "entropy",
+            "Entropy",
+            "high",
+            lambda change: entropy(change.after.hist),
+            meaning="detail",
+        ),
+        Metric("entropy_pct", "Entropy %", "high", lambda change: 100 * change.entropy_ratio),
+        Metric("contrast_in", "Contrast in", None, lambda change: change.before.deviation),
+        Metric(
+            "contrast", "Contrast", "high", lambda change: change.after.deviation, meaning="spread"
+        ),
+        Metric(
+            "sd_gain",
+            "Contrast gain",
+            "high",
+            lambda change: change.contrast_gain,
+            meaning="levels",
+        ),
+        Metric("cr", "Contrast ratio", "high", lambda change: change.contrast_ratio),
+        Metric(
+            "ambe_cr", "AMBE/CR", "low", lambda change: ratio(change.ambe, change.contrast_ratio)
+        ),
+        Metric(
+            "contrast_db", "Contrast dB", "high", lambda change: decibels(change.after.deviation**2)
+        ),
+        Metric("ssim", "SSIM", "high", decimals=4, meaning="likeness of structure"),
+        Metric("cir", "CIR", "high", decimals=3, meaning="change in local contrast"),
         Metric("loe", "LOE", "low", meaning="tones out of order"),
         Metric("ms", "ms", "low"),
     )
@@ -49,35 +69,40 @@ OF_ONE_PICTURE = ("mean", "entropy", "contrast", "contrast_db")
 
 
 def score(change: Change, keys: Iterable[str]) -> Scores:
-    """Those of the metrics that need no pixels."""
+    """Compute those of the named metrics that need no pixels."""
     return {key: formula(change) for key in keys if (formula := METRICS[key].formula)}
 
 
 class Means:
-    """Running means of the finite values. A metric that was never finite keeps its last value."""
+    """This keeps the running mean of each metric's finite values.
+
+    A metric that was never finite reports its last infinity, or NaN if it had none.
+    """
 
     def __init__(self) -> None:
         self._totals: dict[str, float] = defaultdict(float)
         self._counts: dict[str, int] = defaultdict(int)
-        self._otherwise: Scores = {}
+        self._non_finite: Scores = {}
 
     def add(self, scores: Mapping[str, float]) -> None:
         for key, value in scores.items():
             if math.isfinite(value):
                 self._totals[key] += value
                 self._counts[key] += 1
-            elif key not in self._otherwise or not math.isnan(value):
-                self._otherwise[key] = value
+            elif key not in self._non_finite or not math.isnan(value):
+                self._non_finite[key] = value
 
     @property
     def scores(self) -> Scores:
-        return self._otherwise | {key: self._totals[key] / n for key, n in self._counts.items()}
+        means = {key: self._totals[key] / count for key, count in self._counts.items()}
+        return self._non_finite | means
 
 
 def parse_metrics(names: Iterable[str], offered: Iterable[str]) -> tuple[str, ...]:
-    """Metric keys in any letter case; `all` stands for everything that is offered."""
+    """Turn names in any letter case into keys. `all` stands for everything that is offered."""
     keys: list[str] = []
-    for name in (name.strip().lower() for name in names):
+    for typed in names:
+        name = typed.strip().lower()
         if name in METRICS and name not in offered:
             needs = "histeq compare" if name == "ms" else "an original and an enhanced image"
             raise UsageError(f"the metric '{name}' needs {needs}")

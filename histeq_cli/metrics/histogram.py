@@ -1,4 +1,4 @@
-"""What an enhancement did to the levels, which is all that most metrics need to know."""
+"""Most metrics need to know only what an enhancement did to the levels, and not where."""
 
 import math
 from collections.abc import Iterable
@@ -9,63 +9,78 @@ import numpy as np
 
 from ..image.levels import LEVELS, Array, Curve, Histogram, to_lut
 
-_POWERS = np.array([LEVELS, LEVELS**2])
+_LEVELS_AND_SQUARES = np.array([LEVELS, LEVELS**2])
 
 
 def entropy(hist: Array) -> float:
+    """Return the Shannon entropy of a histogram in bits, or NaN if it is empty."""
     shares = hist[hist > 0] / hist.sum()
     return abs(float(shares @ np.log2(shares))) if len(shares) else math.nan
 
 
 @dataclass(frozen=True)
-class Tally:
-    """A set of pixels in sums that add up: the histogram, and exact moments of the levels."""
+class Statistics:
+    """Statistics describe a set of pixels by sums, so that those of two sets can be added.
+
+    The two sums are of the unrounded levels, so they are more exact than the histogram.
+    """
 
     hist: Histogram
-    total: float
-    squares: float
+    level_sum: float
+    square_sum: float
 
     @classmethod
-    def of(cls, hist: Histogram) -> "Tally":
-        return cls(hist, *(_POWERS @ hist).tolist())
+    def from_histogram(cls, hist: Histogram) -> "Statistics":
+        level_sum, square_sum = (_LEVELS_AND_SQUARES @ hist).tolist()
+        return cls(hist, level_sum, square_sum)
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.hist + other.hist, self.total + other.total, self.squares + other.squares)
+    def __add__(self, other: "Statistics") -> "Statistics":
+        return Statistics(
+            self.hist + other.hist,
+            self.level_sum + other.level_sum,
+            self.square_sum + other.square_sum,
+        )
 
     @cached_property
     def count(self) -> int:
         return int(self.hist.sum())
 
-    def average(self, amount: float) -> float:
+    def per_pixel(self, amount: float) -> float:
+        """Divide an amount by the number of pixels, or return NaN if there are none."""
         return amount / self.count if self.count else math.nan
 
     @property
     def mean(self) -> float:
-        return self.average(self.total)
+        return self.per_pixel(self.level_sum)
 
     @property
     def deviation(self) -> float:
-        return math.sqrt(max(self.average(self.squares) - self.mean**2, 0))
+        """Return the standard deviation of the levels."""
+        return math.sqrt(max(self.per_pixel(self.square_sum) - self.mean**2, 0))
 
 
 @dataclass(frozen=True)
 class Change:
-    before: Tally
-    after: Tally
-    squared_error: float
+    """A change describes the same pixels before and after an enhancement."""
+
+    before: Statistics
+    after: Statistics
+    squared_error: float  # summed over the pixels
 
     @classmethod
     def from_curve(cls, hist: Histogram, curve: Curve) -> "Change":
-        """Needs no pixels. Give a rounded curve for 8-bit data."""
+        """Work out what a curve does to a histogram. For 8-bit data, give a rounded curve."""
         counts = hist.astype(np.float64)
         moved = np.bincount(to_lut(curve), counts, 256).astype(np.int64)
-        after = Tally(moved, float(counts @ curve), float(counts @ curve**2))
-        return cls(Tally.of(hist), after, float(counts @ (curve - LEVELS) ** 2))
+        after = Statistics(moved, float(counts @ curve), float(counts @ curve**2))
+        return cls(Statistics.from_histogram(hist), after, float(counts @ (curve - LEVELS) ** 2))
 
     @classmethod
     def pooled(cls, changes: Iterable["Change"]) -> "Change":
+        """Add up the changes to several sets of pixels."""
         remaining = iter(changes)
-        return sum(remaining, next(remaining, _NO_PIXELS))
+        first = next(remaining, _NO_PIXELS)
+        return sum(remaining, start=first)
 
     def __add__(self, other: "Change") -> "Change":
         error = self.squared_error + other.squared_error
@@ -73,11 +88,13 @@ class Change:
 
     @property
     def ambe(self) -> float:
+        """Return the absolute mean brightness error, in levels."""
         return abs(self.after.mean - self.before.mean)
 
     @property
     def psnr(self) -> float:
-        return decibels(ratio(255**2, self.before.average(self.squared_error)))
+        """Return the peak signal-to-noise ratio, in decibels."""
+        return decibels(ratio(255**2, self.before.per_pixel(self.squared_error)))
 
     @property
     def entropy_ratio(self) -> float:
@@ -96,6 +113,7 @@ _NO_PIXELS = Change.from_curve(np.zeros(256, np.int64), LEVELS)
 
 
 def ratio(numerator: float, denominator: float) -> float:
+    """Divide as IEEE 754 does: by zero, the result is infinite, or NaN for 0 / 0."""
     return numerator / denominator if denominator else numerator * math.inf
 
 

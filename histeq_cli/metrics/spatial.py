@@ -1,4 +1,4 @@
-"""Metrics that need to know where each pixel is. They take planes of levels in 0..255."""
+"""These metrics need to know where each pixel is. They take planes of levels in 0..255."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,125 +10,174 @@ from ..image.kernels import count, to_bins
 from ..image.levels import Array
 from ..image.strips import LARGE, strips
 from ..runtime.threads import map_in_threads
-from .histogram import Change, Tally, ratio
+from .histogram import Change, Statistics, ratio
 
-_LOE_SIDE = 50
+# Bytes need no temporary arrays of floats, so longer strips pay.
+_BYTE_STRIP_PIXELS = 1 << 22
+# A filter's strips overlap, so they are tall enough for the overlap to cost little.
+_FILTER_STRIP_ROWS = 64
+
+# These are the constants of Wang et al. 2004.
+_SSIM_RADIUS = 5
+_SSIM_SIGMA = 1.5
+_SSIM_C1 = (0.01 * 255) ** 2
+_SSIM_C2 = (0.03 * 255) ** 2
+
+_CIR_CENTRE_RADIUS = 1
+_CIR_SURROUND_RADIUS = 3
+_CIR_SUM_LIMITS = (1e-6, 2 * 255)  # of the two means; the lower one avoids 0 / 0 in black areas
+
+_LOE_SHORTER_SIDE = 50  # LOE is defined on a copy of this size
 
 
 def change_between(before: Array, after: Array, valid_mask: Array | None) -> Change:
-    """What became of the counted pixels."""
+    """Measure what became of the valid pixels."""
+    common_type = np.result_type(before, after)
 
-    def in_strip(rows: slice) -> Change:
-        common, some = (
-            np.result_type(before, after),
-            None if valid_mask is None else valid_mask[rows],
-        )
-        old, new = (plane[rows].astype(common, copy=False) for plane in (before, after))
-        mask = None if some is None else some.view(np.uint8)
-        return Change(
-            _tally(old, some), _tally(new, some), cv2.norm(old, new, cv2.NORM_L2SQR, mask)
-        )
+    def measure_strip(rows: slice) -> Change:
+        old = before[rows].astype(common_type, copy=False)
+        new = after[rows].astype(common_type, copy=False)
+        mask = None if valid_mask is None else valid_mask[rows]
+        squared_error = cv2.norm(old, new, cv2.NORM_L2SQR, _opencv_mask(mask))
+        return Change(_statistics(old, mask), _statistics(new, mask), squared_error)
 
-    # Of bytes, a histogram says it all, and longer runs pay.
-    exact = before.dtype == after.dtype == np.uint8
-    return Change.pooled(
-        map_in_threads(in_strip, strips(before, 1 << 22) if exact else strips(before))
-    )
+    are_bytes = before.dtype == after.dtype == np.uint8
+    all_rows = strips(before, _BYTE_STRIP_PIXELS) if are_bytes else strips(before)
+    return Change.pooled(map_in_threads(measure_strip, all_rows))
 
 
-def _tally(levels: Array, valid_mask: Array | None) -> Tally:
+def _opencv_mask(valid_mask: Array | None) -> Array | None:
+    """Return a mask as the bytes that OpenCV requires."""
+    return None if valid_mask is None else valid_mask.view(np.uint8)
+
+
+def _statistics(levels: Array, valid_mask: Array | None) -> Statistics:
     hist = count(to_bins(levels), valid_mask)
     if levels.dtype == np.uint8:
-        return Tally.of(hist)
-    mask = None if valid_mask is None else valid_mask.view(np.uint8)
-    return Tally(hist, *(cv2.norm(levels, norm, mask) for norm in (cv2.NORM_L1, cv2.NORM_L2SQR)))
+        return Statistics.from_histogram(hist)
+
+    mask = _opencv_mask(valid_mask)
+    level_sum = cv2.norm(levels, cv2.NORM_L1, mask)
+    square_sum = cv2.norm(levels, cv2.NORM_L2SQR, mask)
+    return Statistics(hist, level_sum, square_sum)
 
 
-def _sums(
-    measure: Callable[[Array, Array], list[Array]],
-    planes: tuple[Array, Array],
+def _sum_maps(
+    make_maps: Callable[[Array, Array], list[Array]],
+    before: Array,
+    after: Array,
     valid_mask: Array | None,
-    reach: int,
-    margin: int = 0,
-) -> list[float]:
-    """Sum each of the maps from ``measure``, and then ones, over the counted pixels.
+    radius: int,
+    border: int = 0,
+) -> tuple[list[float], float]:
+    """Return the sum of each map over the valid pixels, and the number of those pixels.
 
-    ``reach`` is how far a map looks from its pixel, and ``margin`` is left out all round.
+    ``make_maps`` computes the maps from a strip of each plane, and looks up to ``radius`` pixels
+    away. The ``border`` pixels along each edge of the picture are left out.
     """
-    precision, height = np.float32 if planes[0].size >= LARGE else np.float64, len(planes[0])
+    float_type = np.float32 if before.size >= LARGE else np.float64
+    height, width = before.shape[:2]
 
-    def in_strip(rows: slice) -> list[float]:
-        top = max(rows.start - reach, 0)
-        maps = measure(*(plane[top : rows.stop + reach].astype(precision) for plane in planes))
-        first, last = max(rows.start, margin), max(min(rows.stop, height - margin), 0)
-        inner = np.s_[first - top : max(last - top, 0), margin : -margin or None]
-        mask = (
-            None
-            if valid_mask is None
-            else valid_mask[top : rows.stop + reach][inner].view(np.uint8)
-        )
-        pixels = maps[0][inner].size if mask is None else int(np.count_nonzero(mask))
-        return [
-            *(cv2.mean(each[inner], mask)[0] * pixels if pixels else 0 for each in maps),
-            pixels,
-        ]
+    def sum_strip(rows: slice) -> list[float]:
+        top = max(rows.start - radius, 0)
+        padded = slice(top, rows.stop + radius)
+        maps = make_maps(before[padded].astype(float_type), after[padded].astype(float_type))
 
-    totals = map_in_threads(in_strip, strips(planes[0], 64 * planes[0].shape[1]))
-    return [float(total) for total in np.sum(totals, axis=0)]
+        first_row = max(rows.start, border) - top
+        end_row = max(min(rows.stop, height - border) - top, 0)
+        inner = np.s_[first_row:end_row, border : max(width - border, 0)]
+        if valid_mask is None:
+            mask = None
+            pixels = maps[0][inner].size
+        else:
+            mask = valid_mask[padded][inner].view(np.uint8)
+            pixels = int(np.count_nonzero(mask))
 
+        sums = [cv2.mean(values[inner], mask)[0] * pixels if pixels else 0 for values in maps]
+        return [*sums, pixels]
 
-def _blur(plane: Array) -> Array:
-    return cv2.GaussianBlur(plane, (11, 11), 1.5)
+    by_strip = map_in_threads(sum_strip, strips(before, _FILTER_STRIP_ROWS * width))
+    *sums, pixels = (float(total) for total in np.sum(by_strip, axis=0))
+    return sums, pixels
 
 
 def ssim(before: Array, after: Array, valid_mask: Array | None) -> float:
-    """Wang et al. 2004: an 11x11 Gaussian of sigma 1.5, where the window fits in the picture."""
+    """Return the mean structural similarity (Wang et al. 2004), wherever its window fits."""
+    (total,), pixels = _sum_maps(
+        _ssim_maps, before, after, valid_mask, radius=_SSIM_RADIUS, border=_SSIM_RADIUS
+    )
+    return ratio(total, pixels)
 
-    def similarity(x: Array, y: Array) -> list[Array]:
-        # In sums and differences, the covariance needs no product of the two.
-        total, gap = x + y, x - y
-        mean_sum, mean_gap, sum_squared, gap_squared = map(_blur, (total, gap, total**2, gap**2))
-        mean_sum *= mean_sum
-        mean_gap *= mean_gap
-        sum_squared -= mean_sum
-        gap_squared -= mean_gap
-        c1, c2 = 2 * (0.01 * 255) ** 2, 2 * (0.03 * 255) ** 2
-        mean_sum += c1
-        sum_squared += c2
-        above = (mean_sum - mean_gap) * (sum_squared - gap_squared)
-        return [above / ((mean_sum + mean_gap) * (sum_squared + gap_squared))]
 
-    return ratio(*_sums(similarity, (before, after), valid_mask, reach=5, margin=5))
+def _ssim_maps(before: Array, after: Array) -> list[Array]:
+    """Return a single map, of the structural similarity around each pixel.
+
+    The usual formula is rewritten in the sum and the difference of the planes, which takes four
+    blurs instead of five. That doubles each of its factors, and so its two constants.
+    """
+    mean_term, variance_term = _squared_mean_and_variance(before + after)
+    mean_error, variance_error = _squared_mean_and_variance(before - after)
+    mean_term += 2 * _SSIM_C1
+    variance_term += 2 * _SSIM_C2
+
+    numerator = (mean_term - mean_error) * (variance_term - variance_error)
+    denominator = (mean_term + mean_error) * (variance_term + variance_error)
+    return [numerator / denominator]
+
+
+def _squared_mean_and_variance(plane: Array) -> tuple[Array, Array]:
+    """Return the square of the mean, and the variance, in SSIM's window around each pixel."""
+    size = _kernel_size(_SSIM_RADIUS)
+    squared_mean: Array = cv2.GaussianBlur(plane, size, _SSIM_SIGMA)
+    squared_mean *= squared_mean
+    variance: Array = cv2.GaussianBlur(plane**2, size, _SSIM_SIGMA)
+    variance -= squared_mean
+    return squared_mean, variance
+
+
+def _kernel_size(radius: int) -> tuple[int, int]:
+    return 2 * radius + 1, 2 * radius + 1
 
 
 def cir(before: Array, after: Array, valid_mask: Array | None) -> float:
-    """The change in local contrast, between 3x3 and 7x7 means, over the contrast that there was."""
+    """Return the contrast improvement ratio: the change in local contrast, over what there was."""
+    (change, original), _ = _sum_maps(
+        _cir_maps, before, after, valid_mask, radius=_CIR_SURROUND_RADIUS
+    )
+    return ratio(change, original)
 
-    def contrast(plane: Array) -> Array:
-        centre, around = cv2.blur(plane, (3, 3)), cv2.blur(plane, (7, 7))
-        local: Array = cv2.absdiff(centre, around) / (centre + around).clip(1e-6, 510)
-        return local
 
-    def squares(x: Array, y: Array) -> list[Array]:
-        was = contrast(x)
-        return [(contrast(y) - was) ** 2, was**2]
+def _cir_maps(before: Array, after: Array) -> list[Array]:
+    """Return the squares of the change in local contrast, and of the original local contrast."""
+    original = _local_contrast(before)
+    return [(_local_contrast(after) - original) ** 2, original**2]
 
-    return ratio(*_sums(squares, (before, after), valid_mask, reach=3)[:2])
+
+def _local_contrast(plane: Array) -> Array:
+    """Return the Michelson contrast between a small and a larger mean around each pixel."""
+    centre = cv2.blur(plane, _kernel_size(_CIR_CENTRE_RADIUS))
+    surround = cv2.blur(plane, _kernel_size(_CIR_SURROUND_RADIUS))
+    contrast: Array = cv2.absdiff(centre, surround) / (centre + surround).clip(*_CIR_SUM_LIMITS)
+    return contrast
 
 
 def loe_size(shape: Sequence[int]) -> list[int]:
-    """The height and width of the sample of pixels that ``loe`` is to be given."""
-    scale = min(_LOE_SIDE / min(shape[:2]), 1)
+    """Return the height and width to which a picture is to be reduced for ``loe``."""
+    scale = min(_LOE_SHORTER_SIDE / min(shape[:2]), 1)
     return [round(side * scale) for side in shape[:2]]
 
 
 def loe(before: Array, after: Array) -> float:
-    """Ordered pairs of pixels whose order of lightness changed, per pixel."""
-    x, y = (to_bins(levels).ravel().astype(np.intp) for levels in (before, after))
-    if not len(x):
+    """Return the lightness order error: how many others, on average, a pixel changed order with."""
+    old = to_bins(before).ravel().astype(np.intp)
+    new = to_bins(after).ravel().astype(np.intp)
+    if not len(old):
         return math.nan
-    joint = np.bincount(x * 256 + y, minlength=256 * 256).reshape(256, 256)
-    # The pixels at or below this one in just one of the two pictures.
+
+    # For each pair of an old and a new level, these count the pixels that are no lighter.
+    joint = np.bincount(old * 256 + new, minlength=256 * 256).reshape(256, 256)
     in_both = joint.cumsum(axis=0).cumsum(axis=1)
-    changed = in_both[:, -1:] + in_both[-1:, :] - 2 * in_both
-    return float((joint * changed).sum() / len(x))
+    in_old = in_both[:, -1:]
+    in_new = in_both[-1:, :]
+    in_only_one = in_old + in_new - 2 * in_both
+    return float((joint * in_only_one).sum() / len(old))

@@ -1,7 +1,11 @@
-"""How a scene is lit and veiled, and the picture that it would make in even light and clear air.
+"""This module estimates the shade and the haze in a scene, and how far to correct each.
 
 Both are judged on a small copy, so the size of the picture does not matter. Each is corrected only
 as far as the picture as a whole seems to suffer from it, so a good one is left to `auto`.
+
+No decision is a plain yes or no. A constant named ``..._RAMP`` holds the two values between which
+an answer goes smoothly from no (0) to yes (1). "Relative" means as a share of the highlights'
+level. ``auto_curve`` is always the curve that `auto` alone would give the picture.
 """
 
 import math
@@ -10,213 +14,263 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...image import kernels
-from ...image.levels import LEVELS, Array, Curve, to_lut
-from ...image.strips import strips
-from ...runtime.scratch import allocate
-from ...runtime.threads import map_in_threads
-from .auto import auto
+from ...image.levels import LEVELS, Array, Curve
+from .filters import (
+    MIN_WEIGHT,
+    guided_filter_coefficients,
+    interpolate,
+    local_mean,
+    pixel_brightness,
+    smoothstep,
+    subsampled_weight,
+    weighted_quantile,
+)
 
-_SIDE = 256  # of the small copy
-_SAMPLES = 1 << 18  # pixels that stand for the whole in a histogram
-_REACH = 0.05  # over which light is even, as a share of the longer side
-_EDGE = 0.09  # a step of this share of the highlights is a change of light, and less is texture
-_MOST_GAIN, _MOST_VEIL = 4.5, 0.7
-_FINE = 256  # steps to a level, between evening out and the curve
-_FINE_LEVELS = np.arange(1 << 16) / _FINE
+# The small copy. Every radius below is in its pixels.
+_SMALL_SIDE = 256  # its longer side
+_OVERSAMPLING = 4  # a large picture is first subsampled to about this many times that side
+
+# The scene's reference levels, as quantiles of its brightness.
+_HIGHLIGHT_QUANTILE = 0.95
+_AIRLIGHT_QUANTILE = 0.99
+_BLACK_QUANTILE = 0.003
+_MIN_HIGHLIGHT = 8  # both of these are divisors, even in a black picture
+_MIN_AIRLIGHT = 1
+_MAX_RELATIVE_BLACK = 0.1
+
+# Light and texture.
+_LIGHT_RADIUS = 13  # light is taken to be even this far: 5% of the longer side
+_RELATIVE_LIGHT_EDGE = 0.09  # a higher step is a change of light, and a lower one is texture
+_DETAIL_RADIUS = 3  # detail is what differs from the mean within this radius
+_TEXTURE_RADIUS = 8  # texture is the mean detail within this one
+_RELATIVE_TEXTURE_RAMP = (0.003, 0.008)
+
+# Finding shade.
+_RELATIVE_SHADE_RAMP = (0.27, 0.11)  # a pixel is in shade if its light is far below the highlights
+_SHADE_AFTER_AUTO_RAMP = (60, 20)  # or if `auto` would leave its light at a level this low
+_MAX_RELATIVE_SHADE = 0.3  # only darker pixels show whether the shade has texture
+_SHADED_AREA_RAMP = (0.05, 0.17)  # the share of the picture that is textured shade
+
+# Leaving shade to `auto`.
+_TYPICAL_RELATIVE_SHADE = 0.1
+_LIFTED_BY_AUTO_RAMP = (0.17, 0.35)  # the relative level to which `auto` takes that shade
+_MAX_SHARE_LEFT_TO_AUTO = 0.6
+
+# The gain that opens the shade.
+_MAX_GAIN = 4.5
+_RELATIVE_KNEE = 0.55  # brighter light is left alone
+_KNEE_SHARPNESS = 4
+_RELATIVE_LIGHT_OFFSET = 0.02  # keeps the shortfall finite at black
+_SHORTFALL_MADE_UP = 0.68  # the share of the shortfall, in stops, that the gain makes up
+_ABOVE_NOISE_RAMP = (0, 7)  # in levels above black, next to which there is only noise
+_GAIN_SHARE_IN_NOISE = 0.35
+
+# Fading the colour noise that the gain would bring out.
+_NEAR_BLACK_LEVEL = 4  # `auto`'s own gain is measured here
+_NOISY_GAIN_RAMP = (1.5, 4)  # of both gains together
+_RELATIVE_COLOUR_NOISE_RAMP = (0.065, 0.012)
+_MIN_HIGHLIGHT_TO_AIRLIGHT = 0.6  # for that ramp, where less than 5% of the scene is lit
+_MAX_DESATURATION = 0.9
+
+# Haze.
+_DARK_CHANNEL_PATCH = (9, 9)
+_UNTEXTURED_WEIGHT = 1e-3  # so that a picture with no texture still has quantiles
+_DARK_CHANNEL_QUANTILES = (0.5, 0.75)
+_COLOUR_HAZE_RAMP = (65, 110)  # the dark channel's level, after `auto`
+_GREY_HAZE_RAMP = (100, 150)
+_MAX_GREY_HAZINESS = 0.6
+_BURNT_OUT_LEVEL = 250
+_NOT_BURNT_OUT_RAMP = (0.15, 0.01)  # the share of the picture that is above that level
+_HAZINESS_SHARE_IF_BURNT_OUT = 0.3
+_VEIL_RADIUS = 3
+_VEIL_SHARE_REMOVED = 0.55
+_MAX_VEIL = 0.7  # removing it divides by 1 - veil
 
 
 class Lighting(NamedTuple):
-    """The light on a pixel is ``slope`` times its brightness, plus ``base``. Maps are small."""
+    """This holds all that is needed to correct a picture. Its maps are as small as the copy."""
 
-    shaded: float  # how sure it is that there is shade to open
-    slope: Array
-    base: Array
-    reduction: Array  # one over the gain, by the light in fine steps
+    shade_confidence: float  # from 0 to 1: how sure it is that there is shade to open
+    slope: Array  # two maps: the light on a pixel is slope * brightness + intercept
+    intercept: Array
+    gain: Array  # for each level of light
     black: float  # the level that the gain leaves where it is
-    colour: Array  # by the pixel's brightness: the share of its colour that is not noise
-    veil: Array | None  # the share of each pixel's light that is haze
-    air: float  # the level of the haze
+    saturation: Array  # for each level of brightness: the share of the colour that is kept
+    veil: Array | None  # a map of the share of the light that is haze, if there is any
+    airlight: float  # the level of the haze itself
 
 
-def relit(plane: Array, valid_mask: Array | None, shade: float, haze: float) -> Array:
-    step = math.ceil(math.sqrt(plane.shape[0] * plane.shape[1] / _SAMPLES))
-    sample = np.ascontiguousarray(plane[::step, ::step])
-    chosen = _thinned(valid_mask, sample, step) > 0
-    plain = _auto(sample[chosen])
-    lighting = _judge(*_small_copy(plane, valid_mask), plain, shade, haze)
-    evened = _Evener(lighting, sample)(slice(0, len(sample)))
-    curve = _finish(_auto(evened[chosen] / _FINE), plain, lighting)
-    fine = np.interp(_FINE_LEVELS, LEVELS, curve)
-    table = to_lut(fine) if plane.dtype == np.uint8 else fine.astype(np.float32)
+class _Scene(NamedTuple):
+    """This holds the small copy of a picture, and its reference levels."""
 
-    even_out, result = _Evener(lighting, plane), allocate(plane.shape, table.dtype)
-    map_in_threads(
-        lambda rows: cv2.LUT(even_out(rows), table, dst=result[rows]), strips(plane, 1 << 15)
+    pixels: Array
+    weight: Array  # the share of each pixel that is valid
+    brightness: Array
+    highlight: float
+    airlight: float
+    black: float
+
+
+def estimate_lighting(
+    plane: Array, valid_mask: Array | None, auto_curve: Curve, shade: float, haze: float
+) -> Lighting:
+    """Estimate a picture's lighting. ``shade`` and ``haze`` scale the two corrections."""
+    scene = _measure_scene(*_small_copy(plane, valid_mask))
+    slope, intercept = _fit_to_brightness(scene, scene.brightness)
+    confidence = _shade_confidence(scene, slope * scene.brightness + intercept, auto_curve)
+
+    gain = _gain_by_light(scene, shade * confidence * _share_not_left_to_auto(scene, auto_curve))
+    noisiness = confidence * _noise_amplification(gain, auto_curve) * min(shade, 1)
+
+    veil_levels = haze * (1 - confidence) * _veil_levels(scene, auto_curve)
+    veil = (veil_levels / scene.airlight).clip(0, _MAX_VEIL)
+
+    return Lighting(
+        shade_confidence=confidence * min(shade, 1),
+        slope=slope,
+        intercept=intercept,
+        gain=gain,
+        black=scene.black,
+        saturation=_saturation_by_brightness(scene, noisiness),
+        veil=veil.astype(np.float32) if veil.any() else None,
+        airlight=scene.airlight,
     )
-    return result
 
 
-def _finish(curve: Curve, plain: Curve, lighting: Lighting) -> Curve:
-    """`auto`'s curve for the evened picture, kept from undoing the work."""
-    # Opened shade can pass for a veil, which `auto` would take off again.
-    floor = LEVELS + 0.45 * (plain - LEVELS).clip(0) * (1 - LEVELS / 255)
-    curve = curve + lighting.shaded * (floor - curve).clip(0)
-    # A bright sky has no need of the lift that the shade gets.
-    sky = lighting.shaded * _ramp(lighting.air, 150, 210) * _ramp(LEVELS, 50, 200)
-    return np.maximum.accumulate(curve - 0.8 * sky * (curve - LEVELS))
-
-
-def _thinned(valid_mask: Array | None, some: Array, step: int) -> Array:
-    """The mask for every so-many pixels; all of them, if it would leave none."""
-    if valid_mask is None or not valid_mask[::step, ::step].any():
-        return np.ones(some.shape[:2], np.float32)
-    return valid_mask[::step, ::step].astype(np.float32)
-
-
-def _auto(levels: Array) -> Curve:
-    return auto.curve(np.bincount(kernels.to_bins(levels).ravel(), minlength=256), {})
+# The scene --------------------------------------------------------------------------------------
 
 
 def _small_copy(plane: Array, valid_mask: Array | None) -> tuple[Array, Array]:
-    """The copy, and how much of each of its pixels counts."""
-    size = [max(round(side * _SIDE / max(plane.shape[:2])), 1) for side in plane.shape[1::-1]]
-    step = max(max(plane.shape[:2]) // (4 * _SIDE), 1)
-    some = np.atleast_3d(plane[::step, ::step]).astype(np.float32)
-    counts = _thinned(valid_mask, some, step)
-    small, weight = (
-        np.atleast_3d(cv2.resize(each, size, interpolation=cv2.INTER_AREA))
-        for each in (some * counts[..., np.newaxis], counts)
-    )
-    return small / np.maximum(weight, 1e-6), weight[..., 0]
+    """Return a small copy made of the valid pixels, and the weight of each of its pixels."""
+    height, width = plane.shape[:2]
+    longer_side = max(height, width)
+    size = [max(round(side * _SMALL_SIDE / longer_side), 1) for side in (width, height)]
+
+    def shrink(image: Array) -> Array:
+        return np.atleast_3d(cv2.resize(image, size, interpolation=cv2.INTER_AREA))
+
+    step = max(longer_side // (_OVERSAMPLING * _SMALL_SIDE), 1)
+    subsample = np.atleast_3d(plane[::step, ::step]).astype(np.float32)
+    weight = subsampled_weight(valid_mask, subsample, step)
+
+    small_weight = shrink(weight)
+    small = shrink(subsample * weight[..., np.newaxis]) / np.maximum(small_weight, MIN_WEIGHT)
+    return small, small_weight[..., 0]
 
 
-def _judge(small: Array, weight: Array, plain: Curve, shade: float, haze: float) -> Lighting:
-    """``plain`` is the curve that `auto` alone would give."""
-    brightness = _brightness(small)
-    lit = max(_quantile(brightness, weight, 0.95), 8)
-    air = max(_quantile(brightness, weight, 0.99), 1)
-    black = min(_quantile(brightness, weight, 0.003), 0.1 * lit)
-    slope, base = _guided(brightness, brightness, weight, _EDGE * lit)
-
-    light = slope * brightness + base
-    depth = np.maximum(_ramp(light / lit, 0.27, 0.11), _ramp(_look_up(plain, light), 60, 20))
-    # A backdrop has no texture, and is better left black. Shade does.
-    textured = _textured(brightness / lit, weight * (brightness < 0.3 * lit))
-    shaded = float(_ramp(np.average(depth * textured, weights=weight), 0.05, 0.17))
-    # Where the curve itself will lift the shade far, the two together would flatten the picture.
-    lifted = _ramp(np.interp(0.1 * lit, LEVELS, plain) / np.interp(lit, LEVELS, plain), 0.17, 0.35)
-    gain = _gain(lit, black, shade * shaded * float(1 - 0.6 * lifted))
-    noisy = shaded * _ramp(gain.max() * max(plain[4] / 4, 1), 1.5, 4) * min(shade, 1)
-    colour = 1 - 0.9 * noisy * _ramp(LEVELS / max(lit, 0.6 * air), 0.065, 0.012)
-
-    veil = (haze * (1 - shaded) * _veil(small, weight, plain, lit) / air).clip(0, _MOST_VEIL)
-    reduction = 1 / _look_up(gain, _FINE_LEVELS)
-    veiled = veil.astype(np.float32) if veil.any() else None
-    return Lighting(shaded * min(shade, 1), slope, base, reduction, black, colour, veiled, air)
+def _measure_scene(pixels: Array, weight: Array) -> _Scene:
+    """Find the levels of the highlights, the airlight and black in the small copy."""
+    brightness = pixel_brightness(pixels)
+    highlight = max(weighted_quantile(brightness, weight, _HIGHLIGHT_QUANTILE), _MIN_HIGHLIGHT)
+    airlight = max(weighted_quantile(brightness, weight, _AIRLIGHT_QUANTILE), _MIN_AIRLIGHT)
+    darkest = weighted_quantile(brightness, weight, _BLACK_QUANTILE)
+    black = min(darkest, _MAX_RELATIVE_BLACK * highlight)
+    return _Scene(pixels, weight, brightness, highlight, airlight, black)
 
 
-def _gain(lit: float, black: float, amount: float) -> Array:
-    """Light above about half of the highlights is left alone, and the gain sets in gently below."""
-    above_black = (LEVELS - black).clip(0)
-    shortfall = np.logaddexp(0, 4 * np.log(0.55 * lit / (above_black + 0.02 * lit))) / 4
-    most = math.log(_MOST_GAIN)
-    gain = np.exp(amount * most * np.tanh(0.68 * shortfall / most))
-    return np.asarray(1 + (gain - 1) * (0.35 + 0.65 * _ramp(above_black, 0, 7)))  # only noise there
+def _fit_to_brightness(scene: _Scene, values: Array) -> tuple[Array, Array]:
+    """Return the slope and intercept that smooth ``values``, except where the light changes."""
+    edge = _RELATIVE_LIGHT_EDGE * scene.highlight
+    return guided_filter_coefficients(scene.brightness, values, scene.weight, _LIGHT_RADIUS, edge)
 
 
-def _veil(small: Array, weight: Array, plain: Curve, lit: float) -> Array:
-    """In levels. He, Sun and Tang: in clear air, any small patch is dark in some colour."""
-    brightness = _brightness(small)
-    darkest = cv2.erode(np.where(weight > 0, small.min(axis=2), 255), np.ones((9, 9), np.uint8))
-    off_the_sky = weight * (_textured(brightness / lit, weight) + 1e-3)
-    murk = sum(_quantile(_look_up(plain, darkest), off_the_sky, each) for each in (0.5, 0.75)) / 2
-    # Grey has no dark colour to go by, and a burnt-out picture only looks hazy.
-    hazy = _ramp(murk, 65, 110) if small.shape[2] == 3 else 0.6 * _ramp(murk, 100, 150)
-    hazy *= _ramp(np.average(brightness > 250, weights=weight), 0.15, 0.01) * 0.7 + 0.3
-    slope, base = _guided(brightness, darkest, weight, _EDGE * lit)
-    return np.asarray(0.55 * hazy * _mean(slope * brightness + base, weight, 0.01))
+def _texture(scene: _Scene, weight: Array) -> Array:
+    """Return how textured the surroundings of each pixel are, from 0 to 1."""
+    relative = scene.brightness / scene.highlight
+    detail = np.abs(relative - local_mean(relative, weight, _DETAIL_RADIUS))
+    return smoothstep(local_mean(detail, weight, _TEXTURE_RADIUS), _RELATIVE_TEXTURE_RAMP)
 
 
-def _textured(tones: Array, weight: Array) -> Array:
-    detail = _mean(np.abs(tones - _mean(tones, weight, 0.012)), weight, 0.03)
-    return _ramp(detail, 0.003, 0.008)
+# Shade ------------------------------------------------------------------------------------------
 
 
-def _brightness(pixels: Array) -> Array:
-    """Between luma and the strongest colour, so that a deep blue or red is not taken for shade."""
-    if pixels.ndim == 2 or pixels.shape[2] == 1:
-        return pixels.reshape(pixels.shape[:2])
-    luma = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    return cv2.addWeighted(luma, 0.5, kernels.max_channel(pixels), 0.5, 0)
+def _shade_confidence(scene: _Scene, light: Array, auto_curve: Curve) -> float:
+    """Return how sure it is, from 0 to 1, that the scene has shade worth opening."""
+    below_highlights = smoothstep(light / scene.highlight, _RELATIVE_SHADE_RAMP)
+    dark_after_auto = smoothstep(interpolate(auto_curve, light), _SHADE_AFTER_AUTO_RAMP)
+    in_shade = np.maximum(below_highlights, dark_after_auto)
+
+    # Shade has texture. A backdrop has none, and is better left black.
+    is_dark = scene.brightness < _MAX_RELATIVE_SHADE * scene.highlight
+    texture = _texture(scene, scene.weight * is_dark)
+
+    shaded_area = np.average(in_shade * texture, weights=scene.weight)
+    return float(smoothstep(shaded_area, _SHADED_AREA_RAMP))
 
 
-def _guided(guide: Array, values: Array, weight: Array, edge: float) -> tuple[Array, Array]:
-    """The guided filter: the line through which ``values`` follow ``guide`` around each pixel."""
-    mean_guide, mean_value = _mean(guide, weight, _REACH), _mean(values, weight, _REACH)
-    variance = _mean(guide * guide, weight, _REACH) - mean_guide**2
-    slope = (_mean(guide * values, weight, _REACH) - mean_guide * mean_value) / (variance + edge**2)
-    return _mean(slope, weight, _REACH), _mean(mean_value - slope * mean_guide, weight, _REACH)
+def _share_not_left_to_auto(scene: _Scene, auto_curve: Curve) -> float:
+    """Return the share of the gain to use, which is less if `auto` lifts the shade far itself.
+
+    The two together, at full strength, would flatten the picture.
+    """
+    new_shade = np.interp(_TYPICAL_RELATIVE_SHADE * scene.highlight, LEVELS, auto_curve)
+    new_highlight = np.interp(scene.highlight, LEVELS, auto_curve)
+    lifted = smoothstep(new_shade / new_highlight, _LIFTED_BY_AUTO_RAMP)
+    return float(1 - _MAX_SHARE_LEFT_TO_AUTO * lifted)
 
 
-def _mean(values: Array, weight: Array, reach: float) -> Array:
-    """Of the pixels that count, around each pixel."""
-    side = 2 * round(reach * _SIDE) + 1
-    total, count = (cv2.blur(each, (side, side)) for each in (values * weight, weight))
-    return np.asarray(total / np.maximum(count, 1e-6), np.float32)
+def _gain_by_light(scene: _Scene, strength: float) -> Array:
+    """Return the gain for each level of light. It sets in gently below the knee."""
+    above_black = (LEVELS - scene.black).clip(0)
+    knee = _RELATIVE_KNEE * scene.highlight
+    log_ratio = np.log(knee / (above_black + _RELATIVE_LIGHT_OFFSET * scene.highlight))
+
+    # These are soft limits: softplus keeps the shortfall above 0, and tanh caps the gain.
+    shortfall = np.logaddexp(0, _KNEE_SHARPNESS * log_ratio) / _KNEE_SHARPNESS
+    max_log_gain = math.log(_MAX_GAIN)
+    gain = np.exp(strength * max_log_gain * np.tanh(_SHORTFALL_MADE_UP * shortfall / max_log_gain))
+
+    above_noise = smoothstep(above_black, _ABOVE_NOISE_RAMP)
+    share = _GAIN_SHARE_IN_NOISE + (1 - _GAIN_SHARE_IN_NOISE) * above_noise
+    return np.asarray(1 + (gain - 1) * share)
 
 
-def _quantile(values: Array, weight: Array, share: float) -> float:
-    running = np.bincount((values.ravel() * 4).astype(int), weight.ravel()).cumsum()
-    return float(running.searchsorted(share * running[-1]) / 4)
+def _noise_amplification(gain: Array, auto_curve: Curve) -> Array:
+    """Return how far, from 0 to 1, the gain and `auto` together would bring out noise."""
+    auto_gain = max(auto_curve[_NEAR_BLACK_LEVEL] / _NEAR_BLACK_LEVEL, 1)
+    return smoothstep(gain.max() * auto_gain, _NOISY_GAIN_RAMP)
 
 
-def _ramp(value: Array | float, start: float, end: float) -> Array:
-    """0 at ``start``, rising smoothly to 1 at ``end``."""
-    way = np.clip((value - start) / (end - start), 0, 1)
-    return np.asarray(way * way * (3 - 2 * way))
+def _saturation_by_brightness(scene: _Scene, noisiness: Array) -> Array:
+    """Return the share of the colour to keep at each level. Near black, most of it is noise."""
+    highlight = max(scene.highlight, _MIN_HIGHLIGHT_TO_AIRLIGHT * scene.airlight)
+    near_black = smoothstep(LEVELS / highlight, _RELATIVE_COLOUR_NOISE_RAMP)
+    return np.asarray(1 - _MAX_DESATURATION * noisiness * near_black)
 
 
-class _Evener:
-    """Gives rows of a picture in even light, as 16-bit levels."""
-
-    def __init__(self, lighting: Lighting, plane: Array) -> None:
-        self._lighting, self._plane = lighting, plane
-        maps = [lighting.slope, lighting.base, *([] if lighting.veil is None else [lighting.veil])]
-        self._maps = [cv2.resize(each, (plane.shape[1], len(each))) for each in maps]
-        # How much each row of the picture takes from each row of the maps.
-        self._blend = cv2.resize(np.eye(len(maps[0]), dtype=np.float32), (len(maps[0]), len(plane)))
-        self._colour = lighting.colour.astype(np.float32)
-
-    def __call__(self, rows: slice) -> Array:
-        lighting, pixels, blend = self._lighting, self._plane[rows], self._blend[rows]
-        first, last = np.flatnonzero(blend[0])[0], np.flatnonzero(blend[-1])[-1] + 1
-        slope, base, *veil = (blend[:, first:last] @ each[first:last] for each in self._maps)
-        brightness = _brightness(pixels)
-        brightness, in_bytes = brightness.astype(np.float32), kernels.to_bins(brightness)
-        light = cv2.accumulateProduct(slope, brightness, base)
-        reduction = kernels.look_up(lighting.reduction, _finely(light, _FINE))
-        # Out of the shade, a highlight nears white and does not pass it.
-        brightness *= brightness
-        gain = _FINE / cv2.accumulateProduct((1 - reduction) / 255**2, brightness, reduction)
-        offset = np.float32(lighting.black) * (_FINE - gain)
-        if veil:
-            offset -= veil[0] * gain * np.float32(lighting.air)
-            gain /= 1 - veil[0]
-            offset /= 1 - veil[0]
-        evened = pixels.astype(np.float32)
-        if pixels.ndim == 3:
-            coloured = gain * kernels.look_up(self._colour, in_bytes)
-            cv2.accumulateProduct(gain - coloured, cv2.cvtColor(evened, cv2.COLOR_RGB2GRAY), offset)
-            gain, offset = kernels.grey_to_rgb(coloured), kernels.grey_to_rgb(offset)
-        cv2.accumulateProduct(evened, gain, offset)
-        return _finely(offset, 1)
+# Haze -------------------------------------------------------------------------------------------
 
 
-def _finely(levels: Array, steps: int) -> Array:
-    """Multiplied, rounded and clipped to 16 bits."""
-    return np.asarray(cv2.addWeighted(levels, steps, levels, 0, 0, dtype=cv2.CV_16U))
+def _veil_levels(scene: _Scene, auto_curve: Curve) -> Array:
+    """Return how many levels of haze to remove from each pixel.
+
+    This is the dark channel prior of He, Sun and Tang: in clear air, any small patch is dark in
+    some colour.
+    """
+    darkest_colour = np.where(scene.weight > 0, scene.pixels.min(axis=2), 255)
+    dark_channel = cv2.erode(darkest_colour, np.ones(_DARK_CHANNEL_PATCH, np.uint8))
+    haziness = _haziness(scene, interpolate(auto_curve, dark_channel))
+
+    slope, intercept = _fit_to_brightness(scene, dark_channel)
+    veil = local_mean(slope * scene.brightness + intercept, scene.weight, _VEIL_RADIUS)
+    return np.asarray(_VEIL_SHARE_REMOVED * haziness * veil)
 
 
-def _look_up(table: Array, levels: Array) -> Array:
-    return np.interp(levels, LEVELS, table).astype(np.float32)
+def _haziness(scene: _Scene, dark_channel: Array) -> Array:
+    """Return how hazy the scene is as a whole, from 0 to 1."""
+    # The sky is pale even in clear air. It has no texture, so this leaves it out.
+    weight = scene.weight * (_texture(scene, scene.weight) + _UNTEXTURED_WEIGHT)
+    levels = [weighted_quantile(dark_channel, weight, share) for share in _DARK_CHANNEL_QUANTILES]
+    typical_level = sum(levels) / len(levels)
+
+    if scene.pixels.shape[2] == 3:
+        haziness = smoothstep(typical_level, _COLOUR_HAZE_RAMP)
+    else:
+        # Grey has no dark colour to go by, so the evidence is weaker.
+        haziness = _MAX_GREY_HAZINESS * smoothstep(typical_level, _GREY_HAZE_RAMP)
+
+    # A burnt-out picture only looks hazy.
+    burnt_out_area = np.average(scene.brightness > _BURNT_OUT_LEVEL, weights=scene.weight)
+    not_burnt_out = smoothstep(burnt_out_area, _NOT_BURNT_OUT_RAMP)
+    share = _HAZINESS_SHARE_IF_BURNT_OUT + (1 - _HAZINESS_SHARE_IF_BURNT_OUT) * not_burnt_out
+    return np.asarray(haziness * share)

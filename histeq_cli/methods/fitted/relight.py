@@ -1,4 +1,4 @@
-"""`relight`: evens out the light, and then finishes the picture as `auto` would."""
+"""`relight` evens out the light, and then finishes the picture as `auto` would."""
 
 from typing import Annotated
 
@@ -21,6 +21,6 @@ def relight(
     haze: Annotated[float, Param("How far to clear uneven haze", 0, 2)] = 1,
 ) -> Array:
     """Raise what lies in shade, thin the haze where it is thick, and apply `auto` to the result."""
-    from .lighting import relit
+    from .correction import correct_lighting
 
-    return relit(plane, valid_mask, shade, haze)
+    return correct_lighting(plane, valid_mask, shade, haze)

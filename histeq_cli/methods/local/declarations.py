@@ -1,4 +1,4 @@
-"""The published local methods. Their work needs OpenCV, which the catalogue does not."""
+"""This module declares the published local methods, without importing OpenCV until one runs."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The work of CLAHE, on OpenCV's own grid of tiles."""
+"""This module carries out CLAHE, on the same grid of tiles as OpenCV uses."""
 
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -12,129 +12,168 @@ from ...image.strips import LARGE, build_in_strips, strips
 from ...runtime.scratch import allocate
 from ...runtime.threads import map_in_threads
 
+# Curves are blended in blocks of at most this size, so that the temporary arrays stay small.
+_BLOCK_HEIGHT = 192
+_BLOCK_WIDTH = 512
+
 
 def equalize_tiles(plane: Array, valid_mask: Array | None, clip: float, tiles: int) -> Array:
-    grid = _Grid.over(plane, tiles)
-    if plane.dtype == np.uint8 and plane.ndim == 2 and valid_mask is None:
-        padded = build_in_strips(lambda rows: grid.padded(plane, rows), grid.outline)
-        padded = padded if padded.flags.writeable else padded.copy()
-        equalized = cv2.createCLAHE(clip, (tiles, tiles)).apply(padded, padded)
-        return equalized[: len(plane), : plane.shape[1]]
+    """Equalize each of ``tiles`` x ``tiles`` tiles under a clip limit, and blend their curves."""
+    grid = _Grid.covering(plane, tiles)
     # OpenCV takes no mask and no linked colour, and on 16 bits its limit means something else.
+    if plane.dtype == np.uint8 and plane.ndim == 2 and valid_mask is None:
+        return _equalize_with_opencv(plane, clip, grid)
+
     hists = map_in_threads(lambda row: grid.histograms(plane, valid_mask, row), range(tiles))
-    return _blend(plane, np.array([[_limited_curve(h, clip) for h in row] for row in hists]), grid)
+    curves = np.array([[_clip_limited_curve(hist, clip) for hist in row] for row in hists])
+    return _blend_curves(plane, curves, grid)
 
 
 class _Grid(NamedTuple):
-    """A picture that the tiles do not divide is mirrored out to the next size that they do."""
+    """A grid divides a picture into equal tiles, and pads it by reflection if they do not fit."""
 
-    tiles: int
-    rows: Array  # of the picture, for each row of the tiles
+    tiles: int  # along each side
+    rows: Array  # for each row of the padded picture, the row of the picture that it shows
     columns: Array
 
     @classmethod
-    def over(cls, plane: Array, tiles: int) -> "_Grid":
-        sides = plane.shape[:2]
-        uneven = any(side % tiles for side in sides)
-        return cls(
-            tiles,
-            *(np.pad(np.arange(n), (0, uneven * (tiles - n % tiles)), "reflect") for n in sides),
-        )
+    def covering(cls, plane: Array, tiles: int) -> "_Grid":
+        height, width = plane.shape[:2]
+        if height % tiles == 0 and width % tiles == 0:
+            return cls(tiles, np.arange(height), np.arange(width))
+
+        # OpenCV pads both sides if either needs it, even one that the tiles already divide.
+        def padded_indices(length: int) -> Array:
+            return np.pad(np.arange(length), (0, tiles - length % tiles), "reflect")
+
+        return cls(tiles, padded_indices(height), padded_indices(width))
 
     @property
-    def outline(self) -> Array:
+    def placeholder(self) -> Array:
+        """Return an array that has the padded picture's shape, and takes no memory."""
         return np.broadcast_to(False, (len(self.rows), len(self.columns)))
 
-    def padded(self, image: Array, rows: slice) -> Array:
+    def padded_rows(self, image: Array, rows: slice) -> Array:
+        """Return these rows of the padded image."""
         if len(self.rows) == len(image):
             return image[rows]
-        some = image[self.rows[rows]]
-        return np.concatenate([some, some[:, self.columns[image.shape[1] :]]], axis=1)
+        strip = image[self.rows[rows]]
+        padding = strip[:, self.columns[image.shape[1] :]]
+        return np.concatenate([strip, padding], axis=1)
 
-    def histograms(self, plane: Array, valid_mask: Array | None, row: int) -> Array:
-        height, hists = len(self.rows) // self.tiles, np.zeros((self.tiles, 256), np.int64)
-        for part in strips(self.outline[:height]):
-            rows = slice(row * height + part.start, row * height + min(part.stop, height))
-            bins = np.hsplit(kernels.to_bins(self.padded(plane, rows)), self.tiles)
-            masks = (
-                [None] * self.tiles
-                if valid_mask is None
-                else np.hsplit(self.padded(valid_mask, rows), self.tiles)
-            )
-            hists += list(map(kernels.count, bins, masks))
+    def histograms(self, plane: Array, valid_mask: Array | None, tile_row: int) -> Array:
+        """Return the histogram of each tile in one row of tiles."""
+        tile_height = len(self.rows) // self.tiles
+        top = tile_row * tile_height
+        hists = np.zeros((self.tiles, 256), np.int64)
+        for strip in strips(self.placeholder[:tile_height]):
+            rows = slice(top + strip.start, top + min(strip.stop, tile_height))
+            bins = np.hsplit(kernels.to_bins(self.padded_rows(plane, rows)), self.tiles)
+            if valid_mask is None:
+                hists += list(map(kernels.count, bins))
+            else:
+                masks = np.hsplit(self.padded_rows(valid_mask, rows), self.tiles)
+                hists += list(map(kernels.count, bins, masks))
         return hists
 
 
-def _limited_curve(hist: Array, clip: float) -> Curve:
+def _equalize_with_opencv(plane: Array, clip: float, grid: _Grid) -> Array:
+    """Run OpenCV's CLAHE in place on a padded copy, so that it need not allocate its own."""
+    padded = build_in_strips(lambda rows: grid.padded_rows(plane, rows), grid.placeholder)
+    if not padded.flags.writeable:
+        padded = padded.copy()
+    equalized = cv2.createCLAHE(clip, (grid.tiles, grid.tiles)).apply(padded, padded)
+    return equalized[: len(plane), : plane.shape[1]]
+
+
+def _clip_limited_curve(hist: Array, clip: float) -> Curve:
+    """Clip a tile's histogram, share the excess out as OpenCV does, and equalize."""
     total = int(hist.sum())
     if not total:
         return LEVELS
-    weights = np.minimum(hist, max(int(clip * total / 256), 1))
-    each, left_over = divmod(total - int(weights.sum()), 256)
-    if left_over:
-        weights[:: 256 // left_over][:left_over] += 1
-    curve: Curve = (weights + each).cumsum() * 255 / total
+
+    limit = max(int(clip * total / 256), 1)
+    weights = np.minimum(hist, limit)
+    excess_per_bin, remainder = divmod(total - int(weights.sum()), 256)
+    if remainder:
+        weights[:: 256 // remainder][:remainder] += 1
+    curve: Curve = (weights + excess_per_bin).cumsum() * 255 / total
     return curve
 
 
 class _Span(NamedTuple):
-    """A run of pixels that lie between the centres of the same two tiles."""
+    """A span is a run of rows or columns that lie between the centres of the same two tiles."""
 
     pixels: slice
     tiles: list[int]
-    past: Array  # how far each has come from the first tile to the second
+    fractions: Array  # for each pixel, from 0 at the first tile's centre to 1 at the second's
 
 
-def _spans(length: int, padded: int, tiles: int, longest: int) -> list[_Span]:
-    position = np.arange(length) / (padded // tiles) - 0.5
-    edges = position.searchsorted(np.arange(-1, tiles + 1)).tolist()
-    return [
-        _Span(run, [max(before, 0), min(before + 1, tiles - 1)], position[run] - before)
-        for before, (start, stop) in enumerate(pairwise(edges), start=-1)
-        for run in (slice(at, min(at + longest, stop)) for at in range(start, stop, longest))
-    ]
+def _spans(length: int, padded_length: int, tiles: int, max_length: int) -> list[_Span]:
+    """Divide one side of the picture into spans of at most ``max_length`` pixels."""
+    # Positions are in tiles, from the centre of the first. Before that centre lies "tile" -1.
+    positions = np.arange(length) / (padded_length // tiles) - 0.5
+    edges = positions.searchsorted(np.arange(-1, tiles + 1)).tolist()
+
+    spans = []
+    for tile, (start, stop) in enumerate(pairwise(edges), start=-1):
+        neighbours = [max(tile, 0), min(tile + 1, tiles - 1)]
+        for first in range(start, stop, max_length):
+            pixels = slice(first, min(first + max_length, stop))
+            spans.append(_Span(pixels, neighbours, positions[pixels] - tile))
+    return spans
 
 
-def _blend(plane: Array, curves: Array, grid: _Grid) -> Array:
-    """Interpolate between the four nearest tiles, one block at a time."""
+def _blend_curves(plane: Array, curves: Array, grid: _Grid) -> Array:
+    """Map each pixel by interpolating between the curves of the four nearest tiles."""
     result = allocate(plane.shape, np.float32)
     # Bytes are about to be rounded, where the last digit can tip a half.
-    is_rounded = plane.dtype == np.uint8 and plane.ndim == 2
-    mix = _mix_quickly if plane.size >= LARGE and not is_rounded else _mix
+    needs_precision = plane.dtype == np.uint8 and plane.ndim == 2
+    interpolate = _bilinear_float32 if plane.size >= LARGE and not needs_precision else _bilinear
 
-    def blend(spans: tuple[_Span, _Span]) -> None:
-        down, across = spans
-        block = plane[down.pixels, across.pixels]
-        side_by_side = block.reshape(len(block), -1)
-        sideways = across.past.repeat(block[0, 0].size)
-        mixed = mix(side_by_side, curves[np.ix_(down.tiles, across.tiles)], down.past, sideways)
-        result[down.pixels, across.pixels] = mixed.reshape(block.shape)
+    def fill_block(spans: tuple[_Span, _Span]) -> None:
+        rows, columns = spans
+        block = plane[rows.pixels, columns.pixels]
+        corners = curves[np.ix_(rows.tiles, columns.tiles)]
 
-    rows = _spans(len(plane), len(grid.rows), grid.tiles, 192)
-    map_in_threads(
-        blend, list(product(rows, _spans(plane.shape[1], len(grid.columns), grid.tiles, 512)))
-    )
+        # The channels of a pixel are treated as columns that share one position.
+        levels = block.reshape(len(block), -1)
+        across = columns.fractions.repeat(block[0, 0].size)
+        blended = interpolate(levels, corners, rows.fractions, across)
+        result[rows.pixels, columns.pixels] = blended.reshape(block.shape)
+
+    row_spans = _spans(len(plane), len(grid.rows), grid.tiles, _BLOCK_HEIGHT)
+    column_spans = _spans(plane.shape[1], len(grid.columns), grid.tiles, _BLOCK_WIDTH)
+    map_in_threads(fill_block, list(product(row_spans, column_spans)))
     return result
 
 
-def _mix(levels: Array, corners: Array, down: Array, across: Array) -> Array:
-    mixed = np.zeros(levels.shape, np.float32)
-    for row, column in np.ndindex(2, 2):
-        weights = np.outer(down if row else 1 - down, across if column else 1 - across)
-        mixed += weights * np.interp(levels, LEVELS, corners[row, column])
-    return mixed
+def _bilinear(levels: Array, corners: Array, down: Array, across: Array) -> Array:
+    """Blend what the 2 x 2 curves in ``corners`` make of a block's levels.
+
+    ``down`` and ``across`` place each row and each column between the corners, from 0 to 1.
+    """
+    blended = np.zeros(levels.shape, np.float32)
+    for row, row_weights in enumerate((1 - down, down)):
+        for column, column_weights in enumerate((1 - across, across)):
+            weights = np.outer(row_weights, column_weights)
+            blended += weights * np.interp(levels, LEVELS, corners[row, column])
+    return blended
 
 
-def _mix_quickly(levels: Array, corners: Array, down: Array, across: Array) -> Array:
-    """The same in single precision: one corner, and the differences from it."""
-    levels, below = levels.astype(np.float32), levels.astype(np.uint8)
-    sideways = np.tile(across.astype(np.float32), (len(levels), 1))
+def _bilinear_float32(levels: Array, corners: Array, down: Array, across: Array) -> Array:
+    """Blend as ``_bilinear`` does, but faster: in single precision, and by differences."""
+    whole_levels = levels.astype(np.uint8)
+    levels = levels.astype(np.float32)
+    fractions = np.tile(across.astype(np.float32), (len(levels), 1))
 
-    def along(left: Curve, right: Curve) -> Array:
-        row = kernels.Lines(left)(levels, below)
-        return cv2.accumulateProduct(kernels.Lines(right - left)(levels, below), sideways, row)
+    def blend_across(left: Curve, right: Curve) -> Array:
+        from_left = kernels.Lines(left)(levels, whole_levels)
+        difference = kernels.Lines(right - left)(levels, whole_levels)
+        return cv2.accumulateProduct(difference, fractions, from_left)
 
-    mixed = along(*(corners[1] - corners[0]))
-    mixed *= down.astype(np.float32)[:, np.newaxis]
-    mixed += along(*corners[0])
-    return mixed.clip(0, 255)
+    top, bottom = corners
+    blended = blend_across(*(bottom - top))
+    blended *= down.astype(np.float32)[:, np.newaxis]
+    blended += blend_across(*top)
+    return blended.clip(0, 255)

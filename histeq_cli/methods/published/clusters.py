@@ -1,4 +1,4 @@
-"""WCHE: gathers neighbouring levels into clusters, and gives each cluster an equal share."""
+"""WCHE gathers neighbouring levels into clusters, and gives each cluster an equal share."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -10,8 +10,12 @@ from .. import sources
 from ..declaration import Param, method
 from ..steps import centered
 
+_WIDTHS_TO_TRY = [2, 3, 4, 6, 8, 12, 16]
+
 
 class _Cluster(NamedTuple):
+    """A cluster is a run of levels, and its weight is the number of pixels in them."""
+
     first: int
     last: int
     weight: int
@@ -24,8 +28,8 @@ def wche(
     width: Annotated[int | None, Param("The most levels in a cluster", 1, 256)] = None,
 ) -> Curve:
     """Merge light neighbouring bins, and equalize the clusters. Unset, width keeps the mean."""
-    widths = [width] if width else [2, 3, 4, 6, 8, 12, 16]
-    curves = (_equalized(hist, _clusters(hist, ratio, each)) for each in widths)
+    widths = [width] if width else _WIDTHS_TO_TRY
+    curves = (_equalize_clusters(hist, _clusters(hist, ratio, limit)) for limit in widths)
     return min(curves, key=lambda curve: abs((to_lut(curve) - LEVELS) @ hist))
 
 
@@ -34,26 +38,30 @@ def _clusters(hist: Histogram, ratio: float, width: int) -> list[_Cluster]:
     clusters = [_Cluster(level, level, count) for level, count in enumerate(hist.tolist()) if count]
     tallest = int(hist.max())
 
-    def with_the_next(at: int) -> float:
-        if at + 1 == len(clusters):
+    def merged_weight(index: int) -> float:
+        """Return the weight of a cluster and the next one, or infinity if they may not merge."""
+        if index + 1 == len(clusters):
             return math.inf
-        (first, _, one), (_, last, other) = clusters[at : at + 2]
-        alike = one <= ratio * other and other <= ratio * one
-        return (
-            one + other if alike and one + other <= tallest and last - first < width else math.inf
-        )
+        lower, upper = clusters[index : index + 2]
+        weight = lower.weight + upper.weight
+        alike = lower.weight <= ratio * upper.weight and upper.weight <= ratio * lower.weight
+        if alike and weight <= tallest and upper.last - lower.first < width:
+            return weight
+        return math.inf
 
-    weights = [with_the_next(at) for at in range(len(clusters))]
-    while (lightest := min(weights)) < math.inf:
-        at = weights.index(lightest)
-        clusters[at : at + 2] = [_Cluster(clusters[at].first, clusters[at + 1].last, int(lightest))]
-        weights[at : at + 2] = [with_the_next(at)]
-        if at:
-            weights[at - 1] = with_the_next(at - 1)
+    pair_weights = [merged_weight(index) for index in range(len(clusters))]
+    while (lightest := min(pair_weights)) < math.inf:
+        index = pair_weights.index(lightest)
+        pair = slice(index, index + 2)
+        clusters[pair] = [_Cluster(clusters[index].first, clusters[index + 1].last, int(lightest))]
+        pair_weights[pair] = [merged_weight(index)]
+        if index > 0:
+            pair_weights[index - 1] = merged_weight(index - 1)
     return clusters
 
 
-def _equalized(hist: Histogram, clusters: list[_Cluster]) -> Curve:
+def _equalize_clusters(hist: Histogram, clusters: list[_Cluster]) -> Curve:
+    """Give each cluster an equal share of the range, and equalize its levels within that."""
     weights = np.ones(256)
     for first, last, weight in clusters:
         weights[first : last + 1] = weight

@@ -1,4 +1,4 @@
-"""Methods that cut the histogram into several parts."""
+"""These methods cut the histogram into several parts."""
 
 import math
 from typing import Annotated
@@ -27,6 +27,13 @@ from .peaks import FALL, RISE, fill_gaps, flip_lone, slopes, smooth, turns
 from .two_parts import Gamma
 
 Depth = Annotated[int, Param("How many times to split; more keeps the mean better", 0, 8)]
+
+_SHARE_WITHIN_ONE_DEVIATION = 0.683  # of a normal distribution
+_EPSILON = 1e-9  # keeps floating-point error from moving a cut by a level
+
+# BPDHE smooths the histogram with this Gaussian.
+_GAUSSIAN_RADIUS = 4
+_GAUSSIAN_SIGMA = 1.0762
 
 
 @method("rmshe", "Recursive mean-separate equalization", source=sources.CHEN_2003_RECURSIVE)
@@ -61,8 +68,9 @@ def qhelc(hist: Histogram, gamma: Gamma = 0) -> Curve:
 def mphe(hist: Histogram) -> Curve:
     """Cut at the valleys of the smoothed histogram, and equalize each hill in place."""
     occupied = trim(hist)
-    signs = flip_lone(slopes(smooth(fill_gaps(occupied), np.ones(9))))
-    return equalize(cut(Part(hist), occupied.first + turns(signs, [FALL] * 4, [RISE] * 8)))
+    signs = flip_lone(slopes(smooth(fill_gaps(occupied), kernel=np.ones(9))))
+    valleys = turns(signs, before=[FALL] * 4, after=[RISE] * 8)
+    return equalize(cut(Part(hist), occupied.first + valleys))
 
 
 @method("dhe", "Dynamic histogram equalization", source=sources.WADUD_2007)
@@ -72,29 +80,37 @@ def dhe(
 ) -> Curve:
     """Cut at the valleys and then until no part dominates, share the range out, and equalize."""
     occupied = trim(hist)
-    valleys = turns(slopes(smooth(occupied.counts, np.ones(3))), [FALL], [RISE])
-    parts = [piece for hill in cut(occupied, occupied.first + valleys) for piece in _bells(hill)]
-    return equalize(parts, onto=_by_width_and_count(parts, x))
+    signs = slopes(smooth(occupied.counts, kernel=np.ones(3)))
+    valleys = turns(signs, before=[FALL], after=[RISE])
+    hills = cut(occupied, occupied.first + valleys)
+    parts = [piece for hill in hills for piece in _cut_until_compact(hill)]
+    return equalize(parts, onto=_ranges_by_width_and_count(parts, x))
 
 
-def _bells(part: Part) -> list[Part]:
+def _cut_until_compact(part: Part) -> list[Part]:
     """Cut one deviation either side of the mean, unless the part is as compact as a bell curve."""
     if not part.total:
         return [part]
+
     centre = part.mean
     deviation = math.sqrt(part.counts @ (part.levels - centre) ** 2 / part.total)
-    first, last = math.ceil(centre - deviation - 1e-9), math.floor(centre + deviation + 1e-9)
+    first = math.ceil(centre - deviation - _EPSILON)
+    last = math.floor(centre + deviation + _EPSILON)
     within = part.counts[max(first - part.first, 0) : last - part.first + 1].sum()
-    if within >= 0.683 * part.total:
+    if within >= _SHARE_WITHIN_ONE_DEVIATION * part.total:
         return [part]
-    return [
-        piece
-        for third in cut(part, [first - 1, last])
-        for piece in ([third] if first <= third.first <= last else _bells(third))
-    ]
+
+    pieces = []
+    for piece in cut(part, [first - 1, last]):
+        if first <= piece.first <= last:
+            pieces.append(piece)
+        else:
+            pieces += _cut_until_compact(piece)
+    return pieces
 
 
-def _by_width_and_count(parts: list[Part], power: float) -> list[Range]:
+def _ranges_by_width_and_count(parts: list[Part], power: float) -> list[Range]:
+    """Share 0..255 out by each part's width, times a power of the logarithm of its count."""
     claims = [part.width * math.log10(max(part.total, 1)) ** power for part in parts]
     return share_out(claims if any(claims) else [part.width for part in parts])
 
@@ -103,10 +119,13 @@ def _by_width_and_count(parts: list[Part], power: float) -> list[Range]:
 def bpdhe(hist: Histogram) -> Curve:
     """Cut at the peaks, share the range out, equalize, and scale back to the picture's mean."""
     occupied = trim(hist)
-    gaussian = np.exp(-(np.arange(-4, 5) ** 2) / (2 * 1.0762**2))
+    offsets = np.arange(-_GAUSSIAN_RADIUS, _GAUSSIAN_RADIUS + 1)
+    gaussian = np.exp(-(offsets**2) / (2 * _GAUSSIAN_SIGMA**2))
     signs = flip_lone(slopes(smooth(fill_gaps(occupied), gaussian)))
-    parts = cut(occupied, occupied.first + turns(signs, [RISE] * 3, [FALL] * 5))
-    curve = equalize(parts, onto=_by_width_and_count(parts, 1))
+    peaks = turns(signs, before=[RISE] * 3, after=[FALL] * 5)
+
+    parts = cut(occupied, occupied.first + peaks)
+    curve = equalize(parts, onto=_ranges_by_width_and_count(parts, power=1))
     return (curve * mean(hist) / mean(hist, curve)).clip(0, 255)
 
 

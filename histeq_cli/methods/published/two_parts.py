@@ -1,4 +1,4 @@
-"""Methods that split the histogram once, so that dark stays dark and bright stays bright."""
+"""These methods split the histogram once, so that dark stays dark and bright stays bright."""
 
 import math
 from typing import Annotated, Literal
@@ -51,11 +51,15 @@ def dsihe(hist: Histogram) -> Curve:
 @method("mmbebhe", "Minimum mean brightness error BBHE", source=sources.CHEN_2003_MINIMUM)
 def mmbebhe(hist: Histogram) -> Curve:
     """Try every split, and keep the one that moves the mean least."""
-    at, running = LEVELS[:, np.newaxis], hist.cumsum(dtype=np.float64)
+    # In these tables, each row is a split and each column is a level.
+    splits = LEVELS[:, np.newaxis]
+    running = hist.cumsum(dtype=np.float64)
     below = running[:, np.newaxis]
-    lower = at * running / np.maximum(below, 1)
-    upper = at + 1 + (254 - at) * (running - below) / np.maximum(running[-1] - below, 1)
-    errors = np.abs((to_lut(np.where(at >= LEVELS, lower, upper)) - LEVELS) @ hist)
+    lower = splits * running / np.maximum(below, 1)
+    upper = splits + 1 + (254 - splits) * (running - below) / np.maximum(running[-1] - below, 1)
+    curves = np.where(splits >= LEVELS, lower, upper)
+
+    errors = np.abs((to_lut(curves) - LEVELS) @ hist)
     return equalize(cut(Part(hist), [int(errors.argmin())]))
 
 
@@ -71,7 +75,8 @@ def qbhe(
 ) -> Curve:
     """BBHE on a coarse histogram, split at the edge of a group that lies nearest the mean."""
     width = 256 // bins
-    groups_below = min(max(math.floor((Part(hist).mean + 0.5) / width + 0.5), 1), bins - 1)
+    nearest_edge = math.floor((Part(hist).mean + 0.5) / width + 0.5)
+    groups_below = min(max(nearest_edge, 1), bins - 1)
     coarse = hist.reshape(bins, width).sum(axis=1).repeat(width)
     return equalize(cut(Part(coarse), [groups_below * width - 1]))
 
@@ -106,6 +111,7 @@ def bpclbhe(hist: Histogram, gamma: Gamma = 0) -> Curve:
 
 
 def _split_by_exposure(hist: Histogram, rule: str) -> list[Part]:
+    """Split at the mirror image of the mean level, or at the mean itself if the rule says so."""
     if rule == "mean":
         return split(hist, at=mean_level)
     first_upper = math.floor(256 * (1 - Part(hist).mean / 255) + 0.5)
@@ -148,13 +154,17 @@ def esihe(hist: Histogram) -> Curve:
 
 
 def _plateaus(part: Part, occupied: Part) -> tuple[float, float, float]:
-    """Three limits below the part's tallest bin, set by where the part's own mean lies."""
+    """Return three limits below the part's tallest bin, set by where its own mean lies."""
     if part.first <= mean_level(occupied):
-        reach, room = occupied.mean - part.mean, occupied.mean - occupied.first
+        distance = occupied.mean - part.mean
+        span = occupied.mean - occupied.first
     else:
-        reach, room = occupied.last - part.mean, occupied.last - occupied.mean
-    ratio = reach / room if room else 0
-    step, peak = min(ratio, 1 - ratio) / 2, int(part.counts.max())
+        distance = occupied.last - part.mean
+        span = occupied.last - occupied.mean
+
+    ratio = distance / span if span else 0
+    step = min(ratio, 1 - ratio) / 2
+    peak = int(part.counts.max())
     return (ratio - step) * peak, ratio * peak, (ratio + step) * peak
 
 

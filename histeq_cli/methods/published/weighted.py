@@ -1,4 +1,4 @@
-"""Methods that flatten the histogram with a power law before they use it."""
+"""These methods flatten the histogram with a power law before they use it."""
 
 from itertools import product
 from typing import Annotated, Literal
@@ -12,14 +12,23 @@ from ..steps import Part, cumulative, equalize, mean_level, median_level, rescal
 
 _CEILING = Param("The ceiling, as a share of the tallest bin", 0.1, 1)
 _POWER = Param("The power; lower enhances less", 0.1, 1)
-_NEGLIGIBLE = 0.0001
+
+_NEGLIGIBLE_SHARE = 0.0001  # a level with less of the pixels than this gets no weight
+_MIN_SPAN = 1e-300  # avoids dividing by zero where the ceiling is not above the floor
+
+# BWHE searches v and r from 0.1 to 1, in steps of a twentieth.
+_SEARCH_STEPS = 20
+_SEARCH_VALUES = np.arange(2, _SEARCH_STEPS + 1) / _SEARCH_STEPS
+# Of the trials that keep the mean within this many levels of the best, it takes the most central.
+_MEAN_TOLERANCE = 0.02
+_CENTRAL_VALUE = 0.5
 
 
 def _power_law(
     share: Array, floor: float | Array, ceiling: float | Array, r: float | Array
 ) -> Array:
     """Bend the shares between ``floor`` and ``ceiling``; cap those above, and zero those below."""
-    span = np.maximum(ceiling - floor, 1e-300)
+    span = np.maximum(ceiling - floor, _MIN_SPAN)
     return np.where(share > ceiling, ceiling, ceiling * ((share - floor) / span).clip(0, 1) ** r)
 
 
@@ -33,7 +42,7 @@ def wthe(
     """Equalize the capped and bent histogram, then shift the result back to the picture's mean."""
     share = hist / hist.sum()
     ceiling = v * share.max()
-    floor = _NEGLIGIBLE if ceiling > _NEGLIGIBLE else 0
+    floor = _NEGLIGIBLE_SHARE if ceiling > _NEGLIGIBLE_SHARE else 0
     widest = 255 if gain is None else min(gain * (trim(hist).width - 1), 255)
     curve = widest * cumulative(_power_law(share, floor, ceiling, r))
     return (curve + mean(hist) - mean(hist, curve)).clip(0, 255)
@@ -56,14 +65,15 @@ def rswhe(
     split: Annotated[Literal["mean", "median"], Param("Where to split")] = "mean",
 ) -> Curve:
     """Split recursively, bend each part by its share of the pixels, and equalize it in place."""
-    occupied, heights = trim(hist), rescaled(hist)
+    occupied = trim(hist)
+    heights = rescaled(hist)
     lift = abs(occupied.mean - (occupied.first + occupied.last) / 2) / (occupied.width - 1)
 
     def weigh(part: Part) -> Array:
         return heights[part.first : part.last + 1] ** (part.total / occupied.total) + lift
 
-    at = mean_level if split == "mean" else median_level
-    return equalize(steps.split(hist, at, depth), weigh)
+    split_level = mean_level if split == "mean" else median_level
+    return equalize(steps.split(hist, split_level, depth), weigh)
 
 
 @method("bwhe", "Bi-level weighted equalization", source=sources.SHANMUGAVADIVU_2012, basis="paper")
@@ -77,38 +87,48 @@ def bwhe(
     r2: Annotated[float | None, Param("r for the upper half alone", 0.1, 1)] = None,
 ) -> Curve:
     """Split at the mean, weight each half, and search v and r, if unset, to keep the mean."""
-    trials = _trials(v1 or v, r1 or r), _trials(v2 or v, r2 or r)
     lower, upper = steps.split(hist, at=mean_level)
-    lows = _weighted_curves(lower, trials[0], floor=_NEGLIGIBLE, below_floor=0)
-    highs = _weighted_curves(upper, trials[1], floor=1 / upper.width, below_floor=1 / upper.width)
+    lower_trials = _trials(v1 or v, r1 or r)
+    upper_trials = _trials(v2 or v, r2 or r)
+    mean_share = 1 / upper.width
+    lower_curves = _weighted_curves(lower, lower_trials, floor=_NEGLIGIBLE_SHARE, below_floor=0)
+    upper_curves = _weighted_curves(upper, upper_trials, floor=mean_share, below_floor=mean_share)
+
+    def mean_shifts(part: Part, curves: Array) -> Array:
+        return np.asarray((to_lut(curves) - part.levels) @ part.counts / hist.sum())
 
     # The halves move the mean independently, so every pairing is one outer sum.
-    shifts = (
-        (to_lut(curves) - part.levels) @ part.counts / hist.sum()
-        for part, curves in ((lower, lows), (upper, highs))
-    )
-    error = np.abs(np.add.outer(*shifts))
-    low, high = np.nonzero(error <= error.min() + 0.02)
-    # In whole steps, so that ties tie.
-    from_half = [np.round(((each - 0.5) ** 2).sum(axis=1) * 400) for each in trials]
-    best = (from_half[0][low] + from_half[1][high]).argmin()
-    return np.concatenate([lows[low[best]], highs[high[best]]])
+    shifts = np.add.outer(mean_shifts(lower, lower_curves), mean_shifts(upper, upper_curves))
+    errors = np.abs(shifts)
+    lower_rows, upper_rows = np.nonzero(errors <= errors.min() + _MEAN_TOLERANCE)
+
+    distances = _off_centre(lower_trials)[lower_rows] + _off_centre(upper_trials)[upper_rows]
+    best = distances.argmin()
+    return np.concatenate([lower_curves[lower_rows[best]], upper_curves[upper_rows[best]]])
 
 
 def _trials(v: float | None, r: float | None) -> Array:
-    grid = np.arange(2, 21) / 20
-    return np.array(list(product([v] if v else grid, [r] if r else grid)))
+    """Return the pairs (v, r) to try, one to a row. A value that is given is not searched."""
+    v_values = [v] if v else _SEARCH_VALUES
+    r_values = [r] if r else _SEARCH_VALUES
+    return np.array(list(product(v_values, r_values)))
+
+
+def _off_centre(trials: Array) -> Array:
+    """Return each trial's squared distance from the centre, in whole steps so ties are exact."""
+    return np.asarray(np.round(((trials - _CENTRAL_VALUE) ** 2).sum(axis=1) * _SEARCH_STEPS**2))
 
 
 def _weighted_curves(part: Part, trials: Array, floor: float, below_floor: float) -> Array:
-    """Steps 3 to 9 of the BWHE paper: the part's curve for each row (v, r) of ``trials``."""
+    """Return the part's curve for each row (v, r) of ``trials``, by steps 3 to 9 of BWHE."""
     share = part.counts / part.total
-    ceiling, r = trials[:, :1] * share.max(), trials[:, 1:]
+    v, r = trials[:, :1], trials[:, 1:]
+    ceiling = v * share.max()
     weights = _power_law(share, floor, ceiling, r)
     weights = np.where((share < floor) & (share <= ceiling), below_floor, weights)
     weights = np.maximum(weights + weights.mean(axis=1, keepdims=True) - share.mean(), 0)
 
     curves = np.tile(part.levels, (len(trials), 1))
-    weighty = weights.any(axis=1)
-    curves[weighty] = part.first + (part.last - part.first) * cumulative(weights[weighty])
+    has_weight = weights.any(axis=1)
+    curves[has_weight] = part.first + (part.last - part.first) * cumulative(weights[has_weight])
     return curves

@@ -1,4 +1,4 @@
-"""Methods that treat the histogram as one piece."""
+"""These methods treat the histogram as one piece."""
 
 import math
 from typing import Annotated
@@ -10,6 +10,12 @@ from .. import sources
 from ..declaration import Param, method
 from ..steps import Part, centered, clip_at, clip_at_median, cumulative, equalize, median, trim
 from .peaks import FALL, RISE, slopes, turns
+
+# BPHEME solves for the rate of an exponential histogram.
+_FLAT_RATE = 1e-6  # below this, the histogram is taken to be flat
+_SERIES_RATE = 1e-3  # below this, the closed form of its mean loses precision
+_MIN_GAP = 1e-15  # between the mean and black or white, where the rate would be infinite
+_BISECTIONS = 60  # more than a float has bits
 
 
 @method("ls", "Linear stretch", source=sources.TEXTBOOK, even_levels=True)
@@ -49,8 +55,8 @@ def saphe(hist: Histogram) -> Curve:
     """Clip at the median height of the histogram's peaks, and equalize."""
     counts = Part(hist).occupied
     neighbourhoods = np.add.outer(np.arange(len(counts)), [-1, 0, 1])
-    filtered = np.sort(counts.take(neighbourhoods, mode="clip"))[:, 1]
-    peaks = filtered[turns(slopes(filtered), [RISE], [FALL])]
+    median_filtered = np.sort(counts.take(neighbourhoods, mode="clip"))[:, 1]
+    peaks = median_filtered[turns(slopes(median_filtered), before=[RISE], after=[FALL])]
     return equalize([Part(hist)], clip_at(median(peaks if len(peaks) else counts)))
 
 
@@ -81,8 +87,9 @@ def bubohe(
 @method("bpheme", "Brightness-preserving equalization, maximum entropy", source=sources.WANG_2005)
 def bpheme(hist: Histogram) -> Curve:
     """Match the exponential histogram, which has the most entropy for the picture's mean."""
-    rate, share = _exponential_rate(Part(hist).mean / 255), cumulative(hist)
-    if abs(rate) < 1e-6:
+    rate = _exponential_rate(Part(hist).mean / 255)
+    share = cumulative(hist)
+    if abs(rate) < _FLAT_RATE:
         return 255 * share
     with np.errstate(divide="ignore"):  # ln(1 + (e^rate - 1) share), without the overflow
         curve: Curve = 255 * np.logaddexp(np.log1p(-share), np.log(share) + rate) / rate
@@ -90,12 +97,21 @@ def bpheme(hist: Histogram) -> Curve:
 
 
 def _exponential_rate(mean: float) -> float:
-    """Solve 1/(1 - e^-L) - 1/L = mean by bisection. The two sides of 1/2 mirror each other."""
-    gap = max(min(mean, 1 - mean), 1e-15)
+    """Find, by bisection, the rate of the exponential distribution on 0..1 that has this mean."""
+    # Means either side of 1/2 mirror each other, so only the upper one is solved.
+    gap = max(min(mean, 1 - mean), _MIN_GAP)
     low, high = 0.0, 1 / gap
-    for _ in range(60):
+    for _ in range(_BISECTIONS):
         rate = (low + high) / 2
-        # Near zero the closed form cancels itself out, so its series stands in.
-        reached = 0.5 + rate / 12 if rate < 1e-3 else -1 / math.expm1(-rate) - 1 / rate
-        low, high = (rate, high) if reached < 1 - gap else (low, rate)
+        if _exponential_mean(rate) < 1 - gap:
+            low = rate
+        else:
+            high = rate
     return math.copysign(low, mean - 0.5)
+
+
+def _exponential_mean(rate: float) -> float:
+    """Return 1 / (1 - e^-rate) - 1 / rate, the mean of an exponential distribution on 0..1."""
+    if rate < _SERIES_RATE:
+        return 0.5 + rate / 12  # the start of its Taylor series
+    return -1 / math.expm1(-rate) - 1 / rate

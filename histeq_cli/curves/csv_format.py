@@ -1,0 +1,156 @@
+"""This module writes and reads curves as CSV, with a row for each level of each channel."""
+
+import csv
+from collections import defaultdict
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import HisteqError
+from ..image.levels import LEVELS, snap_to_grid
+from ..image.window import Window
+from .saved import DEFAULT_COLOUR, Cell, SavedCurve, format_number, parse_number, parse_window
+from .windowed import WindowedCurve
+
+_SEPARATORS = ",;\t|"  # a spreadsheet may have saved the file with any of these
+
+
+def to_csv(saved: SavedCurve) -> str:
+    """Write the columns `level,value`, and further ones only where the curve needs them."""
+    columns = _needed_columns(saved)
+    results = _format_samples(saved.onto)
+    lines = [",".join(columns)]
+    for channel, mapping in enumerate(saved.mappings):
+        samples = _format_samples(mapping.window)
+        spacing = "uneven" if _is_uneven(mapping.window) else "even"
+        for level, value in enumerate(mapping.curve):
+            cells = {
+                "level": str(level),
+                "value": format_number(value),
+                "channel": str(channel),
+                "sample": samples[level],
+                "color": saved.colour,
+                "spacing": spacing,
+                "result": results[level],
+            }
+            lines.append(",".join(cells[column] for column in columns))
+    return "\n".join(lines) + "\n"
+
+
+def _needed_columns(saved: SavedCurve) -> list[str]:
+    windows = [mapping.window for mapping in saved.mappings]
+    columns = ["level", "value"]
+    if len(saved.mappings) > 1:
+        columns.append("channel")
+    if any(windows):
+        columns.append("sample")
+    if saved.colour != DEFAULT_COLOUR:
+        columns.append("color")
+    if saved.onto or any(map(_is_uneven, windows)):
+        columns.append("spacing")
+    if saved.onto:
+        columns.append("result")
+    return columns
+
+
+def _is_uneven(window: Window | None) -> bool:
+    return bool(window and window.knots)
+
+
+def _format_samples(window: Window | None) -> list[str]:
+    """Write the sample at each level of a window. Without a window, the cells are empty."""
+    if window is None:
+        return [""] * 256
+    return [format_number(sample) for sample in window.samples]
+
+
+class _Row(NamedTuple):
+    """A row holds its line number, and its cells by the name of their column."""
+
+    line: int
+    cells: dict[str, str]
+
+    def text(self, column: str) -> str:
+        return self.cells.get(column, "")
+
+
+def parse_csv(text: str) -> SavedCurve:
+    """Read a curve from CSV, whose rows and columns may be in any order."""
+    try:
+        rows = _read_rows(text)
+    except csv.Error as error:
+        raise HisteqError(f"it is not CSV: {error}") from None
+    if not rows:
+        raise _wrong_row_count(0)
+
+    channels = _group_by_channel(rows)
+    mappings = [_parse_channel(rows_by_level) for rows_by_level in channels]
+    colour = rows[0].text("color").lower() or DEFAULT_COLOUR
+
+    # Every channel repeats the output range, so one of them is enough.
+    last_channel = _in_level_order(channels[-1])
+    output_range = None
+    if "spacing" in last_channel[0].cells:
+        output_range = parse_window(_column(last_channel, "result"), uneven=True)
+    return SavedCurve(mappings, colour, output_range)
+
+
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """Return the header's line number, its separator, and the names of the columns."""
+    for (number, line), separator in product(enumerate(lines, start=1), _SEPARATORS):
+        names = [cell.strip().strip('"').strip().lower() for cell in line.split(separator)]
+        if "level" in names and "value" in names:
+            return number, separator, names
+    raise HisteqError("it has no 'level,value' header; make one with: histeq curve SRC -o FILE")
+
+
+def _read_rows(text: str) -> list[_Row]:
+    """Return the rows under the header, without blank lines and comments."""
+    lines = text.splitlines()
+    header_line, separator, names = _find_header(lines)
+    reader = csv.reader(lines[header_line:], delimiter=separator, skipinitialspace=True)
+
+    rows = []
+    for line, raw_cells in enumerate(reader, start=header_line + 1):
+        cells = [cell.strip() for cell in raw_cells]
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        if any(cells[len(names) :]):
+            raise HisteqError(f"line {line} has more cells than the header")
+        rows.append(_Row(line, dict(zip(names, cells, strict=False))))
+    return rows
+
+
+def _group_by_channel(rows: list[_Row]) -> list[dict[float, _Row]]:
+    """Return, for each channel in order, its rows by their level."""
+    channels: dict[float, dict[float, _Row]] = defaultdict(dict)
+    for row in rows:
+        channel = parse_number(row.cells.get("channel", "0"), row.line)
+        level = parse_number(row.text("level"), row.line, 0, 255)
+        if level in channels[channel]:
+            raise HisteqError(f"line {row.line}: level {level:g} appears twice")
+        channels[channel][level] = row
+    return [channels[channel] for channel in sorted(channels)]
+
+
+def _parse_channel(rows_by_level: dict[float, _Row]) -> WindowedCurve:
+    rows = _in_level_order(rows_by_level)
+    values = np.array([parse_number(row.text("value"), row.line, 0, 255) for row in rows])
+    uneven = rows[0].text("spacing").lower() == "uneven"
+    return WindowedCurve(snap_to_grid(values), parse_window(_column(rows, "sample"), uneven))
+
+
+def _in_level_order(rows_by_level: dict[float, _Row]) -> list[_Row]:
+    """Return a channel's rows from level 0 to level 255, which must all be there."""
+    if sorted(rows_by_level) != LEVELS.tolist():
+        raise _wrong_row_count(len(rows_by_level))
+    return [rows_by_level[level] for level in range(256)]
+
+
+def _wrong_row_count(count: int) -> HisteqError:
+    return HisteqError(f"it needs one row for each level from 0 to 255, and has {count}")
+
+
+def _column(rows: list[_Row], name: str) -> list[Cell]:
+    return [Cell(row.text(name), row.line) for row in rows]
