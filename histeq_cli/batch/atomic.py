@@ -14,8 +14,6 @@ from ..errors import HisteqError, explain
 from ..formats.buffers import Encoded
 from . import backups, temporary_files
 from .disk import has_content, obstacle
-from .disk import nearest_existing_folder as nearest_existing_folder
-from .temporary_files import sweep as sweep
 
 Existing = Literal["protect", "back up", "overwrite", "skip"]
 """This says what happens to a file that already has an output's name.
