@@ -1,1 +1,1 @@
-"""The kinds of metadata that several formats share."""
+"""These modules read and edit the kinds of metadata that several formats share."""

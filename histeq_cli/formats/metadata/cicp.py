@@ -1,29 +1,57 @@
-"""The codes of ITU-T H.273, by which AVIF, HEIC and PNG name their primaries and their curve."""
+"""AVIF, HEIC and PNG name their primaries and transfer function by the codes of ITU-T H.273.
 
-PQ, HLG = 16, 18
+The standard calls them coding-independent code points, or CICP.
+"""
 
-_D65 = (0.3127, 0.329)
-_P3 = (0.68, 0.32, 0.265, 0.69, 0.15, 0.06)
-SRGB = (*_D65, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
+_UNSPECIFIED = 2  # this code means the same in every table
+
+# Colour primaries
+_BT709 = 1  # sRGB has the same ones
+_BT601_PAL = 5
+_BT601_NTSC = 6
+_BT2020 = 9
+_DCI_P3 = 11
+_DISPLAY_P3 = 12
+
+# Transfer functions
+_SRGB_TRANSFER = 13
+PQ = 16
+HLG = 18
+
+# Matrices from RGB to YCbCr
+_BT601_MATRIX = 6
+_BT2020_MATRIX = 9
+
+_D65_WHITE = (0.3127, 0.329)
+_DCI_WHITE = (0.314, 0.351)
+_P3_RGB = (0.68, 0.32, 0.265, 0.69, 0.15, 0.06)
+
+# Each of these lists the chromaticities x and y of white, red, green and blue.
+SRGB = (*_D65_WHITE, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 PRIMARIES = {
-    5: (*_D65, 0.64, 0.33, 0.29, 0.6, 0.15, 0.06),
-    6: (*_D65, 0.63, 0.34, 0.31, 0.595, 0.155, 0.07),
-    9: (*_D65, 0.708, 0.292, 0.17, 0.797, 0.131, 0.046),
-    11: (0.314, 0.351, *_P3),
-    12: (*_D65, *_P3),
+    _BT601_PAL: (*_D65_WHITE, 0.64, 0.33, 0.29, 0.6, 0.15, 0.06),
+    _BT601_NTSC: (*_D65_WHITE, 0.63, 0.34, 0.31, 0.595, 0.155, 0.07),
+    _BT2020: (*_D65_WHITE, 0.708, 0.292, 0.17, 0.797, 0.131, 0.046),
+    _DCI_P3: (*_DCI_WHITE, *_P3_RGB),
+    _DISPLAY_P3: (*_D65_WHITE, *_P3_RGB),
 }
-"""The x and y of white, red, green and blue."""
 
 
 def unless_srgb(primaries: int, transfer: int) -> tuple[int, int] | None:
-    """Code 2 leaves it unstated, which also means sRGB."""
-    return None if primaries in (1, 2) and transfer in (2, 13) else (primaries, transfer)
+    """Return the two codes, or None if they mean sRGB, as they do when left unspecified."""
+    if primaries in (_BT709, _UNSPECIFIED) and transfer in (_SRGB_TRANSFER, _UNSPECIFIED):
+        return None
+    return primaries, transfer
 
 
 def matrix_for(primaries: int) -> int:
-    """BT.2020 has a matrix of its own, and the rest take BT.601's."""
-    return 9 if primaries == 9 else 6
+    """Return the code of the YCbCr matrix that goes with these primaries."""
+    return _BT2020_MATRIX if primaries == _BT2020 else _BT601_MATRIX
 
 
 def is_hdr(cicp: tuple[int, int] | None) -> bool:
-    return cicp is not None and cicp[1] in (PQ, HLG)
+    """Tell whether the codes name a transfer function for high dynamic range."""
+    if cicp is None:
+        return False
+    _, transfer = cicp
+    return transfer in (PQ, HLG)

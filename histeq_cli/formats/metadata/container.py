@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 INCHES_PER_METRE = 1 / 0.0254
 CREDENTIALS = "the content credentials (C2PA), whose signature any change would break"
 
+_ICC_COLOUR_SPACE = slice(16, 20)  # a field of the profile's header
+_MAX_INT32 = 2**31 - 1
+
 
 class Extra(NamedTuple):
-    """Metadata that only the format it came from can hold."""
+    """An extra is a piece of metadata that only the format it came from can hold."""
 
-    label: str
-    key: Any
+    label: str  # what to call it when it is dropped; empty if that is not worth a message
+    key: Any  # what its codec knows it by, such as a tag number or a chunk type
     data: Any
     essential: bool = False  # the picture looks wrong without it, so `--strip` keeps it
     is_content: bool = False  # a picture or a film, so `--strip` says that it goes
@@ -19,6 +22,8 @@ class Extra(NamedTuple):
 
 @dataclass
 class Metadata:
+    """This holds a frame's metadata, in forms that are the same for every format."""
+
     exif: bytes = b""  # a TIFF structure, with no prefix
     icc: bytes = b""
     xmp: bytes = b""
@@ -31,10 +36,12 @@ class Metadata:
 
     @property
     def icc_space(self) -> bytes:
-        """What the profile describes, such as RGB, GRAY or CMYK."""
-        return self.icc[16:20].rstrip()
+        """Return the colour space that the ICC profile describes, such as RGB, GRAY or CMYK."""
+        return self.icc[_ICC_COLOUR_SPACE].rstrip()
 
     @property
     def dots_per_metre(self) -> list[int]:
-        """The resolution as PNG and BMP store it; zeros if there is none."""
-        return [min(round(each * INCHES_PER_METRE), 2**31 - 1) for each in self.dpi or (0, 0)]
+        """Return the resolution as PNG and BMP store it, or zeros if there is none."""
+        if not self.dpi:
+            return [0, 0]
+        return [min(round(dots * INCHES_PER_METRE), _MAX_INT32) for dots in self.dpi]

@@ -1,7 +1,8 @@
-"""GDAL's XML, in a TIFF's tag or in an .aux.xml beside the picture."""
+"""This module edits GDAL's XML, which lies in a TIFF's tag or in an .aux.xml beside the picture."""
 
 import re
 
+# The share of valid pixels, STATISTICS_VALID_PERCENT, is the one statistic that stays true.
 _STATISTICS = re.compile(
     rb'\s*<(Item name|MDI key)="STATISTICS_(?!VALID)[^>]*>[^<]*</\w+>'
     rb"|\s*<Histograms>.*?</Histograms>",
@@ -11,25 +12,35 @@ _CALIBRATION = re.compile(
     rb'\s*<Item [^>]*role="(?:scale|offset|unittype)"[^>]*>[^<]*</Item>'
     rb"|\s*<(Scale|Offset|UnitType)>[^<]*</\1>"
 )
+
 _NODATA = re.compile(rb"<NoDataValue[^>]*>([^<]*)</NoDataValue>")
 
 
 def without_statistics(xml: bytes) -> bytes:
+    """Return the XML without the statistics and histograms of the values."""
     return _STATISTICS.sub(b"", xml)
 
 
 def without_calibration(xml: bytes) -> bytes:
+    """Return the XML without the scale, offset and unit that turn values into measurements."""
     return _CALIBRATION.sub(b"", xml)
 
 
 def nodata_in(xml: bytes) -> float | None:
+    """Return the first no-data value that the XML declares, if it is a number."""
+    found = _NODATA.search(xml)
+    if not found:
+        return None
     try:
-        return float(found[1]) if (found := _NODATA.search(xml)) else None
+        return float(found[1])
     except ValueError:
         return None
 
 
 def with_nodata(xml: bytes, value: float | None) -> bytes:
-    if value is None or repr(float(value)) == repr(nodata_in(xml)):
+    """Return the XML with each no-data value that it declares changed to this one, if given."""
+    if value is None:
+        return xml
+    if repr(float(value)) == repr(nodata_in(xml)):  # as text, so that NaN equals NaN
         return xml
     return _NODATA.sub(b"<NoDataValue>%r</NoDataValue>" % value, xml)

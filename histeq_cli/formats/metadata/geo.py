@@ -1,25 +1,49 @@
-"""GeoTIFF's tags, which JPEG 2000 holds too, in a TIFF of one pixel."""
+"""GeoTIFF's tags place a picture on the Earth. JPEG 2000 holds them in a TIFF of one pixel."""
 
-from . import exif
-from .ifd import LONG, SHORT, Directory, TiffFormat
+from . import exif, tags
+from .ifd import CLASSIC_HEADER_BYTES, LONG, SHORT, Directory, TiffFormat
 
-TAGS = {33550, 33922, 34264, 34735, 34736, 34737, 50844}
+TAGS = {
+    tags.MODEL_PIXEL_SCALE,
+    tags.MODEL_TIEPOINT,
+    tags.MODEL_TRANSFORMATION,
+    tags.GEO_KEY_DIRECTORY,
+    tags.GEO_DOUBLE_PARAMS,
+    tags.GEO_ASCII_PARAMS,
+    tags.RPC_COEFFICIENTS,
+}
+
+_UNCOMPRESSED = 1
+_BLACK_IS_ZERO = 1
 
 
 def tags_in(block: bytes, tiff_format: TiffFormat) -> Directory:
-    own, found = exif.parse(block)
+    """Return the GeoTIFF tags of a TIFF structure, in the byte order of ``tiff_format``."""
+    block_format, directory = exif.parse(block)
     return {
-        tag: tiff_format.entry(e.type, *own.numbers(e)) for tag, e in found.items() if tag in TAGS
+        tag: tiff_format.entry(entry.type, *block_format.numbers(entry))
+        for tag, entry in directory.items()
+        if tag in TAGS
     }
 
 
 def as_one_pixel(block: bytes) -> bytes:
+    """Return a TIFF file of one black pixel that carries the block's GeoTIFF tags."""
     tiff_format = TiffFormat()
-    shorts = {256: 1, 257: 1, 258: 8, 259: 1, 262: 1, 277: 1, 278: 1}
-    pixel = {tag: tiff_format.entry(SHORT, value) for tag, value in shorts.items()}
-    pixel |= {273: tiff_format.entry(LONG, 8), 279: tiff_format.entry(LONG, 1)}
-    return (
-        tiff_format.header(10)
-        + bytes(2)
-        + tiff_format.pack(pixel | tags_in(block, tiff_format), 10)
-    )
+    directory = {
+        tags.IMAGE_WIDTH: tiff_format.entry(SHORT, 1),
+        tags.IMAGE_LENGTH: tiff_format.entry(SHORT, 1),
+        tags.BITS_PER_SAMPLE: tiff_format.entry(SHORT, 8),
+        tags.COMPRESSION: tiff_format.entry(SHORT, _UNCOMPRESSED),
+        tags.PHOTOMETRIC_INTERPRETATION: tiff_format.entry(SHORT, _BLACK_IS_ZERO),
+        tags.SAMPLES_PER_PIXEL: tiff_format.entry(SHORT, 1),
+        tags.ROWS_PER_STRIP: tiff_format.entry(SHORT, 1),
+        tags.STRIP_OFFSETS: tiff_format.entry(LONG, CLASSIC_HEADER_BYTES),
+        tags.STRIP_BYTE_COUNTS: tiff_format.entry(LONG, 1),
+    }
+    directory |= tags_in(block, tiff_format)
+
+    padded_pixel = bytes(2)  # a directory must start at an even offset
+    directory_offset = CLASSIC_HEADER_BYTES + len(padded_pixel)
+    header = tiff_format.header(directory_offset)
+    return header + padded_pixel + tiff_format.pack(directory, directory_offset)

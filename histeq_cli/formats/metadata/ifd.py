@@ -1,4 +1,8 @@
-"""TIFF's image file directories, which also make up EXIF and the multi-picture index.
+"""This module reads and writes TIFF's image file directories (IFDs).
+
+EXIF and JPEG's multi-picture index are made of them too. A directory is a count, a table of
+entries, and a link to the next directory. An entry is a tag, a type, a count, and either the value
+or, if that does not fit, its offset.
 
 Values stay raw bytes, so that a tag that is carried over comes out exactly as it went in.
 """
@@ -7,123 +11,214 @@ import struct
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-ASCII, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 2, 3, 4, 5, 7, 16
-EXIF_IFD, GPS_IFD, INTEROP_IFD = 34665, 34853, 40965
+from .tags import EXIF_IFD, GPS_IFD, INTEROP_IFD
 
-_CODES = dict(enumerate(["B", "B", "H", "I", "II", "b", "B", "h", "i", "ii", "f", "d", "I"], 1))
-_CODES |= {16: "Q", 17: "q", 18: "Q"}
+# The types that an entry can have. The last three are BigTIFF's.
+BYTE = 1
+ASCII = 2
+SHORT = 3
+LONG = 4
+RATIONAL = 5
+SBYTE = 6
+UNDEFINED = 7
+SSHORT = 8
+SLONG = 9
+SRATIONAL = 10
+FLOAT = 11
+DOUBLE = 12
+IFD = 13
+LONG8 = 16
+SLONG8 = 17
+IFD8 = 18
+
+_STRUCT_CODES = {
+    BYTE: "B",
+    ASCII: "B",
+    SHORT: "H",
+    LONG: "I",
+    RATIONAL: "II",
+    SBYTE: "b",
+    UNDEFINED: "B",
+    SSHORT: "h",
+    SLONG: "i",
+    SRATIONAL: "ii",
+    FLOAT: "f",
+    DOUBLE: "d",
+    IFD: "I",
+    LONG8: "Q",
+    SLONG8: "q",
+    IFD8: "Q",
+}
+
+CLASSIC_HEADER_BYTES = 8
+_CLASSIC_VERSION = 42
+_BIGTIFF_VERSION = 43
+
+_CHILD_POINTERS = (EXIF_IFD, GPS_IFD, INTEROP_IFD)
+_MAX_DEPTH = 2  # the interoperability directory is a child of EXIF's, and none lies deeper
+# A value that starts less than this past the end was cut off. One further out was never valid.
+_TRUNCATION_MARGIN_BYTES = 1 << 20
+
+PARSE_ERRORS = (struct.error, ValueError, LookupError, OverflowError, TypeError, ZeroDivisionError)
+"""Reading a damaged directory may raise any of these."""
 
 
 @dataclass
 class Entry:
+    """An entry is what a directory holds for one tag."""
+
     type: int
     count: int
     value: bytes
     position: int = 0  # of the value, in the data it was read from
-    child: "Directory | None" = field(default=None, repr=False)
+    child: "Directory | None" = field(default=None, repr=False)  # the directory that it points to
 
 
 Directory: TypeAlias = dict[int, Entry]
 
 
 class TiffFormat(NamedTuple):
-    """Byte order, and whether offsets are BigTIFF's."""
+    """A TIFF structure has one of two byte orders, and is either classic TIFF or BigTIFF."""
 
     order: Literal["<", ">"] = "<"
     big: bool = False
 
     @classmethod
     def of(cls, data: bytes) -> "TiffFormat":
-        if data[:2] not in (b"II", b"MM"):
+        """Return the format that the header at the start of the data declares."""
+        byte_order_mark = data[:2]
+        if byte_order_mark not in (b"II", b"MM"):
             raise ValueError("not a TIFF structure")
-        return cls("<" if data[:2] == b"II" else ">", b"+" in data[2:4])
+        is_bigtiff = _BIGTIFF_VERSION in data[2:4]
+        return cls("<" if byte_order_mark == b"II" else ">", is_bigtiff)
 
     @property
     def offset(self) -> struct.Struct:
+        """Return the struct that packs and unpacks an offset."""
         return struct.Struct(self.order + ("Q" if self.big else "I"))
 
     @property
-    def _counter(self) -> struct.Struct:
+    def offset_type(self) -> int:
+        """Return the type of an entry that holds offsets."""
+        return LONG8 if self.big else LONG
+
+    @property
+    def _count_struct(self) -> struct.Struct:
         return struct.Struct(self.order + ("Q" if self.big else "H"))
 
     @property
-    def _entry(self) -> struct.Struct:
+    def _entry_struct(self) -> struct.Struct:
         return struct.Struct(self.order + ("HHQ8s" if self.big else "HHI4s"))
 
     def header(self, first: int) -> bytes:
-        version = struct.pack(self.order + "3H", 43, 8, 0) if self.big else self._counter.pack(42)
-        return (b"II" if self.order == "<" else b"MM") + version + self.offset.pack(first)
+        """Return the header of a structure whose first directory is at the offset ``first``."""
+        byte_order_mark = b"II" if self.order == "<" else b"MM"
+        if self.big:
+            version = struct.pack(self.order + "HH2x", _BIGTIFF_VERSION, self.offset.size)
+        else:
+            version = struct.pack(self.order + "H", _CLASSIC_VERSION)
+        return byte_order_mark + version + self.offset.pack(first)
 
     def first(self, data: bytes) -> int:
-        """Where the first directory is."""
+        """Return the offset of the first directory."""
+        # It is the second half of the header, in classic TIFF and BigTIFF alike.
         return int(self.offset.unpack_from(data, self.offset.size)[0])
 
-    def link(self, data: bytes, at: int) -> int:
-        """Where the directory ``at`` stores the offset of the next one."""
-        count = int(self._counter.unpack_from(data, at)[0])
-        return at + self._counter.size + count * self._entry.size
+    def link(self, data: bytes, offset: int) -> int:
+        """Return where the directory at this offset stores the offset of the next one."""
+        count = int(self._count_struct.unpack_from(data, offset)[0])
+        return offset + self._count_struct.size + count * self._entry_struct.size
 
     def numbers(self, entry: Entry) -> tuple[int, ...]:
-        return struct.unpack(self.order + _CODES[entry.type] * entry.count, entry.value)
+        """Return the numbers in an entry. A rational gives its numerator and its denominator."""
+        return struct.unpack(self.order + _STRUCT_CODES[entry.type] * entry.count, entry.value)
 
     def entry(self, type: int, *numbers: float) -> Entry:
-        count = len(numbers) // len(_CODES[type])
-        return Entry(type, count, struct.pack(self.order + _CODES[type] * count, *numbers))
+        """Return an entry of this type that holds the numbers. A rational takes two of them."""
+        code = _STRUCT_CODES[type]
+        count = len(numbers) // len(code)
+        return Entry(type, count, struct.pack(self.order + code * count, *numbers))
 
-    def read(self, data: bytes, at: int, depth: int = 2, strict: bool = False) -> Directory:
-        """A directory with its EXIF, GPS and interoperability children, less any broken entry.
+    def read(
+        self, data: bytes, offset: int, depth: int = _MAX_DEPTH, strict: bool = False
+    ) -> Directory:
+        """Return the directory at this offset, with its EXIF, GPS and interoperability children.
 
-        If ``strict``, an entry that seems cut off by the end of the data raises ``EOFError``.
+        Broken entries are left out. If ``strict``, one that seems cut off by the end of the data
+        raises ``EOFError`` instead.
         """
-        directory, room = {}, 2 * len(data)
-        for place in range(at + self._counter.size, self.link(data, at), self._entry.size):
-            tag, type, count, inline = self._entry.unpack_from(data, place)
-            if type not in _CODES or tag in directory:
+        entry_struct = self._entry_struct
+        table_start = offset + self._count_struct.size
+        # Entries may share a value, but a small file must not be able to fill the memory that way.
+        bytes_allowed = 2 * len(data)
+
+        directory: Directory = {}
+        for position in range(table_start, self.link(data, offset), entry_struct.size):
+            tag, type, count, value_field = entry_struct.unpack_from(data, position)
+            if type not in _STRUCT_CODES or tag in directory:
                 continue
-            size = count * struct.calcsize(self.order + _CODES[type])
-            fits = size <= len(inline)
-            start = place + 4 + len(inline) if fits else self.offset.unpack(inline)[0]
+
+            size = count * struct.calcsize(self.order + _STRUCT_CODES[type])
+            if size <= len(value_field):
+                start = position + entry_struct.size - len(value_field)
+            else:
+                (start,) = self.offset.unpack(value_field)
             if start + size > len(data):
-                # A value just past the end was cut off. One far beyond was never any good.
-                if strict and start < len(data) + (1 << 20):
+                if strict and start < len(data) + _TRUNCATION_MARGIN_BYTES:
                     raise EOFError("its tags end early")
                 continue
-            if (room := room - size) < 0:
+            bytes_allowed -= size
+            if bytes_allowed < 0:
                 raise ValueError("its tags overlap")
+
             entry = Entry(type, count, data[start : start + size], start)
-            if tag in (EXIF_IFD, GPS_IFD, INTEROP_IFD):
-                try:
-                    if not depth or not (child := self.numbers(entry)[0]):
-                        continue
-                    entry.child = self.read(data, child, depth - 1, strict)
-                except PARSE_ERRORS:
+            if tag in _CHILD_POINTERS:
+                entry.child = self._read_child(data, entry, depth, strict)
+                if entry.child is None:
                     continue
             directory[tag] = entry
         return directory
 
-    def pack(self, directory: Directory, at: int, more_follow: bool = False) -> bytes:
-        """The directory and its values, to be placed ``at``, with the next one right after."""
-        width = self.offset.size
-        heap_at = at + self._counter.size + len(directory) * self._entry.size + width
-        table, heap = bytearray(self._counter.pack(len(directory))), bytearray()
+    def _read_child(
+        self, data: bytes, pointer: Entry, depth: int, strict: bool
+    ) -> Directory | None:
+        """Return the directory that an entry points to, unless it is absent, broken or too deep."""
+        if depth == 0:
+            return None
+        try:
+            offset = self.numbers(pointer)[0]
+            return self.read(data, offset, depth - 1, strict) if offset else None
+        except PARSE_ERRORS:
+            return None
+
+    def pack(self, directory: Directory, offset: int, more_follow: bool = False) -> bytes:
+        """Return the bytes of a directory and its values, which are to be placed at this offset.
+
+        If ``more_follow``, it links to a directory that comes right after these bytes.
+        """
+        table_size = self._count_struct.size + len(directory) * self._entry_struct.size
+        values_offset = offset + table_size + self.offset.size
+
+        table = bytearray(self._count_struct.pack(len(directory)))
+        values = bytearray()
         for tag, entry in sorted(directory.items()):
-            type, count, value = entry.type, entry.count, entry.value
-            here = heap_at + len(heap)
+            value_offset = values_offset + len(values)
             if entry.child is not None:
-                type, count, value = LONG8 if self.big else LONG, 1, self.offset.pack(here)
-                heap += self.pack(entry.child, here)
-            elif len(value) > width:
-                heap += value + bytes(len(value) % 2)
-                value = self.offset.pack(here)
-            table += self._entry.pack(tag, type, count, value)
-        return bytes(table + self.offset.pack(heap_at + len(heap) if more_follow else 0) + heap)
+                values += self.pack(entry.child, value_offset)
+                fields = (self.offset_type, 1, self.offset.pack(value_offset))
+            elif len(entry.value) > self.offset.size:
+                values += entry.value + bytes(len(entry.value) % 2)  # offsets must stay even
+                fields = (entry.type, entry.count, self.offset.pack(value_offset))
+            else:
+                fields = (entry.type, entry.count, entry.value)
+            table += self._entry_struct.pack(tag, *fields)
 
-
-PARSE_ERRORS = (struct.error, ValueError, LookupError, OverflowError, TypeError, ZeroDivisionError)
-"""What reading a damaged directory may raise."""
+        next_offset = values_offset + len(values) if more_follow else 0
+        return bytes(table + self.offset.pack(next_offset) + values)
 
 
 def blob(type: int, value: bytes) -> Entry:
-    """An entry of single bytes. Text gets its closing zero."""
-    value += b"\0" if type == ASCII else b""
+    """Return an entry of a type whose items are single bytes. Text gets its closing zero."""
+    if type == ASCII:
+        value += b"\0"
     return Entry(type, len(value), value)

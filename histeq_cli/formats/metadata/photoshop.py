@@ -1,35 +1,70 @@
-"""Photoshop's resource block, which is also where JPEG keeps IPTC."""
+"""This module reads and edits Photoshop's block of image resources, where JPEG also keeps IPTC.
+
+Each resource is a signature, an ID, a name, a size and its content. The name starts with a byte
+that gives its length. The name and the content are each padded to an even length.
+"""
 
 import struct
+from typing import NamedTuple
 
 IPTC = 0x0404
-_THUMBNAILS = (0x0409, 0x040C)
+_THUMBNAILS = (0x0409, 0x040C)  # of Photoshop 4, and of later versions
+
+_SIGNATURE = b"8BIM"
+_ID_OFFSET = 4
+_NAME_OFFSET = 6
+_SIZE_BYTES = 4
+_NAMELESS_HEADER = struct.Struct(">4sH2xI")
 
 
-def _resources(block: bytes) -> list[tuple[int, bytes, bytes]]:
-    """Each resource's number, its content, and the whole of it as stored."""
-    found, at = [], 0
-    while at + 12 <= len(block):
-        start = at + 6 + (block[at + 6] + 2) // 2 * 2 + 4  # past a name padded to an even length
-        size = int.from_bytes(block[start - 4 : start])
-        end = start + size + size % 2
-        number = int.from_bytes(block[at + 4 : at + 6])
-        found.append((number, block[start : start + size], block[at:end]))
-        at = end
-    return found
+class _Resource(NamedTuple):
+    id: int
+    content: bytes
+    stored: bytes  # the whole resource, with its header and padding
+
+
+def _resources(block: bytes) -> list[_Resource]:
+    """Split a block into its resources."""
+    resources = []
+    start = 0
+    while start + _NAMELESS_HEADER.size <= len(block):
+        name_start = start + _NAME_OFFSET
+        resource_id = int.from_bytes(block[start + _ID_OFFSET : name_start])
+        size_start = name_start + _round_up_to_even(1 + block[name_start])
+        content_start = size_start + _SIZE_BYTES
+        size = int.from_bytes(block[size_start:content_start])
+        end = content_start + _round_up_to_even(size)
+
+        content = block[content_start : content_start + size]
+        resources.append(_Resource(resource_id, content, block[start:end]))
+        start = end
+    return resources
+
+
+def _round_up_to_even(length: int) -> int:
+    return length + length % 2
 
 
 def iptc_in(block: bytes) -> bytes:
-    return next((content for number, content, _ in _resources(block) if number == IPTC), b"")
+    """Return the IPTC data in the block, or no bytes if it has none."""
+    for resource in _resources(block):
+        if resource.id == IPTC:
+            return resource.content
+    return b""
 
 
 def holds_only_iptc(block: bytes) -> bool:
-    return all(number == IPTC for number, _, _ in _resources(block))
+    """Tell whether the block holds no resource other than IPTC."""
+    return all(resource.id == IPTC for resource in _resources(block))
 
 
 def without_thumbnails(block: bytes) -> bytes:
-    return b"".join(whole for number, _, whole in _resources(block) if number not in _THUMBNAILS)
+    """Return the block without its thumbnails."""
+    kept = [resource for resource in _resources(block) if resource.id not in _THUMBNAILS]
+    return b"".join(resource.stored for resource in kept)
 
 
 def around_iptc(iptc: bytes) -> bytes:
-    return struct.pack(">4sHHI", b"8BIM", IPTC, 0, len(iptc)) + iptc + bytes(len(iptc) % 2)
+    """Return a block whose only resource is this IPTC data."""
+    padding = bytes(len(iptc) % 2)
+    return _NAMELESS_HEADER.pack(_SIGNATURE, IPTC, len(iptc)) + iptc + padding

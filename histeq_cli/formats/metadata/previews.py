@@ -1,19 +1,22 @@
-"""Removes embedded previews, which would go on showing the picture as it was."""
+"""This module removes embedded previews, which would go on showing the picture as it was."""
 
 import re
 import struct
 from contextlib import suppress
 
-from . import exif, xmp
+from . import exif, tags, xmp
 from .container import Metadata
-from .ifd import EXIF_IFD, LONG, PARSE_ERRORS, Entry, TiffFormat
+from .ifd import LONG, PARSE_ERRORS, Entry, TiffFormat
 
-MAKER_NOTE = 37500
-_THUMBNAIL_TAGS = ((513, 514), (273, 279))  # offset and length, as JPEG and as strips
-_EMBEDDED_JPEG = re.compile(rb"\xff\xd8\xff[\xc0-\xef].*?\xff\xd9", re.S)
+# These give a thumbnail's offset and length, if it is a JPEG and if it is in strips.
+_THUMBNAIL_TAGS = (
+    (tags.JPEG_INTERCHANGE_FORMAT, tags.JPEG_INTERCHANGE_FORMAT_LENGTH),
+    (tags.STRIP_OFFSETS, tags.STRIP_BYTE_COUNTS),
+)
+_EMBEDDED_JPEG = re.compile(rb"\xff\xd8\xff[\xc0-\xef].*?\xff\xd9", re.S)  # from SOI to EOI
 
-# By make: the neighbouring tags of its maker note that give a preview's offset and length.
-_PREVIEW_TAGS = {
+# For each make of camera, these neighbouring tags of its maker note locate a preview.
+_MAKER_PREVIEW_TAGS = {
     (b"NIKON",): [(0x0201, 0x0202)],
     (b"OLYMPUS", b"OM DIGITAL"): [(0x0101, 0x0102), (0x0088, 0x0089), (0x1036, 0x1037)],
     (b"MINOLTA", b"KONICA", b"SONY", b"SEIKO"): [(0x0088, 0x0089)],
@@ -22,48 +25,70 @@ _PREVIEW_TAGS = {
 
 
 def remove_previews(metadata: Metadata) -> None:
+    """Take the previews out of the EXIF and the XMP, and XMP's link to content credentials."""
     if metadata.xmp:
         metadata.xmp = xmp.without_provenance(xmp.without_thumbnails(metadata.xmp))
     if metadata.exif:
-        tiff_format, main = exif.parse(metadata.exif)
-        block = bytearray(metadata.exif)
-        with suppress(*PARSE_ERRORS):  # no such tags, or too broken for anyone to find a preview in
-            _remove_thumbnail(block, tiff_format)
-        with suppress(*PARSE_ERRORS):
-            note = (main[EXIF_IFD].child or {})[MAKER_NOTE]
-            _blank_maker_preview(block, main[271].value.upper(), note)
-        metadata.exif = bytes(block)
+        metadata.exif = _exif_without_previews(metadata.exif)
+
+
+def _exif_without_previews(original: bytes) -> bytes:
+    tiff_format, main = exif.parse(original)
+    block = bytearray(original)
+    # An error means that the tags are absent, or too broken for anyone to find a preview by.
+    with suppress(*PARSE_ERRORS):
+        _remove_thumbnail(block, tiff_format)
+    with suppress(*PARSE_ERRORS):
+        exif_directory = main[tags.EXIF_IFD].child or {}
+        maker_note = exif_directory[tags.MAKER_NOTE]
+        make = main[tags.MAKE].value.upper()
+        _blank_maker_previews(block, make, maker_note)
+    return bytes(block)
 
 
 def _remove_thumbnail(block: bytearray, tiff_format: TiffFormat) -> None:
-    data = bytes(block)
-    link = tiff_format.link(data, tiff_format.first(data))
-    (second,) = tiff_format.offset.unpack_from(data, link)
-    if not second:
+    """Unlink the second directory, which describes the thumbnail, and erase the thumbnail."""
+    original = bytes(block)
+    link = tiff_format.link(original, tiff_format.first(original))
+    (directory_offset,) = tiff_format.offset.unpack_from(original, link)
+    if not directory_offset:
         return
     tiff_format.offset.pack_into(block, link, 0)
-    directory = tiff_format.read(data, second)
-    for offsets, lengths in _THUMBNAIL_TAGS:
-        if offsets in directory and lengths in directory:
-            places = (
-                tiff_format.numbers(directory[offsets]),
-                tiff_format.numbers(directory[lengths]),
-            )
-            for start, length in zip(*places, strict=True):
-                if start > second:  # anything else is a false offset into live data
-                    at_end = start + length >= len(block)
-                    block[start : start + length] = b"" if at_end else bytes(length)
+
+    directory = tiff_format.read(original, directory_offset)
+    for offsets_tag, lengths_tag in _THUMBNAIL_TAGS:
+        if offsets_tag in directory and lengths_tag in directory:
+            offsets = tiff_format.numbers(directory[offsets_tag])
+            lengths = tiff_format.numbers(directory[lengths_tag])
+            for offset, length in zip(offsets, lengths, strict=True):
+                if offset > directory_offset:  # any other offset is false, and points at live data
+                    _erase(block, offset, length)
 
 
-def _blank_maker_preview(block: bytearray, make: bytes, note: Entry) -> None:
-    for found in _EMBEDDED_JPEG.finditer(note.value):
-        start = note.position + found.start()
-        block[start : start + len(found[0])] = bytes(len(found[0]))
-    pairs = (
-        pair for makes, tags in _PREVIEW_TAGS.items() if make.startswith(makes) for pair in tags
-    )
-    for pair in pairs:
-        for order in "<>":  # a note need not follow the block's own byte order
-            first, second = (re.escape(struct.pack(order + "HHI", tag, LONG, 1)) for tag in pair)
-            for found in re.finditer(first + b"(....)" + second + b"(....)", bytes(block), re.S):
-                block[slice(*found.span(1))] = block[slice(*found.span(2))] = bytes(4)
+def _erase(block: bytearray, offset: int, length: int) -> None:
+    """Cut these bytes off if they end the block, or else zero them, so that nothing moves."""
+    end = offset + length
+    block[offset:end] = b"" if end >= len(block) else bytes(length)
+
+
+def _blank_maker_previews(block: bytearray, make: bytes, maker_note: Entry) -> None:
+    """Zero every JPEG inside the maker note, and the tags by which this make locates one."""
+    for jpeg in _EMBEDDED_JPEG.finditer(maker_note.value):
+        start = maker_note.position + jpeg.start()
+        length = len(jpeg[0])
+        block[start : start + length] = bytes(length)
+
+    for makes, tag_pairs in _MAKER_PREVIEW_TAGS.items():
+        if make.startswith(makes):
+            for tag_pair in tag_pairs:
+                _zero_neighbouring_tags(block, tag_pair)
+
+
+def _zero_neighbouring_tags(block: bytearray, tag_pair: tuple[int, int]) -> None:
+    """Zero the values of two entries, of one LONG each, wherever they stand side by side."""
+    for order in "<>":  # a maker note need not follow the block's own byte order
+        entry_starts = [struct.pack(order + "HHI", tag, LONG, 1) for tag in tag_pair]
+        pattern = b"".join(re.escape(start) + b"(....)" for start in entry_starts)
+        for found in re.finditer(pattern, bytes(block), re.S):
+            for start, end in (found.span(1), found.span(2)):
+                block[start:end] = bytes(end - start)

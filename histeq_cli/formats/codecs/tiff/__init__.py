@@ -1,4 +1,4 @@
-"""TIFF. tifffile reads the pixels; tags pass through as the raw bytes that they were."""
+"""This codec reads and writes TIFF. tifffile decodes the pixels, and tags pass through as bytes."""
 
 from .read import decode
 from .write import encode

@@ -1,93 +1,118 @@
-"""Takes out of a page's tags what describes values, or places in the file, that are gone."""
+"""This module corrects the tags that describe a page's values as they were before enhancing."""
 
 import re
 import struct
-from collections.abc import Sequence
 from contextlib import suppress
 
-from tifffile import TiffPage
+from ....image.image import Image
+from ....image.window import Window
+from ...metadata import gdal, photoshop, tags
+from ...metadata.ifd import ASCII, BYTE, PARSE_ERRORS, Directory, TiffFormat, blob
+from ...picture import Frame, Picture, SampleState
 
-from ...metadata import gdal, photoshop
-from ...metadata.ifd import ASCII, LONG, LONG8, PARSE_ERRORS, Directory, TiffFormat, blob
-from ...picture import Frame, Picture
-
-DESCRIPTION, PHOTOSHOP, GDAL_METADATA, NODATA = 270, 34377, 42112, 42113
-_IMAGEJ_SIZES, _IMAGEJ = 50838, 50839
-# Olympus SIS, MetaMorph, Fluoview, Zeiss LSM and TVIPS, whose records hold offsets or are one.
-_VENDORS_POINTERS = {33471, 33560, 33628, 33629, 33630, 33631, 34412, 37706}
+_IMAGEJ_DESCRIPTION = b"ImageJ="
+_IMAGEJ_BIG_ENDIAN = b"IJIJ"  # the signature of its binary metadata, which is reversed otherwise
+_IMAGEJ_DISPLAY_RANGES = int.from_bytes(b"rang")
 
 
-def drop_pointers(
-    directory: Directory, tiff_format: TiffFormat, pages: Sequence[TiffPage], picture: Picture
+def update_tags(
+    directory: Directory, frame: Frame, tiff_format: TiffFormat, picture: Picture
 ) -> None:
-    """A private tag that names a place which nothing else accounts for points to a record."""
-    for tag, entry in list(directory.items()):
-        private = tag >= 32768 and entry.type in (LONG, LONG8) and entry.count == 1
-        if tag in _VENDORS_POINTERS or (
-            private and entry.child is None and _is_unclaimed(tiff_format.numbers(entry)[0], pages)
-        ):
-            del directory[tag]
-            picture.drop(f"the vendor's tag {tag}, whose record cannot be moved")
+    """Update or remove whatever the directory says that is no longer true of the frame."""
+    if tags.PHOTOSHOP_RESOURCES in directory:
+        resources = photoshop.without_thumbnails(directory[tags.PHOTOSHOP_RESOURCES].value)
+        directory[tags.PHOTOSHOP_RESOURCES] = blob(BYTE, resources)
+    for tag in (tags.IMAGE_DESCRIPTION, tags.GDAL_METADATA):
+        if tag in directory:
+            _update_text(directory, tag, frame, picture)
+    if _has_new_range(frame):
+        _update_nodata(directory, frame)
+        _reset_imagej_display_ranges(directory, tiff_format, frame.image.nominal_range)
 
 
-def _is_unclaimed(place: int, pages: Sequence[TiffPage]) -> bool:
-    def spans(page: TiffPage) -> list[tuple[int, int]]:
-        tags = [(tag.valueoffset, tag.valuebytecount + 1) for tag in page.tags]
-        table = page.offset, max(tag.offset for tag in page.tags) + 28 - page.offset
-        return [table, *tags, *zip(page.dataoffsets, page.databytecounts, strict=True)]
-
-    in_the_file = 8 <= place < pages[0].parent.filehandle.size
-    return in_the_file and not any(0 <= place - at < n for page in pages for at, n in spans(page))
+def _has_new_range(frame: Frame) -> bool:
+    """Tell whether the values may have left the range that they had. Floats keep theirs."""
+    return frame.state is not SampleState.AS_READ and frame.image.samples.dtype.kind != "f"
 
 
-def refresh(directory: Directory, frame: Frame, tiff_format: TiffFormat, picture: Picture) -> None:
-    """For the frame as it is about to be written."""
-    if PHOTOSHOP in directory:
-        directory[PHOTOSHOP] = blob(1, photoshop.without_thumbnails(directory[PHOTOSHOP].value))
-    texts = {tag: directory[tag].value for tag in (DESCRIPTION, GDAL_METADATA) if tag in directory}
-    for tag, old in texts.items():
-        text = gdal.without_statistics(old) if tag == GDAL_METADATA else _restated(old, frame)
-        if frame.retoned and (bare := _without_calibration(text)) != text:
+def _update_text(directory: Directory, tag: int, frame: Frame, picture: Picture) -> None:
+    """Correct the statistics, range, type and calibration in a description or in GDAL's XML."""
+    text = directory[tag].value
+    if tag == tags.GDAL_METADATA:
+        text = gdal.without_statistics(text)
+    elif _has_new_range(frame):
+        text = _updated_description(text, frame)
+
+    if frame.state is not SampleState.AS_READ:
+        uncalibrated = _without_calibration(text)
+        if uncalibrated != text:
             picture.drop_metadata("the calibration of the values, which no longer holds")
-            text = bare
-        if text != old:
-            directory[tag] = blob(ASCII, text.rstrip(b"\0"))
-    if frame.samples.dtype.kind == "f" or not frame.retoned:  # floats keep their range
-        return
-    if frame.nodata is not None and frame.palette is None and frame.retyped:
-        directory[NODATA] = blob(ASCII, b"%d" % frame.nodata)
-    if _IMAGEJ in directory and _IMAGEJ_SIZES in directory:
-        with suppress(*PARSE_ERRORS):  # then ImageJ cannot read it either
-            sizes = tiff_format.numbers(directory[_IMAGEJ_SIZES])
-            directory[_IMAGEJ] = blob(1, _with_full_ranges(directory[_IMAGEJ].value, sizes, frame))
+            text = uncalibrated
+
+    if text != directory[tag].value:
+        directory[tag] = blob(ASCII, text.rstrip(b"\0"))
 
 
-def _without_calibration(text: bytes) -> bytes:
-    if text.startswith(b"ImageJ="):
-        return re.sub(rb"\n(cf|c\d+|vunit|zeroclip)=[^\n\0]*", b"", text)
-    return gdal.without_calibration(text) if text.lstrip().startswith(b"<GDAL") else text
-
-
-def _restated(description: bytes, frame: Frame) -> bytes:
-    """ImageJ's and OME's words on the range and the type of the samples."""
-    if frame.samples.dtype.kind == "f" or not frame.retoned:
-        return description
-    if description.startswith(b"ImageJ="):
+def _updated_description(description: bytes, frame: Frame) -> bytes:
+    """Return ImageJ's description without its display range, or OME's with the new sample type."""
+    if description.startswith(_IMAGEJ_DESCRIPTION):
         return re.sub(rb"\n(min|max)=[^\n\0]*", b"", description)
-    if b"<OME" in description and frame.samples.dtype.kind == "u" and frame.retyped:
-        pattern = rb'\b((?:Pixel)?Type=")(?:u?int\d+|float|double)"'
-        description = re.sub(pattern, rb'\1%s"' % frame.samples.dtype.name.encode(), description)
-        return re.sub(rb'(?<=SignificantBits=")\d+', b"%d" % frame.bits, description)
+    is_unsigned = frame.image.samples.dtype.kind == "u"
+    if b"<OME" in description and is_unsigned and frame.state is SampleState.RESCALED:
+        return _with_ome_pixel_type(description, frame.image)
     return description
 
 
-def _with_full_ranges(block: bytes, sizes: tuple[int, ...], frame: Frame) -> bytes:
-    """Reset ImageJ's display range for each channel, which would now show only white."""
-    order, item = ">" if block.startswith(b"IJIJ") else "<", 1
-    for kind, count in struct.iter_unpack(order + "II", block[4 : sizes[0]]):
-        if kind.to_bytes(4) == b"rang":
-            start, channels = sum(sizes[:item]), min(sizes[item], len(block)) // 16
-            ranges = struct.pack(order + "dd", *frame.nominal_range.ends) * channels
+def _with_ome_pixel_type(xml: bytes, image: Image) -> bytes:
+    """Return OME's XML with the image's type and depth in place of the old ones."""
+    type_name = image.samples.dtype.name.encode()
+    xml = re.sub(rb'\b((?:Pixel)?Type=")(?:u?int\d+|float|double)"', rb'\1%s"' % type_name, xml)
+    return re.sub(rb'(?<=SignificantBits=")\d+', b"%d" % image.bits, xml)
+
+
+def _without_calibration(text: bytes) -> bytes:
+    """Return ImageJ's or GDAL's text without the function that turns values into measurements."""
+    if text.startswith(_IMAGEJ_DESCRIPTION):
+        return re.sub(rb"\n(cf|c\d+|vunit|zeroclip)=[^\n\0]*", b"", text)
+    if text.lstrip().startswith(b"<GDAL"):
+        return gdal.without_calibration(text)
+    return text
+
+
+def _update_nodata(directory: Directory, frame: Frame) -> None:
+    """Declare the no-data value anew if the samples have been converted to another type."""
+    nodata = frame.image.nodata
+    if nodata is not None and frame.palette is None and frame.state is SampleState.RESCALED:
+        directory[tags.GDAL_NODATA] = blob(ASCII, b"%d" % nodata)
+
+
+def _reset_imagej_display_ranges(
+    directory: Directory, tiff_format: TiffFormat, display_range: Window
+) -> None:
+    """Reset each channel's display range, since the old one would now show little but white."""
+    if tags.IMAGEJ_METADATA not in directory or tags.IMAGEJ_METADATA_BYTE_COUNTS not in directory:
+        return
+    with suppress(*PARSE_ERRORS):  # then ImageJ cannot read it either
+        sizes = tiff_format.numbers(directory[tags.IMAGEJ_METADATA_BYTE_COUNTS])
+        block = _with_display_range(directory[tags.IMAGEJ_METADATA].value, sizes, display_range)
+        directory[tags.IMAGEJ_METADATA] = blob(BYTE, block)
+
+
+def _with_display_range(block: bytes, sizes: tuple[int, ...], display_range: Window) -> bytes:
+    """Return ImageJ's binary metadata with this display range for every channel.
+
+    The block is a run of items with the given sizes. The first is a header: a signature, and then
+    each kind of item that follows, with how many there are of it.
+    """
+    order = ">" if block.startswith(_IMAGEJ_BIG_ENDIAN) else "<"
+    header = block[len(_IMAGEJ_BIG_ENDIAN) : sizes[0]]
+    item_index = 1
+    for kind, count in struct.iter_unpack(order + "II", header):
+        if kind == _IMAGEJ_DISPLAY_RANGES:
+            one_range = struct.pack(order + "dd", *display_range.ends)
+            channel_count = min(sizes[item_index], len(block)) // len(one_range)
+            ranges = one_range * channel_count
+            start = sum(sizes[:item_index])
             return block[:start] + ranges + block[start + len(ranges) :]
-        item += count
+        item_index += count
     return block

@@ -1,10 +1,11 @@
-"""A TIFF file to a picture: its pages, and how they belong together."""
+"""This module turns a TIFF file into a picture, and works out how its pages belong together."""
 
 import io
 import math
 import mmap
 import re
 import weakref
+from dataclasses import replace
 from typing import IO, cast
 
 import numpy as np
@@ -12,89 +13,132 @@ import tifffile
 from tifffile import TiffPage
 
 from ....errors import HisteqError
+from ....image.image import Image
 from ....runtime import progress
 from ....runtime.scratch import allocate
 from ...errors import DamagedError
 from ...limits import PixelLimit
 from ...metadata.ifd import TiffFormat
 from ...picture import Frame, Picture
-from . import leftovers, outdated, tags
-from .page import check_page, read_page, stored_peak
+from . import descriptive_tags, leftovers
+from .read_page import check_page, read_page, stored_peak
+
+_BANDS_PER_PIXEL = 4  # for the pixel limit, which is meant for RGBA at most
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
-    picture = Picture([])
+    """Return a picture with a frame for each page of the file."""
     with tifffile.TiffFile(_as_file(data), _multifile=False) as file:
-        if not (pages := [page.aspage() for page in file.pages]):
-            raise DamagedError("the TIFF's first page is missing")
-        _check_chain(data, pages[-1])
-        for page in pages:
-            limit.claim(page.imagewidth, page.imagelength, math.ceil(page.samplesperpixel / 4))
-            check_page(page, data)
-        channels, stack = _channels(file), file.imagej_metadata or {}
-        if stack.get("images", 0) > len(pages) or any(s.is_truncated for s in file.series):
-            raise HisteqError(
-                "this stack is truncated, or lists only its first page; save it as OME-TIFF"
-            )
-        bits = re.search(r'SignificantBits="(\d\d?)"', file.ome_metadata or "")
-
-        # Pages may share their pixels, which must not then be enhanced twice.
-        apart = len({page.dataoffsets[0] for page in pages}) == len(pages)
-        may_alter = apart and isinstance(data, mmap.mmap)
-        leftovers.name_what_is_not_read(data, pages, picture)
-        for index, page in enumerate(progress.track(pages)):
-            directory = TiffFormat.of(data).read(data, page.offset, strict=True)
-            outdated.drop_pointers(directory, TiffFormat.of(data), pages, picture)
-            frame = read_page(page, index, data, directory, stack, may_alter)
-            frame.channel = channels.get(index, 0)
-            if bits and frame.samples.dtype == np.uint16:
-                frame.peak = 2 ** min(int(bits[1]), 16) - 1
-            tags.read_metadata(frame, TiffFormat.of(data), directory, picture)
-            picture.frames.append(frame)
-    if any(map(_exceeds_declared_peak, picture.frames, pages)):
-        for frame, page in zip(picture.frames, pages, strict=True):
-            frame.peak = stored_peak(page) if frame.peak else None  # the declaration was false
-    _attach_masks(picture, pages)
+        pages = [page.aspage() for page in file.pages]
+        _check_pages(pages, data, limit)
+        picture = _read_pages(file, pages, data)
+    _discard_false_peaks(picture.frames, pages)
+    _attach_masks(picture.frames, pages)
     return picture
 
 
 def _as_file(data: bytes | mmap.mmap) -> IO[bytes]:
-    # Weakly, as tifffile's objects form cycles, which would hold the file until a collection.
-    return cast(IO[bytes], weakref.proxy(data)) if isinstance(data, mmap.mmap) else io.BytesIO(data)
+    if isinstance(data, mmap.mmap):
+        # tifffile's objects form cycles, so a strong reference would last until a collection.
+        return cast(IO[bytes], weakref.proxy(data))
+    return io.BytesIO(data)
 
 
-def _exceeds_declared_peak(frame: Frame, page: TiffPage) -> bool:
-    declared = frame.peak and frame.peak != stored_peak(page)
-    return bool(declared and frame.samples.max() > frame.peak)
+def _check_pages(pages: list[TiffPage], data: bytes, limit: PixelLimit) -> None:
+    """Raise an error if a page is missing, too large, damaged or not supported."""
+    if not pages:
+        raise DamagedError("the TIFF's first page is missing")
+    _check_end_of_chain(data, pages[-1])
+    for page in pages:
+        layers = math.ceil(page.samplesperpixel / _BANDS_PER_PIXEL)
+        limit.claim(page.imagewidth, page.imagelength, layers)
+        check_page(page, data)
 
 
-def _check_chain(data: bytes, last: TiffPage) -> None:
-    """tifffile stops at a link that leads nowhere, and carries on with the pages that it has."""
+def _check_end_of_chain(data: bytes, last: TiffPage) -> None:
+    """Raise `DamagedError` if the last page links to another, which tifffile ignores if broken."""
     tiff_format = TiffFormat.of(data)
     link = tiff_format.link(data, last.offset)
     if any(data[link : link + tiff_format.offset.size]):
         raise DamagedError("the TIFF's chain of pages is broken")
 
 
-def _channels(file: tifffile.TiffFile) -> dict[int, int]:
-    """The channel of each page of an ImageJ, OME or NumPy-shaped stack."""
+def _read_pages(file: tifffile.TiffFile, pages: list[TiffPage], data: bytes) -> Picture:
+    """Return a picture of the pages, each with its metadata and its channel in a stack."""
+    channels = _channels_by_page(file)
+    imagej_metadata = file.imagej_metadata or {}
+    lacks_pages = imagej_metadata.get("images", 0) > len(pages)
+    if lacks_pages or any(series.is_truncated for series in file.series):
+        raise HisteqError(
+            "this stack is truncated, or lists only its first page; save it as OME-TIFF"
+        )
+    ome_peak = _ome_peak(file)
+    tiff_format = TiffFormat.of(data)
+
+    # Pages may share their pixels, which must not then be enhanced twice.
+    pages_are_distinct = len({page.dataoffsets[0] for page in pages}) == len(pages)
+    may_share_data = pages_are_distinct and isinstance(data, mmap.mmap)
+
+    picture = Picture([])
+    leftovers.report_unread_data(data, pages, picture)
+    for index, page in enumerate(progress.track(pages)):
+        directory = tiff_format.read(data, page.offset, strict=True)
+        leftovers.drop_vendor_pointers(directory, tiff_format, pages, picture)
+        frame = read_page(page, index, data, directory, imagej_metadata, may_share_data)
+        frame.channel = channels.get(index, 0)
+        if ome_peak is not None and frame.image.samples.dtype == np.uint16:
+            frame.image = replace(frame.image, peak=ome_peak)
+        frame.metadata = descriptive_tags.read_metadata(directory, tiff_format, picture)
+        picture.frames.append(frame)
+    return picture
+
+
+def _channels_by_page(file: tifffile.TiffFile) -> dict[int, int]:
+    """Return the channel of each page of an ImageJ, OME or NumPy-shaped stack, by its index."""
     channels = {}
     for series in file.series:
         axis = series.axes.find("C")
-        if 0 <= axis < series.axes.find("Y"):
-            per_channel = math.prod(series.shape[axis + 1 :]) // series.keyframe.size
-            for place, page in enumerate(series):
-                if page is not None and per_channel:
-                    channels[page.index] = place // per_channel % series.shape[axis]
+        channels_are_pages = 0 <= axis < series.axes.find("Y")
+        if not channels_are_pages:
+            continue
+        pages_per_channel = math.prod(series.shape[axis + 1 :]) // series.keyframe.size
+        for position, page in enumerate(series):
+            if page is not None and pages_per_channel:
+                channels[page.index] = position // pages_per_channel % series.shape[axis]
     return channels
 
 
-def _attach_masks(picture: Picture, pages: list[TiffPage]) -> None:
-    """GDAL stores transparency as a page of its own, of the same size as the picture."""
-    masks = {
-        frame.size: np.greater(frame.samples[..., 0], 0, out=allocate(frame.size[::-1], bool))
-        for frame, page in zip(picture.frames, pages, strict=True)
-        if page.is_mask
-    }
-    for frame in picture.frames:
-        frame.valid_mask = masks.get(frame.size, frame.valid_mask)
+def _ome_peak(file: tifffile.TiffFile) -> int | None:
+    """Return the value of white for 16-bit samples, if OME's XML states their true depth."""
+    found = re.search(r'SignificantBits="(\d\d?)"', file.ome_metadata or "")
+    if not found:
+        return None
+    bits = min(int(found[1]), 16)
+    return (1 << bits) - 1
+
+
+def _discard_false_peaks(frames: list[Frame], pages: list[TiffPage]) -> None:
+    """Go back to the stored depth in every frame, if any sample exceeds its declared depth."""
+    pairs = list(zip(frames, pages, strict=True))
+    if any(_exceeds_declared_peak(frame.image, page) for frame, page in pairs):
+        for frame, page in pairs:
+            peak = stored_peak(page) if frame.image.peak else None
+            frame.image = replace(frame.image, peak=peak)
+
+
+def _exceeds_declared_peak(image: Image, page: TiffPage) -> bool:
+    if not image.peak or image.peak == stored_peak(page):
+        return False
+    return bool(image.samples.max() > image.peak)
+
+
+def _attach_masks(frames: list[Frame], pages: list[TiffPage]) -> None:
+    """Give each frame the mask page of its own size, which is how GDAL marks valid pixels."""
+    masks_by_size = {}
+    for frame, page in zip(frames, pages, strict=True):
+        if page.is_mask:
+            plane = frame.image.samples[..., 0]
+            masks_by_size[frame.image.size] = np.greater(plane, 0, out=allocate(plane.shape, bool))
+    for frame in frames:
+        if frame.image.size in masks_by_size:
+            frame.image = replace(frame.image, valid_mask=masks_by_size[frame.image.size])

@@ -1,32 +1,43 @@
-"""TIFF's own conventions for samples, undone on reading and done again on writing."""
+"""TIFF can store white as zero, and colours premultiplied by alpha.
+
+These functions undo that on reading, and do it again on writing. They alter the samples in place.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
+from ....image.image import Image
 from ....image.strips import strips
-from ...picture import Frame
 
 
-def invert(frame: Frame) -> None:
-    """Between white-is-zero and black-is-zero. Floats have no white, and are marked instead."""
-    if frame.samples.dtype.kind != "f":
-        black, white = frame.nominal_range.ends
-        grey = frame.samples[..., 0]
-        np.subtract(black + white, grey, out=grey)
-        frame.nodata = None if frame.nodata is None else black + white - frame.nodata
+def invert(image: Image) -> Image:
+    """Swap black and white in integer samples, and return the image with no-data to match."""
+    black, white = image.nominal_range.ends
+    grey = image.samples[..., 0]
+    np.subtract(black + white, grey, out=grey)
+    if image.nodata is None:
+        return image
+    return replace(image, nodata=black + white - image.nodata)
 
 
-def divide_by_alpha(frame: Frame) -> None:
-    _scale_by_alpha(frame, -1)
+def divide_by_alpha(image: Image) -> None:
+    """Turn premultiplied colours into straight ones."""
+    _scale_by_alpha(image, power=-1)
 
 
-def multiply_by_alpha(frame: Frame) -> None:
-    _scale_by_alpha(frame, 1)
+def multiply_by_alpha(image: Image) -> None:
+    """Turn straight colours into premultiplied ones."""
+    _scale_by_alpha(image, power=1)
 
 
-def _scale_by_alpha(frame: Frame, power: int) -> None:
-    white = frame.nominal_range.high
-    for rows in strips(frame.samples):
-        colour = frame.samples[rows, :, : frame.model.band_count]
-        opacity = frame.samples[rows, :, frame.alpha, np.newaxis] / white
+def _scale_by_alpha(image: Image, power: int) -> None:
+    """Multiply the colours by a power of their opacity. Fully transparent pixels are left alone."""
+    white = image.nominal_range.high
+    for rows in strips(image.samples):
+        colour = image.samples[rows, :, : image.model.band_count]
+        opacity = image.samples[rows, :, image.alpha, np.newaxis] / white
         scaled = colour * np.where(opacity > 0, opacity, 1.0) ** power
-        colour[...] = scaled if colour.dtype.kind == "f" else np.rint(scaled).clip(None, white)
+        if colour.dtype.kind != "f":
+            scaled = np.rint(scaled).clip(None, white)
+        colour[...] = scaled
