@@ -19,7 +19,7 @@ from .formats.options import EncodeOptions
 from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
 from .methods.spec import make_spec
-from .metrics.catalogue import DEFAULT_METRICS, FROM_HISTOGRAMS, OF_A_PAIR, parse_metrics
+from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
 from .tone import enhance as tone
 from .tone.building import build_curve
 from .tone.counting import Counts, count
@@ -92,7 +92,7 @@ def enhance_file(
     encode_options = EncodeOptions(quality, strip, smaller, destination.format, depth)
     request = Request(settings, max_pixels=max_pixels).with_mask(mask_file).with_references()
     existing: Existing = "overwrite" if overwrite else "protect"
-    job = Job(request, encode_options, FROM_HISTOGRAMS, existing, keep_dates=keep_dates)
+    job = Job(request, encode_options, HISTOGRAM_METRICS, existing, keep_dates=keep_dates)
     outcome = enhance_one(job, os.fspath(src), destination)
     return Result(outcome.output, dict(outcome.scores), outcome.all_notes)
 
@@ -149,7 +149,7 @@ def measure(
     channel_axis: int | None = None,
 ) -> dict[str, float]:
     """Score the brightness of ``enhanced`` against ``original``, by metric keys or ``"all"``."""
-    keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, OF_A_PAIR)
+    keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, PAIR_METRICS)
     settings = _settings(color, window, mask, ignore)
     before = _as_pages(original, settings, channel_axis).pages
     after = _as_pages(enhanced, settings, channel_axis).pages

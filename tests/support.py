@@ -110,7 +110,7 @@ def contents(folder):
 def tones(folder):
     """Each file's pixels, for comparing outputs whose records differ."""
     pictures = {name: decode(data) for name, data in contents(folder).items()}
-    return {name: each.frames[0].samples.tobytes() for name, each in pictures.items()}
+    return {name: each.frames[0].image.samples.tobytes() for name, each in pictures.items()}
 
 
 def wait_until(condition):

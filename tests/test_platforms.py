@@ -100,5 +100,5 @@ def test_a_broken_tiff_does_not_fail_its_neighbours_on_other_threads():
 
 
 def test_a_cube_that_overshoots_is_clipped():
-    curve = parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").mappings[0].curve
+    curve = parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").curves[0].curve
     assert curve[[0, 255]].tolist() == [0, 255]

@@ -13,7 +13,7 @@ from typing import IO, Literal
 from ..errors import HisteqError, explain
 from ..formats.buffers import Encoded
 from . import backups, temporary_files
-from .disk import has_content, obstacle
+from .disk import has_content, reason_not_to_replace
 
 Existing = Literal["protect", "back up", "overwrite", "skip"]
 """This says what happens to a file that already has an output's name.
@@ -103,7 +103,7 @@ def _check_replaceable(path: str, existing: Existing) -> os.stat_result | None:
     if not os.path.exists(path):
         return None
     status = os.stat(path)
-    if existing != "skip" and (problem := obstacle(path, status)):
+    if existing != "skip" and (problem := reason_not_to_replace(path, status)):
         raise HisteqError(problem)
     return status
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import count
 
-BACKUP = re.compile(r"(?P<original>.*)\.~(?P<number>[0-9]+)~", re.DOTALL)
+BACKUP_NAME = re.compile(r"(?P<original>.*)\.~(?P<number>[0-9]+)~", re.DOTALL)
 """This matches the name of a numbered backup."""
 
 _CACHED_FOLDERS = 64
@@ -55,7 +55,7 @@ def _highest_numbers(folder: str) -> dict[str, int]:
     highest: dict[str, int] = {}
     with suppress(OSError):
         for name in os.listdir(folder):
-            if match := BACKUP.fullmatch(name):
+            if match := BACKUP_NAME.fullmatch(name):
                 original = match["original"]
                 highest[original] = max(highest.get(original, 0), int(match["number"]))
     return highest

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from ..errors import UsageError, require
 from ..formats.catalogue import (
-    VIDEO,
+    VIDEO_REMEDY,
     Format,
     extension_of,
     forced_extension,
@@ -73,7 +73,7 @@ class Destination(NamedTuple):
         return os.path.join(self.path, name)
 
 
-def protect(output: str, inputs: Iterable[str]) -> None:
+def require_not_an_input(output: str, inputs: Iterable[str]) -> None:
     """Raise ``UsageError`` if an extra output, such as a plot, would replace a folder or input."""
     require(not os.path.isdir(output), f"{output}: this is a folder; name a file")
     identity = file_identity(os.path.realpath(output))
@@ -118,7 +118,7 @@ def _output_format(path: str, extension: str) -> Format:
     """Return the format that an output file's extension names, or raise ``UsageError``."""
     if format := format_for_extension(extension):
         return format
-    remedy = VIDEO if extension in _VIDEO_EXTENSIONS else "end a folder with /"
+    remedy = VIDEO_REMEDY if extension in _VIDEO_EXTENSIONS else "end a folder with /"
     raise UsageError(f"{path}: histeq writes no '{extension}' files; {remedy}")
 
 

@@ -21,7 +21,7 @@ from ..formats.catalogue import (
     is_non_image,
 )
 from ..runtime.text import folded
-from .backups import BACKUP
+from .backups import BACKUP_NAME
 
 Identity = tuple[int, int]
 """A file's identity is its device number and its inode number."""
@@ -217,7 +217,7 @@ def _sources_at(
         yield from _walk(path, "", selection, ancestors | {file_identity(avoid)})
         return
 
-    if not selection.includes_file(os.path.normpath(path)) or BACKUP.fullmatch(path):
+    if not selection.includes_file(os.path.normpath(path)) or BACKUP_NAME.fullmatch(path):
         return
 
     if file_type == stat.S_IFREG:

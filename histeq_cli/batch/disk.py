@@ -13,7 +13,7 @@ def has_content(path: str) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
-def obstacle(path: str, status: os.stat_result) -> str:
+def reason_not_to_replace(path: str, status: os.stat_result) -> str:
     """Return the reason why what is at a path must not be replaced, or "" if it may be."""
     if not stat.S_ISREG(status.st_mode):
         return f"{path} is in the way, and is not a file"

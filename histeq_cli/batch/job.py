@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError
-from ..formats.catalogue import FORMATS
 from ..formats.buffers import Encoded
+from ..formats.catalogue import FORMATS
 from ..formats.files import encode
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
@@ -21,9 +21,9 @@ from ..tone.enhance import enhance
 from . import replacing
 from .atomic import Existing, atomic_file
 from .backups import next_name
-from .disk import has_content
 from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows
+from .disk import has_content
 from .request import Request
 from .task import Outcome, Task
 

@@ -14,7 +14,7 @@ from ..image.levels import Array
 from ..runtime.text import folded
 from .destination import Destination
 from .discovery import Source
-from .disk import ignores_case, obstacle
+from .disk import ignores_case, reason_not_to_replace
 from .executors import Failure
 from .job import Job, inode_of
 from .replacing import read_record
@@ -112,7 +112,7 @@ def _check_outputs(plan: Plan, job: Job, update: bool) -> Array:
             output_ids[index] = status.st_dev, inode_of(status)
             if stat.S_ISREG(status.st_mode) and _can_skip(task, status, job, check):
                 plan.skipped[index] = True
-            elif problem := obstacle(task.output, status):
+            elif problem := reason_not_to_replace(task.output, status):
                 plan.problems[index] = problem
             elif update and job.in_place and not takes_a_record(task.output):
                 plan.problems[index] = _NO_RECORD

@@ -8,7 +8,6 @@ from typing import cast
 
 from ..errors import HisteqError, explain
 from ..formats.catalogue import FORMATS, SIGNATURE_BYTES, identify, sniff
-from ..formats.colour_space import to_rgb
 from ..formats.errors import DamagedError
 from ..formats.files import check_start, decode
 from ..formats.limits import LARGEST_METADATA

@@ -8,8 +8,8 @@ import numpy as np
 from ..curves.files import read_curve
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError, as_usage_error, require
-from ..formats.picture import Picture
 from ..formats.colour_space import to_rgb
+from ..formats.picture import Picture
 from ..image.image import ColourModel, Page
 from ..image.levels import Array, Histogram, sum_histograms
 from ..image.orientation import turn
@@ -68,8 +68,8 @@ class Request:
         with as_usage_error("--curve", path), open(path, "rb") as file:
             saved = read_curve(file)
             colour = self.settings.colour or saved.colour
-            settings = replace(self.settings, colour=colour, output_range=saved.onto)
-        curves = [each._replace(curve=settings.at_strength(each.curve)) for each in saved.mappings]
+            settings = replace(self.settings, colour=colour, output_range=saved.output_range)
+        curves = [each._replace(curve=settings.at_strength(each.curve)) for each in saved.curves]
         return replace(self._having_read(path, settings), saved_curves=curves)
 
     def _having_read(self, path: str, settings: Settings) -> "Request":

@@ -78,7 +78,7 @@ def _command_function(name: str, options_class: Any) -> Callable[..., int]:
         if sys.platform == "win32" and values.get("paths"):
             options.paths = [path for typed in options.paths for path in _expand_wildcards(typed)]
 
-        console.begin(quiet=bool(values.get("quiet")))
+        console.reserve_stdout(quiet=bool(values.get("quiet")))
         module = import_module(f".{name}", __package__)
         return int(module.run(options))
 

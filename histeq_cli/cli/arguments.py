@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..batch.backups import BACKUP
+from ..batch.backups import BACKUP_NAME
 from ..batch.discovery import Selection, Source, find_sources, leaves_out_subfolders
 from ..batch.path_lists import read_path_list
 from ..batch.request import Request
@@ -80,7 +80,7 @@ def gather_sources(
     require("-" not in paths, "only enhance reads an image from stdin, and then no other")
     require_any_to_exist(paths)
     found = list(find_sources(paths, selection, avoid, listed))
-    for path in filter(BACKUP.fullmatch, paths):
+    for path in filter(BACKUP_NAME.fullmatch, paths):
         console.note("passed over, as it is a backup; rename it to use it", path)
     is_worth_a_look = not (selection.recursive or console.is_quiet())
     if is_worth_a_look and leaves_out_subfolders(paths, selection, avoid):

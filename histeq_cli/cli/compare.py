@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from ..batch.destination import protect
+from ..batch.destination import require_not_an_input
 from ..batch.discovery import absolute_path
 from ..batch.evaluation import FileToCompare, compare_file
 from ..batch.executors import open_executor
@@ -66,4 +66,4 @@ def _check_products(options: Compare, inputs: list[str]) -> None:
         not report or extension_of(report) in (".html", ".htm"), "--report writes an .html file"
     )
     for product in filter(None, (sheet, report)):
-        protect(product, inputs)
+        require_not_an_input(product, inputs)

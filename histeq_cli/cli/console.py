@@ -20,7 +20,7 @@ _quiet = False
 _bar: Any = None
 
 
-def plug_closed_streams() -> None:
+def reopen_closed_streams() -> None:
     """Open the null device in place of any standard stream that is closed.
 
     Otherwise the next file opened would take that stream's descriptor, and get its messages.
@@ -32,7 +32,7 @@ def plug_closed_streams() -> None:
             setattr(sys, name, os.fdopen(descriptor, mode))
 
 
-def begin(quiet: bool = False) -> None:
+def reserve_stdout(quiet: bool = False) -> None:
     """Keep stdout for results. Whatever plugins or C libraries print there goes to stderr."""
     global _results, _quiet
     flush()
@@ -69,7 +69,7 @@ def note(message: str, path: str = "") -> None:
         _print_message(f"note: {path}: {message}" if path else f"note: {message}")
 
 
-def count_backups(count: int) -> None:
+def report_backups(count: int) -> None:
     """Print how many backups were made, if any. Even `-q` shows it, lest they pile up unseen."""
     if count:
         kept = "1 backup was kept" if count == 1 else f"{count:,} backups were kept"

@@ -1,6 +1,6 @@
 """`histeq curve` prints, saves or plots a curve."""
 
-from ..batch.destination import protect
+from ..batch.destination import require_not_an_input
 from ..batch.executors import open_executor
 from ..batch.pooling import PooledCounts, pool_counts
 from ..curves.files import SavedCurve, to_csv, to_cube
@@ -24,7 +24,7 @@ def run(options: Curve) -> int:
     settings.method.require_curve()
     files, unusable = report_unusable(read_sources(options, options.paths or ()))
     if output:
-        protect(output, [*files, *request.option_files])
+        require_not_an_input(output, [*files, *request.option_files])
 
     with open_executor(files, options.jobs) as executor:
         pooled = pool_counts(files, request, executor, console.progress)

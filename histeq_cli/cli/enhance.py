@@ -4,7 +4,7 @@ import os
 from contextlib import closing
 
 from ..batch.atomic import Existing
-from ..batch.destination import Destination, protect
+from ..batch.destination import Destination, require_not_an_input
 from ..batch.discovery import file_identity
 from ..batch.job import Job
 from ..batch.run import Run
@@ -133,4 +133,4 @@ def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     if destination.kind == "stdout":
         require(not console.results().isatty(), "stdout is a terminal; redirect it, or name a file")
     else:
-        protect(destination.path, ["/dev/stdin", *run.job.request.option_files])
+        require_not_an_input(destination.path, ["/dev/stdin", *run.job.request.option_files])

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from ..batch.destination import Destination
 from ..batch.task import Outcome
-from ..metrics.catalogue import FROM_HISTOGRAMS, Means
+from ..metrics.catalogue import HISTOGRAM_METRICS, Means
 from ..report.rows import Column, Row, metric_columns
-from ..report.tables import FOR_MACHINES, SMALL_BATCH, TableFormat, open_table
+from ..report.tables import MACHINE_READABLE, SMALL_BATCH, TableFormat, open_table
 from . import console
 
 _METRICS_FOR_PEOPLE = ("ambe", "psnr", "entropy", "sd_gain")
@@ -30,8 +30,8 @@ class Summary:
 
     @property
     def metrics(self) -> tuple[str, ...]:
-        if self._format in FOR_MACHINES:
-            return FROM_HISTOGRAMS
+        if self._format in MACHINE_READABLE:
+            return HISTOGRAM_METRICS
         return _METRICS_FOR_PEOPLE if self._format else ()
 
     def report(self, outcomes: Iterable[Outcome], expected: int = 0) -> int:
@@ -43,7 +43,7 @@ class Summary:
         finally:
             with suppress(OSError):  # the table goes first, if anyone is still reading it
                 console.flush()
-            console.count_backups(self._backups)
+            console.report_backups(self._backups)
         return 1 if self._counts["failed"] else 0
 
     def _tabulate(self, outcomes: Iterable[Outcome]) -> None:
@@ -53,7 +53,7 @@ class Summary:
         for outcome in outcomes:
             self._count_and_tell(outcome)
             means.add(outcome.scores)
-            if self._format in FOR_MACHINES or self._dry_run:
+            if self._format in MACHINE_READABLE or self._dry_run:
                 table.add(self._row(outcome))
             elif self._format and outcome.status == "done":
                 if self._format != "table":
@@ -65,7 +65,7 @@ class Summary:
         if done <= SMALL_BATCH:
             for row in held_rows:
                 table.add(row)
-        if done and self._format not in FOR_MACHINES:
+        if done and self._format not in MACHINE_READABLE:
             table.rule()
             table.add({"input": f"Mean of {done:,}", **means.scores})
         table.end(self._caption())
@@ -77,7 +77,7 @@ class Summary:
         for note in outcome.all_notes:
             console.note(note, outcome.input)
         failure = outcome.failure
-        if failure and not failure.of_target:
+        if failure and not failure.in_output_folder:
             console.error(failure.cause, outcome.input)
         elif failure and failure.cause not in self._folder_errors:  # once is enough for a folder
             self._folder_errors.add(failure.cause)
@@ -94,7 +94,7 @@ class Summary:
         return f"{caption}; written to {self._destination.path}"
 
     def _columns(self) -> list[Column]:
-        if self._format in FOR_MACHINES:
+        if self._format in MACHINE_READABLE:
             text_columns = [Column(key, key) for key in _TEXT_KEYS]
             return [*text_columns, *metric_columns(self.metrics), Column("backup", "backup")]
         if self._dry_run:

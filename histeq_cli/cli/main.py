@@ -28,7 +28,7 @@ def _run_and_report_errors() -> int:
     from ..errors import UsageError, explain
     from . import console
 
-    console.plug_closed_streams()
+    console.reopen_closed_streams()
     try:
         from .app import run
 

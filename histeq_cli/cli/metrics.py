@@ -7,9 +7,9 @@ from ..batch.discovery import Selection
 from ..batch.evaluation import measure_files, pair_up
 from ..batch.executors import Failure, open_executor
 from ..errors import require
-from ..metrics.catalogue import DEFAULT_METRICS, OF_A_PAIR, OF_ONE_PICTURE, Means
+from ..metrics.catalogue import DEFAULT_METRICS, PAIR_METRICS, SINGLE_IMAGE_METRICS, Means
 from ..report.rows import Column, Row, best_first, metric_columns
-from ..report.tables import FOR_MACHINES, SMALL_BATCH, open_table
+from ..report.tables import MACHINE_READABLE, SMALL_BATCH, open_table
 from . import console
 from .arguments import choose_metrics, gather_sources, read_request, selection_of
 from .options import Metrics
@@ -18,14 +18,14 @@ from .options import Metrics
 def run(options: Metrics) -> int:
     enhanced, format = options.enhanced, options.format
     if enhanced is None:
-        keys, sort = choose_metrics(options, OF_ONE_PICTURE[:3], OF_ONE_PICTURE)
+        keys, sort = choose_metrics(options, SINGLE_IMAGE_METRICS[:3], SINGLE_IMAGE_METRICS)
     else:
-        keys, sort = choose_metrics(options, DEFAULT_METRICS, OF_A_PAIR)
+        keys, sort = choose_metrics(options, DEFAULT_METRICS, PAIR_METRICS)
     job = partial(measure_files, read_request(options), keys)
     pairs, failed = _pairs(options.original, enhanced, selection_of(options))
 
     labels = [Column("input", "File")]
-    if enhanced and format in FOR_MACHINES:
+    if enhanced and format in MACHINE_READABLE:
         labels.append(Column("output", "Enhanced"))
     columns = labels + metric_columns(keys)
     table = open_table(None if options.quiet else format, columns, console.results())
@@ -51,7 +51,7 @@ def run(options: Metrics) -> int:
                 (held.append if sort else table.add)({"input": path, "output": partner, **scores})
     for row in best_first(held, sort):
         table.add(row)
-    if scored > 1 and format not in FOR_MACHINES:
+    if scored > 1 and format not in MACHINE_READABLE:
         table.rule()
         table.add({"input": f"Mean of {scored:,}", **means.scores})
     table.end(f"{scored:,} scored, {failed:,} failed")

@@ -35,7 +35,7 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
         console.note(note)
     if output.backup:
         console.note(f"set the existing {path} aside as {path}{output.backup}")
-    console.count_backups(bool(output.backup) + sidecars.backups)
+    console.report_backups(bool(output.backup) + sidecars.backups)
 
 
 def _fingerprint_of(paths: Sequence[str]) -> Fingerprint | None:

@@ -19,9 +19,9 @@ _SEPARATORS = ",;\t|"  # a spreadsheet may have saved the file with any of these
 def to_csv(saved: SavedCurve) -> str:
     """Write the columns `level,value`, and further ones only where the curve needs them."""
     columns = _needed_columns(saved)
-    results = _format_samples(saved.onto)
+    results = _format_samples(saved.output_range)
     lines = [",".join(columns)]
-    for channel, mapping in enumerate(saved.mappings):
+    for channel, mapping in enumerate(saved.curves):
         samples = _format_samples(mapping.window)
         spacing = "uneven" if _is_uneven(mapping.window) else "even"
         for level, value in enumerate(mapping.curve):
@@ -39,17 +39,17 @@ def to_csv(saved: SavedCurve) -> str:
 
 
 def _needed_columns(saved: SavedCurve) -> list[str]:
-    windows = [mapping.window for mapping in saved.mappings]
+    windows = [mapping.window for mapping in saved.curves]
     columns = ["level", "value"]
-    if len(saved.mappings) > 1:
+    if len(saved.curves) > 1:
         columns.append("channel")
     if any(windows):
         columns.append("sample")
     if saved.colour != DEFAULT_COLOUR:
         columns.append("color")
-    if saved.onto or any(map(_is_uneven, windows)):
+    if saved.output_range or any(map(_is_uneven, windows)):
         columns.append("spacing")
-    if saved.onto:
+    if saved.output_range:
         columns.append("result")
     return columns
 
@@ -85,7 +85,7 @@ def parse_csv(text: str) -> SavedCurve:
         raise _wrong_row_count(0)
 
     channels = _group_by_channel(rows)
-    mappings = [_parse_channel(rows_by_level) for rows_by_level in channels]
+    curves = [_parse_channel(rows_by_level) for rows_by_level in channels]
     colour = rows[0].text("color").lower() or DEFAULT_COLOUR
 
     # Every channel repeats the output range, so one of them is enough.
@@ -93,7 +93,7 @@ def parse_csv(text: str) -> SavedCurve:
     output_range = None
     if "spacing" in last_channel[0].cells:
         output_range = parse_window(_column(last_channel, "result"), uneven=True)
-    return SavedCurve(mappings, colour, output_range)
+    return SavedCurve(curves, colour, output_range)
 
 
 def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:

@@ -23,14 +23,14 @@ _FOREIGN_COLOUR = "rgb"  # other programs mean their tables for R, G and B one b
 
 def to_cube(saved: SavedCurve) -> str:
     """Write one curve or three as a .cube table."""
-    curves = [mapping.curve / 255 for mapping in saved.mappings]
+    curves = [mapping.curve / 255 for mapping in saved.curves]
     if len(curves) not in (1, 3):
         raise HisteqError(f"a .cube holds 1 or 3 curves, not {len(curves)}; save it as .csv")
 
     lines = [f"# histeq color {saved.colour}", f"# histeq channels {len(curves)}"]
-    for channel, mapping in enumerate(saved.mappings):
+    for channel, mapping in enumerate(saved.curves):
         lines += _window_comments(f"window{channel}", mapping.window)
-    lines += _window_comments("result", saved.onto)
+    lines += _window_comments("result", saved.output_range)
 
     lines.append("LUT_1D_SIZE 256")
     columns = curves if len(curves) == 3 else curves * 3
@@ -78,14 +78,14 @@ def parse_cube(text: str) -> SavedCurve:
         columns = columns[:1]
 
     row_levels = np.linspace(0, 255, len(table))
-    mappings = []
+    curves = []
     for channel, column in enumerate(columns):
         curve = snap_to_grid(np.interp(LEVELS, row_levels, column))
-        mappings.append(WindowedCurve(curve, comments.window(f"window{channel}")))
+        curves.append(WindowedCurve(curve, comments.window(f"window{channel}")))
 
     colours = comments.values("color")
     colour = colours[0].lower() if colours else _FOREIGN_COLOUR
-    return SavedCurve(mappings, colour, comments.window("result"))
+    return SavedCurve(curves, colour, comments.window("result"))
 
 
 def _read_table(text: str) -> tuple[Array, _Comments]:

@@ -15,9 +15,9 @@ DEFAULT_COLOUR = "luma"
 class SavedCurve(NamedTuple):
     """This holds all that a curve file says."""
 
-    mappings: WindowedCurves
+    curves: WindowedCurves
     colour: str = DEFAULT_COLOUR  # the name of the colour mode
-    onto: Window | None = None  # the output range, if the curves have one of their own
+    output_range: Window | None = None  # the output range, if the curves have one of their own
 
 
 class Cell(NamedTuple):

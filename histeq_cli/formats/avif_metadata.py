@@ -7,7 +7,7 @@ import struct
 
 from .boxes import HEADER_BYTES, box
 from .buffers import Bytes
-from .heif_container import VERSION_AND_FLAGS_BYTES, XMP_MIME_TYPE, inside
+from .heif_container import VERSION_AND_FLAGS_BYTES, XMP_MIME_TYPE, boxes_at
 from .metadata import exif
 from .metadata.container import Metadata
 
@@ -36,10 +36,10 @@ _TRANSFORMS = {
 
 def with_metadata(avif: Bytes, metadata: Metadata) -> bytes:
     """Return the file with the ICC profile, the orientation, the EXIF and the XMP added."""
-    meta: dict[bytes, Bytes] = dict(inside(avif, b"meta"))
+    meta: dict[bytes, Bytes] = dict(boxes_at(avif, b"meta"))
     payloads = _read_payloads(avif, meta[b"iloc"])
-    entries = [box(*entry) for entry in inside(avif, b"meta", b"iinf")]
-    references = [box(*reference) for reference in inside(avif, b"meta", b"iref")]
+    entries = [box(*entry) for entry in boxes_at(avif, b"meta", b"iinf")]
+    references = [box(*reference) for reference in boxes_at(avif, b"meta", b"iref")]
     primary_id = meta[b"pitm"][VERSION_AND_FLAGS_BYTES:]
 
     for type_and_name, payload in _metadata_items(metadata).items():
@@ -55,7 +55,7 @@ def with_metadata(avif: Bytes, metadata: Metadata) -> bytes:
     meta[b"iprp"] = _item_properties(avif, metadata)
 
     # The payloads follow the box that locates them, so it is built once just to be measured.
-    file_type = box(*inside(avif)[0])
+    file_type = box(*boxes_at(avif)[0])
     payloads_offset = len(file_type) + len(_meta_box(meta, payloads, 0)) + HEADER_BYTES
     media_data = box(b"mdat", b"".join(payloads.values()))
     return file_type + _meta_box(meta, payloads, payloads_offset) + media_data
@@ -95,7 +95,7 @@ def _meta_box(children: dict[bytes, Bytes], payloads: dict[int, Bytes], offset: 
 
 def _item_properties(avif: Bytes, metadata: Metadata) -> bytes:
     """Return the content of the `iprp` box, with the profile and the orientation added."""
-    properties = [box(*existing) for existing in inside(avif, b"meta", b"iprp", b"ipco")]
+    properties = [box(*existing) for existing in boxes_at(avif, b"meta", b"iprp", b"ipco")]
 
     # Properties are numbered from 1, so the length of the list is the index of its last.
     profile_indices = bytearray()
@@ -107,7 +107,7 @@ def _item_properties(avif: Bytes, metadata: Metadata) -> bytes:
         properties.append(transform)
         transform_indices.append(_ESSENTIAL + len(properties))
 
-    associations = dict(inside(avif, b"meta", b"iprp"))[b"ipma"]
+    associations = dict(boxes_at(avif, b"meta", b"iprp"))[b"ipma"]
     extended = _with_associations(associations, profile_indices, transform_indices)
     return box(b"ipco", b"".join(properties)) + box(b"ipma", extended)
 

@@ -251,7 +251,7 @@ _DICOM_NON_IMAGE_CLASS = re.compile(
     re.DOTALL,
 )
 
-VIDEO = "pipe its frames through histeq with ffmpeg, as docs/recipes.md shows"
+VIDEO_REMEDY = "pipe its frames through histeq with ffmpeg, as docs/recipes.md shows"
 """This is the remedy that a message gives for a video."""
 
 _VIDEO_SIGNATURE = re.compile(
@@ -344,5 +344,5 @@ def identify(data: bytes, name: str) -> Format:
     if format:
         return format
     if _VIDEO_SIGNATURE.match(data):
-        raise HisteqError(f"this is a video; {VIDEO}")
+        raise HisteqError(f"this is a video; {VIDEO_REMEDY}")
     raise HisteqError("not an image in any format that histeq reads")

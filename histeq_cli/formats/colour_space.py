@@ -80,7 +80,7 @@ def _declared_colour_space(metadata: Metadata) -> _ColourSpace:
     if b"sRGB" not in chunks and (b"gAMA" in chunks or b"cHRM" in chunks):
         with suppress(*PARSE_ERRORS):
             return _parse_png_chunks(chunks.get(b"cHRM", b""), chunks.get(b"gAMA"))
-    if exif.says_adobe_rgb(metadata.exif):
+    if exif.declares_adobe_rgb(metadata.exif):
         return _ADOBE_RGB
     return _ColourSpace(SRGB)
 

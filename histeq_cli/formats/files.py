@@ -13,7 +13,7 @@ from .convert import convert
 from .depth import with_requested_depth
 from .errors import DamagedError, TooLargeError
 from .fingerprint import Fingerprint
-from .limits import PixelLimit, check_size
+from .limits import PixelLimit, check_metadata_size
 from .metadata.previews import remove_previews
 from .options import EncodeOptions
 from .picture import Frame, Picture
@@ -61,7 +61,7 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
         raise DamagedError("it holds no picture")
     for frame in picture.frames:
         for block in _SIZE_LIMITED_BLOCKS:
-            check_size(getattr(frame.metadata, block), f"the {block.upper()} block")
+            check_metadata_size(getattr(frame.metadata, block), f"the {block.upper()} block")
 
     picture = replace(picture, format=format.name, file_size=len(data), fingerprint=fingerprint)
     if all(frame.image.model is ColourModel.BILEVEL for frame in picture.frames):
@@ -120,7 +120,7 @@ def encode(
     output = replace(
         picture,
         frames=[_copy_frame(frame) for frame in picture.frames],
-        made_with=provenance.options if provenance else "",
+        options_text=provenance.options if provenance else "",
         notes=list(picture.notes),
         losses=list(picture.losses),
     )

@@ -49,7 +49,7 @@ _DESCRIPTIONS = {
 _NOUN_BY_PARENT = {b"iinf": "item", b"grpl": "group"}
 
 
-def inside(data: Bytes, *path: bytes) -> list[Box]:
+def boxes_at(data: Bytes, *path: bytes) -> list[Box]:
     """Return the boxes in the first box at this path, up to any that is broken."""
     found: list[Box] = []
     with suppress(DamagedError):
@@ -59,7 +59,7 @@ def inside(data: Bytes, *path: bytes) -> list[Box]:
 
     parent = path[0]
     content = next((content for kind, content in found if kind == parent), memoryview(b""))
-    return inside(content[_offset_of_children(parent, content) :], *path[1:])
+    return boxes_at(content[_offset_of_children(parent, content) :], *path[1:])
 
 
 def _offset_of_children(kind: bytes, content: memoryview) -> int:
@@ -119,10 +119,10 @@ def _boxes_and_items(data: bytes) -> Iterator[tuple[bytes, bytes, memoryview]]:
     """Yield the parent's type, the type and the content of each box and item that may be lost."""
     for path in ((), (b"meta",), (b"meta", b"grpl"), (b"meta", b"iprp", b"ipco")):
         parent = path[-1] if path else _TOP_LEVEL
-        for kind, content in inside(data, *path):
+        for kind, content in boxes_at(data, *path):
             yield parent, kind, content
 
-    for _, entry in inside(data, b"meta", b"iinf"):
+    for _, entry in boxes_at(data, b"meta", b"iinf"):
         if XMP_MIME_TYPE not in bytes(entry):
             _, item_type = _item_id_and_type(entry)
             yield b"iinf", item_type, entry
@@ -139,17 +139,17 @@ def _item_id_and_type(entry: memoryview) -> tuple[int, bytes]:
 
 def _count_pictures(data: bytes) -> int:
     """Count the image items that are no tile, thumbnail, alpha plane or map of another."""
-    items = (_item_id_and_type(entry) for _, entry in inside(data, b"meta", b"iinf"))
+    items = (_item_id_and_type(entry) for _, entry in boxes_at(data, b"meta", b"iinf"))
     pictures = {item_id for item_id, item_type in items if item_type in _PICTURE_ITEMS}
     return len(pictures - _subordinate_items(data))
 
 
 def _subordinate_items(data: bytes) -> set[int]:
     """Return the identifiers of the items that only serve another picture."""
-    id_bytes = _number_width(dict(inside(data, b"meta")).get(b"iref", b""))
+    id_bytes = _number_width(dict(boxes_at(data, b"meta")).get(b"iref", b""))
     item_ids = set()
     # A reference has the item that refers, a count, and the items that it refers to.
-    for kind, reference in inside(data, b"meta", b"iref"):
+    for kind, reference in boxes_at(data, b"meta", b"iref"):
         if kind in (b"thmb", b"auxl"):  # a thumbnail or an auxiliary image refers to its picture
             item_ids.add(int.from_bytes(reference[:id_bytes]))
         elif kind == b"dimg":  # a derived picture refers to its tiles
@@ -161,6 +161,6 @@ def _subordinate_items(data: bytes) -> set[int]:
 def _length_of_boxes(data: bytes) -> int:
     """Return the offset at which the file's last whole box ends."""
     length = 0
-    for _, content in inside(data):
+    for _, content in boxes_at(data):
         length += header_length(data, length) + len(content)
     return length

@@ -15,7 +15,7 @@ _MAX_PIXELS_PER_BYTE = 1 << 15
 _UNKNOWN_FILE_SIZE = 1 << 30  # so large that only `DEFAULT_MAX_PIXELS` limits a stream
 
 
-def check_size(block: bytes, what: str) -> None:
+def check_metadata_size(block: bytes, what: str) -> None:
     """Raise if a block of metadata is too large. ``what`` names it in the message."""
     if len(block) > LARGEST_METADATA:
         raise HisteqError(

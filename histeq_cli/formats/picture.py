@@ -5,7 +5,7 @@ A picture is a list of frames. A frame is an `Image`, together with what only a 
 
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..image.image import Image, Page
 from ..image.levels import Array
@@ -21,7 +21,7 @@ _DEFAULT_DURATION = 100  # milliseconds, for a page that joins an animation with
 
 @dataclass
 class Storage:
-    """How a frame was compressed, so that it can be saved alike."""
+    """This says how a frame was compressed, so that it can be saved alike."""
 
     lossy: bool = False
     quality: int | None = None
@@ -31,16 +31,16 @@ class Storage:
 
     @property
     def chroma(self) -> str:
-        """The nearest subsampling that video codecs have."""
+        """Return the nearest subsampling that video codecs have."""
         return self.subsampling if self.subsampling in ("444", "422") else "420"
 
     def layout_as(self, kind: type[Layout]) -> Layout:
-        """A codec's own record, or its defaults for a frame that came from another format."""
+        """Return a codec's own record, or its defaults for a frame from another format."""
         return self.layout if isinstance(self.layout, kind) else kind()
 
 
 class Palette(NamedTuple):
-    """The colours that a file listed, and each pixel's place among them."""
+    """This holds the colours that a file listed, and each pixel's place among them."""
 
     colours: Array
     indices: Array
@@ -82,146 +82,15 @@ class Frame:
         """Return the milliseconds that it lasts in an animation."""
         return _DEFAULT_DURATION if self.duration is None else self.duration
 
-    # SHIM BEGIN
-    @classmethod
-    def of(cls, pixels: Array, **details: Any) -> "Frame":
-        own = {k: details.pop(k) for k in list(details) if k in Image.__annotations__}
-        return cls(Image.from_array(pixels, **own), **details)
-
-    @classmethod
-    def old(cls, samples: Array, model: Any, **details: Any) -> "Frame":
-        own = {k: details.pop(k) for k in list(details) if k in Image.__annotations__}
-        return cls(Image(samples, model, **own), **details)
-
-    @property
-    def retoned(self) -> bool:
-        return self.state is not SampleState.AS_READ
-
-    @property
-    def retyped(self) -> bool:
-        return self.state is SampleState.RESCALED
-
-    @property
-    def indices(self) -> Any:
-        return self.palette.indices if self.palette else None
-
-    @property
-    def samples(self) -> Any:
-        return self.image.samples
-
-    @samples.setter
-    def samples(self, value: Any) -> None:
-        self.image = replace(self.image, samples=value)
-
-    @property
-    def model(self) -> Any:
-        return self.image.model
-
-    @model.setter
-    def model(self, value: Any) -> None:
-        self.image = replace(self.image, model=value)
-
-    @property
-    def alpha(self) -> Any:
-        return self.image.alpha
-
-    @alpha.setter
-    def alpha(self, value: Any) -> None:
-        self.image = replace(self.image, alpha=value)
-
-    @property
-    def peak(self) -> Any:
-        return self.image.peak
-
-    @peak.setter
-    def peak(self, value: Any) -> None:
-        self.image = replace(self.image, peak=value)
-
-    @property
-    def negative(self) -> Any:
-        return self.image.negative
-
-    @negative.setter
-    def negative(self, value: Any) -> None:
-        self.image = replace(self.image, negative=value)
-
-    @property
-    def windows(self) -> Any:
-        return self.image.windows
-
-    @windows.setter
-    def windows(self, value: Any) -> None:
-        self.image = replace(self.image, windows=value)
-
-    @property
-    def valid_mask(self) -> Any:
-        return self.image.valid_mask
-
-    @valid_mask.setter
-    def valid_mask(self, value: Any) -> None:
-        self.image = replace(self.image, valid_mask=value)
-
-    @property
-    def nodata(self) -> Any:
-        return self.image.nodata
-
-    @nodata.setter
-    def nodata(self, value: Any) -> None:
-        self.image = replace(self.image, nodata=value)
-
-    @property
-    def fill_value(self) -> Any:
-        return self.image.fill_value
-
-    @fill_value.setter
-    def fill_value(self, value: Any) -> None:
-        self.image = replace(self.image, fill_value=value)
-
-    @property
-    def size(self) -> Any:
-        return self.image.size
-
-    @property
-    def pixels(self) -> Any:
-        return self.image.pixels
-
-    @property
-    def data_bands(self) -> Any:
-        return self.image.data_bands
-
-    @property
-    def extra_bands(self) -> Any:
-        return self.image.extra_bands
-
-    @property
-    def nominal_range(self) -> Any:
-        return self.image.nominal_range
-
-    @property
-    def display_range(self) -> Any:
-        return self.image.display_range
-
-    @property
-    def bits(self) -> Any:
-        return self.image.bits
-
-    @property
-    def is_grey_or_rgb(self) -> Any:
-        return self.image.is_grey_or_rgb
-
-    @property
-    def is_plain(self) -> Any:
-        return self.image.is_plain
-
-    # SHIM END
-
 
 @dataclass
 class Picture:
+    """A picture is all that one file holds, and what the user should be told of it."""
+
     frames: list[Frame]
     format: str = ""
     plays: int | None = None  # how often an animation runs; 0 is for ever
-    made_with: str = ""  # the settings, for a format that must state them
+    options_text: str = ""  # how it was enhanced, for a format that must state them
     verbatim: bytes = b""  # the whole file, when there is nothing in it to enhance
     notes: list[str] = field(default_factory=list)  # what to tell whoever reads this file
     losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again
@@ -251,5 +120,6 @@ class Picture:
         self.losses.append(f"dropped {what}")
 
     def drop_trailer(self, trailer: Bytes) -> None:
+        """Name data that follows the end of the file's own structure, unless it is padding."""
         if bytes(trailer).strip(b"\0\xff \t\r\n\x1a"):
             self.drop(f"{len(trailer):,} bytes that followed the picture")

@@ -180,7 +180,7 @@ def _likely_blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
     size = file.seek(0, io.SEEK_END)
     ranges = [(0, _END_BYTES), (max(size - _END_BYTES, 0), _END_BYTES)]
     with suppress(*PARSE_ERRORS):  # it is no TIFF
-        first_directory = TiffFormat.of(first_block).first(first_block)
+        first_directory = TiffFormat.of(first_block).first_directory_offset(first_block)
         ranges.insert(0, (min(first_directory, size), _TIFF_TAGS_BYTES))
     for offset, length in ranges:
         file.seek(offset)

@@ -23,7 +23,7 @@ def strip_metadata(picture: Picture) -> Picture:
 def _strip_frame(frame: Frame) -> Frame:
     """Return the frame with only essential metadata, and still looking as its EXIF said."""
     frame = make_upright(frame)
-    if exif.says_adobe_rgb(frame.metadata.exif):
+    if exif.declares_adobe_rgb(frame.metadata.exif):
         frame = restate_as_profile(frame)
     old = frame.metadata
     essential = [extra for extra in old.extras if extra.essential]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..runtime.threads import map_in_threads, thread_count
 from .levels import LEVELS, Array, Curve, Histogram
-from .strips import LARGE, strips
+from .strips import LARGE_IMAGE_PIXELS, strips
 
 _MAX_EXACT_COUNT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
 _MAX_STRIP_SAMPLES = _MAX_EXACT_COUNT // 2  # it leaves a margin, as strips round up to whole rows
@@ -19,7 +19,7 @@ _COUNTING_SORT_THRESHOLD = 1 << 18  # with more values than this, counting beats
 def count(levels: Array, valid_mask: Array | None = None) -> Histogram:
     """Return the exact histogram of an 8-bit image, counting all of its channels together."""
     height, width = levels.shape[:2]
-    if height * width < LARGE:
+    if height * width < LARGE_IMAGE_PIXELS:
         samples, mask = _flatten_channels(levels, valid_mask)
         return _calc_hist(samples, mask).astype(np.int64)
 
@@ -61,7 +61,7 @@ def _calc_hist(values: Array, valid_mask: Array | None = None) -> Array:
     return cv2.calcHist([values], [0], mask, [bins], [0, bins]).ravel()
 
 
-def in_order(values: Array) -> Array:
+def fast_sort(values: Array) -> Array:
     """Return the values sorted as by ``np.sort``, using a counting sort where that is faster."""
     suits_counting = _COUNTING_SORT_THRESHOLD < values.size <= _MAX_EXACT_COUNT
     if values.dtype != np.uint16 or not suits_counting:
@@ -75,12 +75,12 @@ def to_bins(levels: Array) -> Array:
     return levels if levels.dtype == np.uint8 else (levels + 0.5).astype(np.uint8)
 
 
-class Table:
+class LookupTable:
     """A table applies an 8-bit LUT. For a picture of many pixels it takes them two at a time."""
 
     def __init__(self, lut: Array, pixels: int) -> None:
         self._lut = lut
-        self._use_pairs = pixels >= LARGE
+        self._use_pairs = pixels >= LARGE_IMAGE_PIXELS
 
     @cached_property
     def _pair_lut(self) -> Array:
@@ -108,7 +108,7 @@ def look_up(table: Array, indices: Array) -> Array:
     return cv2.LUT(indices, table).reshape(indices.shape)
 
 
-class Lines:
+class CurveInterpolator:
     """This interpolates a curve in single precision, with a straight line between its levels."""
 
     def __init__(self, curve: Curve) -> None:
@@ -147,7 +147,7 @@ def max_channel(pixels: Array) -> Array:
     return cv2.max(cv2.max(red, green), blue)
 
 
-def pairs_of(pixels: Array, plane: Array) -> Array:
+def level_sample_indices(pixels: Array, plane: Array) -> Array:
     """Return a 16-bit index for each sample: 256 times its pixel's level, plus its own value."""
     low_bytes = pixels.reshape(len(pixels), -1)
     high_bytes = grey_to_rgb(plane).reshape(len(pixels), -1)

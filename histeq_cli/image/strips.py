@@ -12,7 +12,7 @@ from .levels import Array
 # A strip of this size stays in a core's cache.
 _STRIP_PIXELS = 1 << 17
 
-LARGE = 1 << 20
+LARGE_IMAGE_PIXELS = 1 << 20
 """From this many pixels on, lookup tables repay their cost, and single precision is enough."""
 
 

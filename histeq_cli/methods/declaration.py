@@ -161,7 +161,9 @@ class Method:
             raise HisteqError(f"method {self.name} returned a malformed curve: {problem}")
         return snap_to_grid(np.maximum.accumulate(curve.clip(0, 255)))
 
-    def plane(self, plane: Array, valid_mask: Array | None, params: Mapping[str, object]) -> Array:
+    def apply_local(
+        self, plane: Array, valid_mask: Array | None, params: Mapping[str, object]
+    ) -> Array:
         """Run a local method, and return its levels, checked and clipped to 0..255."""
         # The plane may be the picture's own samples, which a method must not change.
         mask = None if valid_mask is None else _read_only(valid_mask)

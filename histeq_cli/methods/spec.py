@@ -103,7 +103,7 @@ def _parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def series_among(specs: Iterable[MethodSpec]) -> dict[str, dict[str, dict[str, float]]]:
+def find_series(specs: Iterable[MethodSpec]) -> dict[str, dict[str, dict[str, float]]]:
     """Find the series of specs that differ only in the value of one numeric parameter.
 
     ``result[parameter][series][label]`` is that parameter's value in the spec with that label.

@@ -62,10 +62,10 @@ METRICS = {
         Metric("ms", "ms", "low"),
     )
 }
-FROM_HISTOGRAMS = tuple(key for key, metric in METRICS.items() if metric.formula)
+HISTOGRAM_METRICS = tuple(key for key, metric in METRICS.items() if metric.formula)
 DEFAULT_METRICS = ("ambe", "psnr", "entropy", "contrast")
-OF_A_PAIR = tuple(key for key in METRICS if key != "ms")
-OF_ONE_PICTURE = ("mean", "entropy", "contrast", "contrast_db")
+PAIR_METRICS = tuple(key for key in METRICS if key != "ms")
+SINGLE_IMAGE_METRICS = ("mean", "entropy", "contrast", "contrast_db")
 
 
 def score(change: Change, keys: Iterable[str]) -> Scores:

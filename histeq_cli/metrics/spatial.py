@@ -8,7 +8,7 @@ import numpy as np
 
 from ..image.kernels import count, to_bins
 from ..image.levels import Array
-from ..image.strips import LARGE, strips
+from ..image.strips import LARGE_IMAGE_PIXELS, strips
 from ..runtime.threads import map_in_threads
 from .histogram import Change, Statistics, ratio
 
@@ -75,7 +75,7 @@ def _sum_maps(
     ``make_maps`` computes the maps from a strip of each plane, and looks up to ``radius`` pixels
     away. The ``border`` pixels along each edge of the picture are left out.
     """
-    float_type = np.float32 if before.size >= LARGE else np.float64
+    float_type = np.float32 if before.size >= LARGE_IMAGE_PIXELS else np.float64
     height, width = before.shape[:2]
 
     def sum_strip(rows: slice) -> list[float]:

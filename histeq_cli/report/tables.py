@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import rich.table
 
 TableFormat = Literal["table", "csv", "jsonl", "markdown", "latex"]
-FOR_MACHINES = ("csv", "jsonl")
+MACHINE_READABLE = ("csv", "jsonl")
 SMALL_BATCH = 30  # beyond this many files, a terminal gets only the means
 
 _NARROWEST_TEXT_COLUMN = 18  # text may be folded down to this width to make room for numbers

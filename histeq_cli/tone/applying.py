@@ -112,7 +112,7 @@ def _run_local_method(plane: Plane, settings: Settings) -> Array:
     old = plane.levels
     if plane.is_flat:
         return old
-    new = settings.method.plane(old, plane.valid_mask, settings.spec.params)
+    new = settings.method.apply_local(old, plane.valid_mask, settings.spec.params)
     if settings.strength == 1 and new.dtype == old.dtype:
         return new
     strength = np.float32(settings.strength)

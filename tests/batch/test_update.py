@@ -15,7 +15,7 @@ from histeq_cli.batch.job import Job
 from histeq_cli.batch.run import Run
 from tests.support import files_in, histeq, needs, photo, save
 
-LARGE = (400, 600)  # so that the sampled blocks are a small part of the file
+LARGE_IMAGE_PIXELS = (400, 600)  # so that the sampled blocks are a small part of the file
 
 
 def statuses(*arguments):
@@ -25,7 +25,7 @@ def statuses(*arguments):
 
 def test_another_frame_of_the_same_size_and_an_older_date_is_done():
     for day in (1, 2):
-        save(f"day{day}/a.tif", photo(day, LARGE))
+        save(f"day{day}/a.tif", photo(day, LARGE_IMAGE_PIXELS))
     time.sleep(0.02)
     assert statuses("day1", "out") == statuses("day2", "out") == ["done"]
     assert statuses("day2", "out") == ["skipped"]
@@ -33,7 +33,7 @@ def test_another_frame_of_the_same_size_and_an_older_date_is_done():
 
 
 def test_an_edit_between_the_sampled_blocks_is_found_by_its_date():
-    pixels = photo(0, LARGE)
+    pixels = photo(0, LARGE_IMAGE_PIXELS)
     statuses(save("a.tif", pixels), "out")
     pixels[12, 0] += 1
     os.utime(save("a.tif", pixels), (1e9, 1e9))
@@ -69,7 +69,7 @@ def test_a_joint_run_is_redone_for_another_selection_and_not_for_another_order(a
 
 
 def test_the_whole_input_is_read_only_when_its_dates_cannot_vouch_for_it(monkeypatch):
-    save("a.tif", photo(0, LARGE))
+    save("a.tif", photo(0, LARGE_IMAGE_PIXELS))
     time.sleep(0.02)
     statuses("a.tif", "out")
     read_whole, full_digest = [], update.full_digest

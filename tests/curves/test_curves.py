@@ -28,8 +28,8 @@ ROOT = snap_to_grid(255 * (LEVELS / 255) ** 0.5)
 def test_a_curve_reloads_exactly(write, saved):
     again = parse_curve(write(saved))
     assert again.colour == saved.colour
-    assert [(m.window, m.curve.tolist()) for m in again.mappings] == [
-        (m.window, m.curve.tolist()) for m in saved.mappings
+    assert [(m.window, m.curve.tolist()) for m in again.curves] == [
+        (m.window, m.curve.tolist()) for m in saved.curves
     ]
 
 
@@ -39,12 +39,12 @@ def test_the_stored_formats_as_documented():
     rows = (f"{k},{k / 2},{c},{100 * c + 2 * k},rgb" for c in range(3) for k in range(256))
     full = parse_curve("\n".join(["level,value,channel,sample,color", *rows]))
     assert full.colour == "rgb"
-    assert [each.window.ends for each in full.mappings] == [(0, 510), (100, 610), (200, 710)]
+    assert [each.window.ends for each in full.curves] == [(0, 510), (100, 610), (200, 710)]
 
     ours = "# histeq color value\n# histeq channels 1\n# histeq window0 5 9\n"
     cube = parse_curve(ours + "LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n")
-    assert (cube.colour, cube.mappings[0].window.ends) == ("value", (5, 9))
-    assert (cube.mappings[0].curve == LEVELS / 2).all()
+    assert (cube.colour, cube.curves[0].window.ends) == ("value", (5, 9))
+    assert (cube.curves[0].curve == LEVELS / 2).all()
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def test_the_stored_formats_as_documented():
     ids=range(8),
 )
 def test_a_curve_as_spreadsheets_save_it(data):
-    assert (parse_curve(decode_text(data)).mappings[0].curve == LEVELS / 2).all()
+    assert (parse_curve(decode_text(data)).curves[0].curve == LEVELS / 2).all()
 
 
 @pytest.mark.parametrize(

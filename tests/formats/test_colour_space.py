@@ -12,9 +12,8 @@ from PIL import Image, ImageCms, ImageOps
 
 from histeq_cli.formats.boxes import box
 from histeq_cli.formats.files import decode
-from histeq_cli.formats.heif_container import inside
 from histeq_cli.formats.metadata import exif
-from histeq_cli.formats.metadata.ifd import EXIF_IFD, INTEROP_IFD, LONG, TiffFormat, blob
+from histeq_cli.formats.metadata.ifd import EXIF_IFD, INTEROP_IFD, LONG, TiffFormat, bytes_entry
 from tests.batch.test_limits import png_with
 from tests.formats.test_metadata import ICC, XMP, tags
 from tests.support import load, needs, opened, photo, rewritten, saved
@@ -30,7 +29,7 @@ def avif(pixels, primaries, transfer, bits=8):
 def adobe_rgb_by_exif():
     dialect = TiffFormat()
     details, interop = dialect.entry(LONG, 0), dialect.entry(LONG, 0)
-    details.child, interop.child = {INTEROP_IFD: interop}, {1: blob(2, b"R03")}
+    details.child, interop.child = {INTEROP_IFD: interop}, {1: bytes_entry(2, b"R03")}
     return saved(
         ORANGE, "JPEG", quality=100, exif=exif.PREFIX + exif.build(dialect, {EXIF_IFD: details})
     )

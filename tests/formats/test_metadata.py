@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
 from histeq_cli.formats.metadata import exif, photoshop
-from histeq_cli.formats.metadata.ifd import EXIF_IFD, LONG, UNDEFINED, TiffFormat, blob
+from histeq_cli.formats.metadata.ifd import EXIF_IFD, LONG, UNDEFINED, TiffFormat, bytes_entry
 from tests.support import load, needs, opened, photo, rewritten, saved
 
 ICC = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
@@ -25,7 +25,7 @@ def tags(orientation=1):
 
 
 def described(orientation=1):
-    resources = b"Photoshop 3.0\0" + photoshop.around_iptc(IPTC)
+    resources = b"Photoshop 3.0\0" + photoshop.block_from_iptc(IPTC)
     segment = b"\xff\xed" + struct.pack(">H", len(resources) + 2) + resources
     data = saved(
         photo(),
@@ -101,8 +101,10 @@ def with_previews():
     pointer = {0x201: dialect.entry(LONG, 77), 0x202: dialect.entry(LONG, len(thumbnail))}
     note = dialect.pack(pointer, 0) + thumbnail
     details = dialect.entry(LONG, 0)
-    details.child = {37500: blob(UNDEFINED, note)}
-    first = dialect.header(8) + dialect.pack({271: blob(2, b"NIKON"), EXIF_IFD: details}, 8, True)
+    details.child = {37500: bytes_entry(UNDEFINED, note)}
+    first = dialect.header(8) + dialect.pack(
+        {271: bytes_entry(2, b"NIKON"), EXIF_IFD: details}, 8, True
+    )
     pointer[0x201] = dialect.entry(LONG, len(first) + 30)
     return exif.PREFIX + first + dialect.pack(pointer, len(first)) + thumbnail
 

@@ -13,7 +13,6 @@ from histeq_cli.errors import HisteqError
 from histeq_cli.formats.boxes import box
 from histeq_cli.formats.codecs.jpeg import pixels
 from histeq_cli.formats.files import decode
-from histeq_cli.formats.heif_container import inside
 from tests.batch.test_limits import png_with
 from tests.support import load, opened, photo, rewritten, saved
 

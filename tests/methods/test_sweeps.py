@@ -1,7 +1,7 @@
 import pytest
 
 from histeq_cli import UsageError
-from histeq_cli.methods.spec import parse_specs, series_among
+from histeq_cli.methods.spec import find_series, parse_specs
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_two_ranges_make_a_grid_of_bounded_size():
 
 def test_series_are_the_runs_that_differ_in_one_number():
     chosen = parse_specs(["ghe,rmshe:depth=3,rswhe:split=median,rswhe"], ["depth=1..2"])
-    assert series_among(chosen) == {
+    assert find_series(chosen) == {
         "depth": {
             "rswhe": {"rswhe:depth=1": 1, "rswhe:depth=2": 2},
             "rswhe:split=median": {

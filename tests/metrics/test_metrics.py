@@ -8,7 +8,7 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 from histeq_cli import UsageError, curve, enhance, histogram, measure
 from histeq_cli.image.levels import to_lut
-from histeq_cli.metrics.catalogue import FROM_HISTOGRAMS, score
+from histeq_cli.metrics.catalogue import HISTOGRAM_METRICS, score
 from histeq_cli.metrics.histogram import Change
 from tests.support import photo
 
@@ -31,7 +31,7 @@ def test_by_hand():
         "ambe_cr": 100 / deviation,
         "contrast_db": 10 * math.log10(750),
     }
-    assert {key: found[key] for key in FROM_HISTOGRAMS} == pytest.approx(expected)
+    assert {key: found[key] for key in HISTOGRAM_METRICS} == pytest.approx(expected)
     assert math.isnan(found["ssim"])  # its window does not fit
 
 
@@ -50,8 +50,8 @@ def test_against_scikit_image(size, scale):
 def test_the_histogram_gives_what_the_pixels_do():
     before = photo(colour=False)
     change = Change.from_curve(histogram(before), to_lut(curve(histogram(before))).astype(float))
-    expected = measure(before, enhance(before), FROM_HISTOGRAMS)
-    assert score(change, FROM_HISTOGRAMS) == pytest.approx(expected)
+    expected = measure(before, enhance(before), HISTOGRAM_METRICS)
+    assert score(change, HISTOGRAM_METRICS) == pytest.approx(expected)
 
 
 def test_cir_against_scipy():

@@ -37,10 +37,10 @@ def both_ways(monkeypatch):
 
     def call(function):
         for module in (planes, eight_bit, tiles, spatial):
-            monkeypatch.setattr(module, "LARGE", 1)
+            monkeypatch.setattr(module, "LARGE_IMAGE_PIXELS", 1)
         quick = function()
         for module in (planes, eight_bit, tiles, spatial):
-            monkeypatch.setattr(module, "LARGE", 1 << 60)
+            monkeypatch.setattr(module, "LARGE_IMAGE_PIXELS", 1 << 60)
         monkeypatch.setattr(planes, "SixteenBitPlane", GeneralPlane)
         return quick, function()
 
@@ -92,7 +92,7 @@ def test_spatial_metrics_agree_with_double_precision(both_ways, mask):
 
 def test_counting_gives_the_order_that_sorting_does():
     values = np.append(deep(True), np.uint16([0, 65535]))
-    assert np.array_equal(kernels.in_order(values), np.sort(values))
+    assert np.array_equal(kernels.fast_sort(values), np.sort(values))
 
 
 @pytest.fixture

@@ -14,7 +14,9 @@ class Failure(NamedTuple):
     """A failure takes the place of the result of a job that went wrong."""
 
     cause: str
-    of_target: bool = False  # whether the output folder is at fault, so that many files fail alike
+    in_output_folder: bool = (
+        False  # whether the output folder is at fault, so that many files fail alike
+    )
     fatal: bool = False  # whether the rest of the batch is bound to fail too
 
 
@@ -42,6 +44,6 @@ def attempt(function: Callable[[Item], Result], item: Item) -> Result | Failure:
     try:
         return function(item)
     except TargetError as error:
-        return Failure(str(error), of_target=True, fatal=error.fatal)
+        return Failure(str(error), in_output_folder=True, fatal=error.fatal)
     except Exception as error:
         return Failure(explain(error))

@@ -21,7 +21,7 @@ from ..heif_container import (
     UNSPECIFIED_COLOUR,
     VERSION_AND_FLAGS_BYTES,
     account_for_other_content,
-    inside,
+    boxes_at,
     motion_video_boxes,
 )
 from ..limits import PixelLimit
@@ -68,7 +68,7 @@ _OFFSET_OF_CHILDREN = {
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return the picture or the animation in an AVIF file."""
-    properties = inside(data, b"meta", b"iprp", b"ipco")
+    properties = boxes_at(data, b"meta", b"iprp", b"ipco")
     av1_flags = _av1_flags(properties)
     avif = pillow.open_image(data, "AVIF")
     frame_count = getattr(avif, "n_frames", 1)
@@ -91,7 +91,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     first.metadata.cicp = cicp.unless_srgb(primaries, transfer)
 
     account_for_other_content(data, picture, kept={b"moov"}, lost={b"clli", b"mdcv"})
-    for _, track in inside(data, b"moov"):
+    for _, track in boxes_at(data, b"moov"):
         if _is_sound_track(track):
             picture.drop("the sound track")
     return picture
@@ -131,7 +131,7 @@ def _colour_codes(properties: list[Box]) -> tuple[int, ...]:
 
 
 def _is_sound_track(track: memoryview) -> bool:
-    handler = dict(inside(track, b"mdia")).get(b"hdlr", b"")
+    handler = dict(boxes_at(track, b"mdia")).get(b"hdlr", b"")
     return bytes(handler[_HANDLER_TYPE]) == b"soun"
 
 

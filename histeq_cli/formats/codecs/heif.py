@@ -16,7 +16,7 @@ from ..heif_container import (
     MOTION_VIDEO,
     UNSPECIFIED_COLOUR,
     account_for_other_content,
-    inside,
+    boxes_at,
     motion_video_boxes,
 )
 from ..limits import PixelLimit
@@ -111,7 +111,7 @@ def _read_metadata(info: dict[str, Any]) -> Metadata:
 
 def _compressed_bytes_per_pixel(data: bytes, frames: list[Frame]) -> float:
     """Return how many bytes the file spends on a pixel, leaving out its EXIF and XMP."""
-    media_bytes = sum(len(content) for kind, content in inside(data) if kind == b"mdat")
+    media_bytes = sum(len(content) for kind, content in boxes_at(data) if kind == b"mdat")
     metadata_bytes = len(frames[0].metadata.exif) + len(frames[0].metadata.xmp)
     pixel_count = sum(math.prod(frame.image.size) for frame in frames)
     return (media_bytes - metadata_bytes) / pixel_count
@@ -194,7 +194,7 @@ def _estimate_quality(frame: Frame) -> int:
     quality = float(_DEFAULT_QUALITY)
     for _ in range(_MOST_ATTEMPTS):
         compressed = _compress(trial_file, round(quality), frame.storage.chroma)
-        media_bytes = len(dict(inside(compressed))[b"mdat"])
+        media_bytes = len(dict(boxes_at(compressed))[b"mdat"])
         doublings = math.log2(target_bytes / media_bytes)
         quality += _QUALITY_PER_DOUBLING * doublings
         quality = min(max(quality, _LOWEST_QUALITY), _HIGHEST_QUALITY)

@@ -285,7 +285,7 @@ def _metadata_boxes(metadata: Metadata) -> list[bytes]:
     blocks = {
         _XMP_UUID: metadata.xmp,
         _EXIF_UUID: metadata.exif,
-        _GEOTIFF_UUID: geo.as_one_pixel(metadata.geo) if metadata.geo else b"",
+        _GEOTIFF_UUID: geo.as_one_pixel_tiff(metadata.geo) if metadata.geo else b"",
     }
     boxes = [box(b"uuid", uuid + block) for uuid, block in blocks.items() if block]
     boxes += [box(extra.key, extra.data) for extra in metadata.extras if extra.key != _RESOLUTION]

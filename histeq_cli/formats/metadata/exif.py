@@ -25,7 +25,7 @@ def parse(exif: bytes) -> tuple[TiffFormat, Directory]:
     """Return the block's format and its main directory, which is empty if it cannot be read."""
     try:
         tiff_format = TiffFormat.of(exif)
-        return tiff_format, tiff_format.read(exif, tiff_format.first(exif))
+        return tiff_format, tiff_format.read(exif, tiff_format.first_directory_offset(exif))
     except PARSE_ERRORS:
         return TiffFormat(), {}
 
@@ -59,7 +59,7 @@ def marked_upright(exif: bytes) -> bytes:
     return exif[: old.position] + value + exif[old.position + len(value) :]
 
 
-def says_adobe_rgb(exif: bytes) -> bool:
+def declares_adobe_rgb(exif: bytes) -> bool:
     """Tell whether the block declares Adobe RGB, which cameras do in place of a profile."""
     _, main = parse(exif)
     with suppress(*PARSE_ERRORS):

@@ -27,7 +27,7 @@ def tags_in(block: bytes, tiff_format: TiffFormat) -> Directory:
     }
 
 
-def as_one_pixel(block: bytes) -> bytes:
+def as_one_pixel_tiff(block: bytes) -> bytes:
     """Return a TIFF file of one black pixel that carries the block's GeoTIFF tags."""
     tiff_format = TiffFormat()
     directory = {

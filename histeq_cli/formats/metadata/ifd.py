@@ -119,12 +119,12 @@ class TiffFormat(NamedTuple):
             version = struct.pack(self.order + "H", _CLASSIC_VERSION)
         return byte_order_mark + version + self.offset.pack(first)
 
-    def first(self, data: bytes) -> int:
+    def first_directory_offset(self, data: bytes) -> int:
         """Return the offset of the first directory."""
         # It is the second half of the header, in classic TIFF and BigTIFF alike.
         return int(self.offset.unpack_from(data, self.offset.size)[0])
 
-    def link(self, data: bytes, offset: int) -> int:
+    def link_position(self, data: bytes, offset: int) -> int:
         """Return where the directory at this offset stores the offset of the next one."""
         count = int(self._count_struct.unpack_from(data, offset)[0])
         return offset + self._count_struct.size + count * self._entry_struct.size
@@ -153,7 +153,7 @@ class TiffFormat(NamedTuple):
         bytes_allowed = 2 * len(data)
 
         directory: Directory = {}
-        for position in range(table_start, self.link(data, offset), entry_struct.size):
+        for position in range(table_start, self.link_position(data, offset), entry_struct.size):
             tag, type, count, value_field = entry_struct.unpack_from(data, position)
             if type not in _STRUCT_CODES or tag in directory:
                 continue
@@ -217,7 +217,7 @@ class TiffFormat(NamedTuple):
         return bytes(table + self.offset.pack(next_offset) + values)
 
 
-def blob(type: int, value: bytes) -> Entry:
+def bytes_entry(type: int, value: bytes) -> Entry:
     """Return an entry of a type whose items are single bytes. Text gets its closing zero."""
     if type == ASCII:
         value += b"\0"

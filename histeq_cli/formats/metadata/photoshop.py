@@ -64,7 +64,7 @@ def without_thumbnails(block: bytes) -> bytes:
     return b"".join(resource.stored for resource in kept)
 
 
-def around_iptc(iptc: bytes) -> bytes:
+def block_from_iptc(iptc: bytes) -> bytes:
     """Return a block whose only resource is this IPTC data."""
     padding = bytes(len(iptc) % 2)
     return _NAMELESS_HEADER.pack(_SIGNATURE, IPTC, len(iptc)) + iptc + padding

@@ -27,7 +27,7 @@ _MAKER_PREVIEW_TAGS = {
 def remove_previews(metadata: Metadata) -> None:
     """Take the previews out of the EXIF and the XMP, and XMP's link to content credentials."""
     if metadata.xmp:
-        metadata.xmp = xmp.without_provenance(xmp.without_thumbnails(metadata.xmp))
+        metadata.xmp = xmp.without_credentials_link(xmp.without_thumbnails(metadata.xmp))
     if metadata.exif:
         metadata.exif = _exif_without_previews(metadata.exif)
 
@@ -49,7 +49,7 @@ def _exif_without_previews(original: bytes) -> bytes:
 def _remove_thumbnail(block: bytearray, tiff_format: TiffFormat) -> None:
     """Unlink the second directory, which describes the thumbnail, and erase the thumbnail."""
     original = bytes(block)
-    link = tiff_format.link(original, tiff_format.first(original))
+    link = tiff_format.link_position(original, tiff_format.first_directory_offset(original))
     (directory_offset,) = tiff_format.offset.unpack_from(original, link)
     if not directory_offset:
         return

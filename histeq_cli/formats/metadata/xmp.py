@@ -41,7 +41,7 @@ def without_attachments(xmp: bytes) -> bytes:
     return _without_properties(xmp, _ATTACHMENT_PROPERTIES)
 
 
-def without_provenance(xmp: bytes) -> bytes:
+def without_credentials_link(xmp: bytes) -> bytes:
     """Return the packet without its link to content credentials (C2PA)."""
     return _without_properties(xmp, b"dcterms:provenance")
 

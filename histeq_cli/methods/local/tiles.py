@@ -8,7 +8,7 @@ import numpy as np
 
 from ...image import kernels
 from ...image.levels import LEVELS, Array, Curve
-from ...image.strips import LARGE, build_in_strips, strips
+from ...image.strips import LARGE_IMAGE_PIXELS, build_in_strips, strips
 from ...runtime.scratch import allocate
 from ...runtime.threads import map_in_threads
 
@@ -129,7 +129,9 @@ def _blend_curves(plane: Array, curves: Array, grid: _Grid) -> Array:
     result = allocate(plane.shape, np.float32)
     # Bytes are about to be rounded, where the last digit can tip a half.
     needs_precision = plane.dtype == np.uint8 and plane.ndim == 2
-    interpolate = _bilinear_float32 if plane.size >= LARGE and not needs_precision else _bilinear
+    interpolate = (
+        _bilinear_float32 if plane.size >= LARGE_IMAGE_PIXELS and not needs_precision else _bilinear
+    )
 
     def fill_block(spans: tuple[_Span, _Span]) -> None:
         rows, columns = spans
@@ -168,8 +170,8 @@ def _bilinear_float32(levels: Array, corners: Array, down: Array, across: Array)
     fractions = np.tile(across.astype(np.float32), (len(levels), 1))
 
     def blend_across(left: Curve, right: Curve) -> Array:
-        from_left = kernels.Lines(left)(levels, whole_levels)
-        difference = kernels.Lines(right - left)(levels, whole_levels)
+        from_left = kernels.CurveInterpolator(left)(levels, whole_levels)
+        difference = kernels.CurveInterpolator(right - left)(levels, whole_levels)
         return cv2.accumulateProduct(difference, fractions, from_left)
 
     top, bottom = corners

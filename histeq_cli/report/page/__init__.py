@@ -11,7 +11,7 @@ from PIL import Image
 from ... import __version__
 from ...comparison.trial import Trial
 from ...image.levels import Array, to_lut
-from ...methods.spec import MethodSpec, series_among
+from ...methods.spec import MethodSpec, find_series
 from ...metrics.catalogue import METRICS, Scores
 from ..escaping import printable
 
@@ -44,7 +44,7 @@ def html_report(
             for label, each in means.items()
         ],
         "images": images,
-        "sweeps": series_among(each for each in choices if each.label in means),
+        "sweeps": find_series(each for each in choices if each.label in means),
     }
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__name__, "."), autoescape=True)
     page = environment.get_template("page.html").render(

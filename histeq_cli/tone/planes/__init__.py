@@ -6,7 +6,7 @@
 import numpy as np
 
 from ...image.image import ColourModel, Image
-from ...image.strips import LARGE
+from ...image.strips import LARGE_IMAGE_PIXELS
 from ...image.window import Window
 from ..colour import LUMA, ColourMode
 from .base import BandGroup, Plane
@@ -26,7 +26,7 @@ def open_plane(group: BandGroup, window: Window | None) -> Plane:
 
 def _fastest_kind(image: Image, mode: ColourMode, window: Window | None) -> type[Plane]:
     dtype = image.samples.dtype
-    is_large = image.size[0] * image.size[1] >= LARGE
+    is_large = image.size[0] * image.size[1] >= LARGE_IMAGE_PIXELS
     if image.model is ColourModel.CMYK or image.negative:
         return GeneralPlane
     if dtype == np.uint8 and window is None and image.nominal_range.high == 255:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...image import kernels
 from ...image.levels import Array, Curve, Histogram, to_lut
-from ...image.strips import LARGE, build_in_strips
+from ...image.strips import LARGE_IMAGE_PIXELS, build_in_strips
 from ...image.window import Window
 from ..colour import LUMA, VALUE
 from .base import Plane
@@ -40,16 +40,16 @@ class EightBitPlane(Plane):
 
     def levels_after(self, curve: Curve) -> Array:
         levels = self.levels
-        table = kernels.Table(to_lut(curve), levels.size)
+        table = kernels.LookupTable(to_lut(curve), levels.size)
         return build_in_strips(lambda rows: table(levels[rows]), levels)
 
     def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
         levels, lut = self.levels, to_lut(curve)
-        table = kernels.Table(lut, levels.size)
+        table = kernels.LookupTable(lut, levels.size)
         is_whole_image = levels.size == target.size and self.valid_mask is None
         if is_whole_image and levels.size < _OPENCV_SIZE_LIMIT:
             table(levels, target.reshape(levels.shape))
-        elif self.mode is VALUE and levels.size >= LARGE:
+        elif self.mode is VALUE and levels.size >= LARGE_IMAGE_PIXELS:
             self._write_value_by_table(lut, target)
         else:
             self._write_moved(lambda rows: table(levels[rows]), target)
@@ -65,7 +65,9 @@ class EightBitPlane(Plane):
         results = moved[..., 0].ravel()
 
         def new_samples(rows: slice) -> Array:
-            return kernels.look_up(results, kernels.pairs_of(self.pixels[rows], levels[rows]))
+            return kernels.look_up(
+                results, kernels.level_sample_indices(self.pixels[rows], levels[rows])
+            )
 
         self._write_strips(new_samples, target)
 

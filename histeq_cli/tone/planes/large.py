@@ -52,7 +52,7 @@ class SixteenBitPlane(GeneralPlane):
         elif output_range or (curve == LEVELS).all():
             super().write_curve(curve, target, output_range)
         else:
-            shift_at = kernels.Lines(curve - LEVELS)
+            shift_at = kernels.CurveInterpolator(curve - LEVELS)
             self._write_shifted_luma(lambda luma, _: shift_at(luma), target)
 
     def write_levels(self, levels: Array, target: Array, output_range: Window | None) -> None:
@@ -108,7 +108,7 @@ class FloatPlane(GeneralPlane):
             super().write_curve(curve, target, output_range)
             return
         low, high = self._input_range.ends
-        shift_at = kernels.Lines((curve - LEVELS) * (high - low) / 255)
+        shift_at = kernels.CurveInterpolator((curve - LEVELS) * (high - low) / 255)
 
         def new_samples(rows: slice) -> Array:
             return np.asarray(self.pixels[rows] + np.atleast_3d(shift_at(self._levels_of(rows))))

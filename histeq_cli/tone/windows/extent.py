@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...image.kernels import in_order
+from ...image.kernels import fast_sort
 from ...image.levels import Array
 from ...image.window import Window
 from ..channels import Channel
@@ -35,7 +35,7 @@ class Extent(NamedTuple):
         cls, values: Array, nominal_range: Window | None, tails: tuple[float, float]
     ) -> "Extent":
         """Measure these values. ``tails`` are the shares to leave out, below and above."""
-        ordered = in_order(values)
+        ordered = fast_sort(values)
         ranks = [int(tails[0] * values.size), values.size - 1 - int(tails[1] * values.size)]
         low, high = ordered[ranks].tolist()
         percentile_range = inlier_range = full_range = Window(float(ordered[0]), float(ordered[-1]))

@@ -71,7 +71,7 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     has_new_depth = source.BitsAllocated != dataset.BitsAllocated
     if has_new_depth or source.get("Modality") in _QUANTITATIVE_MODALITIES:
         _mark_as_secondary_capture(dataset, len(images))
-    _set_new_uids(dataset, source, picture.made_with)
+    _set_new_uids(dataset, source, picture.options_text)
     _mark_as_derived(dataset, source)
     _describe_derivation(dataset, source, picture.frames[0].metadata.comment.decode())
 

@@ -123,7 +123,7 @@ def write_metadata(metadata: Metadata, with_jfif: bool) -> bytes:
 
     resources = extras.get(_PHOTOSHOP, b"")
     if metadata.iptc and not resources:
-        resources = photoshop.around_iptc(metadata.iptc)
+        resources = photoshop.block_from_iptc(metadata.iptc)
     for piece in _split(resources):
         segments.append(pack_segment(APP13, _PHOTOSHOP + piece))
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...buffers import Encoded
 from ...errors import DamagedError
 from ...metadata import exif
-from ...metadata.ifd import LONG, PARSE_ERRORS, UNDEFINED, Directory, TiffFormat, blob
+from ...metadata.ifd import LONG, PARSE_ERRORS, UNDEFINED, Directory, TiffFormat, bytes_entry
 from .segments import APP2, MPF, SEGMENT_HEAD_BYTES, SOI, Header, pack_segment, read_header
 
 # The index is a TIFF directory with these tags.
@@ -115,7 +115,9 @@ def _read_attributes(header: Header) -> tuple[TiffFormat, Directory]:
         if _ENTRIES_TAG not in directory:
             return tiff_format, directory
         with suppress(*PARSE_ERRORS):  # in the first image they follow the index
-            link_position = tiff_format.link(block, tiff_format.first(block))
+            link_position = tiff_format.link_position(
+                block, tiff_format.first_directory_offset(block)
+            )
             (next_directory,) = tiff_format.offset.unpack_from(block, link_position)
             if not next_directory:
                 return tiff_format, {}
@@ -158,9 +160,9 @@ def with_index(
 def _index_segment(entries: bytes, tiff_format: TiffFormat, attributes: Directory) -> bytes:
     """Return the segment that holds the index, followed by the first image's attributes."""
     index = {
-        _VERSION_TAG: blob(UNDEFINED, b"0100"),
+        _VERSION_TAG: bytes_entry(UNDEFINED, b"0100"),
         _IMAGE_COUNT_TAG: tiff_format.entry(LONG, len(entries) // _ENTRY_BYTES),
-        _ENTRIES_TAG: blob(UNDEFINED, entries),
+        _ENTRIES_TAG: bytes_entry(UNDEFINED, entries),
     }
     block = tiff_format.header(_TIFF_HEADER_BYTES)
     block += tiff_format.pack(index, _TIFF_HEADER_BYTES, more_follow=bool(attributes))

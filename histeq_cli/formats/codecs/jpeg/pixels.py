@@ -103,7 +103,7 @@ def storage_of(header: Header) -> Storage:
     """Return how the image was compressed, so that it can be saved alike."""
     return Storage(
         lossy=not header.lossless,
-        quality=quality_of(header),
+        quality=estimate_quality(header),
         subsampling=_subsampling_of(header),
         layout=header,
     )
@@ -118,7 +118,7 @@ def _subsampling_of(header: Header) -> str:
     return _SUBSAMPLING.get((luma_across // chroma_across, luma_down // chroma_down), "420")
 
 
-def quality_of(header: Header) -> int | None:
+def estimate_quality(header: Header) -> int | None:
     """Return the libjpeg quality whose quantization table is nearest to the file's first."""
     segments = header.find(DQT)
     if not segments:

@@ -3,7 +3,7 @@
 import struct
 import zlib
 
-from ...limits import LARGEST_METADATA, check_size
+from ...limits import LARGEST_METADATA, check_metadata_size
 from ...metadata import cicp, exif
 from ...metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
 from ...picture import Picture
@@ -111,7 +111,7 @@ def _raw_profile_digits(content: bytes) -> str:
 def _inflate(data: bytes) -> bytes:
     """Return the data decompressed. Raise if it grows past the limit on metadata."""
     inflated = zlib.decompressobj().decompress(data, LARGEST_METADATA + 1)
-    check_size(inflated, "a compressed chunk")
+    check_metadata_size(inflated, "a compressed chunk")
     return inflated
 
 

@@ -7,7 +7,7 @@ import re
 
 from ...metadata import exif, geo, ifd, tags
 from ...metadata.container import CREDENTIALS, Extra, Metadata
-from ...metadata.ifd import Directory, Entry, TiffFormat, blob
+from ...metadata.ifd import Directory, Entry, TiffFormat, bytes_entry
 from ...picture import Picture
 from .layout import LAYOUT_TAGS
 
@@ -166,11 +166,11 @@ def write_metadata(metadata: Metadata, tiff_format: TiffFormat, picture: Picture
     if metadata.dpi:
         directory |= _resolution_tags(metadata.dpi, tiff_format)
     if metadata.comment and tags.IMAGE_DESCRIPTION not in directory:
-        directory[tags.IMAGE_DESCRIPTION] = blob(ifd.ASCII, metadata.comment.rstrip(b"\0"))
+        directory[tags.IMAGE_DESCRIPTION] = bytes_entry(ifd.ASCII, metadata.comment.rstrip(b"\0"))
     if metadata.icc:
-        directory[tags.ICC_PROFILE] = blob(ifd.UNDEFINED, metadata.icc)
+        directory[tags.ICC_PROFILE] = bytes_entry(ifd.UNDEFINED, metadata.icc)
     if metadata.xmp:
-        directory[tags.XMP] = blob(ifd.BYTE, metadata.xmp)
+        directory[tags.XMP] = bytes_entry(ifd.BYTE, metadata.xmp)
     if metadata.iptc:
         directory[tags.IPTC] = _iptc_entry(metadata.iptc)
 
@@ -204,7 +204,7 @@ def _iptc_entry(iptc: bytes) -> Entry:
     """Return an entry for IPTC. Its bytes are declared as LONGs by tradition, if they divide so."""
     count, remainder = divmod(len(iptc), _LONG_BYTES)
     if remainder:
-        return blob(ifd.UNDEFINED, iptc)
+        return bytes_entry(ifd.UNDEFINED, iptc)
     return Entry(ifd.LONG, count, iptc)
 
 

@@ -65,7 +65,7 @@ def _end_of_page(data: bytes, page: TiffPage) -> int:
     tiff_format = TiffFormat.of(data)
     end_of_pixels = max((offset + length for offset, length in segment_spans(page)), default=0)
     end_of_values = _end_of_values(tiff_format.read(data, page.offset))
-    return max(end_of_pixels, end_of_values, tiff_format.link(data, page.offset))
+    return max(end_of_pixels, end_of_values, tiff_format.link_position(data, page.offset))
 
 
 def _end_of_values(directory: Directory) -> int:

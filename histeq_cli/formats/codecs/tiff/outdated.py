@@ -7,7 +7,7 @@ from contextlib import suppress
 from ....image.image import Image
 from ....image.window import Window
 from ...metadata import gdal, photoshop, tags
-from ...metadata.ifd import ASCII, BYTE, PARSE_ERRORS, Directory, TiffFormat, blob
+from ...metadata.ifd import ASCII, BYTE, PARSE_ERRORS, Directory, TiffFormat, bytes_entry
 from ...picture import Frame, Picture, SampleState
 
 _IMAGEJ_DESCRIPTION = b"ImageJ="
@@ -21,7 +21,7 @@ def update_tags(
     """Update or remove whatever the directory says that is no longer true of the frame."""
     if tags.PHOTOSHOP_RESOURCES in directory:
         resources = photoshop.without_thumbnails(directory[tags.PHOTOSHOP_RESOURCES].value)
-        directory[tags.PHOTOSHOP_RESOURCES] = blob(BYTE, resources)
+        directory[tags.PHOTOSHOP_RESOURCES] = bytes_entry(BYTE, resources)
     for tag in (tags.IMAGE_DESCRIPTION, tags.GDAL_METADATA):
         if tag in directory:
             _update_text(directory, tag, frame, picture)
@@ -50,7 +50,7 @@ def _update_text(directory: Directory, tag: int, frame: Frame, picture: Picture)
             text = uncalibrated
 
     if text != directory[tag].value:
-        directory[tag] = blob(ASCII, text.rstrip(b"\0"))
+        directory[tag] = bytes_entry(ASCII, text.rstrip(b"\0"))
 
 
 def _updated_description(description: bytes, frame: Frame) -> bytes:
@@ -83,7 +83,7 @@ def _update_nodata(directory: Directory, frame: Frame) -> None:
     """Declare the no-data value anew if the samples have been converted to another type."""
     nodata = frame.image.nodata
     if nodata is not None and frame.palette is None and frame.state is SampleState.RESCALED:
-        directory[tags.GDAL_NODATA] = blob(ASCII, b"%d" % nodata)
+        directory[tags.GDAL_NODATA] = bytes_entry(ASCII, b"%d" % nodata)
 
 
 def _reset_imagej_display_ranges(
@@ -95,7 +95,7 @@ def _reset_imagej_display_ranges(
     with suppress(*PARSE_ERRORS):  # then ImageJ cannot read it either
         sizes = tiff_format.numbers(directory[tags.IMAGEJ_METADATA_BYTE_COUNTS])
         block = _with_display_range(directory[tags.IMAGEJ_METADATA].value, sizes, display_range)
-        directory[tags.IMAGEJ_METADATA] = blob(BYTE, block)
+        directory[tags.IMAGEJ_METADATA] = bytes_entry(BYTE, block)
 
 
 def _with_display_range(block: bytes, sizes: tuple[int, ...], display_range: Window) -> bytes:

@@ -58,7 +58,7 @@ def _check_pages(pages: list[TiffPage], data: bytes, limit: PixelLimit) -> None:
 def _check_end_of_chain(data: bytes, last: TiffPage) -> None:
     """Raise `DamagedError` if the last page links to another, which tifffile ignores if broken."""
     tiff_format = TiffFormat.of(data)
-    link = tiff_format.link(data, last.offset)
+    link = tiff_format.link_position(data, last.offset)
     if any(data[link : link + tiff_format.offset.size]):
         raise DamagedError("the TIFF's chain of pages is broken")
 

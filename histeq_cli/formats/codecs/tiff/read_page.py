@@ -16,7 +16,7 @@ from ...errors import DamagedError
 from ...metadata.ifd import Directory, TiffFormat
 from ...palette import from_palette
 from ...picture import Frame, Storage
-from ..jpeg.pixels import quality_of
+from ..jpeg.pixels import estimate_quality
 from ..jpeg.segments import EOI, Header, read_header
 from .layout import JPEG_COMPRESSIONS, Layout
 from .pixels import read_samples, segment_spans
@@ -226,7 +226,7 @@ def _storage_of(page: TiffPage, data: bytes, layout: Layout) -> Storage:
         with suppress(HisteqError):  # a sparse tile has no header to read
             shared_tables = (page.jpegtables or b"")[: -len(EOI)]
             header = read_header(shared_tables + start)
-        storage.quality = quality_of(header)
+        storage.quality = estimate_quality(header)
         storage.lossy = not header.lossless
     if page.photometric == PHOTOMETRIC.YCBCR:
         factors = page.subsampling or _DEFAULT_SUBSAMPLING
