@@ -95,8 +95,8 @@ def rewritten(data, to=None, method=None, **saving):
     if method:
         enhancement = enhance(picture.pages, Settings(parse_spec(method)))
         picture = picture.with_enhanced(enhancement.images, enhancement.retoned)
-    output = b"".join(encode(picture, EncodeOptions(**saving, format=to and FORMATS[to])))
-    return output, " ".join(picture.losses)
+    encoded = encode(picture, EncodeOptions(**saving, format=to and FORMATS[to]))
+    return b"".join(encoded.pieces), " ".join(encoded.picture.losses)
 
 
 def files_in(folder):

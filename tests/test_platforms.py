@@ -16,12 +16,18 @@ from histeq_cli.batch.destination import Destination
 from histeq_cli.batch.discovery import Source
 from histeq_cli.batch.executors.pool import Pool
 from histeq_cli.batch.job import Job
+from histeq_cli.batch.task import Task
 from histeq_cli.curves.files import parse_curve
 from histeq_cli.formats.files import decode
 from histeq_cli.runtime import threads
 from tests.support import contents, files_in, histeq, photo, save
 
 JOB = Job()
+
+
+def status_of(entry):
+    """A task is still to be done, and an outcome says why there is nothing to do."""
+    return "planned" if isinstance(entry, Task) else entry.status
 
 
 def test_windows_expands_wildcards_in_paths_alone(album, monkeypatch):
@@ -49,8 +55,8 @@ def test_a_locked_output_fails_by_its_own_name(monkeypatch):
 
 def test_a_swapped_input_is_seen_even_if_no_date_shows_it(monkeypatch):
     def status():
-        (task,) = plan.make_plan([Source.named("a.png")], Destination("folder", "out"), JOB, True)
-        return getattr(task, "status", "planned")
+        (entry,) = plan.make_plan([Source.named("a.png")], Destination("folder", "out"), JOB, True)
+        return status_of(entry)
 
     enhance_file(save("a.png"), "out/")
     monkeypatch.setattr(update, "_last_change", lambda *_: 0)
@@ -81,8 +87,8 @@ def test_names_that_differ_in_case_clash_only_on_a_blind_disk(monkeypatch, blind
         monkeypatch.setattr(
             os.path, "exists", lambda p: exists(Path(p).with_name(Path(p).name.lower()))
         )
-    tasks = plan.make_plan(sources, Destination("folder", "out"), JOB, False)
-    assert [task.status for task in tasks] == ["failed" if blind else "planned"] * 2
+    entries = plan.make_plan(sources, Destination("folder", "out"), JOB, False)
+    assert [status_of(entry) for entry in entries] == ["failed" if blind else "planned"] * 2
 
 
 def test_a_broken_tiff_does_not_fail_its_neighbours_on_other_threads():

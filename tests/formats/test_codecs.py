@@ -77,7 +77,7 @@ def test_16_bits_survive_and_are_scaled_where_they_cannot(target):
     deep = RGB * np.uint16(257) + np.uint16(100)
     output, losses = rewritten(bytes(imagecodecs.tiff_encode(deep)), to=target)
     assert not losses
-    assert (decode(output).frames[0].samples == deep).all()
+    assert (decode(output).frames[0].image.samples == deep).all()
     output, losses = rewritten(output, to="BMP")
     assert "16-bit samples" in losses
     assert (load(output) == RGB).all()
@@ -233,7 +233,7 @@ def test_png_frames_blend_over_each_other_by_hand():
     red, blue = (Image.new("RGBA", (2, 2), each) for each in ((255, 0, 0, 102), (0, 0, 255, 102)))
     source = saved(red, "PNG", save_all=True, append_images=[blue], blend=1)
     # Opacity 0.4 + 0.4 * 0.6, of which red has 0.24.
-    assert decode(source).frames[1].samples[0, 0].tolist() == [96, 0, 159, 163]
+    assert decode(source).frames[1].image.samples[0, 0].tolist() == [96, 0, 159, 163]
 
 
 def test_alpha_in_a_plain_32_bit_bmp():
@@ -297,7 +297,7 @@ def test_jpeg_2000_keeps_twelve_bits():
 def test_a_progressive_jpeg_with_restart_markers_is_read_whole():
     options = {"progressive": True, "restart_marker_rows": 1, "quality": 95}
     source = saved(RGB, "JPEG", **options)
-    assert np.abs(decode(source).frames[0].samples - load(source).astype(int)).max() <= 2
+    assert np.abs(decode(source).frames[0].image.samples - load(source).astype(int)).max() <= 2
     last_restart = max(source.rindex(bytes([0xFF, 0xD0 + n])) for n in range(4))
     with pytest.raises(HisteqError, match="ends early"):
         decode(source[:last_restart] + b"\xff\xd9")
@@ -310,7 +310,7 @@ def test_a_progressive_jpeg_with_restart_markers_is_read_whole():
 )
 def test_the_pixel_limit_is_held_against_the_true_size(format, options):
     source = saved(RGB, format, **options)
-    assert decode(source, max_pixels=48 * 64).frames[0].size == (64, 48)
+    assert decode(source, max_pixels=48 * 64).frames[0].image.size == (64, 48)
     with pytest.raises(HisteqError, match="claims 3,072 pixels"):
         decode(source, max_pixels=48 * 64 - 1)
 

@@ -12,6 +12,7 @@ from PIL import Image, ImageCms, ImageOps
 
 from histeq_cli.formats.boxes import box
 from histeq_cli.formats.files import decode
+from histeq_cli.formats.heif_container import boxes_at
 from histeq_cli.formats.metadata import exif
 from histeq_cli.formats.metadata.ifd import EXIF_IFD, INTEROP_IFD, LONG, TiffFormat, bytes_entry
 from tests.batch.test_limits import png_with
@@ -112,7 +113,7 @@ def test_lossless_avif_holds_its_metadata(orientation):
 
 def test_the_first_colour_box_holds():
     data = rewritten(saved(photo(), "PNG", icc_profile=ICC), to="JPEG 2000")[0]
-    header = bytes(dict(inside(data))[b"jp2h"])
+    header = bytes(dict(boxes_at(data))[b"jp2h"])
     both = box(b"jp2h", header + box(b"colr", struct.pack(">B2xI", 1, 16)))
     assert decode(data.replace(box(b"jp2h", header), both)).frames[0].metadata.icc == ICC
 

@@ -120,5 +120,7 @@ def test_compressed_dicom_reads_as_its_uncompressed_twin(corpus):
         ("formats/dicom/emri_small", "science/dicom/emri_small_jpeg_ls_lossless"),
         ("science/dicom/emri_small_RLE", "science/dicom/emri_small_big_endian"),
     ):
-        one, other = (decode((corpus / f"{each}.dcm").read_bytes()).frames[-1] for each in twins)
+        one, other = (
+            decode((corpus / f"{each}.dcm").read_bytes()).frames[-1].image for each in twins
+        )
         assert (one.samples == other.samples).all()

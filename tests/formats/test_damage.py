@@ -50,14 +50,14 @@ def test_a_mutated_file_gives_a_clear_error_or_a_readable_result(name):
             output, _ = rewritten(bytes(data), method="bhepl")
         except HisteqError:
             continue
-        assert [each.size for each in decode(output).frames] == [
-            each.size for each in before.frames
+        assert [each.image.size for each in decode(output).frames] == [
+            each.image.size for each in before.frames
         ]
 
 
 @every_sample
 def test_the_pixel_limit_counts_all_frames(name):
-    total = sum(frame.size[0] * frame.size[1] for frame in decode(SAMPLES[name]).frames)
+    total = sum(frame.image.size[0] * frame.image.size[1] for frame in decode(SAMPLES[name]).frames)
     decode(SAMPLES[name], max_pixels=total)
     with pytest.raises(HisteqError, match="--max-pixels"):
         decode(SAMPLES[name], max_pixels=total - 1)
@@ -80,7 +80,7 @@ def test_a_jpeg_with_a_hole_in_it_fails_but_one_with_padding_does_not():
         data[:20] + b"junk" + data[20:],
         data + bytes(9),
     ):
-        assert (decode(padded).frames[0].samples == load(data)).all()
+        assert (decode(padded).frames[0].image.samples == load(data)).all()
 
 
 @pytest.mark.parametrize(

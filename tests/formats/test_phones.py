@@ -13,6 +13,7 @@ from histeq_cli.errors import HisteqError
 from histeq_cli.formats.boxes import box
 from histeq_cli.formats.codecs.jpeg import pixels
 from histeq_cli.formats.files import decode
+from histeq_cli.formats.heif_container import boxes_at
 from tests.batch.test_limits import png_with
 from tests.support import load, opened, photo, rewritten, saved
 
@@ -43,7 +44,7 @@ def test_a_jpeg_is_read_if_every_block_is_there(kind):
     data = JPEGS[kind]
     padded = re.sub(rb"\xff[\xd0-\xd7]", lambda marker: JUNK + marker[0], data)
     for flawed in (data[:-2], data[:-2] + FILM, data[:-2] + JUNK + data[-2:], padded):
-        assert (decode(flawed).frames[0].samples == load(data)).all()
+        assert (decode(flawed).frames[0].image.samples == load(data)).all()
     assert "end marker" in decode(data[:-2]).notes[0]
     assert rewritten(data[:-2] + FILM)[0].endswith(FILM)
     assert np.abs(load(rewritten(data)[0]).astype(int) - load(data)).mean() < 1
@@ -140,7 +141,7 @@ def heic():
 def test_a_motion_photo_keeps_its_video_or_stops_announcing_it(heic):
     source = heic(xmp=MOTION_XMP) + box(b"mpvd", FILM)
     output, losses = rewritten(source)
-    assert (inside(output)[-1], losses) == ((b"mpvd", FILM), "")
+    assert (boxes_at(output)[-1], losses) == ((b"mpvd", FILM), "")
     output, losses = rewritten(source, to="JPEG")
     assert "video" in losses
     assert (
@@ -189,7 +190,7 @@ def test_lab_inside_jpeg_inside_tiff():
 
 def test_jpeg_2000_declares_its_alpha():
     output, _ = rewritten(saved(np.dstack([photo(), photo(colour=False)]), "PNG"), to="JPEG 2000")
-    roles = dict(inside(output, b"jp2h"))[b"cdef"]
+    roles = dict(boxes_at(output, b"jp2h"))[b"cdef"]
     assert struct.unpack(">13H", roles) == (4, 0, 0, 1, 1, 0, 2, 2, 0, 3, 3, 1, 0)
 
 
