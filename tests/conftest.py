@@ -1,10 +1,17 @@
+"""These settings and fixtures serve all the tests."""
+
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from tests.support import FAULTY, photo, save, with_plugin
+from histeq_cli.methods.local import tiles
+from histeq_cli.metrics import spatial
+from histeq_cli.tone import planes
+from histeq_cli.tone.planes import eight_bit
+from histeq_cli.tone.planes.general import GeneralPlane
+from tests.support import FAULTY, cursed, histeq, photo, save, tones, with_plugin
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -36,3 +43,27 @@ def album():
 def faulty():
     """An environment in which the method `faulty` is installed, in the folder `site`."""
     return with_plugin("site", FAULTY, faulty="trial:faulty")
+
+
+@pytest.fixture
+def batch():
+    for number in range(30):
+        save(f"in/{number}.png", cursed() if number == 20 else photo(number))
+    histeq("enhance", "-m", "ghe", "in", "expected")
+    return tones("expected")
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """A call's result when every picture counts as large, and when no short cut is taken."""
+
+    def call(function):
+        for module in (planes, eight_bit, tiles, spatial):
+            monkeypatch.setattr(module, "LARGE_IMAGE_PIXELS", 1)
+        quick = function()
+        for module in (planes, eight_bit, tiles, spatial):
+            monkeypatch.setattr(module, "LARGE_IMAGE_PIXELS", 1 << 60)
+        monkeypatch.setattr(planes, "SixteenBitPlane", GeneralPlane)
+        return quick, function()
+
+    return call

@@ -3,10 +3,13 @@
 import io
 import json
 import os
+import resource
 import shutil
+import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +27,8 @@ from tests import warm
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 HISTEQ = [sys.executable, "-m", "histeq_cli"]
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+JSONL = ("--format", "jsonl")
 
 
 def needs(program):
@@ -165,3 +170,30 @@ def cursed():
     pixels = photo(colour=False)
     pixels[0, 0] = 7
     return pixels
+
+
+def alive_in(group):
+    found = []
+    for status in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, _, its_group = status.read_text().rpartition(") ")[2].split()[:3]
+            found += [status] if int(its_group) == group and state != "Z" else []
+    return found
+
+
+@contextmanager
+def stuck_run(env, jobs):
+    command = [*HISTEQ, "enhance", "-m", "faulty:how=hang", "-j", str(jobs), "in", "out"]
+    with subprocess.Popen(
+        command, env=env, stderr=subprocess.PIPE, start_new_session=True
+    ) as process:
+        try:
+            wait_until(lambda: list(Path("site").glob("reached-*")))
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def capped(megabytes):
+    return lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)

@@ -1,3 +1,5 @@
+"""The Python interface does what the command does."""
+
 from pathlib import Path
 
 import numpy as np

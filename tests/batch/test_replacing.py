@@ -2,24 +2,83 @@
 
 import io
 import os
-import shutil
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import pytest
 import tifffile
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
-from PIL import Image
 
 from histeq_cli import enhance_file
+from tests.batch.helpers import RECORDED, statuses
 from tests.support import contents, files_in, histeq, photo, save, saved
 
+FILM = b"\0\0\0\x18ftypmp42" + bytes(range(256))
 FOLDERS = st.sampled_from(["card", "library", "out"])
 NAMES = st.sampled_from(["a.png", "b.tif"])  # the TIFFs all have one size
 METHODS = st.sampled_from(["bhepl", "ghe"])
+
+
+@pytest.mark.parametrize("slip", ["enhance card library", "compare card --sheet library/a.png"])
+def test_a_picture_enhanced_in_place_is_an_only_copy(slip):
+    save("library/a.png", photo(1)), save("card/a.png", photo(2))
+    histeq("enhance", "--in-place", "library")
+    only_copy = Path("library/a.png").read_bytes()
+    (line,) = histeq(*slip.split(), "-q").err.splitlines()
+    assert "1 backup" in line
+    assert "--overwrite" in line
+    assert Path("library/a.png.~1~").read_bytes() == only_copy
+
+
+def test_a_wrapped_counter_keeps_last_years_result():
+    for seed in range(3):
+        save("inbox/IMG_0001.jpg", photo(seed))
+        histeq("enhance", "--update", "inbox", "out")
+    assert len(set(contents("out").values())) == 3
+    save("inbox/IMG_0001.jpg", photo(3))
+    assert not histeq("enhance", "--update", "--overwrite", "inbox", "out").err
+    assert len(files_in("out")) == 3
+
+
+def tiff(*sub_pages, reduced=False, **options):
+    buffer = io.BytesIO()
+    with tifffile.TiffWriter(buffer) as file:
+        file.write(photo(), subifds=len(sub_pages) or None, metadata=None, **options)
+        for page in sub_pages:
+            file.write(page, subfiletype=int(reduced), metadata=None)
+    return buffer.getvalue()
+
+
+WITH_CONTENT = {
+    "layers.tif": lambda: tiff(extratags=[(37724, 7, 300, bytes(range(100)) * 3)]),
+    "sub-page.tif": lambda: tiff(photo(1)),
+    "film.tif": lambda: tiff() + FILM,
+    "film.png": lambda: saved(photo(), "PNG") + FILM,
+    "film.webp": lambda: saved(photo(), "WEBP") + FILM,
+}
+WITHOUT_LOSS = {
+    "plain.tif": tiff,
+    "pyramid.tif": lambda: tiff(photo()[::2, ::2], reduced=True),
+    "signed.tif": lambda: tiff(extratags=[(52545, 7, 8, b"c2pac2pa")]),
+    "film.jpg": lambda: saved(photo(), "JPEG") + FILM,  # JPEG carries it
+}
+
+
+@pytest.mark.parametrize("name", WITH_CONTENT | WITHOUT_LOSS)
+def test_in_place_keeps_a_backup_only_if_content_would_be_lost(name):
+    original = (WITH_CONTENT | WITHOUT_LOSS)[name]()
+    for options in ("--strip", "--overwrite", "--dry-run"):
+        Path(name).write_bytes(original)
+        said = histeq("enhance", "--in-place", options, name).err
+        assert files_in(".") == [name]
+    assert ("would set" in said) == (name in WITH_CONTENT)
+    said = histeq("enhance", "--in-place", "-q", name).err
+    backups = {path: data for path, data in contents(".").items() if path != name}
+    assert backups == ({f"{name}.~1~": original} if name in WITH_CONTENT else {})
+    assert bool(said) == bool(backups)
 
 
 class Library(RuleBasedStateMachine):
@@ -106,102 +165,47 @@ TestLibrary = Library.TestCase
 TestLibrary.settings = settings(max_examples=12, stateful_step_count=20, phases=[Phase.generate])
 
 
-@pytest.mark.parametrize("slip", ["enhance card library", "compare card --sheet library/a.png"])
-def test_a_picture_enhanced_in_place_is_an_only_copy(slip):
-    save("library/a.png", photo(1)), save("card/a.png", photo(2))
-    histeq("enhance", "--in-place", "library")
-    only_copy = Path("library/a.png").read_bytes()
-    (line,) = histeq(*slip.split(), "-q").err.splitlines()
-    assert "1 backup" in line
-    assert "--overwrite" in line
-    assert Path("library/a.png.~1~").read_bytes() == only_copy
+@pytest.mark.parametrize(
+    ("slip", "victim"),
+    [
+        ("enhance in/b.png in/d.png", "in/d.png"),
+        ("enhance other in", "in/b.png"),
+        ("enhance --update other in", "in/b.png"),
+        ("compare --sheet in/b.png in/d.png", "in/b.png"),
+        ("curve -o in/b.png in/d.png", "in/b.png"),
+        ("enhance - in/b.png", "in/b.png"),
+    ],
+)
+def test_a_picture_in_the_way_is_set_aside_once(album, slip, victim):
+    time.sleep(0.02)
+    piped, before = save("other/b.png", photo(9)).read_bytes(), Path(victim).read_bytes()
+    assert f"aside as {victim}.~1~" in histeq(*slip.split(), stdin=piped).err
+    assert not histeq(*slip.split(), "-m", "ghe", stdin=piped).err
+    assert files_in("in") == sorted([*album, f"{Path(victim).name}.~1~"])
+    assert Path(f"{victim}.~1~").read_bytes() == before
 
 
-def test_a_wrapped_counter_keeps_last_years_result():
-    for seed in range(3):
-        save("inbox/IMG_0001.jpg", photo(seed))
-        histeq("enhance", "--update", "inbox", "out")
-    assert len(set(contents("out").values())) == 3
-    save("inbox/IMG_0001.jpg", photo(3))
-    assert not histeq("enhance", "--update", "--overwrite", "inbox", "out").err
-    assert len(files_in("out")) == 3
+@pytest.mark.parametrize("kind", RECORDED)
+def test_its_own_output_is_replaced_until_a_byte_of_it_changes(kind):
+    if kind == "heic":
+        pytest.importorskip("pillow_heif")
+    source, output = save("a.png"), Path(f"out/a.{kind}")
+    enhance_file(source, output)
+    for method, place in (("ghe", 0.1), ("ls", 0.9)):
+        enhance_file(source, output, method)
+        edited = bytearray(output.read_bytes())
+        edited[int(place * len(edited))] ^= 1
+        output.write_bytes(edited)
+    enhance_file(source, output)
+    assert files_in("out") == [output.name, f"{output.name}.~1~", f"{output.name}.~2~"]
+    assert Path(f"{output}.~2~").read_bytes() == edited
 
 
-def tiff(*sub_pages, reduced=False, **options):
-    buffer = io.BytesIO()
-    with tifffile.TiffWriter(buffer) as file:
-        file.write(photo(), subifds=len(sub_pages) or None, metadata=None, **options)
-        for page in sub_pages:
-            file.write(page, subfiletype=int(reduced), metadata=None)
-    return buffer.getvalue()
-
-
-FILM = b"\0\0\0\x18ftypmp42" + bytes(range(256))
-WITH_CONTENT = {
-    "layers.tif": lambda: tiff(extratags=[(37724, 7, 300, bytes(range(100)) * 3)]),
-    "sub-page.tif": lambda: tiff(photo(1)),
-    "film.tif": lambda: tiff() + FILM,
-    "film.png": lambda: saved(photo(), "PNG") + FILM,
-    "film.webp": lambda: saved(photo(), "WEBP") + FILM,
-}
-WITHOUT_LOSS = {
-    "plain.tif": tiff,
-    "pyramid.tif": lambda: tiff(photo()[::2, ::2], reduced=True),
-    "signed.tif": lambda: tiff(extratags=[(52545, 7, 8, b"c2pac2pa")]),
-    "film.jpg": lambda: saved(photo(), "JPEG") + FILM,  # JPEG carries it
-}
-
-
-@pytest.mark.parametrize("name", WITH_CONTENT | WITHOUT_LOSS)
-def test_in_place_keeps_a_backup_only_if_content_would_be_lost(name):
-    original = (WITH_CONTENT | WITHOUT_LOSS)[name]()
-    for options in ("--strip", "--overwrite", "--dry-run"):
-        Path(name).write_bytes(original)
-        said = histeq("enhance", "--in-place", options, name).err
-        assert files_in(".") == [name]
-    assert ("would set" in said) == (name in WITH_CONTENT)
-    said = histeq("enhance", "--in-place", "-q", name).err
-    backups = {path: data for path, data in contents(".").items() if path != name}
-    assert backups == ({f"{name}.~1~": original} if name in WITH_CONTENT else {})
-    assert bool(said) == bool(backups)
-
-
-def test_the_second_picture_of_an_avif_collection_is_not_lost_in_silence():
-    """Without its reference, the alpha plane's item is a picture of its own."""
-    whole = saved(Image.fromarray(np.dstack([photo(), photo(1, colour=False)])), "AVIF")
-    Path("a.avif").write_bytes(whole)
-    assert not enhance_file("a.avif", "out/").notes
-    Path("a.avif").write_bytes(whole.replace(b"auxl", b"cdsc"))
-    assert "dropped 1 more of the file's pictures" in histeq("enhance", "--in-place", "a.avif").err
-    assert Path("a.avif.~1~").exists()
-
-
-SIDECARS = ["a.tfw", "a.prj", "a.tif.aux.xml", "a.tif.xmp", "A.MOV"]
-
-
-@pytest.mark.parametrize("source", ["new/a.tif", "-"])
-def test_the_sidecars_of_a_replaced_picture_go_aside_with_it(source):
-    save("out/a.tif", photo(1)), save("new/a.tif", photo(2))
-    for name in SIDECARS:
-        Path("out", name).write_text(name)
-    piped = Path("new/a.tif").read_bytes() if source == "-" else b""
-    assert "6 backups" in histeq("enhance", "-q", source, "out/a.tif", stdin=piped).err
-    assert files_in("out") == sorted(["a.tif", *(f"{name}.~1~" for name in ["a.tif", *SIDECARS])])
-
-
-def test_sidecars_stay_while_they_describe_the_picture_or_serve_another():
-    enhance_file(save("in/a.tif"), "out/")
-    for name in ("a.tfw", "a.xmp"):
-        Path("out", name).write_text(name)
-    assert not enhance_file("in/a.tif", "out/", "ghe").notes
-    shutil.copy("in/a.tif", "out/a.nef")
-    notes = enhance_file(save("in/a.tif", photo(5)), "out/").notes
-    assert files_in("out") == ["a.nef", "a.tfw.~1~", "a.tif", "a.tif.~1~", "a.xmp"]
-    assert any("left out/a.xmp" in note for note in notes)
-
-
-def test_a_world_file_does_not_outlive_the_turning_of_its_picture():
-    save("a.tif", tiffinfo={274: 6})
-    Path("a.tfw").write_text("1\n0\n0\n-1\n5\n4\n")
-    histeq("enhance", "--in-place", "--strip", "a.tif")
-    assert files_in(".") == ["a.tfw.~1~", "a.tif"]
+def test_overwrite_no_clobber_and_backup(album):
+    mine, originals = save("out/b.png").read_bytes(), contents("in")
+    assert statuses("-n", "in", "-o", "out") == ["done", "skipped", "done", "done"]
+    assert Path("out/b.png").read_bytes() == mine
+    histeq("enhance", "--overwrite", "in", "out")
+    assert files_in("out") == album
+    histeq("enhance", "--in-place", "--backup", "in")
+    assert contents("in") == contents("out") | {f"{k}.~1~": v for k, v in originals.items()}

@@ -99,7 +99,7 @@ def test_saved_curves_give_the_same_pixels_and_are_written_alike(commit, name, t
     ],
 )
 def test_exit_codes(line, code):
-    """Those for signals are in batch/test_faults.py."""
+    """Those for signals are in cli/test_main.py."""
     Path("empty").mkdir()
     Path("broken.png").write_bytes(Path("grey.png").read_bytes()[:60])
     assert bool(histeq(*line.split(), code=code).err) or not code

@@ -1,3 +1,5 @@
+"""A damaged file of any format gives a clear error or a readable result."""
+
 import random
 import struct
 import zlib
@@ -7,7 +9,7 @@ from PIL import Image
 
 from histeq_cli.errors import HisteqError
 from histeq_cli.formats.files import decode
-from tests.formats.test_metadata import described, with_previews
+from tests.formats.builders import described, with_previews
 from tests.support import load, photo, rewritten, saved
 
 SMALL = photo(size=(16, 16))

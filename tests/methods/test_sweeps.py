@@ -1,3 +1,5 @@
+"""A range of a parameter stands for a series of runs."""
+
 import pytest
 
 from histeq_cli import UsageError

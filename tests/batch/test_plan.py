@@ -1,0 +1,31 @@
+"""Inputs whose outputs would clash fail before anything is written."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from histeq_cli.batch import plan
+from histeq_cli.batch.destination import Destination
+from histeq_cli.batch.discovery import Source
+from tests.batch.helpers import JOB, status_of
+from tests.support import files_in, histeq, save
+
+
+def test_a_clash_fails_both_files_and_no_others(album):
+    save("in/a.png")
+    result = histeq("enhance", "in", "out", "--to", "png", code=1)
+    assert result.err.count("clashes") == 2
+    assert files_in("out") == ["b.png", "c.png", "d.png"]
+
+
+@pytest.mark.parametrize("blind", [False, True])
+def test_names_that_differ_in_case_clash_only_on_a_blind_disk(monkeypatch, blind):
+    sources = [Source.named(str(save(name))) for name in ("x/a.png", "y/A.PNG")]
+    exists = os.path.exists
+    if blind:
+        monkeypatch.setattr(
+            os.path, "exists", lambda p: exists(Path(p).with_name(Path(p).name.lower()))
+        )
+    entries = plan.make_plan(sources, Destination("folder", "out"), JOB, False)
+    assert [status_of(entry) for entry in entries] == ["failed" if blind else "planned"] * 2

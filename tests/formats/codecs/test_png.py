@@ -1,0 +1,86 @@
+"""A PNG keeps its pixels, palette, frames and chunks."""
+
+import struct
+import zlib
+
+import imagecodecs
+import numpy as np
+import pytest
+from PIL import Image, PngImagePlugin
+
+from histeq_cli.errors import HisteqError
+from histeq_cli.formats.codecs.png.chunks import read_chunks
+from histeq_cli.formats.files import decode
+from histeq_cli.formats.picture import Picture
+from tests.formats.builders import RGB, tags
+from tests.support import load, opened, photo, rewritten, saved
+
+
+def test_a_png_of_many_blocks_is_one_valid_stream():
+    pixels = np.random.default_rng(0).integers(0, 65536, (700, 801, 3), np.uint16)
+    output, _ = rewritten(bytes(imagecodecs.png_encode(pixels, level=0)))
+    assert (imagecodecs.png_decode(output) == pixels).all()
+    stream = b"".join(
+        content for kind, content in read_chunks(output, Picture([])) if kind == b"IDAT"
+    )
+    assert len(zlib.decompress(stream)) == pixels.nbytes + 700  # zlib verifies the checksum
+
+
+def test_png_frames_blend_over_each_other_by_hand():
+    red, blue = (Image.new("RGBA", (2, 2), each) for each in ((255, 0, 0, 102), (0, 0, 255, 102)))
+    source = saved(red, "PNG", save_all=True, append_images=[blue], blend=1)
+    # Opacity 0.4 + 0.4 * 0.6, of which red has 0.24.
+    assert decode(source).frames[1].image.samples[0, 0].tolist() == [96, 0, 159, 163]
+
+
+@pytest.mark.parametrize("smaller", [False, True])
+@pytest.mark.parametrize("bits", [1, 2, 4, 8])
+def test_a_png_palette_keeps_its_depth_and_every_index(bits, smaller):
+    indices = np.random.default_rng(0).integers(2**bits, size=(9, 13), dtype=np.uint8)
+    image = Image.fromarray(indices)
+    image.putpalette([level for n in range(2**bits) for level in (n, 90, 255 - n)])
+    output, _ = rewritten(saved(image, "PNG", bits=bits), method="ghe", smaller=smaller)
+    assert output[24] == bits
+    assert (load(output) == indices).all()
+
+
+def test_a_background_colour_stays_while_the_layout_does():
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add(b"bKGD", bytes(6))
+    source = saved(RGB, "PNG", pnginfo=chunks)
+    assert b"bKGD" in rewritten(source)[0]
+    assert b"bKGD" not in rewritten(source, depth=16)[0]
+
+
+def test_png_text_and_colour_chunks():
+    info = PngImagePlugin.PngInfo()
+    info.add_text("Title", "Dusk")
+    info.add_itxt("Note", "日没", zip=True)
+    info.add(b"gAMA", struct.pack(">I", 45455))
+    source = saved(photo(), "PNG", pnginfo=info)
+    assert opened(rewritten(source, method="ghe")[0]).info == opened(source).info
+    assert opened(rewritten(source, strip=True)[0]).info == {"gamma": 0.45455}
+    assert "PNG text" in rewritten(source, to="JPEG")[1]
+
+
+@pytest.mark.parametrize("name", ["exif", "APP1"])
+def test_exif_that_a_png_holds_as_compressed_text_is_read_and_other_text_kept(name):
+    text = PngImagePlugin.PngInfo()
+    text.add_text(f"Raw profile type {name}", f"\nexif\n {len(tags())}\n{tags().hex()}\n", zip=True)
+    text.add_text("Story", "a long one", zip=True)
+    source = saved(photo(), "PNG", pnginfo=text)
+    assert opened(rewritten(source, to="JPEG")[0]).getexif()[271] == "Maker"
+    output, losses = rewritten(source)
+    assert (opened(output).text, losses) == ({"Story": "a long one"}, "")
+
+
+@pytest.mark.parametrize("comment", ["plain", "夕暮れ"])
+def test_a_comment_reaches_png_in_any_script(comment):
+    output, _ = rewritten(saved(photo(), "JPEG", comment=comment.encode()), to="PNG")
+    assert opened(output).text == {"Comment": comment}
+
+
+def test_apples_png_is_refused_by_name():
+    data = saved(photo(), "PNG")
+    with pytest.raises(HisteqError, match="CgBI"):
+        decode(data[:8] + b"\0\0\0\4CgBI" + bytes(8) + data[8:])

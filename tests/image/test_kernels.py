@@ -1,0 +1,38 @@
+"""The fast kernels give what plain NumPy does."""
+
+import cv2
+import numpy as np
+import pytest
+
+from histeq_cli import curve, enhance, histogram
+from histeq_cli.image import kernels
+from histeq_cli.image.levels import LEVELS, to_lut
+from tests.arrays import deep, noise
+
+
+def test_counting_gives_the_order_that_sorting_does():
+    values = np.append(deep(True), np.uint16([0, 65535]))
+    assert np.array_equal(kernels.fast_sort(values), np.sort(values))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("size", [(1100, 1000), (1051, 1001)])
+def test_the_fast_paths_give_what_plain_numpy_does(threads, size):
+    cv2.setNumThreads(threads)
+    image = noise((*size, 3)) // 2
+    luma = cv2.cvtColor(image, cv2.COLOR_RGB2GRAY)
+    counts = np.bincount(luma.ravel(), minlength=256)
+    lut = to_lut(curve(counts))
+    assert (histogram(image) == counts).all()
+    assert (histogram(luma, mask=luma > 40) == counts * (LEVELS > 40)).all()
+    assert (enhance(luma) == lut[luma]).all()
+    assert (
+        enhance(image) == (image + (lut[luma] - luma.astype(int))[..., None]).clip(0, 255)
+    ).all()
+
+
+def test_counts_beyond_float32_are_exact():
+    cv2.setNumThreads(1)
+    plane = np.zeros((5795, 5795), np.uint8)
+    assert kernels.count(plane)[0] == plane.size > 2**25
+    assert kernels.count(plane, plane == 0)[0] == plane.size

@@ -1,0 +1,50 @@
+"""The spatial metrics agree with independent computations."""
+
+import cv2
+import numpy as np
+import pytest
+from scipy.ndimage import uniform_filter
+from skimage.measure import shannon_entropy
+from skimage.metrics import peak_signal_noise_ratio, structural_similarity
+
+from histeq_cli import enhance, measure
+from tests.arrays import MASK, ODD_SIZE
+from tests.support import photo
+
+
+@pytest.mark.parametrize(("size", "scale"), [((40, 50), 1), ((900, 700), 1), ((40, 50), 257)])
+def test_against_scikit_image(size, scale):
+    before = photo(size=size, colour=False).astype(np.min_scalar_type(255 * scale)) * scale
+    after = enhance(before, "ghe", window="full")
+    found = measure(before, after, "psnr,ssim,entropy", window="full")
+    settings = {"gaussian_weights": True, "sigma": 1.5, "use_sample_covariance": False}
+    ssim = structural_similarity(before, after, data_range=255 * scale, **settings)
+    assert found["ssim"] == pytest.approx(ssim, abs=1e-6)
+    assert found["psnr"] == pytest.approx(peak_signal_noise_ratio(before, after))
+    assert found["entropy"] == pytest.approx(shannon_entropy(np.round(after / scale)))
+
+
+def test_cir_against_scipy():
+    def local(image):
+        a, b = (uniform_filter(image.astype(float), n, mode="mirror") for n in (3, 7))
+        return abs(a - b) / (a + b)
+
+    before = photo(colour=False)
+    after = enhance(before)
+    expected = ((local(after) - local(before)) ** 2).sum() / (local(before) ** 2).sum()
+    assert measure(before, after, "cir")["cir"] == pytest.approx(expected)
+
+
+def test_loe_against_a_loop_over_pairs():
+    before, after = photo(1, (100, 60)), photo(2, (100, 60))
+    rows, columns = np.arange(83) * 100 // 83, np.arange(50) * 60 // 50
+    x, y = (each.max(axis=2)[np.ix_(rows, columns)].ravel() for each in (before, after))
+    changed = ((x[:, None] >= x) != (y[:, None] >= y)).sum()
+    assert measure(before, after, "loe")["loe"] == pytest.approx(changed / len(x))
+
+
+@pytest.mark.parametrize("mask", [None, MASK])
+def test_spatial_metrics_agree_with_double_precision(both_ways, mask):
+    before = photo(size=ODD_SIZE, colour=False)
+    quick, plain = both_ways(lambda: measure(before, cv2.equalizeHist(before), "all", mask=mask))
+    assert quick == pytest.approx(plain, rel=1e-4)
