@@ -113,7 +113,7 @@ def _require_frames_alike(frames: list[Frame], target: Format) -> None:
 
 def _apply_dicom_window(frame: Frame) -> Frame:
     """Return an unsigned frame with its window applied, as no other format can carry one."""
-    if frame.image.windows and frame.image.samples.dtype.kind == "u":
+    if frame.image.display_windows and frame.image.samples.dtype.kind == "u":
         return apply_windows(frame)
     return frame
 
@@ -127,7 +127,7 @@ def _convert_frame(frame: Frame, target: Format) -> _FrameAndLosses:
         _invert_negative,
         _fit_colour_model,
         _fit_profile,
-        fit_depth,
+        fit_depth,  # only to the format's limits; `files.encode` has applied --depth already
         _fit_alpha,
         _drop_extras,
         _fit_resolution,

@@ -29,8 +29,8 @@ def grey_to_rgb(image: Image) -> Image:
     """Return a grey or bilevel image as RGB, with its one band and its window repeated."""
     other_bands = range(1, image.samples.shape[2])
     samples = image.samples.take([0, 0, 0, *other_bands], axis=2)
-    windows = dict.fromkeys(range(3), image.windows[0]) if image.windows else {}
-    return replace(_as_rgb(image, samples), windows=windows)
+    windows = dict.fromkeys(range(3), image.display_windows[0]) if image.display_windows else {}
+    return replace(_as_rgb(image, samples), display_windows=windows)
 
 
 def lab_to_rgb(image: Image) -> Image:

@@ -14,7 +14,7 @@ from .window import Window
 def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = False) -> Image:
     """Return the image as unsigned integers of this depth, or as floats in 0..1 for None.
 
-    This is the one place in which an image's windows are applied: each band's window is stretched
+    Any display windows that are left after enhancing are applied here: each band's is stretched
     over the new range, and a negative is inverted. Unsigned samples that fit the new depth lose
     their windows instead, so that no value is clipped, unless ``always_apply_windows`` is set.
 
@@ -25,11 +25,11 @@ def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = Fals
     dtype = np.min_scalar_type(peak) if bits else np.dtype(np.float32)
 
     fits_new_depth = bits is not None and image.samples.dtype.kind == "u" and bits >= image.bits
-    if fits_new_depth and image.windows and not always_apply_windows:
-        image = replace(image, windows={})
+    if fits_new_depth and image.display_windows and not always_apply_windows:
+        image = replace(image, display_windows={})
 
     has_new_type = image.samples.dtype == dtype and image.nominal_range.high == peak
-    needs_windows_applied = bits is not None and bool(image.windows)
+    needs_windows_applied = bits is not None and bool(image.display_windows)
     if has_new_type and not needs_windows_applied and not image.negative:
         return image
 
@@ -55,7 +55,7 @@ def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = Fals
         samples=samples,
         peak=peak,
         negative=False,
-        windows={},
+        display_windows={},
         nodata=new_nodata if declares_nodata else None,
         fill_value=None,
     )
@@ -66,6 +66,7 @@ def _scale_band(image: Image, rows: slice, band: int, peak: int) -> Array:
     is_alpha = band == image.alpha
     # Opacity starts at 0, even in signed samples.
     window = Window(0, image.nominal_range.high) if is_alpha else image.display_range(band)
+    # These levels are floats, so nothing is rounded to 8 bits on the way.
     fractions = window.to_levels(image.samples[rows, :, band]).clip(0, 255) / 255
     if image.negative and not is_alpha:
         fractions = 1 - fractions

@@ -41,7 +41,7 @@ class Image:
     peak: int | None = None  # the value of white, where that is below the type's maximum
     negative: bool = False  # low values are shown light, as in some X-rays
     # For each band that is not to be shown over its nominal range, the values of black and white.
-    windows: Mapping[int, Window] = field(default_factory=dict)
+    display_windows: Mapping[int, Window] = field(default_factory=dict)
     valid_mask: Array | None = None  # false where a pixel holds no data
     nodata: float | None = None  # the value that is declared to mean "no data"
     fill_value: float | None = None  # a value that means the same, though nothing declares it
@@ -85,7 +85,7 @@ class Image:
 
     def display_range(self, band: int) -> Window:
         """Return the values that are to be shown as black and white in this band."""
-        return self.windows.get(band, self.nominal_range)
+        return self.display_windows.get(band, self.nominal_range)
 
     @property
     def bits(self) -> int:

@@ -16,7 +16,7 @@ from ..runtime import progress
 from .planes import Plane
 from .settings import Settings
 from .windows.choice import WindowedChannel
-from .windows.result import output_range_for, window_of_result
+from .windows.result import display_window_of_result, output_range_for
 
 
 class CurveAdjustment(NamedTuple):
@@ -99,13 +99,13 @@ def apply(
 def _as_result_of(plane: Plane, image: Image, settings: Settings) -> Image:
     """Return the image with the window of this plane's result, and with the ignored value."""
     bands = range(plane.group.bands.start, plane.group.bands.stop)
-    windows = {band: window for band, window in image.windows.items() if band not in bands}
-    if window := window_of_result(plane, settings):
+    windows = {band: window for band, window in image.display_windows.items() if band not in bands}
+    if window := display_window_of_result(plane, settings):
         windows |= dict.fromkeys(bands, window)
     ignored = next((value for value in plane.group.nodata_values if value != image.nodata), None)
-    if windows == image.windows and ignored == image.fill_value:
+    if windows == image.display_windows and ignored == image.fill_value:
         return image
-    return replace(image, windows=windows, fill_value=ignored)
+    return replace(image, display_windows=windows, fill_value=ignored)
 
 
 def _run_local_method(plane: Plane, settings: Settings) -> Array:

@@ -75,7 +75,7 @@ def with_window_of_original(enhanced: Channel, original: WindowedChannel) -> Win
 
 def declared_window(channel: Channel) -> Window | None:
     """Return the window that the image says to show it through, as a DICOM file may."""
-    return channel[0].image.windows.get(channel[0].bands.start)
+    return channel[0].image.display_windows.get(channel[0].bands.start)
 
 
 def _window_by_rule(extent: Extent | None, settings: Settings) -> Window | None:

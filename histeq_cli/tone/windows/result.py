@@ -24,9 +24,12 @@ def output_range_for(plane: Plane, settings: Settings) -> Window | None:
     return asked if fits and asked.high - asked.low >= _NARROWEST_OUTPUT else None
 
 
-def window_of_result(plane: Plane, settings: Settings) -> Window | None:
-    """Return the window that leaves with the result, for whoever shows it or reduces its depth."""
-    if settings.strength:
+def display_window_of_result(plane: Plane, settings: Settings) -> Window | None:
+    """Return the window that leaves with the result, for whoever shows it or reduces its depth.
+
+    Enhanced integers usually fill their nominal range, and then there is none.
+    """
+    if settings.strength > 0:  # the usual case, in which the samples have been written anew
         return output_range_for(plane, settings)
     # No sample has changed. For a colour photograph, even a window would be an unasked stretch.
     is_photograph = plane.image.model is not ColourModel.GREY and plane.pixels.dtype.kind != "f"

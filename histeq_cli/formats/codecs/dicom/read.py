@@ -181,7 +181,7 @@ def _with_window(image: Image, window: Window) -> Image:
         image = replace(image, samples=image.samples.astype(np.float32))
     if window == image.nominal_range:
         return image
-    return replace(image, windows={0: window})
+    return replace(image, display_windows={0: window})
 
 
 def _with_padding_as_nodata(image: Image, stored: Array, dataset: Dataset) -> Image:

@@ -104,7 +104,7 @@ def _to_stored_values(frame: Frame, as_negative: bool) -> Frame:
     was_negative = frame.image.negative
     # The copied attributes still say that it is a negative, so rescaling must not invert it.
     frame = replace(frame, image=replace(frame.image, negative=False))
-    if frame.image.windows or frame.image.samples.dtype not in (np.uint8, np.uint16):
+    if frame.image.display_windows or frame.image.samples.dtype not in (np.uint8, np.uint16):
         frame = apply_windows(frame)
     if as_negative and not was_negative:  # `--depth` has already made it a positive
         frame = replace(frame, image=_invert(frame.image))
