@@ -47,7 +47,7 @@ class Job:
     keep_dates: bool = False
     # Where the inputs share their curves, a first pass over them all fills these in.
     selection_digest: str = ""
-    joint_curves: Sequence[WindowedCurve] = ()
+    curves_for_all_files: Sequence[WindowedCurve] = ()
 
     def __call__(self, task: Task) -> Outcome:
         input_status = os.stat(task.input)
@@ -64,7 +64,7 @@ class Job:
 
     def process(self, picture: Picture, task: Task, with_record: bool = True) -> Product:
         """Enhance and encode a picture. Its samples are overwritten on the way."""
-        given = task.curves or self.joint_curves or self.request.saved_curves
+        given = task.curves or self.curves_for_all_files or self.request.saved_curves
         progress.begin("enhancing")
         enhancement = enhance(
             picture.pages,

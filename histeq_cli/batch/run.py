@@ -68,7 +68,7 @@ class Run:
         ):
             job = replace(self.job, selection_digest=plan.selection_digest)
             if job.request.joint and inputs_due:
-                job = replace(job, joint_curves=self._find_joint_curves(plan, executor))
+                job = replace(job, curves_for_all_files=self._find_joint_curves(plan, executor))
             with self.progress(len(plan), "enhancing") as step:
                 for outcome in self._outcomes(job, self._entries_to_try(plan), executor):
                     step()

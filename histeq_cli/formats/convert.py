@@ -13,7 +13,7 @@ from ..image.image import ColourModel
 from ..image.orientation import UPRIGHT, turn
 from .catalogue import Feature, Format
 from .colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb
-from .depth import apply_windows, fit_depth
+from .depth import fit_depth, rescale_as_displayed
 from .metadata import cicp, exif, xmp
 from .picture import Frame, Picture
 
@@ -114,7 +114,7 @@ def _require_frames_alike(frames: list[Frame], target: Format) -> None:
 def _apply_dicom_window(frame: Frame) -> Frame:
     """Return an unsigned frame with its window applied, as no other format can carry one."""
     if frame.image.display_windows and frame.image.samples.dtype.kind == "u":
-        return apply_windows(frame)
+        return rescale_as_displayed(frame)
     return frame
 
 
@@ -170,7 +170,7 @@ def _fit_nodata(frame: Frame, target: Format) -> _FrameAndLosses:
 
 
 def _fit_bands(frame: Frame, target: Format) -> _FrameAndLosses:
-    """Take three separate channels as RGB if need be, and drop all but colour and alpha."""
+    """Take three separate bands as RGB if need be, and drop all but colour and alpha."""
     image = frame.image
     if image.model is ColourModel.BANDS and image.model not in target.models:
         count = len(image.data_bands)

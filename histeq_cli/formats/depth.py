@@ -16,7 +16,7 @@ def rescale_frame(frame: Frame, bits: int | None, *, always_apply_windows: bool 
     return replace(frame, image=image, palette=None, state=SampleState.RESCALED)
 
 
-def apply_windows(frame: Frame) -> Frame:
+def rescale_as_displayed(frame: Frame) -> Frame:
     """Return the frame as a viewer would show it: in 8 bits if it has bytes, and else in 16."""
     bits = 8 if frame.image.samples.itemsize == 1 else 16
     return rescale_frame(frame, bits, always_apply_windows=True)

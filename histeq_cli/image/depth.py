@@ -14,6 +14,8 @@ from .window import Window
 def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = False) -> Image:
     """Return the image as unsigned integers of this depth, or as floats in 0..1 for None.
 
+    Usually that is a plain scaling, as from 0..65535 to 0..255, with rounding.
+
     Any display windows that are left after enhancing are applied here: each band's is stretched
     over the new range, and a negative is inverted. Unsigned samples that fit the new depth lose
     their windows instead, so that no value is clipped, unless ``always_apply_windows`` is set.
@@ -28,9 +30,9 @@ def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = Fals
     if fits_new_depth and image.display_windows and not always_apply_windows:
         image = replace(image, display_windows={})
 
-    has_new_type = image.samples.dtype == dtype and image.nominal_range.high == peak
+    already_has_target_type = image.samples.dtype == dtype and image.nominal_range.high == peak
     needs_windows_applied = bits is not None and bool(image.display_windows)
-    if has_new_type and not needs_windows_applied and not image.negative:
+    if already_has_target_type and not needs_windows_applied and not image.negative:
         return image
 
     has_nan = _has_nan(image.samples)

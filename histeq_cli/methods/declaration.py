@@ -225,7 +225,8 @@ def method(
     The function receives 256 counts with at least two levels occupied, and returns 256
     non-decreasing floats in 0..255. Its other arguments, annotated with ``Param``, are the
     method's parameters. ``source`` is the citation, and ``basis`` says what the code rests on.
-    ``color`` is the colour mode that it gets unless the user names one. With ``even_levels``,
+    ``color`` is the colour mode that it gets unless the user names one: "luma", "value", "linked"
+    (one curve for R, G and B) or "rgb" (it is run on each of the three alone). With ``even_levels``,
     deep data reaches it on evenly spaced levels unless that would lose the scene.
     """
     return lambda function: Method(

@@ -16,7 +16,7 @@ from pydicom.dataelem import DataElement
 from ....errors import HisteqError
 from ....image.image import ColourModel, Image
 from ...buffers import Encoded
-from ...depth import apply_windows
+from ...depth import rescale_as_displayed
 from ...fingerprint import digest
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
@@ -105,7 +105,7 @@ def _to_stored_values(frame: Frame, as_negative: bool) -> Frame:
     # The copied attributes still say that it is a negative, so rescaling must not invert it.
     frame = replace(frame, image=replace(frame.image, negative=False))
     if frame.image.display_windows or frame.image.samples.dtype not in (np.uint8, np.uint16):
-        frame = apply_windows(frame)
+        frame = rescale_as_displayed(frame)
     if as_negative and not was_negative:  # `--depth` has already made it a positive
         frame = replace(frame, image=_invert(frame.image))
     return frame
