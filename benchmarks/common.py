@@ -18,7 +18,7 @@ from histeq_cli.image.levels import Array
 
 from .peers import QUALITY
 
-LARGE_IMAGE_PIXELS, SMALL = (3648, 2736), (256, 256)
+LARGE, SMALL = (3648, 2736), (256, 256)
 PEERS = Path(__file__).with_name("peers.py")
 HISTEQ = str(Path(sys.executable).with_name("histeq"))
 

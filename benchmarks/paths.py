@@ -10,14 +10,14 @@ import tifffile
 
 from histeq_cli.image.levels import Array
 
-from .common import HISTEQ, LARGE_IMAGE_PIXELS, PEERS, load, make_set, print_table, race
+from .common import HISTEQ, LARGE, PEERS, load, make_set, print_table, race
 
 _FILES = 24
 
 
 def deepened(photo: Path, mode: str, dtype: str) -> Array:
     """With noise in the low bits, as a sensor's values have. Floats are in 0..1."""
-    pixels = load(photo, mode, LARGE_IMAGE_PIXELS).astype(np.uint16) << 8
+    pixels = load(photo, mode, LARGE).astype(np.uint16) << 8
     pixels += np.random.default_rng(0).integers(256, size=pixels.shape, dtype=np.uint16)
     return pixels if dtype == "u2" else (pixels / 65535).astype(dtype)
 
@@ -49,7 +49,7 @@ def other_paths(root: Path, photos: Sequence[Path], rounds: int) -> None:
         contest(work, enhance(folder), "pyvips", [sys.executable, PEERS, "vips", folder, out])
     contest("clahe, 16-bit grey", enhance(folder, "-m", "clahe"), "bhepl", enhance(folder))
 
-    jpegs = make_set(root / "jpegs", photos, _FILES, LARGE_IMAGE_PIXELS, ".jpg")
+    jpegs = make_set(root / "jpegs", photos, _FILES, LARGE, ".jpg")
     for options in ("--color value", "-m auto", "-m relight"):
         contest(f"{options}, JPEG", enhance(jpegs, *options.split()), "bhepl", enhance(jpegs))
     compare = [HISTEQ, "compare", "--metrics", "all", jpegs / "0.jpg"]

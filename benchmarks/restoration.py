@@ -1,91 +1,183 @@
-"""How near `auto` comes to what a picture should have been, on pictures kept out of its fit."""
+"""Measures how near `auto`, `restore` and their peers come to what a picture should have been.
+
+It uses only pictures that were kept out of the fit. It can also draw the worst cases.
+"""
 
 import argparse
-from collections.abc import Callable
+import shutil
+import subprocess
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from PIL import Image, ImageDraw, ImageOps
 
 import histeq_cli
 from fitting import sets
-from fitting.examples import exposed
-from histeq_cli.image.levels import LEVELS, Array, to_lut
+from fitting.faults import TONES, exposed, through_table
+from histeq_cli.image.levels import Array
 
 from .common import print_table
 
-Enhancer = Callable[[Array], Array]
-SPOILERS = {
-    "As is": LEVELS,
-    "2 stops darker": 255 * exposed(LEVELS / 255, -2),
-    "4 stops darker": 255 * exposed(LEVELS / 255, -4),
-    "110+k/2": 110 + LEVELS / 2,
-    "80+0.4k": 80 + 0.4 * LEVELS,
-    "Gamma 2": 255 * (LEVELS / 255) ** 2,
-    "Gamma 0.55": 255 * (LEVELS / 255) ** 0.55,
+Enhancer = Callable[[list[Array]], list[Array]]
+
+SIX_FAULTS = {
+    "2 stops darker": exposed(TONES, -2),
+    "4 stops darker": exposed(TONES, -4),
+    "110+k/2": 110 / 255 + TONES / 2,
+    "80+0.4k": 80 / 255 + 0.4 * TONES,
+    "Gamma 2": TONES**2,
+    "Gamma 0.55": TONES**0.55,
 }
-ENHANCERS: dict[str, Enhancer] = {
-    "untouched": lambda image: image,
-    "ghe, linked": partial(histeq_cli.enhance, method="ghe", color="linked"),
-    "ahea, linked": partial(histeq_cli.enhance, method="ahea", color="linked"),
-    "auto": partial(histeq_cli.enhance, method="auto"),
-    "relight": partial(histeq_cli.enhance, method="relight"),
+FADING = np.hstack([0.33 + 0.62 * TONES**0.8, 0.16 + 0.62 * TONES, 0.2 + 0.52 * TONES])
+_CURATED_SETS = ("unsplash", "cid22")
+_NOTICEABLE = 10  # levels
+# For each column: its folder, the start of its names, and whether the fit saw none of it.
+_PAIRS = {
+    "LOL test": ("lol-eval15", "", True),
+    "FiveK": ("fivek", "", True),
+    "White balance": ("white-balance-test", "", True),
+    "UIEB": ("underwater", "uieb", False),
+    "Haze": ("haze", "", False),
 }
-_DARK = 60  # mean luma
+_SHEET_CASES, _CELL = 40, (150, 112)
 
 
 def rmse(one: Array, other: Array) -> float:
     return float(np.sqrt(np.mean((one.astype(np.float32) - other) ** 2)))
 
 
-def luma(image: Array) -> float:
-    return float(image.mean(axis=(0, 1)) @ [0.299, 0.587, 0.114])
+def _by_histeq(method: str, pictures: list[Array]) -> list[Array]:
+    return [histeq_cli.enhance(picture, method) for picture in pictures]
 
 
-def restoration(photos: list[Array], enhance: Enhancer) -> list[float]:
-    tables = [to_lut(spoiler) for spoiler in SPOILERS.values()]
-    errors = np.array([[rmse(enhance(table[each]), each) for table in tables] for each in photos])
-    return [np.median(errors[:, 0]), *errors.mean(axis=0), errors.mean()]
+def _by_pillow(pictures: list[Array]) -> list[Array]:
+    return [np.asarray(ImageOps.autocontrast(Image.fromarray(each), 0.5)) for each in pictures]
 
 
-def psnr(pairs: list[tuple[Path, Path]], enhance: Enhancer) -> float:
-    errors = [rmse(enhance(sets.load(found)), sets.load(wanted)) for found, wanted in pairs]
-    return float(np.mean(20 * np.log10(255 / np.array(errors))))
+def _by_imagemagick(option: str, pictures: list[Array]) -> list[Array]:
+    """Pass all the pictures through one process, as a run of PPM frames."""
+    headers = [b"P6\n%d %d\n255\n" % picture.shape[1::-1] for picture in pictures]
+    stream = b"".join(head + each.tobytes() for head, each in zip(headers, pictures, strict=True))
+    output = subprocess.check_output(["convert", "ppm:-", option, "ppm:-"], input=stream)
+    results, offset = [], 0
+    for header, picture in zip(headers, pictures, strict=True):
+        offset += len(header)
+        results.append(np.frombuffer(output, np.uint8, picture.size, offset).reshape(picture.shape))
+        offset += picture.size
+    return results
+
+
+def enhancers() -> dict[str, Enhancer]:
+    found: dict[str, Enhancer] = {"Untouched": list}
+    found |= {method: partial(_by_histeq, method) for method in ("auto", "restore")}
+    found["Pillow's autocontrast"] = _by_pillow
+    if shutil.which("convert"):
+        for option in ("-auto-level", "-auto-gamma"):
+            found[f"ImageMagick's {option}"] = partial(_by_imagemagick, option)
+    return found
+
+
+def _errors(enhance: Enhancer, found: list[Array], wanted: list[Array]) -> Array:
+    results: list[Array] = []
+    for start in range(0, len(found), 50):  # ImageMagick holds all that it is given in memory
+        results += enhance(found[start : start + 50])
+    return np.array(list(map(rmse, results, wanted)))
+
+
+def _finished(enhance: Enhancer, photos: list[Array]) -> str:
+    changes = _errors(enhance, photos, photos)
+    return f"{changes.mean():.1f}, {np.median(changes):.1f}, {(changes > _NOTICEABLE).mean():.0%}"
+
+
+def _spoil(photos: list[Array], tables: Sequence[Array]) -> tuple[list[Array], list[Array]]:
+    spoiled = [through_table(photo, table) for table in tables for photo in photos]
+    return spoiled, photos * len(tables)
+
+
+def print_figures(
+    folder: Path, curated: list[Array], everyday: list[Array], part: sets.Part
+) -> None:
+    six, faded = _spoil(curated, list(SIX_FAULTS.values())), _spoil(curated, [FADING])
+    print_table(
+        f"RMSE in levels, on {len(curated)} curated and {len(everyday)} everyday photographs",
+        ["Method", "Finished", "Finished, everyday", "Six", "Faded"],
+        (
+            [
+                name,
+                _finished(each, curated),
+                _finished(each, everyday),
+                _errors(each, *six).mean(),
+                _errors(each, *faded).mean(),
+            ]
+            for name, each in enhancers().items()
+        ),
+    )
+    columns = {}
+    for title, (name, prefix, is_unseen) in _PAIRS.items():
+        if is_unseen and part != "report":
+            continue
+        parts: list[sets.Part] = ["fit", "validate", "report"] if is_unseen else [part]
+        paths = sets.pairs(folder / "pairs" / name, parts, prefix)
+        found, wanted = (list(map(sets.load, side)) for side in zip(*paths, strict=True))
+        columns[f"{title} ({len(paths)})"] = found, wanted
+
+    def psnr(enhance: Enhancer, found: list[Array], wanted: list[Array]) -> float:
+        return float(np.mean(20 * np.log10(255 / _errors(enhance, found, wanted))))
+
+    rows = (
+        [name, *(psnr(each, *pair) for pair in columns.values())]
+        for name, each in enhancers().items()
+    )
+    print_table("Mean PSNR in dB, on pairs", ["Method", *columns], rows)
+
+
+def draw_sheet(path: Path, pictures: list[Array]) -> None:
+    """Draw each picture under every enhancer, two pictures to a row."""
+    versions = {name: enhance(pictures) for name, enhance in enhancers().items()}
+    (width, height), header = _CELL, 14
+    block = width * len(versions) + 12
+    sheet = Image.new("RGB", (2 * block, header + height * -(-len(pictures) // 2)), "grey")
+    for column, (name, results) in enumerate(versions.items()):
+        for index, result in enumerate(results):
+            left = index % 2 * block + column * width
+            ImageDraw.Draw(sheet).text((left, 1), name)
+            cell = ImageOps.contain(Image.fromarray(result), (width - 2, height - 2))
+            sheet.paste(cell, (left, header + index // 2 * height))
+    sheet.save(path, quality=90)
+
+
+def draw_sheets(target: Path, folder: Path, photos: list[Array]) -> None:
+    target.mkdir(parents=True, exist_ok=True)
+    cases = {
+        "finished": (photos, photos),
+        "spoiled": _spoil(photos, [*SIX_FAULTS.values(), FADING]),
+    }
+    for name, (found, wanted) in cases.items():
+        method = "auto" if name == "finished" else "restore"
+        worst = np.argsort(-_errors(partial(_by_histeq, method), found, wanted))[:_SHEET_CASES]
+        draw_sheet(target / f"{name}.jpg", [found[index] for index in worst])
+    wild = [sets.load(path, 512) for path in sets.pictures_in(folder / "wild")]
+    for number, start in enumerate(range(0, len(wild), _SHEET_CASES), 1):
+        draw_sheet(target / f"wild-{number}.jpg", wild[start : start + _SHEET_CASES])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photos", type=Path, help="the folder that `auto` was fitted to")
-    for name, about in {
-        "--fitted": "the sets of pairs that it was fitted to",
-        "--halved": "small sets of pairs, half of which guided its design",
-        "--unseen": "sets of pairs to report on whole",
-        "--dark": "folders of pictures with no reference, to measure the lift on",
-    }.items():
-        parser.add_argument(name, nargs="*", type=Path, default=[], help=about)
+    parser.add_argument("pictures", type=Path, help="the folder that the model was fitted to")
+    parser.add_argument("--trial", action="store_true", help="use the validation part instead")
+    parser.add_argument("--sheets", type=Path, help="draw contact sheets here, in place of figures")
     given = parser.parse_args()
 
-    photos = [sets.load(path) for path in sets.photographs(given.photos, ["report"])]
-    print_table(
-        f"RMSE on {len(photos)} photographs",
-        ["Method", "As is, median", *SPOILERS, "Mean of seven"],
-        ([name, *restoration(photos, each)] for name, each in ENHANCERS.items()),
-    )
-    paired = {folder.name: sets.pairs(folder) for folder in given.unseen}
-    paired |= {folder.name: sets.pairs_in_runs(folder, ["report"]) for folder in given.fitted}
-    paired |= {folder.name: sets.pairs_in_halves(folder, "report") for folder in given.halved}
-    print_table(
-        "PSNR on pairs",
-        ["Method", *(f"{name} ({len(pairs)})" for name, pairs in paired.items())],
-        ([name, *(psnr(p, each) for p in paired.values())] for name, each in ENHANCERS.items()),
-    )
-    wild = (sets.load(path) for folder in given.dark for path in sets.pictures_in(folder))
-    if dark := [image for image in wild if luma(image) < _DARK]:
-        print_table(
-            f"Mean luma of {len(dark)} dark pictures",
-            ["Method", "Luma"],
-            ([name, np.mean([luma(each(d)) for d in dark])] for name, each in ENHANCERS.items()),
-        )
+    part: sets.Part = "validate" if given.trial else "report"
+    paths = sets.photographs(given.pictures / "good", [part])
+    curated = [sets.load(path) for path in paths if path.parent.name in _CURATED_SETS]
+    everyday = [sets.load(path) for path in paths if path.parent.name not in _CURATED_SETS]
+    if given.sheets:
+        draw_sheets(given.sheets, given.pictures, curated)
+    else:
+        print_figures(given.pictures, curated, everyday, part)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from histeq_cli.methods.registry import all_methods
 
 from .common import (
     HISTEQ,
-    LARGE_IMAGE_PIXELS,
+    LARGE,
     PEERS,
     SMALL,
     load,
@@ -62,7 +62,7 @@ def milliseconds(work: Callable[[], object]) -> float:
 
 
 def in_memory(photos: Sequence[Path]) -> None:
-    planes = [load(each, "L", LARGE_IMAGE_PIXELS) for each in photos[:4]]
+    planes = [load(each, "L", LARGE) for each in photos[:4]]
     rows = []
     for threads in sorted({1, os.cpu_count() or 1}):
         cv2.setNumThreads(threads)
@@ -103,8 +103,8 @@ def main() -> None:
         root = Path(scratch)
         out = root / "out"
         for name, title, count, size, kind in (
-            ("jpeg", "48 JPEGs of 10 MP", 48, LARGE_IMAGE_PIXELS, ".jpg"),
-            ("png", "10 PNGs of 10 MP", 10, LARGE_IMAGE_PIXELS, ".png"),
+            ("jpeg", "48 JPEGs of 10 MP", 48, LARGE, ".jpg"),
+            ("png", "10 PNGs of 10 MP", 10, LARGE, ".png"),
             ("small", "2,000 JPEGs of 256x256", 2000, SMALL, ".jpg"),
         ):
             if not only or name in only:
@@ -112,7 +112,7 @@ def main() -> None:
                 print_table(title, header, race(commands, chosen.rounds, out))
         if not only or "single" in only:
             small = make_set(root / "one-small", photos, 1, SMALL, ".jpg") / "0.jpg"
-            large = make_set(root / "one-large", photos, 1, LARGE_IMAGE_PIXELS, ".jpg") / "0.jpg"
+            large = make_set(root / "one-large", photos, 1, LARGE, ".jpg") / "0.jpg"
             curves = ",".join(method.name for method in all_methods() if not method.local)
             contests: dict[str, dict[str, list[object]]] = {
                 "One small file": {

@@ -1,7 +1,7 @@
-"""Folders of photographs and of pairs, and which of their pictures may be used for what."""
+"""Lists the photographs and the pairs, and says which of them may be used for what."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Collection
 from pathlib import Path
 from typing import Literal
 
@@ -12,14 +12,18 @@ from histeq_cli.batch.discovery import natural_key
 from histeq_cli.image.levels import Array
 
 Part = Literal["fit", "validate", "report"]
-# Of every 20 photographs or runs of pairs.
-_PARTS: list[Part] = ["report"] * 4 + ["validate"] * 3 + ["fit"] * 13
+"""Pictures are fitted to, used to choose between designs, or kept for the published figures."""
+
+_PARTS: list[Part] = ["report"] * 3 + ["validate"] * 2 + ["fit"] * 15
 _SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp")
 
 
-def load(path: Path) -> Array:
-    with Image.open(path) as image:
-        return np.asarray(image.convert("RGB"))
+def load(path: Path, longest_side: int | None = None) -> Array:
+    with Image.open(path) as file:
+        image = file.convert("RGB")
+    if longest_side:
+        image.thumbnail((longest_side, longest_side), Image.Resampling.BOX)
+    return np.asarray(image)
 
 
 def pictures_in(folder: Path) -> list[Path]:
@@ -27,26 +31,29 @@ def pictures_in(folder: Path) -> list[Path]:
     return sorted(found, key=lambda path: natural_key(str(path)))
 
 
-def photographs(folder: Path, parts: Iterable[Part]) -> list[Path]:
-    """A photograph's part follows from its name, so adding others does not move it."""
-    return [p for p in pictures_in(folder) if _PARTS[zlib.crc32(p.name.encode()) % 20] in parts]
+def photographs(folder: Path, parts: Collection[Part]) -> list[Path]:
+    """List the photographs of these parts. Each one's part follows from its name alone."""
+    return [
+        path
+        for path in pictures_in(folder)
+        if _PARTS[zlib.crc32(path.name.encode()) % len(_PARTS)] in parts
+    ]
 
 
-def pairs(folder: Path) -> list[tuple[Path, Path]]:
-    """`input/NAME.*` and `input/NAME__variant.*` belong to `reference/NAME.*`."""
-    references = {path.stem: path for path in pictures_in(folder / "reference")}
-    inputs = pictures_in(folder / "input")
-    return [(path, references[path.stem.partition("__")[0]]) for path in inputs]
+def pairs(
+    folder: Path, parts: Collection[Part] = _PARTS, prefix: str = ""
+) -> list[tuple[Path, Path]]:
+    """List the pairs of these parts: `input/NAME[__variant].*` with `reference/NAME.*`.
 
-
-def pairs_in_runs(folder: Path, parts: Iterable[Part]) -> list[tuple[Path, Path]]:
-    """Neighbours share a scene, so a set is dealt out in 20 unbroken runs."""
-    found = pairs(folder)
-    return [pair for n, pair in enumerate(found) if _PARTS[n * 20 // len(found) * 7 % 20] in parts]
-
-
-def pairs_in_halves(folder: Path, part: Part) -> list[tuple[Path, Path]]:
-    """For a set too small to fit to: every other scene validates, and the rest are reported."""
-    found = pairs(folder)
-    scenes = list(dict.fromkeys(reference for _, reference in found))
-    return [pair for pair in found if pair[1] in scenes[part == "report" :: 2]]
+    Neighbouring names often share a scene, so a set is dealt out in twenty unbroken runs.
+    """
+    references = [
+        path for path in pictures_in(folder / "reference") if path.name.startswith(prefix)
+    ]
+    chosen = {}
+    for index, path in enumerate(references):
+        run = index * len(_PARTS) // len(references)
+        if _PARTS[run * 7 % len(_PARTS)] in parts:  # this scatters each part's runs over the set
+            chosen[path.stem] = path
+    inputs = ((path, path.stem.partition("__")[0]) for path in pictures_in(folder / "input"))
+    return [(path, chosen[scene]) for path, scene in inputs if scene in chosen]

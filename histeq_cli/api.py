@@ -22,7 +22,7 @@ from .methods.spec import make_spec
 from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
 from .tone import enhance as tone
 from .tone.building import build_curve
-from .tone.counting import Counts, count
+from .tone.counting import Counts, histogram_of
 from .tone.settings import Settings
 from .tone.windows.rule import parse_window
 
@@ -109,7 +109,7 @@ def histogram(
     """Count the image's brightness into 256 bins. "linked" and "rgb" pool R, G and B."""
     settings = _settings(color, window, mask, ignore)
     channels = tone.open_channels(_as_pages(image, settings, channel_axis).pages, settings)
-    return sum_histograms(count(channel).histogram for channel in channels)
+    return sum_histograms(map(histogram_of, channels))
 
 
 def curve(

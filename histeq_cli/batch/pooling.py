@@ -94,5 +94,5 @@ def _count_file(
     counted = []
     for channel in open_channels(request.read(path).pages, request.settings, windows):
         evidence = Evidence(None) if windows else Evidence.of(channel, request.settings.window)
-        counted.append(CountedChannel(count(channel), channel.window, evidence))
+        counted.append(CountedChannel(count(channel, request.settings), channel.window, evidence))
     return counted

@@ -15,7 +15,7 @@ from ..image.levels import Array, Histogram, sum_histograms
 from ..image.orientation import turn
 from ..image.window import Window
 from ..runtime.text import expand_home
-from ..tone.counting import count
+from ..tone.counting import histogram_of
 from ..tone.enhance import open_channels
 from ..tone.settings import Settings
 from .reading import read_picture
@@ -79,7 +79,7 @@ class Request:
 def as_reference(pages: Sequence[Page], colour: str) -> tuple[Histogram, Window | None]:
     """Return a reference's histogram, and the window of values that its levels stand for."""
     channels = open_channels(pages, Settings(colour=colour))
-    histogram = sum_histograms(count(channel).histogram for channel in channels)
+    histogram = sum_histograms(map(histogram_of, channels))
     if not histogram.any():
         raise HisteqError("it has no tones to match")
     return histogram, channels[0].window if len(channels) == 1 else None

@@ -1,12 +1,16 @@
 """`histeq curve` prints, saves or plots a curve."""
 
+import numpy as np
+
 from ..batch.destination import require_not_an_input
 from ..batch.executors import open_executor
 from ..batch.pooling import PooledCounts, pool_counts
 from ..curves.files import SavedCurve, to_csv, to_cube
+from ..curves.windowed import one_for_each_band
 from ..errors import HisteqError, require
 from ..formats.catalogue import extension_of
 from ..metrics.histogram import Change
+from ..tone.colour import BALANCED, LINKED
 from ..tone.settings import Settings
 from ..tone.windows.notes import notes_on_ranges
 from . import console, hints, products
@@ -39,7 +43,9 @@ def run(options: Curve) -> int:
     if output and kind == ".png":
         _save_plot(output, files, pooled, settings)
     else:
-        saved = SavedCurve(curves, settings.mode.name, settings.output_range)
+        has_three = any(each.curve.ndim == 2 for each in curves)
+        mode = LINKED if settings.mode is BALANCED and not has_three else settings.mode
+        saved = SavedCurve(one_for_each_band(curves), mode.name, settings.output_range)
         content = (to_cube(saved) if kind == ".cube" else to_csv(saved)).encode()
         if output:
             products.save_text(output, content)
@@ -53,7 +59,10 @@ def _save_plot(output: str, files: list[str], pooled: PooledCounts, settings: Se
 
     curves = [each.curve for each in pooled.curves(settings)]
     histograms = (channel.counts.histogram for channel in pooled.channels)
-    change = Change.pooled(map(Change.from_curve, histograms, curves))
+    # The bands' counts are pooled, so the plot's histogram is that under their mean curve.
+    mean_curves = (np.atleast_2d(curve).mean(axis=0) for curve in curves)
+    change = Change.pooled(map(Change.from_curve, histograms, mean_curves))
+    curves = [each.curve for each in one_for_each_band(pooled.curves(settings))]
     counted = [path for path in files if path not in pooled.failures]
     subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
     title = f"{subject}: {settings.spec.label}"

@@ -4,6 +4,8 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..formats.picture import Frame
 from ..image.image import Image, Page
 from ..image.levels import LEVELS, Array, Curve, Histogram
@@ -85,7 +87,8 @@ class Subject:
         plane_scores += [timing, *order_errors(self.channels, written, self._keys)]
         scores = combine_scores(change, plane_scores, self._keys)
 
-        trial = Trial(settings.spec.label, scores, change.after.hist, curves, settings.mode.name)
+        rows = [row for curve in curves for row in np.atleast_2d(curve)]
+        trial = Trial(settings.spec.label, scores, change.after.hist, rows, settings.mode.name)
         if self._with_previews and not self._curve_can_make_preview(trial):
             trial.pixels = self._preview(enhancement or self._enhance(settings))
         return trial
@@ -93,7 +96,7 @@ class Subject:
     def _curves_of(self, settings: Settings) -> list[Curve]:
         if settings.method.local:
             return []
-        return [build_curve(count(channel), settings) for channel in self.channels]
+        return [build_curve(count(channel, settings), settings) for channel in self.channels]
 
     def _score_without_writing(
         self, curves: Sequence[Curve], settings: Settings

@@ -50,7 +50,7 @@ def _average_frames(own: WindowedCurves, nearby: Iterable[WindowedCurves]) -> Wi
 def _average_channel(own: WindowedCurve, nearby: list[WindowedCurve]) -> WindowedCurve:
     """Average the nearby curves that, like this one, have a window or have none."""
     alike = [other for other in nearby if (other.window is None) == (own.window is None)]
-    curve = snap_to_grid(np.mean([other.curve for other in alike], axis=0))
+    curve = snap_to_grid(np.mean(np.broadcast_arrays(*(other.curve for other in alike)), axis=0))
     windows = [other.window for other in alike if other.window]
     return WindowedCurve(curve, _average_windows(windows))
 

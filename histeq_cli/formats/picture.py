@@ -75,7 +75,7 @@ class Frame:
     @property
     def page(self) -> Page:
         """Return what enhancing needs to know of this frame."""
-        return Page(self.image, self.channel, self.auxiliary, self.orientation)
+        return Page(self.image, self.channel, self.auxiliary, self.orientation, self.metadata.icc)
 
     @property
     def shown_for(self) -> float:

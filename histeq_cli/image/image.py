@@ -109,3 +109,4 @@ class Page(NamedTuple):
     channel: int = 0  # pages of one channel share a curve; a stack has a channel for each stain
     auxiliary: bool = False  # it is an overview or a mask of another page, so it shapes no curve
     orientation: int = UPRIGHT  # EXIF's, which tells how to lay an upright mask over the image
+    profile: bytes = b""  # the ICC profile, which says what the samples look like

@@ -37,6 +37,20 @@ def count(levels: Array, valid_mask: Array | None = None) -> Histogram:
     return np.asarray(np.array(histograms, np.int64).sum(axis=0))
 
 
+def count_bands(levels: Array, valid_mask: Array | None = None) -> Array:
+    """Return the exact histogram of each band of an 8-bit image, as a row for each."""
+
+    def count_strip(rows: slice) -> list[Array]:
+        mask = None if valid_mask is None else valid_mask[rows]
+        bands = cv2.split(levels[rows])
+        if mask is None and bands[0].size >= LARGE_IMAGE_PIXELS and bands[0].size % 2 == 0:
+            return [_count_in_pairs(band) for band in bands]
+        return [_calc_hist(band, mask) for band in bands]
+
+    histograms = map_in_threads(count_strip, strips(levels, LARGE_IMAGE_PIXELS))
+    return np.asarray(np.array(histograms, np.int64).sum(axis=0))
+
+
 def _flatten_channels(levels: Array, valid_mask: Array | None) -> tuple[Array, Array | None]:
     """Return an image as one plane with its channels side by side, and the mask to match."""
     if levels.ndim == 2:
@@ -76,7 +90,10 @@ def to_bins(levels: Array) -> Array:
 
 
 class LookupTable:
-    """A table applies an 8-bit LUT. For a picture of many pixels it takes them two at a time."""
+    """A table applies an 8-bit LUT, or three rows of them to R, G and B.
+
+    With one LUT and a picture of many pixels, it takes the samples two at a time.
+    """
 
     def __init__(self, lut: Array, pixels: int) -> None:
         self._lut = lut
@@ -93,6 +110,10 @@ class LookupTable:
         """Return the new levels, which are written to ``out`` if that is given."""
         if out is None:
             out = np.empty(levels.shape, np.uint8)
+        if self._lut.ndim == 2:
+            cv2.LUT(levels, np.ascontiguousarray(self._lut.T[:, np.newaxis]), dst=out)
+            return out
+
         rows = levels.reshape(len(levels), -1)
         out_rows = out.reshape(len(levels), -1)
 

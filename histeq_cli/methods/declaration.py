@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import HisteqError, UsageError, explain
 from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
+from .fitted.scene import Scene
 
 Basis = Literal["paper", "secondary", "reconstructed", "original"]
 
@@ -84,8 +85,12 @@ class Parameter(NamedTuple):
 class Method:
     """A method is a named function with its description.
 
-    A curve method maps a histogram to a curve. A ``local`` one has no curve: it maps a plane of
-    levels, and the mask of the pixels that count, to a new plane.
+    There are three kinds:
+
+    - A curve method maps one channel's histogram to a curve.
+    - One that ``reads_scene`` maps a `Scene` to a curve for each of R, G and B.
+    - A ``local`` one has no curve to save or share. It maps a plane of levels, and the mask of the
+      valid pixels, to a new plane.
     """
 
     name: str
@@ -97,6 +102,8 @@ class Method:
     color: str = "luma"  # the colour mode that it prefers
     even_levels: bool = False  # whether it prefers deep data on evenly spaced levels
     local: bool = False
+    reads_scene: bool = False
+    expects_srgb: bool = False  # it judges how a picture looks, so must be given sRGB's tones
 
     def __call__(self, *args: Any, **params: Any) -> Array:
         """Call the function without any checks, so that one method can build on another."""
@@ -155,8 +162,16 @@ class Method:
         self.require_curve()
         if np.count_nonzero(hist) < 2:
             return LEVELS.copy()
+        if self.reads_scene:
+            return snap_to_grid(self.scene_curves(Scene.from_histogram(hist), params).mean(axis=0))
+        return self._checked(self._run(params, hist.copy()))
 
-        curve = self._run(params, hist.copy()).astype(np.float64)
+    def scene_curves(self, scene: Scene, params: Mapping[str, object]) -> Array:
+        """Run a method that reads scenes, and return its curves for R, G and B as three rows."""
+        return np.array([self._checked(curve) for curve in self._run(params, scene)])
+
+    def _checked(self, curve: Array) -> Curve:
+        curve = curve.astype(np.float64)
         if problem := _curve_problem(curve):
             raise HisteqError(f"method {self.name} returned a malformed curve: {problem}")
         return snap_to_grid(np.maximum.accumulate(curve.clip(0, 255)))
@@ -181,7 +196,7 @@ class Method:
             new = new.clip(0, 255)
         return np.asarray(new, float_type)
 
-    def _run(self, params: Mapping[str, object], *arguments: Array | None) -> Array:
+    def _run(self, params: Mapping[str, object], *arguments: Array | Scene | None) -> Array:
         """Call the function, and turn any failure into an error that names the method."""
         try:
             result = np.asarray(self.function(*arguments, **params))
@@ -226,8 +241,8 @@ def method(
     non-decreasing floats in 0..255. Its other arguments, annotated with ``Param``, are the
     method's parameters. ``source`` is the citation, and ``basis`` says what the code rests on.
     ``color`` is the colour mode that it gets unless the user names one: "luma", "value", "linked"
-    (one curve for R, G and B) or "rgb" (it is run on each of the three alone). With ``even_levels``,
-    deep data reaches it on evenly spaced levels unless that would lose the scene.
+    (one curve for R, G and B) or "rgb" (it is run on each of the three alone). With
+    ``even_levels``, deep data reaches it on evenly spaced levels unless that would lose the scene.
     """
     return lambda function: Method(
         name.lower(), summary, source, basis, aliases, function, color, even_levels
@@ -260,3 +275,19 @@ def local_method(
         even_levels=even_levels,
     )
     return lambda function: replace(declare(function), local=True)
+
+
+def scene_method(name: str, summary: str) -> Callable[[Callable[..., Array]], Method]:
+    """Declare a function from a `Scene` to three curves as one of histeq's own methods."""
+    declare = method(
+        name, summary, source="histeq", basis="original", color="rgb", even_levels=True
+    )
+    return lambda function: replace(declare(function), reads_scene=True, expects_srgb=True)
+
+
+def own_local_method(name: str, summary: str) -> Callable[[Callable[..., Array]], Method]:
+    """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
+    declare = local_method(
+        name, summary, source="histeq", basis="original", color="linked", even_levels=True
+    )
+    return lambda function: replace(declare(function), expects_srgb=True)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..image.image import Image
-from ..image.levels import Array, Curve
+from ..image.levels import LEVELS, Array, Curve
+from ..image.profile_tones import tones_unlike_srgb
 from ..image.strips import build_in_strips
 from ..image.window import Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
 from ..runtime import progress
+from .colour import BALANCED
 from .planes import Plane
 from .settings import Settings
 from .windows.choice import WindowedChannel
@@ -31,7 +33,10 @@ class CurveAdjustment(NamedTuple):
 
     def change(self) -> Change:
         rounded_curve = self.plane.round_levels(self.curve).astype(float)
-        return Change.from_curve(self.plane.histogram, rounded_curve)
+        if self.plane.mode is not BALANCED:
+            return Change.from_curve(self.plane.histogram, rounded_curve)
+        rows = np.broadcast_to(rounded_curve, (3, 256))
+        return Change.pooled(map(Change.from_curve, self.plane.band_histograms, rows))
 
     def write(self, target: Array, output_range: Window | None) -> None:
         self.plane.write_curve(self.curve, target, output_range)
@@ -69,7 +74,7 @@ def adjustments_for(
     for index, channel in enumerate(channels):
         for plane in progress.track(channel.planes):
             if curves:
-                yield CurveAdjustment(plane, curves[index])
+                yield CurveAdjustment(plane, _fitted_to(plane, curves[index]))
             else:
                 yield LocalAdjustment(plane, _run_local_method(plane, settings))
 
@@ -96,6 +101,11 @@ def apply(
     return Applied(results, retoned, Change.pooled(changes))
 
 
+def _fitted_to(plane: Plane, curve: Curve) -> Curve:
+    """Give a grey page one curve, where it shares three with pages in colour."""
+    return curve.mean(axis=0) if curve.ndim == 2 and plane.mode is not BALANCED else curve
+
+
 def _as_result_of(plane: Plane, image: Image, settings: Settings) -> Image:
     """Return the image with the window of this plane's result, and with the ignored value."""
     bands = range(plane.group.bands.start, plane.group.bands.stop)
@@ -112,7 +122,13 @@ def _run_local_method(plane: Plane, settings: Settings) -> Array:
     old = plane.levels
     if plane.is_flat:
         return old
-    new = settings.method.apply_local(old, plane.valid_mask, settings.spec.params)
+    method, params = settings.method, settings.spec.params
+    if method.expects_srgb and (tones := tones_unlike_srgb(plane.group.profile)):
+        in_srgb = _interpolated(old, LEVELS, tones.srgb_levels)
+        result = method.apply_local(in_srgb, plane.valid_mask, params)
+        new = _interpolated(result, tones.srgb_levels, LEVELS)
+    else:
+        new = method.apply_local(old, plane.valid_mask, params)
     if settings.strength == 1 and new.dtype == old.dtype:
         return new
     strength = np.float32(settings.strength)
@@ -123,6 +139,10 @@ def _run_local_method(plane: Plane, settings: Settings) -> Array:
         return plane.round_levels(old[rows] + strength * (new[rows].astype(np.float32) - old[rows]))
 
     return build_in_strips(at_strength, old)
+
+
+def _interpolated(levels: Array, old: Array, new: Array) -> Array:
+    return build_in_strips(lambda rows: np.interp(levels[rows], old, new).astype("f4"), levels)
 
 
 def _copy_to_write_on(image: Image, settings: Settings) -> Image:

@@ -1,7 +1,7 @@
 """Sorts the bands of some pages into channels. A channel is all that shares one curve.
 
-A photograph has one channel, or three under `--color rgb`. A stack has one for each stain, and that
-channel takes in the stain's band on every page.
+A photograph has one channel, or three under `--color rgb` with a published method. A stack has one
+for each stain, and that channel takes in the stain's band on every page.
 """
 
 from collections import defaultdict
@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..image.image import ColourModel, Image, Page
-from .colour import PER_BAND
+from .colour import BALANCED, LINKED, PER_BAND
 from .masks import find_valid_mask, nodata_values_of
 from .planes import BandGroup
 from .settings import Settings
@@ -58,12 +58,16 @@ def one_for_each(channel_count: int, values: Sequence[Value]) -> Sequence[Value]
 def _band_groups(page: Page, page_index: int, settings: Settings) -> Iterator[BandGroup]:
     image = page.image
     nodata_values = nodata_values_of(image, settings.ignore)
+    mode = settings.mode
+    if mode is BALANCED and image.model is not ColourModel.RGB:
+        mode = LINKED  # three curves could not be saved for four inks
     for bands in _colours_of(image):
         valid_mask = find_valid_mask(page, bands, settings.mask, nodata_values)
+        profile = page.profile if bands.start == 0 and image.is_grey_or_rgb else b""
         group = BandGroup(
-            image, bands, settings.mode, valid_mask, nodata_values, page_index, page.auxiliary
+            image, bands, mode, valid_mask, nodata_values, page_index, page.auxiliary, profile
         )
-        if settings.mode is PER_BAND or bands.stop - bands.start == 1:
+        if mode is PER_BAND or bands.stop - bands.start == 1:
             for band in range(bands.start, bands.stop):
                 yield group._replace(bands=slice(band, band + 1), mode=PER_BAND)
         else:

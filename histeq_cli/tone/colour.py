@@ -63,5 +63,8 @@ VALUE = ColourMode("value", _value, _scale)
 PER_BAND = ColourMode("rgb", _only_band, _shift, levels_are_samples=True)
 # R, G and B are counted into one histogram, and go through one curve.
 LINKED = ColourMode("linked", _all_bands, _replace, levels_are_samples=True)
+# This is what "rgb" means to a method that reads scenes: R, G and B stay together, under one
+# window, and get three curves that are built with each other in view.
+BALANCED = ColourMode("rgb", _all_bands, _replace, levels_are_samples=True)
 
 COLOUR_MODES = {mode.name: mode for mode in (LUMA, VALUE, PER_BAND, LINKED)}

@@ -1,12 +1,18 @@
 """Counts a channel's levels, which is the second stage of enhancing."""
 
+from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from ..image.levels import Histogram, sum_histograms
+from ..image.profile_tones import tones_unlike_srgb
+from ..methods.fitted.scene import Scene
 from ..runtime import progress
-from .colour import LINKED
+from .colour import BALANCED, LINKED
+from .planes import Plane, open_plane
+from .settings import Settings
 from .windows.choice import WindowedChannel
 
 
@@ -15,13 +21,52 @@ class Counts(NamedTuple):
 
     histogram: Histogram
     is_one_colour: bool = False  # in linked colour it then fills three levels, yet has no contrast
+    # The rest is only for a method that reads scenes.
+    scene: Scene | None = None
+    takes_three_curves: bool = False
+    profile: bytes = b""  # that of the first page, whose stored levels the curves are for
 
     def pooled_with(self, other: "Counts") -> "Counts":
-        return Counts(self.histogram + other.histogram)
+        return Counts(
+            self.histogram + other.histogram,
+            scene=self.scene and other.scene and self.scene.pooled_with(other.scene),
+            takes_three_curves=self.takes_three_curves or other.takes_three_curves,
+            profile=self.profile,
+        )
 
 
-def count(channel: WindowedChannel) -> Counts:
-    planes = channel.main_planes
-    histogram = sum_histograms(plane.histogram for plane in progress.track(planes))
-    may_be_one_colour = channel.planes[0].mode is LINKED and int(np.count_nonzero(histogram)) <= 3
-    return Counts(histogram, may_be_one_colour and all(plane.is_flat for plane in planes))
+def count(channel: WindowedChannel, settings: Settings) -> Counts:
+    histogram, planes = histogram_of(channel), channel.main_planes
+    is_one_colour = (
+        channel.planes[0].mode in (LINKED, BALANCED)
+        and int(np.count_nonzero(histogram)) <= 3
+        and all(plane.is_flat for plane in planes)
+    )
+    if not (settings.method.reads_scene and planes):
+        return Counts(histogram, is_one_colour)
+    scene = reduce(Scene.pooled_with, map(_scene_of, planes))
+    takes_three_curves = any(plane.mode is BALANCED for plane in planes)
+    return Counts(histogram, is_one_colour, scene, takes_three_curves, planes[0].group.profile)
+
+
+def histogram_of(channel: WindowedChannel) -> Histogram:
+    return sum_histograms(map(_histogram_of_plane, progress.track(channel.main_planes)))
+
+
+def _histogram_of_plane(plane: Plane) -> Histogram:
+    # Scoring three curves takes the bands' own histograms, so the pixels are counted only that way.
+    return plane.band_histograms.sum(axis=0) if plane.mode is BALANCED else plane.histogram
+
+
+def _scene_of(plane: Plane) -> Scene:
+    """Count the scene on a thinned copy, so that a deep image need not become levels whole."""
+    from ..methods.fitted.thumbnail import count_scene, sampling_grid
+
+    group = plane.group
+    grid = sampling_grid(group.pixels, group.valid_mask)
+    valid_mask = None if group.valid_mask is None else group.valid_mask[grid]
+    thinned = replace(group.image, samples=np.ascontiguousarray(group.image.samples[grid]))
+    levels = open_plane(group._replace(image=thinned, valid_mask=valid_mask), plane.window).levels
+    if tones := tones_unlike_srgb(group.profile):
+        levels = tones.to_srgb(levels)
+    return count_scene(levels, valid_mask, amount=float(_histogram_of_plane(plane).sum()))

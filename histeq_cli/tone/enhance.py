@@ -46,7 +46,7 @@ def enhance(
     if curves:
         curves = one_for_each(len(channels), curves)
     elif not settings.method.local:
-        counts = [count(channel) for channel in channels]
+        counts = [count(channel, settings) for channel in channels]
         curves = [build_curve(channel_counts, settings) for channel_counts in counts]
 
     images, retoned, change = apply(
@@ -70,7 +70,7 @@ def open_channels(
 def find_curves(pages: Sequence[Page], settings: Settings) -> list[WindowedCurve]:
     """Run all but the last stage, and return each channel's curve with its window."""
     return [
-        WindowedCurve(build_curve(count(channel), settings), channel.window)
+        WindowedCurve(build_curve(count(channel, settings), settings), channel.window)
         for channel in open_channels(pages, settings)
     ]
 

@@ -7,7 +7,7 @@ from ..image.levels import LEVELS, Array, Curve, snap_to_grid
 from ..image.window import Window
 from ..methods.declaration import Method
 from ..methods.spec import MethodSpec, make_spec
-from .colour import COLOUR_MODES, ColourMode
+from .colour import BALANCED, COLOUR_MODES, PER_BAND, ColourMode
 from .windows.rule import WindowRule
 
 DEFAULT_METHOD = "bhepl"
@@ -34,7 +34,8 @@ class Settings:
 
     @property
     def mode(self) -> ColourMode:
-        return COLOUR_MODES[self._mode_name]
+        mode = COLOUR_MODES[self._mode_name]
+        return BALANCED if mode is PER_BAND and self.method.reads_scene else mode
 
     @property
     def _mode_name(self) -> str:

@@ -1,58 +1,76 @@
-import subprocess
-import sys
+"""The examples that the model learns from, and the descent that fits it."""
+
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from fitting import examples, sets
-from fitting.network import Lessons, error_and_gradients
+from benchmarks.restoration import rmse
+from fitting import examples, faults, sets
+from fitting.lessons import Library, draw_lessons
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.methods.fitted.auto import activations, curve_by, read, rises
-from tests.support import ROOT, photo, save
+from histeq_cli.methods.fitted.model import predict_curves
+from histeq_cli.methods.fitted.network import OUTPUT_COUNT, evaluate_curves, knots_for
+from histeq_cli.methods.fitted.thumbnail import count_scene
+from tests.support import EXAMPLES, load, photo, save
+
+CAT = load(EXAMPLES / "chelsea.png")[::2, ::2].copy()
+LIBRARY = Library([CAT], np.ones(1), {("lol", ""): [np.stack([CAT // 4, CAT])]})
 
 
-@pytest.fixture
-def random():
-    return np.random.default_rng(0)
+def test_a_stop_halves_the_light():
+    """Level 188 is half of white's light, and level 137 a quarter."""
+    assert (255 * faults.exposed(np.array([1, 188 / 255]), -1)).round().tolist() == [188, 137]
 
 
-def test_the_error_is_that_of_the_pixels_and_the_gradients_are_its_own(random):
-    found, wanted = photo() // 2, photo()
-    example = examples.Example(*examples.tiles_of_pair(found, wanted).sum(axis=(1, 2)))
-    batch = Lessons(*(column.astype(float) for column in Lessons.of([example], random)))
-    features, knots, _ = read(example.share)
-    shapes = (len(features), 5), 5, (5, len(knots) - 1), len(knots) - 1
-    weights = [random.normal(0, 0.1, shape) for shape in shapes]
-
-    climbs = rises(activations(weights, features)[-1], np.diff(knots))
-    squared = climbs @ batch.square[0] @ climbs - 2 * climbs @ batch.linear[0] + batch.rest[0]
-    by_pixels = np.mean((curve_by(weights, example.share)[found] - wanted) ** 2)
-    assert squared == pytest.approx(by_pixels, rel=1e-4)
-
-    error, gradients = error_and_gradients(weights, batch)
-    nudges = [1e-7 * random.normal(size=shape) for shape in shapes]
-    nudged = error_and_gradients(list(map(np.add, weights, nudges)), batch)[0]
-    assert nudged - error == pytest.approx(sum(map(np.vdot, gradients, nudges)), rel=1e-3)
+@pytest.mark.parametrize("fault", faults.TONE_FAULTS | faults.COLOUR_FAULTS)
+def test_every_fault_spoils_a_picture(fault):
+    assert rmse(fault(CAT, np.random.default_rng(0)), CAT) > 10
 
 
-def test_two_stops_are_a_quarter_of_the_light():
-    assert examples.exposed(LEVELS / 255, -2)[[8, 255]] * 255 == pytest.approx(
-        [2, 136.96], abs=0.01
+def test_an_examples_slices_give_the_error_of_its_pixels():
+    noise = np.random.default_rng(0).integers(-9, 10, CAT.shape)
+    found, wanted = CAT // 3, (CAT + noise).clip(0, 255).astype(np.uint8)
+    example = examples.as_example(examples.Pictures(found, wanted), None, may_be_histogram=False)
+    for gain in (1, 3):
+        squares = ((gain * example.levels - example.targets) ** 2 @ examples.SLICE_SHARES).mean()
+        expected = rmse(gain * found.astype(int), wanted)
+        assert np.sqrt(squares + example.residual) == pytest.approx(expected, rel=0.05)
+
+
+def test_slopes_of_one_change_nothing_and_any_slopes_keep_the_order_and_the_ends():
+    knots = knots_for(np.array([[[10.0, 90], [0, 255], [40, 41]]]))
+    levels = np.broadcast_to(LEVELS, (1, 3, 256))
+    assert evaluate_curves(np.zeros((1, OUTPUT_COUNT)), knots, levels) == pytest.approx(levels)
+    (curves,) = evaluate_curves(
+        np.random.default_rng(0).normal(size=(1, OUTPUT_COUNT)), knots, levels
     )
+    assert np.diff(curves).min() > 0
+    assert curves[:, [0, -1]].ravel() == pytest.approx([0, 255] * 3)
 
 
-def test_a_seed_gives_the_same_weights_and_reported_pictures_have_no_say():
-    for number in range(12):
-        save(f"good/{number}.png", photo(number))
+def test_the_lessons_follow_from_the_seed():
+    first, again, other = (draw_lessons(LIBRARY, 40, seed).features for seed in (0, 0, 1))
+    assert (first == again).all()
+    assert (first != other).any()
 
-    def fitted():
-        command = [sys.executable, "-m", "fitting", Path("good").resolve(), "--examples=60"]
-        subprocess.run([*command, "--output", Path("w.npz").resolve()], cwd=ROOT, check=True)
-        return Path("w.npz").read_bytes()
 
-    first, reported = fitted(), sets.photographs(Path("good"), ["report"])
-    assert reported
-    for path in reported:
-        save(path, photo(99) // 4)
-    assert fitted() == first
+def test_no_picture_or_scene_is_in_two_parts():
+    for number in range(40):
+        for name in (f"reference/{number}", f"input/{number}__a", f"input/{number}__b"):
+            save(f"set/{name}.png", photo(size=(2, 2)))
+    parts = ("fit", "validate", "report")
+    scenes = [{wanted for _, wanted in sets.pairs(Path("set"), [part])} for part in parts]
+    assert list(map(len, scenes)) == [30, 4, 6]
+    assert len(set.union(*scenes)) == 40
+    photos = [path for part in parts for path in sets.photographs(Path("set"), [part])]
+    assert sorted(photos) == sorted(Path("set").rglob("*.png"))
+
+
+def test_a_short_fit_learns_to_lift_a_dark_picture():
+    pytest.importorskip("torch")
+    from fitting.descent import fit
+
+    weights = fit(draw_lessons(LIBRARY, 1000, 0), epochs=40, seed=0)
+    curves = predict_curves(count_scene(CAT // 4), 1, weights)
+    assert rmse(faults.through_table(CAT // 4, curves.T / 255), CAT) < rmse(CAT // 4, CAT) / 3

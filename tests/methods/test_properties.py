@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from histeq_cli import curve
 from histeq_cli.image.levels import LEVELS
+from histeq_cli.methods.fitted.scene import Scene
 from histeq_cli.methods.registry import all_methods
 from tests.methods.builders import hist
 
@@ -27,6 +28,13 @@ AWKWARD = [
 ]
 
 
+def assert_all_valid(method, counts, **params):
+    """A method that reads scenes returns three curves."""
+    given = Scene.from_histogram(counts) if method.reads_scene else counts
+    for values in np.atleast_2d(method.function(given, **params)):
+        assert_valid(values)
+
+
 def assert_valid(values):
     assert values.shape == (256,)
     assert values[0] >= -1e-6
@@ -43,13 +51,13 @@ def test_awkward_histograms_give_valid_curves_at_every_extreme_of_the_parameters
     ]
     for params in settings:
         for counts in AWKWARD:
-            assert_valid(each.function(counts, **params))
+            assert_all_valid(each, counts, **params)
 
 
 @given(st.dictionaries(st.integers(0, 255), st.integers(1, 10**12), min_size=2, max_size=60))
 def test_any_histogram_gives_valid_curves(counts):
     for each in CURVES:
-        assert_valid(each.function(hist(counts)))
+        assert_all_valid(each, hist(counts))
 
 
 @every_method

@@ -6,13 +6,14 @@ import cv2
 import numpy as np
 
 from ...image import kernels
-from ...image.levels import LEVELS, Array, Curve, to_lut
+from ...image.levels import LEVELS, Array, to_lut
 from ...image.strips import strips
 from ...runtime.scratch import allocate
 from ...runtime.threads import map_in_threads
-from .auto import auto
 from .filters import interpolate, pixel_brightness, smoothstep, subsampled_weight
 from .lighting import Lighting, estimate_lighting
+from .model import is_artwork, predict_curves
+from .thumbnail import count_scene
 
 _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histogram
 _STRIP_PIXELS = 1 << 15  # fewer than usual, since a strip needs many arrays of floats
@@ -21,8 +22,11 @@ _STRIP_PIXELS = 1 << 15  # fewer than usual, since a strip needs many arrays of 
 _STEPS_PER_LEVEL = 256
 _LEVEL_OF_STEP = np.arange(1 << 16) / _STEPS_PER_LEVEL
 
-# These limit the final curve of a picture whose shade was opened. A ramp goes from no to yes.
-_MIN_SHARE_OF_AUTO_LIFT = 0.45
+# These shape the final curve of a picture whose shade was opened. They were set by eye, on backlit
+# photographs. A ramp goes from no to yes.
+_SHADE_SHARE = 0.4  # the darkest pixels stand for the shade
+_OPEN_SHADE_LEVEL = 80
+_FINAL_GAIN_RANGE = (1.15, 3.0)
 _BRIGHT_SKY_RAMP = (150, 210)  # the level of the airlight
 _SKY_LEVELS_RAMP = (50, 200)
 _MAX_SKY_PROTECTION = 0.8  # the share of the curve's change that the sky is spared
@@ -34,35 +38,44 @@ def correct_lighting(plane: Array, valid_mask: Array | None, shade: float, haze:
     subsample = np.ascontiguousarray(plane[::step, ::step])
     is_valid = subsampled_weight(valid_mask, subsample, step) > 0
 
-    original_curve = _auto_curve(subsample[is_valid])
+    scene = count_scene(subsample, is_valid)
+    original_curve = predict_curves(scene, boldness=0).mean(axis=0)
+    is_photograph = 1 - is_artwork(scene.tallies)
+    shade, haze = shade * is_photograph, haze * is_photograph
     lighting = estimate_lighting(plane, valid_mask, original_curve, shade, haze)
 
     corrected = _Corrector(lighting, subsample).correct(slice(0, len(subsample)))
-    corrected_curve = _auto_curve(corrected[is_valid] / _STEPS_PER_LEVEL)
-    return _apply(plane, lighting, _limit_curve(corrected_curve, original_curve, lighting))
+    corrected_levels = (corrected / np.float32(_STEPS_PER_LEVEL)).clip(max=255)
+    curves = predict_curves(count_scene(corrected_levels, is_valid), boldness=0)
+    brightness = pixel_brightness(corrected_levels)[is_valid]
+    shade_level = float(brightness[brightness <= np.quantile(brightness, _SHADE_SHARE)].mean())
+    curves = _finish_shade(curves, shade_level, lighting)
+    return _apply(plane, lighting, curves if plane.ndim == 3 else curves[:1])
 
 
-def _auto_curve(levels: Array) -> Curve:
-    """Return the curve that `auto` gives to pixels of these levels."""
-    return auto.curve(np.bincount(kernels.to_bins(levels).ravel(), minlength=256), {})
+def _finish_shade(curves: Array, shade_level: float, lighting: Lighting) -> Array:
+    """Where shade was opened, steer the model's curves so that it ends at a natural level.
 
+    The model has not seen such pictures. It may take opened shade for haze and darken it again, or
+    take the difference in colour between shade and sky for a cast.
+    """
+    gain = np.clip(_OPEN_SHADE_LEVEL / max(shade_level, 1), *_FINAL_GAIN_RANGE)
+    lift = gain * LEVELS / (1 + (gain - 1) * LEVELS / 255)  # it eases off towards white
 
-def _limit_curve(curve: Curve, original_curve: Curve, lighting: Lighting) -> Curve:
-    """Keep `auto`'s curve for the corrected picture from undoing the correction."""
-    # Opened shade can pass for haze, which `auto` would darken again.
-    original_lift = (original_curve - LEVELS).clip(0)
-    floor = LEVELS + _MIN_SHARE_OF_AUTO_LIFT * original_lift * (1 - LEVELS / 255)
-    curve = curve + lighting.shade_confidence * (floor - curve).clip(0)
+    # Without a bright sky the whole picture may be dark, and the model may lift it further.
+    has_bright_sky = smoothstep(lighting.airlight, _BRIGHT_SKY_RAMP)
+    steered = lift + (1 - has_bright_sky) * (curves.mean(axis=0) - lift).clip(0)
 
     # A bright sky has no need of the lift that the shade gets.
-    has_bright_sky = smoothstep(lighting.airlight, _BRIGHT_SKY_RAMP)
-    sky = lighting.shade_confidence * has_bright_sky * smoothstep(LEVELS, _SKY_LEVELS_RAMP)
-    return np.maximum.accumulate(curve - _MAX_SKY_PROTECTION * sky * (curve - LEVELS))
+    is_sky = has_bright_sky * smoothstep(LEVELS, _SKY_LEVELS_RAMP)
+    steered -= _MAX_SKY_PROTECTION * is_sky * (steered - LEVELS)
+    blended = curves + lighting.shade_confidence * (steered - curves)
+    return np.maximum.accumulate(blended, axis=1)
 
 
-def _apply(plane: Array, lighting: Lighting, curve: Curve) -> Array:
-    """Correct the whole picture and apply the curve to it, strip by strip."""
-    fine_curve = np.interp(_LEVEL_OF_STEP, LEVELS, curve)
+def _apply(plane: Array, lighting: Lighting, curves: Array) -> Array:
+    """Correct the whole picture and apply a curve for each band to it, strip by strip."""
+    fine_curve = np.dstack([np.interp(_LEVEL_OF_STEP, LEVELS, curve) for curve in curves])
     lut = to_lut(fine_curve) if plane.dtype == np.uint8 else fine_curve.astype(np.float32)
     corrector = _Corrector(lighting, plane)
     result = allocate(plane.shape, lut.dtype)

@@ -67,6 +67,7 @@ _GAIN_SHARE_IN_NOISE = 0.35
 
 # Fading the colour noise that the gain would bring out.
 _NEAR_BLACK_LEVEL = 4  # `auto`'s own gain is measured here
+_USUAL_FINAL_GAIN = 2  # what the last curve adds to opened shade, whatever `auto` would do
 _NOISY_GAIN_RAMP = (1.5, 4)  # of both gains together
 _RELATIVE_COLOUR_NOISE_RAMP = (0.065, 0.012)
 _MIN_HIGHLIGHT_TO_AIRLIGHT = 0.6  # for that ramp, where less than 5% of the scene is lit
@@ -227,7 +228,7 @@ def _gain_by_light(scene: _Scene, strength: float) -> Array:
 
 def _noise_amplification(gain: Array, auto_curve: Curve) -> Array:
     """Return how far, from 0 to 1, the gain and `auto` together would bring out noise."""
-    auto_gain = max(auto_curve[_NEAR_BLACK_LEVEL] / _NEAR_BLACK_LEVEL, 1)
+    auto_gain = max(auto_curve[_NEAR_BLACK_LEVEL] / _NEAR_BLACK_LEVEL, _USUAL_FINAL_GAIN)
     return smoothstep(gain.max() * auto_gain, _NOISY_GAIN_RAMP)
 
 

@@ -3,17 +3,10 @@
 from typing import Annotated
 
 from ...image.levels import Array
-from ..declaration import Param, local_method
+from ..declaration import Param, own_local_method
 
 
-@local_method(
-    "relight",
-    "Opens the shade and keeps the sky (local)",
-    source="histeq",
-    basis="original",
-    color="linked",
-    even_levels=True,
-)
+@own_local_method("relight", "Opens the shade and keeps the sky (local)")
 def relight(
     plane: Array,
     valid_mask: Array | None,

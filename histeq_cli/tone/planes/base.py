@@ -26,6 +26,7 @@ class BandGroup(NamedTuple):
     nodata_values: Sequence[float] = ()  # no valid pixel may take one of these
     page_index: int = 0
     auxiliary: bool = False  # it follows the curve, but must not shape it
+    profile: bytes = b""  # the ICC profile of these bands, if they have one
 
     @property
     def pixels(self) -> Array:
@@ -37,7 +38,8 @@ class Plane(ABC):
     """A plane is a group of bands seen through a window.
 
     It writes into a ``target`` that has the shape of the image's samples. That may be the image's
-    own array, after which ``levels`` and ``histogram`` are out of date.
+    own array, after which ``levels`` and ``histogram`` are out of date. Where the levels are R, G
+    and B, a curve may have a row for each.
     """
 
     group: BandGroup
@@ -52,6 +54,11 @@ class Plane(ABC):
     @abstractmethod
     def histogram(self) -> Histogram:
         """Count the levels of the valid pixels."""
+
+    @cached_property
+    @abstractmethod
+    def band_histograms(self) -> Array:
+        """Count R, G and B apart, as three rows. The levels must be those three bands."""
 
     @abstractmethod
     def round_levels(self, levels: Array) -> Array:

@@ -35,6 +35,10 @@ class EightBitPlane(Plane):
     def histogram(self) -> Histogram:
         return kernels.count(self.levels, self.valid_mask)
 
+    @cached_property
+    def band_histograms(self) -> Array:
+        return kernels.count_bands(self.levels, self.valid_mask)
+
     def round_levels(self, levels: Array) -> Array:
         return levels if levels.dtype == np.uint8 else to_lut(levels)
 

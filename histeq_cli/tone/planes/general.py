@@ -35,6 +35,14 @@ class GeneralPlane(Plane):
 
         return sum_histograms(map_in_threads(count, strips(self.pixels)))
 
+    @cached_property
+    def band_histograms(self) -> Array:
+        def count(rows: slice) -> Array:
+            valid_mask = None if self.valid_mask is None else self.valid_mask[rows]
+            return kernels.count_bands(self._bins_of(rows), valid_mask)
+
+        return np.asarray(np.sum(map_in_threads(count, strips(self.pixels)), axis=0))
+
     def round_levels(self, levels: Array) -> Array:
         return levels
 
@@ -117,5 +125,7 @@ class GeneralPlane(Plane):
 
 def interpolate(curve: Curve, levels: Array) -> Array:
     """Do as ``np.interp`` does, without the search that evenly spaced points do not need."""
+    if curve.ndim == 2:
+        return np.stack([interpolate(row, levels[..., n]) for n, row in enumerate(curve)], axis=-1)
     below = np.minimum(levels.astype(np.intp), 254)
     return np.asarray(curve[below] + np.diff(curve)[below] * (levels - LEVELS[below]))

@@ -46,7 +46,8 @@ class SixteenBitPlane(GeneralPlane):
 
     def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
         if self.mode.levels_are_samples:
-            new_levels = interpolate(curve, self._exact_level_table)
+            columns = [interpolate(row, self._exact_level_table) for row in np.atleast_2d(curve)]
+            new_levels = np.stack(columns, axis=-1)[:, np.newaxis]
             table = self._to_samples(new_levels, _EVERY_VALUE, output_range)
             self._write_strips(lambda rows: kernels.look_up(table, self.pixels[rows]), target)
         elif output_range or (curve == LEVELS).all():
@@ -104,7 +105,7 @@ class FloatPlane(GeneralPlane):
         return self.mode.read(levels.clip(0, 255))
 
     def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
-        if output_range != self.window:
+        if output_range != self.window or curve.ndim == 2:
             super().write_curve(curve, target, output_range)
             return
         low, high = self._input_range.ends

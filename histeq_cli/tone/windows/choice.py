@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import HisteqError
+from ...image.profile_tones import tones_unlike_srgb
 from ...image.window import Window
 from ..channels import Channel, is_extra_band, one_for_each
 from ..planes import Plane, open_plane
 from ..settings import Settings
-from .extent import Extent, measure_extent
+from .extent import UNMEASURED, Extent, measure_extent
 from .rule import Percentiles, WindowRule
 from .spacing import needs_uneven_levels, uneven_window
 
@@ -50,8 +51,19 @@ def choose_windows(
 def _with_own_window(channel: Channel, settings: Settings) -> WindowedChannel:
     if settings.window == "auto" and (declared := declared_window(channel)):
         return with_window(channel, declared)
-    extent = measure_extent(channel, settings.window)
+    extent = (
+        UNMEASURED
+        if _needs_true_tones(channel, settings)
+        else measure_extent(channel, settings.window)
+    )
     return with_window(channel, _window_by_rule(extent, settings))._replace(extent=extent)
+
+
+def _needs_true_tones(channel: Channel, settings: Settings) -> bool:
+    """Tell whether the samples may be low for a linear profile, so must not be stretched."""
+    if settings.window != "auto" or not settings.method.expects_srgb:
+        return False
+    return channel[0].pixels.dtype.kind != "f" and bool(tones_unlike_srgb(channel[0].profile))
 
 
 def with_window(channel: Channel, window: Window | None) -> WindowedChannel:

@@ -1,0 +1,70 @@
+"""Turns a scene's counts into the numbers that the network takes.
+
+Each is a smooth function of the counts, so similar pictures get similar curves.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...image.levels import LEVELS, Array
+from .scene import CHROMA_BINS, Histograms, Scene
+
+# Each histogram, darkest first, is cut into slices at these shares. The tails tell the most.
+_LOWER_CUTS = np.array([0, 0.002, 0.01, 0.04, 0.12, 0.25, 0.42])
+_CUTS = np.concatenate([_LOWER_CUTS, 1 - _LOWER_CUTS[::-1]])
+
+# The pixels are also shared out among these levels, which shows spikes and gaps.
+_ZONES = np.array([0, 3, 8, 16, 30, 52, 84, 124, 168, 208, 236, 250, 255])
+_ZONE_WEIGHTS = np.array([np.interp(LEVELS, _ZONES, row) for row in np.eye(len(_ZONES))]).T
+
+_COARSE_CHROMA_BINS = 9
+_CHROMA_CENTRES = np.linspace(2, CHROMA_BINS - 3, _COARSE_CHROMA_BINS)
+_CHROMA_WEIGHTS = np.array(
+    [np.interp(np.arange(CHROMA_BINS), _CHROMA_CENTRES, row) for row in np.eye(_COARSE_CHROMA_BINS)]
+)
+_LEAST_SHARE = 0.002  # it keeps the root of a nearly empty bin from being jumpy
+
+
+class Reading(NamedTuple):
+    features: Array
+    ranges: Array  # for each of R, G and B, the levels of its darkest and its lightest slice
+
+
+def read_scene(scene: Scene) -> Reading:
+    totals = scene.histograms.sum(axis=1, keepdims=True)
+    shares = scene.histograms / np.where(totals > 0, totals, 1)
+    slices = _slice_means(shares)
+    rgb, tones = slices[: Histograms.MAX_CHANNEL], slices[: Histograms.EDGE_STRENGTH]
+    low, high = rgb.min(), rgb.max()
+    logs = np.log(tones + 2)
+    extremes = [Histograms.MAX_CHANNEL, Histograms.MIN_CHANNEL]
+    lumas = [Histograms.LUMA_AT_EDGES, Histograms.LUMA_AT_CENTRE]
+    chroma = _CHROMA_WEIGHTS @ scene.chroma @ _CHROMA_WEIGHTS.T / totals[0]
+    features = [
+        slices[1::2] / 255,
+        slices[Histograms.EDGE_STRENGTH] / 255,
+        logs[Histograms.GREEN],
+        logs[Histograms.MAX_CHANNEL :],
+        logs[[Histograms.RED, Histograms.BLUE]] - logs[Histograms.GREEN],
+        (rgb[[0, 2]] - rgb[1]) / (high - low + 4),
+        np.log(257 - rgb[:, -4:]),
+        np.log(257 - slices[extremes]),
+        (slices[[*extremes, *lumas]] - low).clip(0) / (high - low + 4),
+        np.log(np.diff(rgb.mean(axis=0)) + 0.5),
+        np.sqrt(shares[extremes] @ _ZONE_WEIGHTS + _LEAST_SHARE),
+        np.sqrt(chroma + _LEAST_SHARE),
+        np.array([totals[Histograms.CHROMA, 0] > 0]),  # whether more than one histogram is known
+    ]
+    ranges = np.stack([(rgb[:, 0] - 0.5).clip(0), (rgb[:, -1] + 0.5).clip(max=255)], axis=1)
+    return Reading(np.concatenate([part.ravel() for part in features]), ranges)
+
+
+def _slice_means(shares: Array) -> Array:
+    """Return the mean level in each slice of each histogram."""
+    start = np.zeros((len(shares), 1))
+    cumulative_share = np.hstack([start, shares.cumsum(axis=1)])
+    cumulative_level = np.hstack([start, (shares * LEVELS).cumsum(axis=1)])
+    pairs = zip(cumulative_share, cumulative_level, strict=True)
+    at_cuts = np.array([np.interp(_CUTS, *pair) for pair in pairs])
+    return np.maximum.accumulate((np.diff(at_cuts) / np.diff(_CUTS)).clip(0, 255), axis=1)

@@ -1,0 +1,78 @@
+"""The fitted model takes a scene and a boldness, and returns a curve for each of R, G and B.
+
+The network draws the curves. The rules here then see to what must hold whatever it has learnt.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ...image.levels import LEVELS, Array
+from .features import read_scene
+from .filters import smoothstep
+from .network import evaluate_curves, knots_for, run_layers
+from .scene import Histograms, Scene, Tallies
+
+WEIGHTS = Path(__file__).with_name("weights.npz")
+
+# Noise grows with the slope. Only a picture that is dark throughout is worth much of it.
+_STEEPEST, _STEEPEST_WHEN_LIT = 24.0, 6.0
+
+# Each ramp goes from no to yes, and is smooth so that a video does not flicker on crossing it.
+_COLOURED_RAMP = (0.05, 0.6)  # the mean difference between a pixel's channels, in levels
+_WORTHWHILE_RAMP = (1.0, 3.5)  # the change in levels; a smaller one is not worth its rounding
+_FILLED_RAMP = (0.42, 0.58)  # the share of a drawing that is flat colour
+_EDGED_RAMP = (0.0003, 0.0015)  # and the share that is hard edges, as fog or a dark frame has none
+_WHITE_RIM_RAMP = (0.7, 0.9)  # the share of a cut-out's outline that is white
+
+
+def predict_curves(scene: Scene, boldness: float, weights: Sequence[Array] = ()) -> Array:
+    """Return the three curves, as 3 x 256 levels."""
+    mean, deviation, *layers = weights or _load_weights()
+    features, ranges = read_scene(scene)
+    outputs = run_layers(layers, ((features - mean) / deviation)[np.newaxis], np.array([boldness]))
+    levels = np.broadcast_to(LEVELS, (1, 3, 256))
+    (curves,) = evaluate_curves(outputs, knots_for(ranges[np.newaxis]), levels)
+
+    curves = _keep_grey_grey(curves, scene)
+    curves = _limit_slopes(curves, highlights=ranges.max())
+    amount = _is_worthwhile(curves, scene) * (1 - is_artwork(scene.tallies))
+    return np.asarray(LEVELS + amount * (curves - LEVELS))
+
+
+@cache
+def _load_weights() -> list[Array]:
+    with np.load(WEIGHTS) as file:
+        return [file[name].astype(np.float32) for name in file.files]
+
+
+def _keep_grey_grey(curves: Array, scene: Scene) -> Array:
+    """Make the three curves one if the picture has no colour."""
+    mean_chroma = scene.histograms[Histograms.CHROMA] @ LEVELS / scene.histograms[0].sum()
+    common = curves.mean(axis=0)
+    return np.asarray(common + smoothstep(mean_chroma, _COLOURED_RAMP) * (curves - common))
+
+
+def _limit_slopes(curves: Array, highlights: float) -> Array:
+    steepest = min(_STEEPEST, _STEEPEST_WHEN_LIT * 255 / highlights) * LEVELS
+    limited = np.minimum.accumulate(curves - steepest, axis=1) + steepest
+    return np.asarray(np.maximum(limited, 255 - steepest[::-1]))  # white must still reach white
+
+
+def _is_worthwhile(curves: Array, scene: Scene) -> float:
+    counts = scene.histograms[: Histograms.MAX_CHANNEL]
+    change = np.sqrt(np.average((curves - LEVELS) ** 2, weights=counts))
+    return float(smoothstep(change, _WORTHWHILE_RAMP))
+
+
+def is_artwork(tallies: Tallies) -> float:
+    """Return how surely, from 0 to 1, this is a screenshot, a drawing or a cut-out on white."""
+    if not tallies.total:
+        return 0
+    shares = Tallies(*(amount / tallies.total for amount in tallies))
+    # Flat darkness is a dark theme or a backdrop only if something bright stands against it.
+    fill = shares.light_fill + shares.dark_fill * smoothstep(shares.strong_edges, _EDGED_RAMP)
+    is_drawn = smoothstep(fill, _FILLED_RAMP) * smoothstep(shares.edges, _EDGED_RAMP)
+    return float(max(is_drawn, smoothstep(shares.white_rim, _WHITE_RIM_RAMP)))

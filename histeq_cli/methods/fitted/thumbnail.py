@@ -1,0 +1,149 @@
+"""Counts a picture's scene, nearly all of it on a thumbnail, so that its size does not matter."""
+
+import cv2
+import numpy as np
+
+from ...image import kernels
+from ...image.levels import Array
+from .framing import find_overlay, inside_bars
+from .scene import CHROMA_BINS, Scene, Tallies
+
+_SAMPLE_SIDE = 256  # a larger picture is first thinned to between this and twice this many a side
+_THUMBNAIL_SIDE = 64
+_SMALLEST_FRAMED_SIDE = 32  # a smaller picture is too small to tell bars or text in
+
+_CHROMA_HALF_WAY = 0.45  # this log ratio lies half way out; the bins are finest around grey
+_NOISE_LEVEL = 2.0  # it is added to each level, so that the ratios of near-blacks stay small
+_EDGE_BINS_PER_OCTAVE = 24
+_FAINTEST_EDGE = 0.25
+
+_DARK_FILL_BELOW = 40  # an underexposed photograph has flat areas below this level too
+_EDGE_STEP, _STRONG_EDGE_STEP = 24, 96
+_WHITE = 248
+
+_FROM_CENTRE = np.linspace(-1, 1, _THUMBNAIL_SIDE, dtype=np.float32)
+_CENTRE_WEIGHT = np.exp(-4 * np.add.outer(_FROM_CENTRE**2, _FROM_CENTRE**2))
+_NEIGHBOURS = np.ones((3, 3), np.uint8)
+
+
+def count_scene(levels: Array, valid_mask: Array | None = None, amount: float = 1) -> Scene:
+    """Count a grey or RGB picture of levels in 0..255. Its counts come to ``amount`` in all."""
+    rows, columns = sampling_grid(levels, valid_mask)
+    levels = np.ascontiguousarray(levels[rows, columns])
+    if levels.ndim == 2:
+        levels = kernels.grey_to_rgb(levels)
+    is_valid = np.ones(levels.shape[:2], bool)
+    if valid_mask is not None:
+        is_valid = valid_mask[rows, columns]
+        levels = np.where(is_valid[..., np.newaxis], levels, 0)
+    if not is_valid.any():
+        return Scene.from_histogram(np.zeros(256))
+
+    levels, is_valid = _photograph_alone(levels, is_valid)
+    thumbnail, weight = _thumbnail(levels, is_valid)
+    histograms, chroma = _count_thumbnail(thumbnail, weight)
+    shares = _drawing_shares(kernels.to_bins(levels), is_valid)
+    tallies = Tallies(*(amount * share for share in shares))
+    return Scene(amount * histograms, amount * chroma, tallies)
+
+
+def sampling_grid(pixels: Array, valid_mask: Array | None) -> tuple[slice, slice]:
+    """Return evenly spaced rows and columns that cover all the valid pixels."""
+    grid = []
+    for axis, length in enumerate(pixels.shape[:2]):
+        start, stop = 0, length
+        if valid_mask is not None and len(used := np.flatnonzero(valid_mask.any(axis=1 - axis))):
+            start, stop = int(used[0]), int(used[-1]) + 1
+        grid.append(slice(start, stop, max((stop - start) // _SAMPLE_SIDE, 1)))
+    return grid[0], grid[1]
+
+
+def _photograph_alone(levels: Array, is_valid: Array) -> tuple[Array, Array]:
+    """Crop any bars away, and mark any timestamp as not valid."""
+    if min(is_valid.shape) < _SMALLEST_FRAMED_SIDE:
+        return levels, is_valid
+    inside = inside_bars(kernels.to_bins(levels))
+    if is_valid[inside].any():
+        levels, is_valid = np.ascontiguousarray(levels[inside]), is_valid[inside]
+    overlay = find_overlay(kernels.to_bins(levels))
+    if overlay is not None and (is_valid & ~overlay).any():
+        is_valid = is_valid & ~overlay
+    return levels, is_valid
+
+
+def _thumbnail(levels: Array, is_valid: Array) -> tuple[Array, Array]:
+    """Return the means of the valid pixels, and how much of each thumbnail pixel is valid."""
+
+    def reduced(values: Array) -> Array:
+        size = _THUMBNAIL_SIDE, _THUMBNAIL_SIDE
+        return cv2.resize(values.astype(np.float32), size, interpolation=cv2.INTER_AREA)
+
+    if is_valid.all():
+        return reduced(levels).clip(0, 255), np.ones_like(_CENTRE_WEIGHT)
+    weight = reduced(is_valid)
+    sums = reduced(levels * is_valid[..., np.newaxis])
+    return (sums / np.maximum(weight, 1e-6)[..., np.newaxis]).clip(0, 255), weight
+
+
+def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
+    red, green, blue = cv2.split(thumbnail)
+    largest, smallest = cv2.max(cv2.max(red, green), blue), cv2.min(cv2.min(red, green), blue)
+    luma = cv2.cvtColor(thumbnail, cv2.COLOR_RGB2GRAY)
+    edge = cv2.morphologyEx(luma, cv2.MORPH_GRADIENT, _NEIGHBOURS)
+    edge_weight = cv2.erode(weight, _NEIGHBOURS) + 1e-4 * weight  # a mask's outline is no edge
+    relative_edge = edge / (luma + _NOISE_LEVEL)
+    at_edges = edge_weight * (np.sqrt(relative_edge * edge) + 0.01)
+
+    def histogram(bins: Array, weights: Array, length: int = 256) -> Array:
+        counts = np.bincount(bins.ravel(), weights.ravel(), length)
+        return np.asarray(counts / counts.sum())
+
+    def octaves(strength: Array) -> Array:
+        return kernels.to_bins(_EDGE_BINS_PER_OCTAVE * np.log2(1 + strength / _FAINTEST_EDGE))
+
+    plain = (red, green, blue, largest, smallest, largest - smallest)
+    histograms = [histogram(kernels.to_bins(values), weight) for values in plain]
+    histograms += [
+        histogram(kernels.to_bins(luma), at_edges),
+        histogram(kernels.to_bins(luma), weight * _CENTRE_WEIGHT),
+        histogram(octaves(edge), edge_weight),
+        histogram(octaves(relative_edge.clip(0, 4) * 64), edge_weight),
+    ]
+    colour_bins = _chroma_bins(red, green) * CHROMA_BINS + _chroma_bins(blue, green)
+    chroma = [
+        histogram(colour_bins, weights, CHROMA_BINS**2).reshape(CHROMA_BINS, CHROMA_BINS)
+        for weights in (at_edges, weight * (luma + 1) ** 2)
+    ]
+    return np.array(histograms), np.array(chroma)
+
+
+def _chroma_bins(channel: Array, green: Array) -> Array:
+    ratio = np.log((channel + _NOISE_LEVEL) / (green + _NOISE_LEVEL))
+    squeezed = ratio / (np.abs(ratio) + _CHROMA_HALF_WAY)  # in -1..1
+    return np.asarray((squeezed + 1) * (CHROMA_BINS / 2), np.intp)
+
+
+def _drawing_shares(pixels: Array, is_valid: Array) -> Tallies:
+    if min(is_valid.shape) < 2:
+        return Tallies(1)
+    corner = pixels[:-1, :-1]
+    differences = cv2.max(
+        cv2.absdiff(corner, pixels[1:, :-1]), cv2.absdiff(corner, pixels[:-1, 1:])
+    )
+    step = kernels.max_channel(differences)
+    is_compared = is_valid[:-1, :-1] & is_valid[1:, :-1] & is_valid[:-1, 1:]
+    is_fill, is_dark = step == 0, kernels.max_channel(corner) < _DARK_FILL_BELOW
+    compared = max(int(np.count_nonzero(is_compared)), 1)
+
+    def share(condition: Array) -> float:
+        return float(np.count_nonzero(condition & is_compared) / compared)
+
+    rim = np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
+    return Tallies(
+        total=1,
+        light_fill=share(is_fill & ~is_dark),
+        dark_fill=share(is_fill & is_dark),
+        edges=share(step > _EDGE_STEP),
+        strong_edges=share(step > _STRONG_EDGE_STEP),
+        white_rim=float(np.mean(rim.min(axis=1) >= _WHITE)),
+    )
