@@ -26,11 +26,11 @@ _JITTER = 0.1  # noise on the features, in standard deviations, which keeps the 
 _FLICKER_COST = 0.3  # what a level of flicker costs, in levels of error
 _ROUNDING = 0.25  # in squared levels; an error this small is not worth chasing
 # This is the weight of a finished photograph beside a spoiled one, at boldness 0 and at 1.
-_CAREFUL_WEIGHT, _BOLD_WEIGHT = 1.8, 0.04
+_CAREFUL_WEIGHT, _BOLD_WEIGHT = 1.55, 0.04
 # Lightening a finished photograph spoils a night scene or dark skin, so it counts this much more.
 _LIGHTENING_COST = 1.5
-# The bold end is to aim at pictures that are light and rich, not at moody ones. An original that is
-# wholly dark, flat or tinted counts for this share there, and each ramp runs from that to in full.
+# A repair is to aim at a picture that is light and rich, the more so the bolder it is. An original
+# that is dark, flat or tinted counts for this share at the bold end. Each ramp runs up from that.
 _MOODY_WEIGHT = 0.3
 _MEAN_LEVEL_RAMP, _RANGE_RAMP, _TINT_RAMP = (45, 95), (120, 200), (90, 40)
 
@@ -77,7 +77,11 @@ def fit(lessons: Lessons, epochs: int, seed: int) -> list[Array]:
         differences = torch.where(is_lightened, _LIGHTENING_COST * differences, differences)
         errors = (mean_square(differences) + residuals[rows] + _ROUNDING).sqrt()
         finished_weight = _CAREFUL_WEIGHT * (_BOLD_WEIGHT / _CAREFUL_WEIGHT) ** boldness
-        weight = torch.where(is_finished[rows] > 0, finished_weight, 1) * richness[rows] ** boldness
+        weight = torch.where(
+            is_finished[rows] > 0,
+            finished_weight * richness[rows] ** boldness,
+            richness[rows] ** (0.6 + 0.4 * boldness),
+        )
         flicker = (mean_square(own[: len(twins)] - of_twins) + _ROUNDING).sqrt()
         return (weight * errors).mean() + _FLICKER_COST * flicker.mean()
 

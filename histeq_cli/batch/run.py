@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, takewhile
 
-from ..curves.smoothing import smooth
+from ..curves.smoothing import OwnCurves, smooth
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
-from ..tone.enhance import find_curves
+from ..tone.enhance import find_own_curves
 from ..tone.windows.notes import notes_on_ranges
 from . import atomic, disk, temporary_files
 from .destination import Destination
@@ -143,7 +143,7 @@ class Run:
 
     def _with_own_curves(
         self, entries: Entries, executor: Executor
-    ) -> Iterator[tuple[Task | Outcome, list[WindowedCurve]]]:
+    ) -> Iterator[tuple[Task | Outcome, OwnCurves]]:
         """Yield each frame with the curves that it would get alone, even if it is to be skipped.
 
         A file that cannot be read gets none, and fails again, by name, when its turn comes.
@@ -153,12 +153,12 @@ class Run:
         for block in _in_blocks(entry for entry in entries if not _has_failed(entry)):
             results = list(executor.map(curves_of, (absolute_path(each.input) for each in block)))
             for entry, result in zip(block, results, strict=True):
-                curves = [] if isinstance(result, Failure) else result
-                notes = notes_on_ranges((each.window for each in curves), request.settings)
+                own = OwnCurves([]) if isinstance(result, Failure) else result
+                notes = notes_on_ranges((each.window for each in own.curves), request.settings)
                 if notes and not has_told_range:
                     has_told_range = True
                     self.on_note(f"{entry.input} and those like it: {notes[0]}")
-                yield entry, curves
+                yield entry, own
 
 
 def enhance_one(job: Job, path: str, destination: Destination) -> Outcome:
@@ -179,8 +179,8 @@ def _has_failed(entry: Task | Outcome) -> bool:
     return isinstance(entry, Outcome) and entry.failure is not None
 
 
-def _curves_of_file(request: Request, path: str) -> list[WindowedCurve]:
-    return find_curves(request.read(path).pages, request.settings)
+def _curves_of_file(request: Request, path: str) -> OwnCurves:
+    return find_own_curves(request.read(path).pages, request.settings)
 
 
 def _with_absolute_paths(task: Task) -> Task:

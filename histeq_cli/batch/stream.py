@@ -14,7 +14,7 @@ from ..formats.files import decode
 from ..formats.limits import PixelLimit
 from ..formats.picture import Picture
 from ..metrics.catalogue import Means
-from ..tone.enhance import find_curves
+from ..tone.enhance import find_own_curves
 from . import replacing
 from .atomic import Output, atomic_file
 from .carrying import SidecarReport, clear_sidecars
@@ -84,7 +84,7 @@ def _pictures_with_tasks(job: Job, task: Task) -> Iterator[tuple[Picture, Task]]
     pictures, settings = _read_pictures(job, task), job.request.settings
     if (span := job.request.smooth or 1) == 1:
         return ((picture, task) for picture in pictures)
-    smoothed = smooth(((each, find_curves(each.pages, settings)) for each in pictures), span)
+    smoothed = smooth(((each, find_own_curves(each.pages, settings)) for each in pictures), span)
     return ((picture, task._replace(curves=curves)) for picture, curves in smoothed)
 
 

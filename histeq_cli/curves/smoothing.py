@@ -2,25 +2,50 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import chain, repeat
-from typing import TypeVar
+from itertools import chain, groupby, repeat
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..image.levels import snap_to_grid
 from ..image.window import Window
+from .cuts import Glimpse, mark_cuts
 from .windowed import WindowedCurve, WindowedCurves
 
 Item = TypeVar("Item")
 
 
+class OwnCurves(NamedTuple):
+    """These are the curves that a frame would get alone. One that cannot be read has none."""
+
+    curves: WindowedCurves
+    glimpse: Glimpse | None = None
+
+
 def smooth(
-    frames: Iterable[tuple[Item, WindowedCurves]], span: int
+    frames: Iterable[tuple[Item, OwnCurves]], span: int
 ) -> Iterator[tuple[Item, WindowedCurves]]:
     """Replace each frame's curves by their mean over the ``span`` frames centred on it.
 
-    A frame comes out as soon as the last of its neighbours has gone in.
+    Frames beyond a cut are left out of the mean.
     """
+    marked = mark_cuts(((item, own.curves), own.glimpse) for item, own in frames)
+    for _, scene in groupby(_numbered_by_scene(marked), key=itemgetter(0)):
+        yield from _smooth_scene((frame for _, frame in scene), span)
+
+
+def _numbered_by_scene(marked: Iterable[tuple[Item, bool]]) -> Iterator[tuple[int, Item]]:
+    number = 0
+    for item, starts_a_scene in marked:
+        number += starts_a_scene
+        yield number, item
+
+
+def _smooth_scene(
+    frames: Iterable[tuple[Item, WindowedCurves]], span: int
+) -> Iterator[tuple[Item, WindowedCurves]]:
+    """Smooth one scene. A frame comes out as soon as the last of its neighbours has gone in."""
     look_ahead = (span - 1) // 2
     waiting: deque[tuple[Item, WindowedCurves]] = deque()
     nearby: deque[WindowedCurves] = deque(maxlen=span)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..curves.cuts import Glimpse
+from ..curves.smoothing import OwnCurves
 from ..curves.windowed import WindowedCurve
 from ..image.image import Image, Page
 from ..image.levels import Curve
@@ -67,12 +69,13 @@ def open_channels(
     return choose_windows(split_channels(pages, settings), settings, given=windows)
 
 
-def find_curves(pages: Sequence[Page], settings: Settings) -> list[WindowedCurve]:
-    """Run all but the last stage, and return each channel's curve with its window."""
-    return [
+def find_own_curves(pages: Sequence[Page], settings: Settings) -> OwnCurves:
+    """Run all but the last stage, for a frame whose curves are to be smoothed with others'."""
+    curves = [
         WindowedCurve(build_curve(count(channel, settings), settings), channel.window)
         for channel in open_channels(pages, settings)
     ]
+    return OwnCurves(curves, Glimpse.of(pages[0].image))
 
 
 def _notes_on(

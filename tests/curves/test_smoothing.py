@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from histeq_cli.curves.smoothing import smooth
+from histeq_cli.curves.smoothing import OwnCurves, smooth
 from histeq_cli.curves.windowed import WindowedCurve
 from tests.support import histeq, photo, save
 
@@ -29,5 +29,7 @@ def test_smoothing_takes_files_in_natural_order_as_it_takes_a_stream():
     ],
 )
 def test_smoothing_by_hand(values, span, expected):
-    frames = ((n, [WindowedCurve(np.full(256, value))]) for n, value in enumerate(values))
+    frames = (
+        (n, OwnCurves([WindowedCurve(np.full(256, value))])) for n, value in enumerate(values)
+    )
     assert [(n, m[0].curve[0]) for n, m in smooth(frames, span)] == list(enumerate(expected))

@@ -18,6 +18,9 @@ from .thumbnail import count_scene
 _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histogram
 _STRIP_PIXELS = 1 << 15  # fewer than usual, since a strip needs many arrays of floats
 
+# A burnt-out sky is flat colour too, so it takes more of that here for a picture to be a drawing.
+_DRAWING_RAMP = (0.68, 0.78)
+
 # Between the correction and the curve, levels are held in 16 bits, so as to round to 8 only once.
 _STEPS_PER_LEVEL = 256
 _LEVEL_OF_STEP = np.arange(1 << 16) / _STEPS_PER_LEVEL
@@ -40,7 +43,7 @@ def correct_lighting(plane: Array, valid_mask: Array | None, shade: float, haze:
 
     scene = count_scene(subsample, is_valid)
     original_curve = predict_curves(scene, boldness=0).mean(axis=0)
-    is_photograph = 1 - is_artwork(scene.tallies)
+    is_photograph = 1 - is_artwork(scene.tallies, _DRAWING_RAMP)
     shade, haze = shade * is_photograph, haze * is_photograph
     lighting = estimate_lighting(plane, valid_mask, original_curve, shade, haze)
 

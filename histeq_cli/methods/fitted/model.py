@@ -67,12 +67,12 @@ def _is_worthwhile(curves: Array, scene: Scene) -> float:
     return float(smoothstep(change, _WORTHWHILE_RAMP))
 
 
-def is_artwork(tallies: Tallies) -> float:
+def is_artwork(tallies: Tallies, filled_ramp: tuple[float, float] = _FILLED_RAMP) -> float:
     """Return how surely, from 0 to 1, this is a screenshot, a drawing or a cut-out on white."""
     if not tallies.total:
         return 0
     shares = Tallies(*(amount / tallies.total for amount in tallies))
     # Flat darkness is a dark theme or a backdrop only if something bright stands against it.
     fill = shares.light_fill + shares.dark_fill * smoothstep(shares.strong_edges, _EDGED_RAMP)
-    is_drawn = smoothstep(fill, _FILLED_RAMP) * smoothstep(shares.edges, _EDGED_RAMP)
+    is_drawn = smoothstep(fill, filled_ramp) * smoothstep(shares.edges, _EDGED_RAMP)
     return float(max(is_drawn, smoothstep(shares.white_rim, _WHITE_RIM_RAMP)))
