@@ -31,6 +31,8 @@ def describe(request: Request, encode_options: EncodeOptions) -> str:
         "ignore": settings.ignore,
         "joint": request.joint or None,
         "smooth": request.smooth,
+        "per-frame": request.per_frame or None,
+        "split": request.split or None,
         "onto": settings.output_range,
         "depth": encode_options.depth,
         "quality": encode_options.quality,

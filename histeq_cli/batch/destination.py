@@ -15,6 +15,7 @@ from ..formats.catalogue import (
     format_for_extension,
     parse_extension,
 )
+from ..formats.provenance import PartNumber
 from .discovery import Source, file_identity
 
 _VIDEO_EXTENSIONS = (".mp4", ".mov", ".mkv", ".avi", ".webm")
@@ -65,12 +66,12 @@ class Destination(NamedTuple):
                 return os.path.realpath(source.path)
             return source.path
         if self.kind != "folder":
-            return self.path
+            return _numbered(self.path, source.part)
 
         name = _make_relative(source.path) if self.parents else source.name
         if extension := self.extension or forced_extension(name):
             name = _with_extension(name, extension)
-        return os.path.join(self.path, name)
+        return os.path.join(self.path, _numbered(name, source.part))
 
 
 def require_not_an_input(output: str, inputs: Iterable[str]) -> None:
@@ -131,7 +132,18 @@ def _make_relative(path: str) -> str:
 
 def _with_extension(name: str, extension: str) -> str:
     """Return a file name with another extension."""
-    stem, old_extension = os.path.splitext(name)
-    if old_extension.removeprefix(".").isdigit():  # DICOM files often have names such as 1.2.3
-        return name + extension
-    return stem + extension
+    return name.removesuffix(_real_extension(name)) + extension
+
+
+def _numbered(name: str, part: PartNumber | None) -> str:
+    """Return a part's name, padded so that the parts sort. An only part keeps the plain name."""
+    if part is None or part.total == 1:
+        return name
+    suffix = f"-{part.number:0{len(str(part.total))}}"
+    return _with_extension(name, suffix + _real_extension(name))
+
+
+def _real_extension(name: str) -> str:
+    """Return a name's extension, or none for a name such as 1.2.3, as DICOM files have."""
+    extension = os.path.splitext(name)[1]
+    return "" if extension.removeprefix(".").isdigit() else extension

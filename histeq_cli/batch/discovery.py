@@ -20,6 +20,7 @@ from ..formats.catalogue import (
     has_image_name,
     is_non_image,
 )
+from ..formats.provenance import PartNumber
 from ..runtime.text import folded
 from .backups import BACKUP_NAME
 
@@ -73,6 +74,7 @@ class Source:
     path: str
     root_length: int  # the length of the prefix of ``path`` that the output folder replaces
     problem: str = ""
+    part: PartNumber | None = None  # under `--split`, a file is a source for each of its parts
 
     @classmethod
     def named(cls, path: str, problem: str = "") -> "Source":

@@ -1,10 +1,10 @@
 """A job does the work on one file, wherever it runs: it reads, enhances, encodes and writes."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from ..curves.windowed import WindowedCurve
@@ -13,17 +13,20 @@ from ..formats.buffers import Encoded
 from ..formats.catalogue import FORMATS
 from ..formats.files import encode
 from ..formats.options import EncodeOptions
+from ..formats.parts import find_parts, take_part
 from ..formats.picture import Picture
 from ..formats.provenance import Provenance
 from ..metrics.catalogue import Scores, score
 from ..runtime import progress
-from ..tone.enhance import enhance
+from ..tone.channels import with_own_channels
+from ..tone.enhance import Enhancement, enhance
 from . import replacing
 from .atomic import Existing, atomic_file
 from .backups import next_name
 from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows
 from .disk import has_content
+from .executors import attempt
 from .request import Request
 from .task import Outcome, Task
 
@@ -59,26 +62,35 @@ class Job:
         picture = self.request.read(task.input)
         if self.in_place and FORMATS[picture.format].written_as:
             raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
+        if task.parts:
+            return self._write_parts(task, picture, input_status)
         product = self.process(picture, task)
         return self._write(task, picture, product, input_status)
 
     def process(self, picture: Picture, task: Task, with_record: bool = True) -> Product:
         """Enhance and encode a picture. Its samples are overwritten on the way."""
+        enhancement = self._enhance(picture, task)
+        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+        return self._encode(enhanced, task, enhancement, with_record)
+
+    def _enhance(self, picture: Picture, task: Task) -> Enhancement:
         given = task.curves or self.curves_for_all_files or self.request.saved_curves
         progress.begin("enhancing")
-        enhancement = enhance(
-            picture.pages,
+        return enhance(
+            with_own_channels(picture.pages) if self.request.per_frame else picture.pages,
             self.request.settings,
             windows=[each.window for each in given],
             curves=[each.curve for each in given],
             overwrite_input=True,
             scored=bool(self.metrics),
         )
-        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
 
+    def _encode(
+        self, enhanced: Picture, task: Task, enhancement: Enhancement, with_record: bool = True
+    ) -> Product:
         progress.begin("writing")
         provenance = self.provenance(task)._replace(
-            source=picture.fingerprint, windows=describe_windows(enhancement.windows)
+            source=enhanced.fingerprint, windows=describe_windows(enhancement.windows)
         )
         pieces, written = encode(enhanced, self.encode_options, provenance if with_record else None)
         notes = list(dict.fromkeys(written.notes + enhancement.notes + written.losses))
@@ -91,7 +103,24 @@ class Job:
     def provenance(self, task: Task) -> Provenance:
         """Return as much of the output's record as is known before the input is read."""
         context = self.selection_digest + digest_of_sidecars(task.sidecars)
-        return Provenance(self.description, None, context=context)
+        return Provenance(self.description, None, context=context, part=task.part)
+
+    def _write_parts(self, task: Task, picture: Picture, input_status: os.stat_result) -> Outcome:
+        """Enhance the picture as a whole, and write each part that is due. Each may fail alone."""
+        parts = find_parts(picture, self.encode_options.format)
+        if task.part and task.part.total != len(parts):
+            raise HisteqError("it changed since its parts were counted; run again")
+        enhancement = self._enhance(picture, task)
+        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+
+        def write(due: Task) -> Outcome:
+            part = parts[due.part.number - 1 if due.part else 0]
+            alone = take_part(enhanced, part) if len(parts) > 1 else enhanced
+            own = enhancement.of_part(part.frames[0], part.band)
+            return self._write(due, alone, self._encode(alone, due, own), input_status)
+
+        results = [attempt(write, due) for due in task.parts]
+        return Outcome(task.input, task.output, "done", parts=results)
 
     def _write(
         self, task: Task, picture: Picture, product: Product, input_status: os.stat_result
@@ -142,18 +171,27 @@ class Job:
 
     def foresee(self, task: Task) -> Outcome:
         """Return the task's outcome in a dry run, with the backup that it would make."""
+        read = cache(partial(self.request.read, task.input))  # at most once, for all the parts
+        parts = [self._foresee(each, read) for each in task.parts]
+        return self._foresee(task, read)._replace(parts=parts)
+
+    def _foresee(self, task: Task, read: Callable[[], Picture]) -> Outcome:
         planned = Outcome(task.input, task.output, "planned")
-        if task.output == "-" or not has_content(task.output) or not self._would_back_up(task):
+        if (
+            task.output == "-"
+            or not has_content(task.output)
+            or not self._would_back_up(task, read)
+        ):
             return planned
         return planned._replace(backup_suffix=next_name(task.output).removeprefix(task.output))
 
-    def _would_back_up(self, task: Task) -> bool:
+    def _would_back_up(self, task: Task, read: Callable[[], Picture]) -> bool:
         if self.existing != "protect":
             return self.existing == "back up"
         if not os.path.isfile(task.input):
             return True  # a pipe must be left unread, so its content cannot be compared
         with suppress(HisteqError, OSError):
-            picture = self.request.read(task.input)
+            picture = read()
             return self.needs_backup(task, replacing.Input.of(picture, task.input), picture)
         return False  # it cannot be read, so it will replace nothing
 

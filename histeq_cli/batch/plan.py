@@ -54,7 +54,8 @@ class Plan:
                 yield Outcome(source.path, output, "skipped")
             else:
                 sidecars, old_sidecars = self.find_sidecars(source.path), self.find_sidecars(output)
-                yield Task(source.path, output, int(self.inodes[index]), sidecars, old_sidecars)
+                inode = int(self.inodes[index])
+                yield Task(source.path, output, inode, sidecars, old_sidecars, part=source.part)
 
     def tasks(self) -> Iterator[Task]:
         """Yield only the work that is still to be done."""
@@ -135,7 +136,8 @@ def _refuse_to_replace_inputs(plan: Plan, input_ids: Array, output_ids: Array) -
     is_an_input = input_ids.take(input_ids.searchsorted(output_ids), mode="clip") == output_ids
     if is_an_input.any():
         output = plan.destination.output_for(plan.sources[is_an_input.argmax()])
-        raise UsageError(f"{output}: this is an input; choose another place, or use --in-place")
+        or_in_place = "" if plan.sources[is_an_input.argmax()].part else ", or use --in-place"
+        raise UsageError(f"{output}: this is an input; choose another place{or_in_place}")
 
 
 def _fail_clashes(plan: Plan, name_hashes: Array) -> None:

@@ -29,6 +29,8 @@ class Request:
     saved_curves: Sequence[WindowedCurve] = ()  # from --curve, in place of the method's
     max_pixels: int | None = None
     option_files: Sequence[str] = ()  # the mask, reference and curve, which no output may replace
+    per_frame: bool = False  # the frames of one file share no window and no curve
+    split: bool = False  # each frame or stain goes to a file of its own
 
     def __post_init__(self) -> None:
         require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")

@@ -13,7 +13,7 @@ from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
 from ..tone.enhance import find_own_curves
 from ..tone.windows.notes import notes_on_ranges
-from . import atomic, disk, temporary_files
+from . import atomic, disk, splitting, temporary_files
 from .destination import Destination
 from .discovery import Source, absolute_path, natural_key
 from .executors import Executor, Failure, Item, open_executor
@@ -46,6 +46,11 @@ class Run:
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
         if self.job.request.smooth:
             sources = sorted(sources, key=lambda source: natural_key(source.path))
+        if self.job.request.split:
+            scheduler = None if self.dry else self.scheduler
+            sources = splitting.one_source_for_each_part(
+                sources, destination, self.job, self.jobs, scheduler
+            )
         return make_plan(sources, destination, self.job, self.update)
 
     def carry_out(self, plan: Plan) -> Generator[Outcome]:
@@ -55,10 +60,10 @@ class Run:
             return
         if plan.destination.kind == "folder":
             atomic.make_folder(plan.destination.path)
-        inputs_due, output_folders = [], set()
+        inputs_due, output_folders = list[str](), set()
         for entry in plan:
             output_folders.add(os.path.dirname(entry.output) or ".")
-            if isinstance(entry, Task):
+            if isinstance(entry, Task) and inputs_due[-1:] != [entry.input]:
                 inputs_due.append(entry.input)
         shared_paths = _paths_that_workers_must_see(plan) if self.scheduler else []
 
@@ -88,19 +93,33 @@ class Run:
             entry for entry in entries if isinstance(entry, Task) and os.path.exists(entry.output)
         ]
         inputs = dict.fromkeys(task.input for task in replacing)
+        existing = {task.output for task in replacing}
         with open_executor(list(inputs), self.jobs) as executor:
-            results = executor.map(self.job.foresee, replacing)
+
+            def foresee(tasks: Entries) -> Iterator[Outcome | Failure]:
+                return executor.map(self.job.foresee, (t for t in tasks if isinstance(t, Task)))
+
+            results = self._input_by_input(foresee, replacing)
             for entry in entries:
                 if isinstance(entry, Outcome):
                     yield entry
-                elif entry.input in inputs:
+                elif entry.output in existing:
                     yield entry.outcome_from(next(results))
                 else:
                     yield Outcome(entry.input, entry.output, "planned")
 
+    def _input_by_input(
+        self, work: Callable[[Entries], Iterator[Outcome | Failure]], entries: Entries
+    ) -> Iterator[Outcome | Failure]:
+        """Return each task's result, having given the work all the parts of an input at once."""
+        if not self.job.request.split:
+            return work(entries)
+        gathered = splitting.one_entry_for_each_input(entries)
+        return splitting.one_result_for_each_part(gathered, work(gathered))
+
     def _find_joint_curves(self, plan: Plan, executor: Executor) -> list[WindowedCurve]:
         request = self.job.request
-        paths = [entry.input for entry in plan if not _has_failed(entry)]
+        paths = list(dict.fromkeys(entry.input for entry in plan if not _has_failed(entry)))
         pooled = pool_counts(paths, request, executor, self.progress)
         plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
         for note in notes_on_ranges(pooled.windows, request.settings):
@@ -109,7 +128,7 @@ class Run:
 
     def _outcomes(self, job: Job, entries: Entries, executor: Executor) -> Iterator[Outcome]:
         """Yield the known outcomes and those that the workers find, in the plan's order."""
-        results = self._results(job, entries, executor)
+        results = self._input_by_input(partial(self._results, job, executor=executor), entries)
         for entry in entries:
             if isinstance(entry, Outcome):
                 yield entry
@@ -190,6 +209,7 @@ def _with_absolute_paths(task: Task) -> Task:
         output=absolute_path(task.output),
         sidecars=[each._replace(path=absolute_path(each.path)) for each in task.sidecars],
         old_sidecars=[each._replace(path=absolute_path(each.path)) for each in task.old_sidecars],
+        parts=[_with_absolute_paths(each) for each in task.parts],
     )
 
 

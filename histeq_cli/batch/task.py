@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ..curves.windowed import WindowedCurve
+from ..formats.provenance import PartNumber
 from .executors import Failure
 from .sidecars import Sidecar
 
@@ -17,6 +18,8 @@ class Task(NamedTuple):
     sidecars: Sequence[Sidecar] = ()  # the input's
     old_sidecars: Sequence[Sidecar] = ()  # those that lie under the output's name already
     curves: Sequence[WindowedCurve] = ()  # this frame's own, when a sequence is smoothed
+    part: PartNumber | None = None  # under `--split`, which part of the input the output is
+    parts: Sequence["Task"] = ()  # all those of the input that are due, for one worker to write
 
     def outcome_from(self, result: "Outcome | Failure") -> "Outcome":
         """Return what a worker made of the task, under the names that the user knows."""
@@ -36,6 +39,7 @@ class Outcome(NamedTuple):
     backup_suffix: str = ""  # what was added to the name of the file that was set aside, if any
     sidecar_backups: int = 0
     failure: Failure | None = None
+    parts: Sequence["Outcome | Failure"] = ()  # the result of each of the task's parts
 
     @property
     def backup(self) -> str | None:

@@ -9,11 +9,11 @@ import os
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from ..formats.catalogue import extension_of, format_for_extension
 from ..formats.fingerprint import digest, full_digest, quick_digest
-from ..formats.provenance import Record, can_be_recorded
+from ..formats.provenance import PartNumber, Record, can_be_recorded
 from . import old_records
 from .job import Job
 from .replacing import read_record
@@ -60,13 +60,24 @@ def digest_of_selection(tasks: Iterable[Task], job: Job, update: bool) -> str:
     """Return one digest for the content of all the inputs that share their curves."""
     parts = []
     for task in tasks:
-        if os.path.isfile(task.input):
+        is_repeat = task.part is not None and task.part.number > 1
+        if not is_repeat and os.path.isfile(task.input):
             with suppress(OSError):  # it will fail by name, and shape no curve
                 record = read_record(task.output) if update else None
                 content = _input_digest(task, record, job.keep_dates)
                 parts.append((content + job.provenance(task).context).encode())
     # Smoothing depends on the order of the frames, and pooling does not.
     return digest(*(parts if job.request.smooth else sorted(parts)))
+
+
+def recorded_part(task: Task, keep_dates: bool) -> PartNumber | None:
+    """Return which part of the task's input its existing output is, if its record says so."""
+    record = read_record(task.output) if os.path.isfile(task.output) else None
+    if record and record.source and record.part:
+        with suppress(OSError):  # it will fail by name
+            if _input_digest(task, record, keep_dates) == record.source.full:
+                return record.part
+    return None
 
 
 def takes_a_record(path: str) -> bool:
@@ -86,6 +97,13 @@ def _input_digest(task: Task, record: Record | None, keep_dates: bool) -> str:
             and quick_digest(file) == record.source.quick
         ):
             return record.source.full
+    return _full_digest_of(task.input, _last_change(task.input))
+
+
+@lru_cache(1)
+def _full_digest_of(path: str, _changed: int) -> str:
+    """Return a file's full digest. The last is remembered, as each part of a file asks for it."""
+    with open(path, "rb", buffering=0) as file:
         return full_digest(file)
 
 

@@ -38,7 +38,13 @@ def read_request(options: Enhance | Compare | Curve | Metrics) -> Request:
     )
     request = Request(settings, max_pixels=options.max_pixels)
     if isinstance(options, Enhance):
-        request = replace(request, joint=options.joint, smooth=options.smooth)
+        request = replace(
+            request,
+            joint=options.joint,
+            smooth=options.smooth,
+            per_frame=options.per_frame,
+            split=options.split,
+        )
     return request.with_mask(options.mask).with_references()
 
 

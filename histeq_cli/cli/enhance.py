@@ -31,6 +31,7 @@ def run(options: Enhance) -> int:
         None if options.quiet or destination.kind == "stdout" else options.format,
         options.dry_run,
         destination,
+        options.split,
     )
     encode_options = EncodeOptions(
         options.quality, options.strip, options.smaller, destination.format, options.depth
@@ -73,6 +74,10 @@ def _check(options: Enhance) -> None:
     )
     ways_to_a_curve = sum(map(bool, (options.joint, curve, smooth)))
     require(ways_to_a_curve < 2, "choose one of --joint, --curve and --smooth")
+    require(
+        not (options.per_frame and ways_to_a_curve),
+        "--per-frame gives each frame its own curve; leave out --joint, --curve and --smooth",
+    )
     if curve:
         require(
             not (options.method or options.param), "--curve takes the place of --method and --param"
@@ -80,7 +85,7 @@ def _check(options: Enhance) -> None:
         require(options.window == "auto", "--curve brings its own window; leave out --window")
     if options.in_place:
         require(not options.to, "--in-place cannot change the format; name a DST instead")
-        for name in ("output", "parents", "no_clobber"):
+        for name in ("output", "parents", "no_clobber", "split"):
             require(not getattr(options, name), f"--in-place excludes --{name.replace('_', '-')}")
     if options.in_place and options.update:
         require(not options.strip, "--in-place --update goes by records, which --strip leaves out")
@@ -122,6 +127,7 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
 
 def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     require(not (run.update or run.scheduler), "--update and --scheduler need files, not a pipe")
+    require(not run.job.request.split, "--split needs files, not a pipe; name a file and a folder")
     if source == PIPE:
         require(
             destination.kind != "folder",

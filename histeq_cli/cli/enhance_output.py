@@ -20,10 +20,18 @@ class Summary:
     """A summary reports the outcomes of one run. With no ``format`` it prints no table."""
 
     def __init__(
-        self, method: str, format: TableFormat | None, dry_run: bool, destination: Destination
+        self,
+        method: str,
+        format: TableFormat | None,
+        dry_run: bool,
+        destination: Destination,
+        split: bool = False,
     ) -> None:
         self._method, self._format, self._dry_run = method, format, dry_run
         self._destination = destination
+        self._name_key = "output" if split else "input"  # the parts of a file share their input
+        self._last_input = ""
+        self._said: set[str] = set()  # of that input, so that its parts do not all repeat it
         self._counts: Counter[str] = Counter()
         self._backups = 0
         self._folder_errors: set[str] = set()
@@ -67,7 +75,7 @@ class Summary:
                 table.add(row)
         if done and self._format not in MACHINE_READABLE:
             table.rule()
-            table.add({"input": f"Mean of {done:,}", **means.scores})
+            table.add({self._name_key: f"Mean of {done:,}", **means.scores})
         table.end(self._caption())
 
     def _count_and_tell(self, outcome: Outcome) -> None:
@@ -75,13 +83,23 @@ class Summary:
         if not self._dry_run:
             self._backups += bool(outcome.backup) + outcome.sidecar_backups
         for note in outcome.all_notes:
-            console.note(note, outcome.input)
+            if self._is_news(note, outcome.input):
+                console.note(note, outcome.input)
         failure = outcome.failure
         if failure and not failure.in_output_folder:
-            console.error(failure.cause, outcome.input)
+            if self._is_news(failure.cause, outcome.input):
+                console.error(failure.cause, outcome.input)
         elif failure and failure.cause not in self._folder_errors:  # once is enough for a folder
             self._folder_errors.add(failure.cause)
             console.error(failure.cause)
+
+    def _is_news(self, message: str, input_path: str) -> bool:
+        """Tell whether this is yet to be said of the input, and remember that it now has been."""
+        if input_path != self._last_input:
+            self._last_input, self._said = input_path, set()
+        is_news = message not in self._said
+        self._said.add(message)
+        return is_news
 
     def _caption(self) -> str:
         statuses = ("planned" if self._dry_run else "done", "skipped", "failed")
@@ -91,6 +109,8 @@ class Summary:
             return caption
         if self._destination.kind == "in place":
             return f"{caption}; replaced in place"
+        if self._destination.kind == "file" and self._counts.total() > 1:
+            return f"{caption}; written as numbered parts of {self._destination.path}"
         return f"{caption}; written to {self._destination.path}"
 
     def _columns(self) -> list[Column]:
@@ -99,7 +119,7 @@ class Summary:
             return [*text_columns, *metric_columns(self.metrics), Column("backup", "backup")]
         if self._dry_run:
             return [Column(key, key.capitalize()) for key in _DRY_RUN_KEYS]
-        return [Column("input", "File"), *metric_columns(self.metrics)]
+        return [Column(self._name_key, "File"), *metric_columns(self.metrics)]
 
     def _row(self, outcome: Outcome) -> Row:
         return {

@@ -86,6 +86,7 @@ class Output:
     parents: Annotated[bool, Option("--parents", help="Keep each input's whole path.")] = False
     to: Annotated[str | None, Option(
         metavar="EXT", help="Convert to this format.", autocompletion=completion.format)] = None
+    split: Annotated[bool, Option("--split", help="A file for each frame or stain.")] = False
     quality: Annotated[int | None, Option(
         metavar="1..100", help="Of lossy formats; by default, the input's.")] = None
     depth: Annotated[int | None, Option(
@@ -108,6 +109,8 @@ class Replacing:
 
 class Sequences:
     panel = "Sequences"
+    per_frame: Annotated[bool, Option(
+        "--per-frame", help="A curve for each frame of a file.")] = False
     joint: Annotated[bool, Option("--joint", help="One curve for all the inputs.")] = False
     curve: Annotated[str | None, Option(
         metavar="FILE", parser=path, help="Apply a saved curve.")] = None

@@ -21,6 +21,8 @@ _FrameAndLosses: TypeAlias = tuple[Frame, list[str]]
 
 _FIRST_TRANSPOSED_ORIENTATION = 5  # EXIF's orientations 5 to 8 exchange the width and the height
 
+_FRAMES_REMEDY = "use --to tif, or --split for a file each (and --per-frame for a curve each)"
+
 # Each key names both a field of `Metadata` and the feature that a format needs in order to hold it.
 _BLOCK_LABELS: dict[Feature, str] = {
     "exif": "EXIF",
@@ -55,6 +57,8 @@ def convert(picture: Picture, target: Format) -> Picture:
         _require_frames_alike(frames, target)
 
     losses = list(picture.losses)
+    if target.can_hold("animation") and len({frame.channel for frame in sources}) > 1:
+        losses.append("its channels became the frames of an animation; --split gives a file each")
     if lost:
         losses.append(f"{target.name} cannot hold: {', '.join(dict.fromkeys(lost))}")
     return replace(picture, frames=frames, format=target.name, losses=losses)
@@ -92,7 +96,7 @@ def _select_frames(frames: list[Frame], target: Format) -> tuple[list[Frame], li
     if len(selected) > 1 and not target.can_hold("animation"):
         if not target.can_hold("pages"):
             raise HisteqError(
-                f"{target.name} holds one frame and this file has {len(selected)}; use --to tif"
+                f"{target.name} holds one frame and this file has {len(selected)}; {_FRAMES_REMEDY}"
             )
         if selected[0].duration is not None:
             lost.append("the frames' timing")
@@ -108,7 +112,7 @@ def _require_frames_alike(frames: list[Frame], target: Format) -> None:
     """Raise unless the frames share one size, colour model and depth, as in an animation."""
     kinds = {(frame.image.samples.shape, frame.image.model, frame.image.bits) for frame in frames}
     if len(kinds) > 1:
-        raise HisteqError(f"{target.name} needs frames of one size and kind; use --to tif")
+        raise HisteqError(f"{target.name} needs frames of one size and kind; {_FRAMES_REMEDY}")
 
 
 def _apply_dicom_window(frame: Frame) -> Frame:
@@ -175,7 +179,9 @@ def _fit_bands(frame: Frame, target: Format) -> _FrameAndLosses:
     if image.model is ColourModel.BANDS and image.model not in target.models:
         count = len(image.data_bands)
         if count != 3:
-            raise HisteqError(f"{target.name} cannot hold {count} separate channels; keep it TIFF")
+            raise HisteqError(
+                f"{target.name} cannot hold {count} separate channels; keep it TIFF, or use --split"
+            )
         image = replace(image, model=ColourModel.RGB)
 
     reduced = bands.drop_extra_bands(image)

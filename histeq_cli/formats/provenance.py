@@ -29,6 +29,7 @@ _CHECK_PART = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
 # FITS gives each part a HISTORY card of its own.
 _INPUT_PART_AT_END = re.compile(_INPUT_PART + rb"(?: +HISTORY )?\Z")
 _DIGESTS = re.compile(_INPUT_PART + b"|" + _CHECK_PART.pattern)
+_PART_AT_END = re.compile(rb"\(part +(?:HISTORY )?(\d{1,9})/(\d{1,9})\)[ HISTORY]*\[input [^[]*\Z")
 _BLANK_CHECKSUM = b", check 00000000]"
 _RECORD_AS_COMMENT = re.compile(rb"\n?^(histeq [^\n]*\])$", re.M)
 _PNG_KEYWORD = b"histeq\0"
@@ -47,6 +48,13 @@ _LONGEST_STEP = 1024
 _READ_BYTES = 1 << 20
 
 
+class PartNumber(NamedTuple):
+    """This says which of the files that `--split` makes of one input is meant."""
+
+    number: int  # from 1
+    total: int
+
+
 class Provenance(NamedTuple):
     """What the record of a new output is to say."""
 
@@ -54,10 +62,15 @@ class Provenance(NamedTuple):
     source: Fingerprint | None  # None if the input cannot be told again, as with a pipe
     windows: str = ""  # what the options led to in this one picture
     context: str = ""  # a digest of whatever else shaped the output: sidecars, and joint inputs
+    part: PartNumber | None = None
+
+    @property
+    def part_text(self) -> str:
+        return f" (part {self.part.number}/{self.part.total})" if self.part else ""
 
     @property
     def settings_digest(self) -> str:
-        return digest(f"{self.options} {self.context}".encode())
+        return digest(f"{self.options} {self.context}{self.part_text}".encode())
 
 
 class Record(NamedTuple):
@@ -68,6 +81,12 @@ class Record(NamedTuple):
     settings_digest: str
     checksum: int
     checksum_offset: int
+
+    @property
+    def part(self) -> PartNumber | None:
+        """Return which part of its input the file is, if the last step was a split."""
+        found = _PART_AT_END.search(self.text_before)
+        return PartNumber(int(found[1]), int(found[2])) if found else None
 
 
 def can_be_recorded(format: Format) -> bool:
@@ -103,7 +122,7 @@ def add_record(
 
 
 def _record_text(provenance: Provenance, earlier_steps: list[bytes]) -> bytes:
-    step = f"histeq {__version__} {provenance.options}{provenance.windows}"
+    step = f"histeq {__version__} {provenance.options}{provenance.windows}{provenance.part_text}"
     steps = b"; then ".join([*earlier_steps, step.encode("ascii", "backslashreplace")])
     source = provenance.source
     input_part = f" [input {source.full}, sample {source.quick}]" if source else ""

@@ -3,7 +3,7 @@
 It knows nothing of files. What only a file needs travels beside it, in a `formats.picture.Frame`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
@@ -110,3 +110,11 @@ class Page(NamedTuple):
     auxiliary: bool = False  # it is an overview or a mask of another page, so it shapes no curve
     orientation: int = UPRIGHT  # EXIF's, which tells how to lay an upright mask over the image
     profile: bytes = b""  # the ICC profile, which says what the samples look like
+
+
+def page_owners(pages: Sequence[Page]) -> list[int]:
+    """Return each page's own index, or for an overview or a mask that of the page it follows."""
+    owners: list[int] = []
+    for index, page in enumerate(pages):
+        owners.append(owners[-1] if page.auxiliary and owners else index)
+    return owners

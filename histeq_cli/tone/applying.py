@@ -61,7 +61,7 @@ Adjustment = CurveAdjustment | LocalAdjustment
 class Applied(NamedTuple):
     images: list[Image]
     retoned: list[bool]  # for each image, whether its samples were written anew
-    change: Change
+    changes: dict[tuple[int, int], Change]  # by the plane's page and first band
 
 
 def adjustments_for(
@@ -89,16 +89,17 @@ def apply(
 ) -> Applied:
     """Write the adjustments, and return new images that carry the windows of their results."""
     results = [image if overwrite_input else _copy_to_write_on(image, settings) for image in images]
-    retoned, changes = [False] * len(images), []
+    retoned, changes = [False] * len(images), {}
     for adjustment in adjustments:
         plane, index = adjustment.plane, adjustment.plane.group.page_index
         if scored and not plane.group.auxiliary:
-            changes.append(adjustment.change())  # first, as writing may overwrite the old levels
+            # This comes first, as writing may overwrite the old levels.
+            changes[index, plane.group.bands.start] = adjustment.change()
         if settings.strength:
             adjustment.write(results[index].samples, output_range_for(plane, settings))
             retoned[index] = True
         results[index] = _as_result_of(plane, results[index], settings)
-    return Applied(results, retoned, Change.pooled(changes))
+    return Applied(results, retoned, changes)
 
 
 def _fitted_to(plane: Plane, curve: Curve) -> Curve:

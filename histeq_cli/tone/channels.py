@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..errors import HisteqError
-from ..image.image import ColourModel, Image, Page
+from ..image.image import ColourModel, Image, Page, page_owners
 from .colour import BALANCED, LINKED, PER_BAND
 from .masks import find_valid_mask, nodata_values_of
 from .planes import BandGroup
@@ -37,6 +37,12 @@ def split_channels(
         for position, group in enumerate(_band_groups(page, page_index, settings)):
             channels[page.channel, position].append(group)
     return [channels[key] for key in sorted(channels)]
+
+
+def with_own_channels(pages: Sequence[Page]) -> list[Page]:
+    """Return the pages so that none shares a window or a curve, except with its overviews."""
+    owners = page_owners(pages)
+    return [page._replace(channel=owner) for page, owner in zip(pages, owners, strict=True)]
 
 
 def is_extra_band(channel: Channel) -> bool:

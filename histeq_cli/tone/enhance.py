@@ -24,8 +24,23 @@ class Enhancement(NamedTuple):
     retoned: list[bool]  # for each image, whether its samples were written anew
     windows: list[Window | None]  # through which each channel was read
     curves: Sequence[Curve]  # one for each channel, or none under a local method
-    change: Change  # it covers no pixels unless scores were asked for
+    changes: dict[tuple[int, int], Change]  # by page and first band, if scores were asked for
     notes: list[str]
+    plane_windows: dict[tuple[int, int], Window | None]  # by page and first band
+
+    @property
+    def change(self) -> Change:
+        """Return the change to all the pages together."""
+        return Change.pooled(self.changes.values())
+
+    def of_part(self, page: int, band: int | None) -> "Enhancement":
+        """Return it with only the windows and the changes of one page, or of one band of that."""
+        bands = range(self.images[page].samples.shape[2]) if band is None else [band]
+        planes = [(page, each) for each in bands if (page, each) in self.plane_windows]
+        return self._replace(
+            windows=[self.plane_windows[plane] for plane in planes],
+            changes={plane: self.changes[plane] for plane in planes if plane in self.changes},
+        )
 
 
 def enhance(
@@ -51,7 +66,7 @@ def enhance(
         counts = [count(channel, settings) for channel in channels]
         curves = [build_curve(channel_counts, settings) for channel_counts in counts]
 
-    images, retoned, change = apply(
+    images, retoned, changes = apply(
         adjustments_for(channels, curves, settings),
         [page.image for page in pages],
         settings,
@@ -59,7 +74,12 @@ def enhance(
         scored=scored,
     )
     windows_used = [channel.window for channel in channels]
-    return Enhancement(images, retoned, windows_used, curves, change, notes)
+    plane_windows = {
+        (plane.group.page_index, plane.group.bands.start): channel.window
+        for channel in channels
+        for plane in channel.planes
+    }
+    return Enhancement(images, retoned, windows_used, curves, changes, notes, plane_windows)
 
 
 def open_channels(

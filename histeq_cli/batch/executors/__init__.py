@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ...runtime.process import Cleanup
-from .base import Executor, Failure, Item
+from .base import Executor, Failure, Item, attempt
 from .inline import Inline
 from .machine import usable_cores, usable_memory
 from .pool_size import files_at_once
 
-__all__ = ["Executor", "Failure", "Item", "open_executor"]
+__all__ = ["Executor", "Failure", "Item", "attempt", "open_executor"]
 
 
 @contextmanager
