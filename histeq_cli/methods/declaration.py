@@ -104,6 +104,7 @@ class Method:
     local: bool = False
     reads_scene: bool = False
     expects_srgb: bool = False  # it judges how a picture looks, so must be given sRGB's tones
+    needs_true_black: bool = False  # it divides levels, so level 0 must stand for no light
 
     def __call__(self, *args: Any, **params: Any) -> Array:
         """Call the function without any checks, so that one method can build on another."""
@@ -285,9 +286,13 @@ def scene_method(name: str, summary: str) -> Callable[[Callable[..., Array]], Me
     return lambda function: replace(declare(function), reads_scene=True, expects_srgb=True)
 
 
-def own_local_method(name: str, summary: str) -> Callable[[Callable[..., Array]], Method]:
+def own_local_method(
+    name: str, summary: str, *, needs_true_black: bool = False
+) -> Callable[[Callable[..., Array]], Method]:
     """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
     declare = local_method(
         name, summary, source="histeq", basis="original", color="linked", even_levels=True
     )
-    return lambda function: replace(declare(function), expects_srgb=True)
+    return lambda function: replace(
+        declare(function), expects_srgb=True, needs_true_black=needs_true_black
+    )

@@ -8,6 +8,7 @@ from ..errors import UsageError, explain, unknown
 from .declaration import Method
 from .fitted import auto, relight
 from .local import declarations as local
+from .local.page import declaration as page
 from .published import adaptive, clusters, many_parts, two_parts, weighted, whole
 
 _VALID_NAME = r"\w[\w.-]*"
@@ -32,7 +33,7 @@ def _by_name(methods: list[Method]) -> dict[str, Method]:
     return {name.lower(): method for method in methods for name in (method.name, *method.aliases)}
 
 
-_FAMILIES = (auto, relight, whole, adaptive, weighted, clusters, two_parts, many_parts, local)
+_FAMILIES = (auto, relight, page, whole, adaptive, weighted, clusters, two_parts, many_parts, local)
 _BUILT_IN = _by_name([method for family in _FAMILIES for method in _declared_in(family)])
 
 

@@ -94,10 +94,22 @@ def _window_by_rule(extent: Extent | None, settings: Settings) -> Window | None:
     even = _even_window(extent, settings.window)
     if settings.window != "auto" or extent is None or extent.is_single_value:
         return even
+    if settings.method.needs_true_black and extent.inlier_range.high > 0:
+        return _window_from_black(extent)
     covered = even or extent.nominal_range or extent.inlier_range
     if needs_uneven_levels(extent, covered, settings.method.even_levels):
         return uneven_window(extent)
     return even
+
+
+def _window_from_black(extent: Extent) -> Window | None:
+    """Return a window that starts at zero, and so keeps the ratios between samples."""
+    brightest = extent.inlier_range.high
+    if extent.nominal_range is None:
+        return Window(0, max(brightest, 1))  # by convention, white in floats is 1
+    if extent.nominal_range.low == 0 and brightest >= _NARROW_SHARE * extent.nominal_range.high:
+        return None
+    return Window(0, brightest)
 
 
 def _even_window(extent: Extent | None, rule: WindowRule) -> Window | None:

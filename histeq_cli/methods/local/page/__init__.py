@@ -1,0 +1,1 @@
+"""`page` cleans photographed and scanned documents. `cleaning` is the place to start."""
