@@ -23,6 +23,10 @@ _STEEPEST, _STEEPEST_WHEN_LIT = 24.0, 6.0
 # Each ramp goes from no to yes, and is smooth so that a video does not flicker on crossing it.
 _COLOURED_RAMP = (0.05, 0.6)  # the mean difference between a pixel's channels, in levels
 _WORTHWHILE_RAMP = (1.0, 3.5)  # the change in levels; a smaller one is not worth its rounding
+_HIGHLIGHT_RAMP, _SHADOW_RAMP = (200, 230), (80, 50)  # the level of a pixel that is either
+_EXTREME_SHARE_RAMP = (0.002, 0.01)  # the share of each in a picture that has the full range
+_LIT_RAMP = (68, 88)  # the mean level of a picture that is not dark
+_LIGHTENED_RAMP = (0, 6)  # the rise of that mean
 _FILLED_RAMP = (0.42, 0.58)  # the share of a drawing that is flat colour
 _EDGED_RAMP = (0.0003, 0.0015)  # and the share that is hard edges, as fog or a dark frame has none
 _WHITE_RIM_RAMP = (0.7, 0.9)  # the share of a cut-out's outline that is white
@@ -37,6 +41,7 @@ def predict_curves(scene: Scene, boldness: float, weights: Sequence[Array] = ())
     (curves,) = evaluate_curves(outputs, knots_for(ranges[np.newaxis]), levels)
 
     curves = _keep_grey_grey(curves, scene)
+    curves = _spare_well_exposed(curves, scene, caution=1 - boldness)
     curves = _limit_slopes(curves, highlights=ranges.max())
     amount = _is_worthwhile(curves, scene) * (1 - is_artwork(scene.tallies))
     return np.asarray(LEVELS + amount * (curves - LEVELS))
@@ -53,6 +58,24 @@ def _keep_grey_grey(curves: Array, scene: Scene) -> Array:
     mean_chroma = scene.histograms[Histograms.CHROMA] @ LEVELS / scene.histograms[0].sum()
     common = curves.mean(axis=0)
     return np.asarray(common + smoothstep(mean_chroma, _COLOURED_RAMP) * (curves - common))
+
+
+def _spare_well_exposed(curves: Array, scene: Scene, caution: float) -> Array:
+    """Take back the lift from a picture that has the full range and is not dark on the whole.
+
+    The network cannot tell dark skin or dark clothes from a wrong gamma, and lightening them is
+    the worse mistake. The differences between the curves stay, as they remove a cast.
+    """
+    shares = scene.histograms / scene.histograms[0].sum()
+    rgb = shares[: Histograms.MAX_CHANNEL].mean(axis=0)
+    white_share = shares[Histograms.MAX_CHANNEL] @ smoothstep(LEVELS, _HIGHLIGHT_RAMP)
+    black_share = shares[Histograms.MAX_CHANNEL] @ smoothstep(LEVELS, _SHADOW_RAMP)
+    has_full_range = smoothstep(min(white_share, black_share), _EXTREME_SHARE_RAMP)
+    is_well_exposed = has_full_range * smoothstep(rgb @ LEVELS, _LIT_RAMP)
+    lift = curves.mean(axis=0) - LEVELS
+    is_lightened = smoothstep(rgb @ lift, _LIGHTENED_RAMP)
+    spared = curves - caution * is_well_exposed * is_lightened * lift
+    return np.maximum.accumulate(spared.clip(0, 255), axis=1)
 
 
 def _limit_slopes(curves: Array, highlights: float) -> Array:

@@ -219,3 +219,10 @@ def test_a_picture_with_a_linear_or_prophoto_curve_looks_like_its_srgb_twin(meth
     tifffile.imwrite("in.tif", stored, iccprofile=make_profile(ColourModel.RGB, SRGB, gamma))
     result = tifffile.imread(Path(enhance_file("in.tif", "out.tif", method).output))
     assert rmse(255 * linear_to_srgb((result / 65535) ** gamma), enhance(twin, method)) < 4
+
+
+def test_auto_does_not_lighten_a_dark_subject_in_a_well_exposed_picture():
+    picture = through_table(GOOD, TONES**1.7)
+    picture[:, :70] = 255 - (255 - GOOD[:, :70]) // 4
+    assert enhance(picture, "restore").mean() > picture.mean() + 8
+    assert enhance(picture, "auto").mean() < picture.mean() + 2
