@@ -9,6 +9,7 @@ from ..formats.options import EncodeOptions
 from ..image.window import Window
 from ..tone.settings import Settings
 from ..tone.windows.rule import Percentiles
+from .picks.pick import ORIGINAL
 from .request import Request
 
 _MOST_WINDOWS_LISTED = 8
@@ -16,24 +17,12 @@ _MOST_WINDOWS_LISTED = 8
 
 def describe(request: Request, encode_options: EncodeOptions) -> str:
     """Return the options that shape an output. Those at their defaults are left out."""
-    settings, saved = request.settings, request.saved_curves
-    options: dict[str, object] = {}
-    if saved:
-        windows = (each.window.samples for each in saved if each.window)
-        options["curve"] = _digest([each.curve for each in saved], *windows)
-    else:
-        options["method"] = _method_with_defaults(settings)
+    options: dict[str, object] = (
+        {"method": ORIGINAL} if request.keeps_original else _tone_options(request)
+    )
     options |= {
-        "color": settings.mode.name,
-        "strength": None if settings.strength == 1 else settings.strength,
-        "window": None if settings.window == "auto" else settings.window,
-        "mask": settings.mask,
-        "ignore": settings.ignore,
-        "joint": request.joint or None,
-        "smooth": request.smooth,
-        "per-frame": request.per_frame or None,
         "split": request.split or None,
-        "onto": settings.output_range,
+        "onto": None if request.keeps_original else request.settings.output_range,
         "depth": encode_options.depth,
         "quality": encode_options.quality,
         "smaller": encode_options.smaller or None,
@@ -43,6 +32,26 @@ def describe(request: Request, encode_options: EncodeOptions) -> str:
         for name, value in options.items()
         if value is not None
     )
+
+
+def _tone_options(request: Request) -> dict[str, object]:
+    settings, saved = request.settings, request.saved_curves
+    options: dict[str, object] = {}
+    if saved:
+        windows = (each.window.samples for each in saved if each.window)
+        options["curve"] = _digest([each.curve for each in saved], *windows)
+    else:
+        options["method"] = _method_with_defaults(settings)
+    return options | {
+        "color": settings.mode.name,
+        "strength": None if settings.strength == 1 else settings.strength,
+        "window": None if settings.window == "auto" else settings.window,
+        "mask": settings.mask,
+        "ignore": settings.ignore,
+        "joint": request.joint or None,
+        "smooth": request.smooth,
+        "per-frame": request.per_frame or None,
+    }
 
 
 def describe_windows(windows: Iterable[Window | None]) -> str:

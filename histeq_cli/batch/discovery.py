@@ -23,6 +23,7 @@ from ..formats.catalogue import (
 from ..formats.provenance import PartNumber
 from ..runtime.text import folded
 from .backups import BACKUP_NAME
+from .picks.pick import Pick
 
 Identity = tuple[int, int]
 """A file's identity is its device number and its inode number."""
@@ -75,6 +76,7 @@ class Source:
     root_length: int  # the length of the prefix of ``path`` that the output folder replaces
     problem: str = ""
     part: PartNumber | None = None  # under `--split`, a file is a source for each of its parts
+    pick: Pick | None = None  # under `--picks`, its own method, if it is listed
 
     @classmethod
     def named(cls, path: str, problem: str = "") -> "Source":

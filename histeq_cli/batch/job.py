@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ..metrics.catalogue import Scores, score
 from ..runtime import progress
 from ..tone.channels import with_own_channels
 from ..tone.enhance import Enhancement, enhance
-from . import replacing
+from . import originals, replacing
 from .atomic import Existing, atomic_file
 from .backups import next_name
 from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
@@ -53,6 +53,24 @@ class Job:
     curves_for_all_files: Sequence[WindowedCurve] = ()
 
     def __call__(self, task: Task) -> Outcome:
+        return self.for_task(task)._carry_out(task)
+
+    def for_task(self, task: Task) -> "Job":
+        """Return the job with the task's pick, if it has one, in place of the run's method."""
+        return replace(self, request=self.request.with_pick(task.pick)) if task.pick else self
+
+    @property
+    def changes_nothing(self) -> bool:
+        """Tell whether a file that keeps its format is sure to keep its bytes as well."""
+        options = self.encode_options
+        return self.request.keeps_original and not (options.strip or options.depth)
+
+    def copies(self, picture: Picture) -> bool:
+        """Tell whether the output for this picture is a plain copy of its file."""
+        keeps_tones = self.request.keeps_original or bool(picture.verbatim)
+        return keeps_tones and originals.can_be_copied(picture, self.encode_options)
+
+    def _carry_out(self, task: Task) -> Outcome:
         input_status = os.stat(task.input)
         if self.in_place and inode_of(input_status) != task.inode:
             # A worker that died before reporting, or an overlapping run, has done it already.
@@ -62,6 +80,9 @@ class Job:
         picture = self.request.read(task.input)
         if self.in_place and FORMATS[picture.format].written_as:
             raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
+        is_whole = task.part is None or task.part.total == 1
+        if self.request.keeps_original and is_whole:
+            picture = originals.with_own_bytes(picture, task.input, self.encode_options)
         if task.parts:
             return self._write_parts(task, picture, input_status)
         product = self.process(picture, task)
@@ -74,6 +95,8 @@ class Job:
         return self._encode(enhanced, task, enhancement, with_record)
 
     def _enhance(self, picture: Picture, task: Task) -> Enhancement:
+        if self.request.keeps_original:
+            return originals.no_enhancement(picture, scored=bool(self.metrics))
         given = task.curves or self.curves_for_all_files or self.request.saved_curves
         progress.begin("enhancing")
         return enhance(
@@ -94,6 +117,8 @@ class Job:
         )
         pieces, written = encode(enhanced, self.encode_options, provenance if with_record else None)
         notes = list(dict.fromkeys(written.notes + enhancement.notes + written.losses))
+        if self.request.keeps_original:
+            notes += originals.notes_on_compression(enhanced, written)
         return Product(pieces, written, score(enhancement.change, self.metrics), notes)
 
     @cached_property

@@ -55,7 +55,15 @@ class Plan:
             else:
                 sidecars, old_sidecars = self.find_sidecars(source.path), self.find_sidecars(output)
                 inode = int(self.inodes[index])
-                yield Task(source.path, output, inode, sidecars, old_sidecars, part=source.part)
+                yield Task(
+                    source.path,
+                    output,
+                    inode,
+                    sidecars,
+                    old_sidecars,
+                    part=source.part,
+                    pick=source.pick,
+                )
 
     def tasks(self) -> Iterator[Task]:
         """Yield only the work that is still to be done."""
@@ -73,7 +81,8 @@ class Plan:
 
 def make_plan(sources: list[Source], destination: Destination, job: Job, update: bool) -> Plan:
     if job.in_place:  # a picture and a link to it must not be enhanced twice
-        sources = list({os.path.realpath(source.path): source for source in sources}.values())
+        picked = [source for source in sources if source.pick]  # these go last, so that they win
+        sources = list({os.path.realpath(each.path): each for each in sources + picked}.values())
     input_ids, problems = _identify([*(each.path for each in sources), *job.request.option_files])
     problems |= {index: source.problem for index, source in enumerate(sources) if source.problem}
     plan = Plan(sources, destination, input_ids["inode"], np.zeros(len(sources), bool), problems)
@@ -122,7 +131,7 @@ def _check_outputs(plan: Plan, job: Job, update: bool) -> Array:
 
 
 def _can_skip(task: Task, output: os.stat_result, job: Job, check: UpdateCheck | None) -> bool:
-    if job.existing == "skip":
+    if job.existing == "skip" or (job.in_place and job.for_task(task).changes_nothing):
         return True
     if check is None:
         return False

@@ -47,6 +47,12 @@ def read_companion(path: str, max_pixels: int | None) -> Picture:
         raise HisteqError(f"cannot read {path}: {explain(error)}") from error
 
 
+def read_bytes(path: str) -> bytes:
+    """Read a picture's file without decoding it."""
+    with open(path, "rb") as file:
+        return _read_file(file, os.fstat(file.fileno()).st_size)
+
+
 def read_stream(stream: io.BufferedIOBase, name: str, already_read: bytes = b"") -> bytes:
     """Read a stream to its end. It may never end, so it must first start like a picture."""
     start = already_read + stream.read(SIGNATURE_BYTES)

@@ -1,13 +1,14 @@
 """Decides whether an existing output may be replaced without a backup.
 
 It may only if histeq could make it again: it is unchanged since histeq wrote it, and was made from
-the same content as the input now in hand.
+the same content as the input now in hand. A plain copy of that input counts too.
 """
 
+import os
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..formats.fingerprint import Fingerprint
+from ..formats.fingerprint import Fingerprint, full_digest
 from ..formats.picture import Picture
 from ..formats.provenance import Record, find_record, is_unchanged
 from . import old_records
@@ -28,6 +29,8 @@ class Input(NamedTuple):
 
 def needs_backup(output: str, source: Input) -> bool:
     """Tell whether the file at ``output`` holds something that ``source`` cannot give again."""
+    if _is_copy(output, source):
+        return False
     with suppress(OSError), open(output, "rb") as file:
         record = find_record(file)
         return not (record and _names(record, output, source) and is_unchanged(file, record))
@@ -37,13 +40,21 @@ def needs_backup(output: str, source: Input) -> bool:
 def was_made_from(output: str, source: Input) -> bool:
     """Tell whether the file at ``output`` was made from this content, even if edited since."""
     record = read_record(output)
-    return record is not None and _names(record, output, source)
+    return (record is not None and _names(record, output, source)) or _is_copy(output, source)
 
 
 def read_record(path: str) -> Record | None:
     with suppress(OSError), open(path, "rb", buffering=0) as file:
         return find_record(file)
     return None
+
+
+def _is_copy(output: str, source: Input) -> bool:
+    with suppress(OSError):
+        if source.fingerprint and os.path.getsize(output) == source.size:
+            with open(output, "rb", buffering=0) as file:
+                return full_digest(file) == source.fingerprint.full
+    return False
 
 
 def _names(record: Record, output: str, source: Input) -> bool:

@@ -18,6 +18,7 @@ from ..runtime.text import expand_home
 from ..tone.counting import histogram_of
 from ..tone.enhance import open_channels
 from ..tone.settings import Settings
+from .picks.pick import Pick
 from .reading import read_picture
 
 
@@ -28,9 +29,11 @@ class Request:
     smooth: int | None = None  # each curve is the mean over this many frames
     saved_curves: Sequence[WindowedCurve] = ()  # from --curve, in place of the method's
     max_pixels: int | None = None
-    option_files: Sequence[str] = ()  # the mask, reference and curve, which no output may replace
+    option_files: Sequence[str] = ()  # such as the mask or the picks, which no output may replace
     per_frame: bool = False  # the frames of one file share no window and no curve
     split: bool = False  # each frame or stain goes to a file of its own
+    has_picks: bool = False  # some pictures may have a method of their own
+    keeps_original: bool = False  # the pick is `original`, so the settings do not apply
 
     def __post_init__(self) -> None:
         require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
@@ -73,6 +76,15 @@ class Request:
             settings = replace(self.settings, colour=colour, output_range=saved.output_range)
         curves = [each._replace(curve=settings.at_strength(each.curve)) for each in saved.curves]
         return replace(self._having_read(path, settings), saved_curves=curves)
+
+    def with_pick(self, pick: Pick) -> "Request":
+        """Return the request for a picture that has a method of its own."""
+        if pick.spec is None:
+            return replace(self, keeps_original=True)
+        settings = replace(
+            self.settings, spec=pick.spec, strength=pick.strength, output_range=pick.output_range
+        )
+        return replace(self, settings=settings)
 
     def _having_read(self, path: str, settings: Settings) -> "Request":
         return replace(self, settings=settings, option_files=[*self.option_files, path])

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from ..curves.windowed import WindowedCurve
 from ..formats.provenance import PartNumber
 from .executors import Failure
+from .picks.pick import Pick
 from .sidecars import Sidecar
 
 Status = Literal["planned", "done", "skipped", "failed"]
@@ -20,6 +21,7 @@ class Task(NamedTuple):
     curves: Sequence[WindowedCurve] = ()  # this frame's own, when a sequence is smoothed
     part: PartNumber | None = None  # under `--split`, which part of the input the output is
     parts: Sequence["Task"] = ()  # all those of the input that are due, for one worker to write
+    pick: Pick | None = None  # under `--picks`, the input's own method, if it is listed
 
     def outcome_from(self, result: "Outcome | Failure") -> "Outcome":
         """Return what a worker made of the task, under the names that the user knows."""

@@ -2,18 +2,21 @@
 
 An output is judged by its record, against the content of its input. Dates decide only whether a
 few sampled blocks may stand for that content. They are all that there is to go by for an output
-whose record names no content.
+whose record names no content. A plain copy of the input is up to date if the job would make one.
 """
 
+import filecmp
 import os
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
+from ..errors import HisteqError
 from ..formats.catalogue import extension_of, format_for_extension
 from ..formats.fingerprint import digest, full_digest, quick_digest
 from ..formats.provenance import PartNumber, Record, can_be_recorded
+from ..image.image import ColourModel
 from . import old_records
 from .job import Job
 from .replacing import read_record
@@ -29,7 +32,10 @@ class UpdateCheck:
         self._job, self._inputs = job, inputs
 
     def is_up_to_date(self, task: Task, output: os.stat_result) -> bool:
-        job, record = self._job, read_record(task.output)
+        job = self._job.for_task(task)
+        if _is_telling_copy(task, job):
+            return _is_wanted_copy(task, job)
+        record = read_record(task.output)
         if record and job.encode_options.strip:
             return False
         if record and record.source:
@@ -37,6 +43,8 @@ class UpdateCheck:
                 record.settings_digest == job.provenance(task).settings_digest
                 and _input_digest(task, record, job.keep_dates) == record.source.full
             )
+        if job.changes_nothing and job.encode_options.format is None and not task.part:
+            return False  # it should have been a copy
         changes = map(_last_change, [task.input, *(each.path for each in task.sidecars)])
         if _time_written(task, job.keep_dates) <= max(self._last_shared_change, *changes):
             return False
@@ -54,6 +62,31 @@ class UpdateCheck:
             # A folder's own time also shows that a file has left it.
             paths += [*self._inputs, *{os.path.dirname(path) or "." for path in self._inputs}]
         return max(map(_last_change, filter(os.path.exists, paths)), default=0)
+
+
+def _is_telling_copy(task: Task, job: Job) -> bool:
+    """Tell whether the output is a copy of its input, as an earlier pick may have left it.
+
+    Bilevel files are always copied, and it takes decoding to tell them from others. So a run with
+    no picks looks only at the formats that have no such files, and judges the rest by their dates.
+    """
+    format = format_for_extension(extension_of(task.output))
+    if not job.request.has_picks and (format is None or ColourModel.BILEVEL in format.models):
+        return False
+    with suppress(OSError):  # it will fail by name
+        return filecmp.cmp(task.input, task.output, shallow=False)
+    return False
+
+
+def _is_wanted_copy(task: Task, job: Job) -> bool:
+    """Tell whether the job would copy the input again, with the sidecars that it had then."""
+    if any(
+        _last_change(each.path) >= _time_written(task, job.keep_dates) for each in task.sidecars
+    ):
+        return False
+    with suppress(HisteqError, OSError):  # it will fail by name
+        return job.changes_nothing or job.copies(job.request.read(task.input))
+    return False
 
 
 def digest_of_selection(tasks: Iterable[Task], job: Job, update: bool) -> str:

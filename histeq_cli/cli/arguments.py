@@ -9,7 +9,7 @@ from ..batch.discovery import Selection, Source, find_sources, leaves_out_subfol
 from ..batch.path_lists import read_path_list
 from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
-from ..methods.spec import MethodSpec, parse_spec
+from ..methods.spec import MethodSpec, parse_spec, parse_spec_with_defaults
 from ..metrics.catalogue import parse_metrics
 from ..tone.settings import DEFAULT_METHOD, Settings
 from ..tone.windows.rule import parse_window
@@ -49,6 +49,8 @@ def read_request(options: Enhance | Compare | Curve | Metrics) -> Request:
 
 
 def _method_spec(options: object) -> MethodSpec:
+    if isinstance(options, Enhance) and options.picks is not None:  # -p may be meant for a pick
+        return parse_spec_with_defaults(options.method or DEFAULT_METHOD, options.param or ())
     if isinstance(options, Enhance | Curve):
         return parse_spec(options.method or DEFAULT_METHOD, options.param or ())
     return parse_spec(DEFAULT_METHOD)

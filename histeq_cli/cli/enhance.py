@@ -16,6 +16,7 @@ from . import console, hints
 from .arguments import read_request, read_sources, require_any_to_exist
 from .enhance_output import Summary
 from .options import Enhance
+from .picks import apply_picks
 
 _LONGEST_SPAN = 10_000  # frames; on a pipe, half of them are held in memory
 
@@ -26,12 +27,26 @@ def run(options: Enhance) -> int:
     request = read_request(options)
     if options.curve is not None:
         request = request.with_saved_curve(options.curve)
+
+    from_stdin = names == [PIPE] and not (options.files_from or options.in_place)
+    is_piped = from_stdin or destination.kind == "stdout"
+    avoid = destination.path if destination.kind == "folder" else ""
+    sources = [] if is_piped else read_sources(options, names, avoid)
+    picked = None
+    if options.picks is not None:
+        require(not is_piped, "--picks needs files, not a pipe; give the one method with -m")
+        request, sources = apply_picks(
+            options.picks, request, sources, options.param or (), options.in_place
+        )
+        picked = {source.path: source.pick.label for source in sources if source.pick}
+
     summary = Summary(
         "curve" if options.curve else request.settings.spec.label,
         None if options.quiet or destination.kind == "stdout" else options.format,
         options.dry_run,
         destination,
         options.split,
+        picked,
     )
     encode_options = EncodeOptions(
         options.quality, options.strip, options.smaller, destination.format, options.depth
@@ -54,14 +69,12 @@ def run(options: Enhance) -> int:
         progress=console.progress,
         on_note=console.note,
     )
-    from_stdin = names == [PIPE] and not (options.files_from or options.in_place)
-    if from_stdin or destination.kind == "stdout":
+    if is_piped:
         _check_pipe(names[0], destination, run)
         task = Task(names[0], destination.path)
         return summary.report([enhance_stream(run, task, console.results().buffer)])
 
-    avoid = destination.path if destination.kind == "folder" else ""
-    plan = run.plan(read_sources(options, names, avoid), destination)
+    plan = run.plan(sources, destination)
     with closing(run.carry_out(plan)) as outcomes:
         return summary.report(outcomes, len(plan))
 
@@ -77,6 +90,10 @@ def _check(options: Enhance) -> None:
     require(
         not (options.per_frame and ways_to_a_curve),
         "--per-frame gives each frame its own curve; leave out --joint, --curve and --smooth",
+    )
+    require(
+        options.picks is None or not ways_to_a_curve,
+        "--picks gives each picture its own method; leave out --joint, --curve and --smooth",
     )
     if curve:
         require(

@@ -1,7 +1,7 @@
 """Prints what `enhance` says as it goes, and the table that it ends with."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from ..batch.destination import Destination
@@ -17,7 +17,10 @@ _DRY_RUN_KEYS = ("input", "output", "status")
 
 
 class Summary:
-    """A summary reports the outcomes of one run. With no ``format`` it prints no table."""
+    """A summary reports the outcomes of one run. With no ``format`` it prints no table.
+
+    Under `--picks`, ``picked`` gives the method of each listed input, and the rest have ``method``.
+    """
 
     def __init__(
         self,
@@ -26,9 +29,10 @@ class Summary:
         dry_run: bool,
         destination: Destination,
         split: bool = False,
+        picked: Mapping[str, str] | None = None,
     ) -> None:
         self._method, self._format, self._dry_run = method, format, dry_run
-        self._destination = destination
+        self._destination, self._picked = destination, picked
         self._name_key = "output" if split else "input"  # the parts of a file share their input
         self._last_input = ""
         self._said: set[str] = set()  # of that input, so that its parts do not all repeat it
@@ -104,7 +108,7 @@ class Summary:
     def _caption(self) -> str:
         statuses = ("planned" if self._dry_run else "done", "skipped", "failed")
         counts = ", ".join(f"{self._counts[status]:,} {status}" for status in statuses)
-        caption = f"{self._method}: {counts}"
+        caption = f"{self._method if self._picked is None else 'picks'}: {counts}"
         if not self._counts["done"]:
             return caption
         if self._destination.kind == "in place":
@@ -117,16 +121,17 @@ class Summary:
         if self._format in MACHINE_READABLE:
             text_columns = [Column(key, key) for key in _TEXT_KEYS]
             return [*text_columns, *metric_columns(self.metrics), Column("backup", "backup")]
+        method = [] if self._picked is None else [Column("method", "Method")]
         if self._dry_run:
-            return [Column(key, key.capitalize()) for key in _DRY_RUN_KEYS]
-        return [Column(self._name_key, "File"), *metric_columns(self.metrics)]
+            return [*(Column(key, key.capitalize()) for key in _DRY_RUN_KEYS), *method]
+        return [Column(self._name_key, "File"), *method, *metric_columns(self.metrics)]
 
     def _row(self, outcome: Outcome) -> Row:
         return {
             "input": outcome.input,
             "output": outcome.output,
             "status": outcome.status,
-            "method": self._method,
+            "method": (self._picked or {}).get(outcome.input, self._method),
             "error": outcome.failure.cause if outcome.failure else None,
             **outcome.scores,
             "backup": outcome.backup,

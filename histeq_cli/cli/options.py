@@ -46,6 +46,12 @@ class Tuning:
     strength: Annotated[float, Option(metavar="0..1", help="Blend the curve with no change.")] = 1
 
 
+class Picking:
+    panel = "Method"
+    picks: Annotated[str | None, Option(
+        metavar="FILE.csv", parser=path, help="A method for each listed picture.")] = None
+
+
 class Pixels:
     panel = "Pixels"
     color: Annotated[ColourName | None, Option(
@@ -159,8 +165,8 @@ class Quiet:
 
 
 class Enhance(
-    OneMethod, Tuning, Pixels, Inputs, Sources, Output, Replacing, Sequences, Running, Jobs,
-    Cluster, Tabulated, Quiet,
+    OneMethod, Tuning, Picking, Pixels, Inputs, Sources, Output, Replacing, Sequences, Running,
+    Jobs, Cluster, Tabulated, Quiet,
 ):
     """Enhance images, keeping their format and metadata."""
 

@@ -1,19 +1,17 @@
 """This module writes and reads curves as CSV, with a row for each level of each channel."""
 
-import csv
 from collections import defaultdict
-from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import HisteqError
 from ..image.levels import LEVELS, snap_to_grid
 from ..image.window import Window
+from ..runtime.spreadsheet import Row, read_rows
 from .saved import DEFAULT_COLOUR, Cell, SavedCurve, format_number, parse_number, parse_window
 from .windowed import WindowedCurve
 
-_SEPARATORS = ",;\t|"  # a spreadsheet may have saved the file with any of these
+_NO_HEADER_REMEDY = "make one with: histeq curve SRC -o FILE"
 
 
 def to_csv(saved: SavedCurve) -> str:
@@ -65,22 +63,9 @@ def _format_samples(window: Window | None) -> list[str]:
     return [format_number(sample) for sample in window.samples]
 
 
-class _Row(NamedTuple):
-    """A row holds its line number, and its cells by the name of their column."""
-
-    line: int
-    cells: dict[str, str]
-
-    def text(self, column: str) -> str:
-        return self.cells.get(column, "")
-
-
 def parse_csv(text: str) -> SavedCurve:
     """Read a curve from CSV, whose rows and columns may be in any order."""
-    try:
-        rows = _read_rows(text)
-    except csv.Error as error:
-        raise HisteqError(f"it is not CSV: {error}") from None
+    rows = read_rows(text, ("level", "value"), _NO_HEADER_REMEDY, comment="#")
     if not rows:
         raise _wrong_row_count(0)
 
@@ -96,37 +81,11 @@ def parse_csv(text: str) -> SavedCurve:
     return SavedCurve(curves, colour, output_range)
 
 
-def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
-    """Return the header's line number, its separator, and the names of the columns."""
-    for (number, line), separator in product(enumerate(lines, start=1), _SEPARATORS):
-        names = [cell.strip().strip('"').strip().lower() for cell in line.split(separator)]
-        if "level" in names and "value" in names:
-            return number, separator, names
-    raise HisteqError("it has no 'level,value' header; make one with: histeq curve SRC -o FILE")
-
-
-def _read_rows(text: str) -> list[_Row]:
-    """Return the rows under the header, without blank lines and comments."""
-    lines = text.splitlines()
-    header_line, separator, names = _find_header(lines)
-    reader = csv.reader(lines[header_line:], delimiter=separator, skipinitialspace=True)
-
-    rows = []
-    for line, raw_cells in enumerate(reader, start=header_line + 1):
-        cells = [cell.strip() for cell in raw_cells]
-        if not any(cells) or cells[0].startswith("#"):
-            continue
-        if any(cells[len(names) :]):
-            raise HisteqError(f"line {line} has more cells than the header")
-        rows.append(_Row(line, dict(zip(names, cells, strict=False))))
-    return rows
-
-
-def _group_by_channel(rows: list[_Row]) -> list[dict[float, _Row]]:
+def _group_by_channel(rows: list[Row]) -> list[dict[float, Row]]:
     """Return, for each channel in order, its rows by their level."""
-    channels: dict[float, dict[float, _Row]] = defaultdict(dict)
+    channels: dict[float, dict[float, Row]] = defaultdict(dict)
     for row in rows:
-        channel = parse_number(row.cells.get("channel", "0"), row.line)
+        channel = parse_number(row.text("channel") if "channel" in row.cells else "0", row.line)
         level = parse_number(row.text("level"), row.line, 0, 255)
         if level in channels[channel]:
             raise HisteqError(f"line {row.line}: level {level:g} appears twice")
@@ -134,14 +93,14 @@ def _group_by_channel(rows: list[_Row]) -> list[dict[float, _Row]]:
     return [channels[channel] for channel in sorted(channels)]
 
 
-def _parse_channel(rows_by_level: dict[float, _Row]) -> WindowedCurve:
+def _parse_channel(rows_by_level: dict[float, Row]) -> WindowedCurve:
     rows = _in_level_order(rows_by_level)
     values = np.array([parse_number(row.text("value"), row.line, 0, 255) for row in rows])
     uneven = rows[0].text("spacing").lower() == "uneven"
     return WindowedCurve(snap_to_grid(values), parse_window(_column(rows, "sample"), uneven))
 
 
-def _in_level_order(rows_by_level: dict[float, _Row]) -> list[_Row]:
+def _in_level_order(rows_by_level: dict[float, Row]) -> list[Row]:
     """Return a channel's rows from level 0 to level 255, which must all be there."""
     if sorted(rows_by_level) != LEVELS.tolist():
         raise _wrong_row_count(len(rows_by_level))
@@ -152,5 +111,5 @@ def _wrong_row_count(count: int) -> HisteqError:
     return HisteqError(f"it needs one row for each level from 0 to 255, and has {count}")
 
 
-def _column(rows: list[_Row], name: str) -> list[Cell]:
+def _column(rows: list[Row], name: str) -> list[Cell]:
     return [Cell(row.text(name), row.line) for row in rows]

@@ -41,6 +41,17 @@ def parse_spec(text: str, assignments: Iterable[str] = ()) -> MethodSpec:
     return make_spec(name, _parse_assignments(assignments) | inline)
 
 
+def parse_spec_with_defaults(text: str, assignments: Iterable[str]) -> MethodSpec:
+    """Read a spec, which takes only those ``assignments`` that its method has a parameter for."""
+    name, inline = _split_spec(text)
+    return make_spec(name, _applicable(_parse_assignments(assignments), find_method(name)) | inline)
+
+
+def require_use_for(assignments: Iterable[str], specs: Iterable[MethodSpec]) -> None:
+    """Raise ``UsageError`` unless each assignment fits at least one of the specs."""
+    _require_known_parameters(_parse_assignments(assignments), [spec.method for spec in specs])
+
+
 def parse_specs(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[MethodSpec]:
     """Read comma-separated lists of specs, which may hold sweeps and `all`, and drop repeats.
 
@@ -54,11 +65,14 @@ def parse_specs(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[M
 
     by_label = {}
     for method, inline in requested:
-        applicable = {key: value for key, value in shared.items() if key in method.parameters}
-        for params in expand_sweeps(method, applicable | inline):
+        for params in expand_sweeps(method, _applicable(shared, method) | inline):
             spec = make_spec(method.name, params)
             by_label[spec.label] = spec
     return list(by_label.values())
+
+
+def _applicable(values: Mapping[str, str], method: Method) -> dict[str, str]:
+    return {key: value for key, value in values.items() if key in method.parameters}
 
 
 def _parse_method_lists(texts: Iterable[str]) -> list[tuple[Method, dict[str, str]]]:

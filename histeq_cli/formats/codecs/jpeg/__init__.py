@@ -114,7 +114,9 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
 
 def _encode_frame(frame: Frame, options: EncodeOptions) -> Encoded:
     """Return a JPEG image in two pieces, split after the metadata, where an index can go."""
-    body = memoryview(pixels.compress(frame.image, frame.storage, options))[len(SOI) :]
+    kept = frame.storage.segments
+    compressed = kept[0] if kept else pixels.compress(frame.image, frame.storage, options)
+    body = memoryview(compressed)[len(SOI) :]
     if body[1] == APP0:  # the encoder's own JFIF segment gives way to ours
         length = int.from_bytes(body[MARKER_BYTES : MARKER_BYTES + 2])
         body = body[MARKER_BYTES + length :]

@@ -24,6 +24,7 @@ APP1 = 0xE1
 APP2 = 0xE2
 APP11 = 0xEB
 APP13 = 0xED
+APP14 = 0xEE
 COM = 0xFE  # comment
 
 MARKER_BYTES = 2
@@ -145,6 +146,16 @@ def end_of_image(data: bytes, header: Header) -> int:
         marker, _, position = next_segment(data, position)
         if marker == EOI_CODE:
             return position
+
+
+def without_metadata(data: bytes) -> bytes:
+    """Return a file's first image with only what decoding needs: its tables and its scans."""
+    header = read_header(data)
+    needed = header.find(APP14, b"Adobe")  # it says how the colours are coded
+    needed += [segment for segment in header.segments if segment.marker < APP0]
+    packed = (pack_segment(segment.marker, segment.content) for segment in needed)
+    scans = data[header.end : end_of_image(data, header)]
+    return b"".join([SOI, *packed, pack_segment(SOS, header.first_scan_header), scans])
 
 
 def pack_segment(marker: int, content: bytes) -> bytes:

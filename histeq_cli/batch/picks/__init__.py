@@ -1,0 +1,1 @@
+"""`--picks` gives each listed picture its own method."""
