@@ -14,6 +14,7 @@ from ..formats.catalogue import (
     forced_extension,
     format_for_extension,
     parse_extension,
+    split_extension,
 )
 from ..formats.provenance import PartNumber
 from .discovery import Source, file_identity
@@ -145,5 +146,5 @@ def _numbered(name: str, part: PartNumber | None) -> str:
 
 def _real_extension(name: str) -> str:
     """Return a name's extension, or none for a name such as 1.2.3, as DICOM files have."""
-    extension = os.path.splitext(name)[1]
+    extension = split_extension(name)[1]
     return "" if extension.removeprefix(".").isdigit() else extension

@@ -1,6 +1,5 @@
 """These jobs score files and write nothing. They serve `compare` and `metrics`."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from unicodedata import normalize
 from ..comparison.scoring import score_pair
 from ..comparison.trial import Subject, Trial
 from ..errors import HisteqError
+from ..formats.catalogue import split_extension
 from ..formats.convert import make_upright
 from ..formats.picture import Picture
 from ..image.image import Page
@@ -91,5 +91,5 @@ def pair_up(
 def _by_stem(sources: list[Source]) -> defaultdict[str, list[Source]]:
     by_stem = defaultdict(list)
     for source in sources:
-        by_stem[normalize("NFC", os.path.splitext(source.name)[0])].append(source)
+        by_stem[normalize("NFC", split_extension(source.name)[0])].append(source)
     return by_stem

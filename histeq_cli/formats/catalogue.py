@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from ..errors import HisteqError, require, unknown
 from ..image.image import ColourModel
+from .gzipped import is_gzip, unpack_start
 
 SIGNATURE_BYTES = 256
 """This many bytes from the start of a file are enough to recognize its format."""
@@ -50,6 +51,7 @@ class Format(NamedTuple):
     animation_depths: tuple[int, ...] = ()  # empty if they are the same as ``depths``
     written_as: str = ""  # the extension that outputs get, if the format is only read
     always_compressed: bool = False  # so a file's size depends on what it shows
+    gzipped: bool = False  # the whole file is wrapped in gzip
 
     def can_hold(self, feature: Feature) -> bool:
         return feature in self.holds
@@ -230,8 +232,14 @@ _FORMATS_IN_ORDER = (
 )
 
 FORMATS = {format.name: format for format in _FORMATS_IN_ORDER}
+# It has FITS's name, as going from one to the other converts nothing.
+_GZIPPED_FITS = FORMATS["FITS"]._replace(
+    extensions=(".fits.gz", ".fit.gz", ".fts.gz"), gzipped=True
+)
 _BY_EXTENSION = {
-    extension: format for format in FORMATS.values() for extension in format.extensions
+    extension: format
+    for format in (*FORMATS.values(), _GZIPPED_FITS)
+    for extension in format.extensions
 }
 _WRITABLE_BY_EXTENSION = {
     extension: format for extension, format in _BY_EXTENSION.items() if not format.written_as
@@ -277,9 +285,18 @@ _REFUSAL_BY_EXTENSION = {
 }
 
 
+def split_extension(path: str) -> tuple[str, str]:
+    """Split a path as `os.path.splitext` does, but take the like of .fits.gz as one extension."""
+    stem, extension = os.path.splitext(path)
+    if path.lower().endswith(_GZIPPED_FITS.extensions):
+        stem, inner = os.path.splitext(stem)
+        return stem, inner + extension
+    return stem, extension
+
+
 def extension_of(path: str) -> str:
     """Return the path's extension in lower case, with its dot."""
-    return os.path.splitext(path)[1].lower()
+    return split_extension(path)[1].lower()
 
 
 def format_for_extension(extension: str) -> Format | None:
@@ -308,6 +325,8 @@ def sniff(head: bytes) -> Format | None:
     for format in FORMATS.values():
         if re.match(format.signature, head, re.DOTALL):
             return format
+    if is_gzip(head) and re.match(_GZIPPED_FITS.signature, unpack_start(head, SIGNATURE_BYTES)):
+        return _GZIPPED_FITS
     return None
 
 
@@ -343,6 +362,10 @@ def identify(data: bytes, name: str) -> Format:
         return FORMATS["camera raw"]
     if format:
         return format
+    if is_gzip(data):
+        if extension_of(name) in _GZIPPED_FITS.extensions:  # gzip's own header may be long
+            return _GZIPPED_FITS
+        raise HisteqError("histeq reads gzip only around FITS; unpack it with gunzip first")
     if _VIDEO_SIGNATURE.match(data):
         raise HisteqError(f"this is a video; {VIDEO_REMEDY}")
     raise HisteqError("not an image in any format that histeq reads")

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
 from ..image.image import ColourModel
+from . import gzipped
 from .buffers import Encoded
 from .catalogue import FORMATS, Format, format_for_extension, identify
 from .convert import convert
@@ -63,7 +64,13 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
         for block in _SIZE_LIMITED_BLOCKS:
             check_metadata_size(getattr(frame.metadata, block), f"the {block.upper()} block")
 
-    picture = replace(picture, format=format.name, file_size=len(data), fingerprint=fingerprint)
+    picture = replace(
+        picture,
+        format=format.name,
+        file_size=len(data),
+        fingerprint=fingerprint,
+        gzipped=format.gzipped,
+    )
     if all(frame.image.model is ColourModel.BILEVEL for frame in picture.frames):
         return replace(picture, verbatim=data)
     return picture
@@ -139,9 +146,12 @@ def encode(
 
     codec = _import_codec(target)
     if provenance is None or options.strip:
-        return EncodedFile(codec.encode(output, options), output)
-    add_record(output.frames[0].metadata, target, provenance, earlier_steps)
-    return EncodedFile(with_checksum(codec.encode(output, options)), output)
+        pieces = codec.encode(output, options)
+    else:
+        add_record(output.frames[0].metadata, target, provenance, earlier_steps)
+        pieces = with_checksum(codec.encode(output, options))
+    needs_gzip = options.format.gzipped if options.format else picture.gzipped
+    return EncodedFile(gzipped.pack(pieces, options.smaller) if needs_gzip else pieces, output)
 
 
 def _target_format(picture: Picture, options: EncodeOptions) -> Format:

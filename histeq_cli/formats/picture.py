@@ -96,6 +96,7 @@ class Picture:
     losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again
     loses_content: bool = False  # a picture, a layer or a film is among the losses
     file_size: int = 0
+    gzipped: bool = False  # its file was wrapped in gzip
     fingerprint: Fingerprint | None = None  # of the file that it was read from
 
     @property

@@ -5,14 +5,17 @@ digest of the settings, and a checksum of the output file itself:
 
     histeq 0.3.0 --method ghe [input 1f..., sample 2e...] [settings 3d..., check 4c...]
 
+In a gzipped file, the record and its checksum are those of the content.
+
 Records of format 1 have no `input` part. Their settings digest covers the input's size instead.
 """
 
+import gzip
 import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from isal.isal_zlib import crc32
 
@@ -20,6 +23,7 @@ from .. import __version__
 from .buffers import Encoded
 from .catalogue import Format
 from .fingerprint import Fingerprint, digest
+from .gzipped import READ_ERRORS, is_gzip, unpack_start
 from .metadata import xmp
 from .metadata.container import Extra, Metadata
 from .metadata.ifd import PARSE_ERRORS, TiffFormat
@@ -179,6 +183,8 @@ def _without_first_bytes(count: int, pieces: Encoded) -> Encoded:
 
 def find_record(file: IO[bytes]) -> Record | None:
     """Look for a record only where the codecs put one, so that `--update` stays cheap."""
+    if _is_gzip_file(file):
+        file = io.BytesIO(unpack_start(file.read(_END_BYTES), _END_BYTES))
     for offset, block in _likely_blocks(file):
         if found := _CHECK_PART.search(block):
             position = offset + found.start()
@@ -189,6 +195,14 @@ def find_record(file: IO[bytes]) -> Record | None:
             checksum_offset = offset + found.start(2)
             return Record(text, source, found[1].decode(), int(found[2], 16), checksum_offset)
     return None
+
+
+def _is_gzip_file(file: IO[bytes]) -> bool:
+    """Tell whether the file is gzipped, and leave it at its start."""
+    file.seek(0)
+    start = file.read(_FIRST_BLOCK_BYTES)
+    file.seek(0)
+    return is_gzip(start)
 
 
 def _likely_blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
@@ -208,6 +222,14 @@ def _likely_blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
 
 def is_unchanged(file: IO[bytes], record: Record) -> bool:
     """Tell whether the file is still, byte for byte, what histeq wrote."""
+    if not _is_gzip_file(file):
+        return _has_checksum(file, record)
+    with suppress(*READ_ERRORS), gzip.GzipFile(fileobj=file, mode="rb") as content:
+        return _has_checksum(cast(IO[bytes], content), record)
+    return False
+
+
+def _has_checksum(file: IO[bytes], record: Record) -> bool:
     size = file.seek(0, io.SEEK_END)
     offset, checksum = record.checksum_offset, 0
     for start, stop in ((0, offset), (offset + _UNCHECKED_BYTES, size)):

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import accumulate
 
+from ...errors import HisteqError
+from ...formats.catalogue import identify
 from ...formats.files import pixels_claimed
 from ...runtime.scratch import BUDGET
 
@@ -16,7 +18,9 @@ _PIXELS_PER_FILE_BYTE = 4  # a guess, for a file whose header does not give its 
 _HEADER_BYTES = _MIB // 4
 # The largest file need not have the most pixels, so several headers are read even for few jobs.
 _MIN_FILES_EXAMINED = 16
-_TIFF_BYTE_ORDER_MARKS = (b"II", b"MM")
+# LibRaw holds the mosaic and four 16-bit bands beside its result, and none of that can spill.
+_RAW_BYTES_PER_PIXEL = 24
+_RAW_PIXELS_PER_FILE_BYTE = 2  # a camera's strongest compression leaves about 4 bits a pixel
 
 
 def files_at_once(paths: Sequence[str], jobs: int, memory: int) -> int:
@@ -39,11 +43,14 @@ def _memory_needed(path: str) -> int:
     if size == 0:  # it may be a pipe, which must be left unread
         return 0
 
-    with suppress(OSError), open(path, "rb") as file:
+    with suppress(OSError, HisteqError), open(path, "rb") as file:
         header = file.read(_HEADER_BYTES)
-        pixels = pixels_claimed(header, path) or size * _PIXELS_PER_FILE_BYTE
-        needed = pixels * _BYTES_PER_PIXEL
-        if header.startswith(_TIFF_BYTE_ORDER_MARKS):  # a large TIFF spills to scratch files
+        format = identify(header, path)
+        pixels = pixels_claimed(header, path)
+        if format.name == "camera raw":
+            return (pixels or size * _RAW_PIXELS_PER_FILE_BYTE) * _RAW_BYTES_PER_PIXEL
+        needed = (pixels or size * _PIXELS_PER_FILE_BYTE) * _BYTES_PER_PIXEL
+        if format.name == "TIFF":  # a large one spills to scratch files
             return min(needed, BUDGET)
         return needed
-    return 0
+    return 0  # it will fail before it takes any

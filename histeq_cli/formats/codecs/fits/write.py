@@ -1,142 +1,45 @@
-"""This codec reads and writes FITS, through the optional astropy.
-
-A FITS file is a list of header and data units (HDUs). A header is a list of cards, each with a
-keyword and a value. An image's values are ``stored * BSCALE + BZERO``, and a stored integer that
-equals BLANK marks a missing pixel. The first row is the bottom one.
-"""
+"""This module encodes a picture as FITS, around whatever else its source held."""
 
 import io
 import re
 import textwrap
 from itertools import groupby
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...errors import HisteqError, needs_extra
-from ...image.image import Image
-from ...image.levels import Array
-from ..buffers import Encoded
-from ..errors import DamagedError
-from ..limits import PixelLimit
-from ..metadata.container import Extra
-from ..options import EncodeOptions
-from ..picture import Frame, Picture, SampleState, Storage
-
-try:
-    from astropy.io import fits
-except ImportError:
-    raise HisteqError(needs_extra("FITS", "fits", "astropy")) from None
-
-# astropy has no type annotations.
-_Hdu: TypeAlias = Any
-_HduList: TypeAlias = Any
-_Header: TypeAlias = Any
+from ....image.levels import Array
+from ...buffers import Encoded
+from ...options import EncodeOptions
+from ...picture import Frame, Picture, SampleState
+from . import bayer
+from .hdus import SOURCE_HDUS, Hdu, HduList, Header, Layout, fits, flip_if_bottom_up
 
 _ScalingCards: TypeAlias = dict[str, float]
 
-_BLOCK_BYTES = 2880  # headers and data are padded to a multiple of this
 _HISTORY_COLUMNS = 72  # a card has 80, of which the keyword takes 8
-_EXTENSION_START = b"XTENSION"
 _SCALING_KEYWORDS = ("BSCALE", "BZERO", "BLANK")
 _CHECKSUM_KEYWORDS = ("CHECKSUM", "DATASUM")
+# These tie the values to amounts of light, which is false once the values change.
+_CALIBRATION_KEYWORDS = ("BUNIT", "SATURATE", "PHOTFLAM", "PHOTFNU", "MAGZERO", "MAGZP", "MAGZPT")
+_STILL_A_MOSAIC = "written as a Bayer mosaic again, which looks grey; --to tif gives it in colour"
 
-# This is the label and the key of the `Extra` that holds the source's HDUs.
-_SOURCE_HDUS = "the FITS headers and tables"
-# Extensions with these names hold a picture's errors, masks or weights, and are not enhanced.
-_ANCILLARY_NAMES = re.compile(
-    ".*DQ|ERR.*|UNCERT.*|I?VAR.*|.*MASK|BPM|FLAGS?|QUALITY|WHT|WEIGHT|CTX|CON|AREA|WCSDVARR|D2IMARR"
-)
 _RECORD_DIGESTS = re.compile(r" ?\[(?:input \w+, sample|settings \w+, check) \w+\]")
 # `provenance` fills in the record's checksum last. It then alters these characters, so that the
 # HDU's own checksum stays true.
 _CHECKSUM_PADDING = "~" * 8
 
 
-class _Layout(NamedTuple):
-    hdu_index: int = 0  # which HDU the frame came from
-
-
-def decode(data: bytes, limit: PixelLimit) -> Picture:
-    """Return a picture with the frames of every HDU that holds an image."""
-    hdus = fits.open(io.BytesIO(data), do_not_scale_image_data=True, lazy_load_hdus=False)
-    end = _end_of_hdus(hdus, data)
-
-    picture = Picture([])
-    names = []
-    for index, hdu in enumerate(hdus):
-        if not _holds_picture(hdu):
-            continue
-        *plane_axes, height, width = hdu.shape
-        limit.claim(width, height, int(np.prod(plane_axes)))
-        names.append(hdu.name)
-        channel = names.index(hdu.name)  # HDUs of one name share a curve
-        for image in _read_images(hdu):
-            storage = Storage(layout=_Layout(index))
-            picture.frames.append(Frame(image, storage=storage, channel=channel))
-    if not picture.frames:
-        raise HisteqError("this FITS file holds tables or spectra, and no picture")
-
-    picture.frames[0].metadata.extras.append(Extra(_SOURCE_HDUS, _SOURCE_HDUS, hdus))
-    picture.drop_trailer(data[end:])
-    return picture
-
-
-def _end_of_hdus(hdus: _HduList, data: bytes) -> int:
-    """Return the offset after the last HDU, or raise `DamagedError` if the file is cut short."""
-    last = hdus.fileinfo(len(hdus) - 1)
-    end: int = last["datLoc"] + last["datSpan"]
-    lacks_a_block = len(data) <= end - _BLOCK_BYTES  # less than that may be only padding
-    has_unread_extension = data[end : end + len(_EXTENSION_START)] == _EXTENSION_START
-    if lacks_a_block or has_unread_extension:
-        raise DamagedError("the FITS data ends early")
-    return end
-
-
-def _holds_picture(hdu: _Hdu) -> bool:
-    return bool(hdu.is_image and len(hdu.shape) > 1 and not _ANCILLARY_NAMES.fullmatch(hdu.name))
-
-
-def _read_images(hdu: _Hdu) -> list[Image]:
-    """Return one RGB image if the HDU is a cube of three planes, or else one for each plane."""
-    values, nodata = _read_values(hdu)
-    planes = _flip_if_bottom_up(values.reshape(-1, *hdu.shape[-2:]), hdu.header)
-    is_rgb = hdu.shape[:-2] == (3,)
-    arrays = [np.moveaxis(planes, 0, 2)] if is_rgb else list(planes)
-    return [Image.from_array(np.ascontiguousarray(pixels), nodata=nodata) for pixels in arrays]
-
-
-def _read_values(hdu: _Hdu) -> tuple[Array, float | None]:
-    """Return the HDU's values with their scaling applied, and the one that means no data."""
-    stored = hdu.data.astype(hdu.data.dtype.newbyteorder("="))
-    scale = hdu.header.get("BSCALE", 1)
-    zero = hdu.header.get("BZERO", 0)
-    blank = None if stored.dtype.kind == "f" else hdu.header.get("BLANK")
-
-    # FITS has no wide unsigned types. It stores them as signed, offset by half their range.
-    if stored.dtype.kind == "i" and scale == 1 and zero == -int(np.iinfo(stored.dtype).min):
-        unsigned = stored.view(f"u{stored.itemsize}") + int(zero)
-        nodata = None if blank is None else blank + int(zero)
-        return unsigned, nodata
-    if scale == 1 and zero == 0:
-        return stored, blank
-    return np.where(stored == blank, np.nan, stored * float(scale) + zero), None
-
-
-def _flip_if_bottom_up(planes: Array, header: _Header) -> Array:
-    """Return the planes with their rows reversed, unless the header says that they run top down."""
-    return planes if header.get("ROWORDER") == "TOP-DOWN" else planes[:, ::-1]
-
-
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """Return a FITS file. If the picture came from one, its other HDUs are carried over."""
     metadata = picture.frames[0].metadata
-    source = next((extra.data for extra in metadata.extras if extra.key == _SOURCE_HDUS), None)
+    source = next((extra.data for extra in metadata.extras if extra.key == SOURCE_HDUS), None)
 
     hdus = list(source or ())
     for (index, _), group in groupby(picture.frames, _hdu_index_and_size):
         frames = list(group)
         if source:
+            picture.losses += _losses(frames, hdus[index].header)
             hdus[index] = _build_hdu(frames, type(hdus[index]), hdus[index])
         else:
             hdu_class = fits.ImageHDU if hdus else fits.PrimaryHDU
@@ -150,10 +53,24 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
 
 def _hdu_index_and_size(frame: Frame) -> tuple[int, tuple[int, int]]:
     """Return what consecutive frames must have in common to go into one HDU."""
-    return frame.storage.layout_as(_Layout).hdu_index, frame.image.size
+    return frame.storage.layout_as(Layout).hdu_index, frame.image.size
 
 
-def _has_checksum(hdu: _Hdu) -> bool:
+def _losses(frames: list[Frame], header: Header) -> list[str]:
+    """Return what to tell the user when these frames go back under their old header."""
+    losses = [_STILL_A_MOSAIC] if frames[0].storage.layout_as(Layout).bayer_pattern else []
+    if outdated := _outdated_keywords(frames, header):
+        losses.append(f"dropped {', '.join(outdated)}, which the new values would make false")
+    return losses
+
+
+def _outdated_keywords(frames: list[Frame], header: Header) -> list[str]:
+    if all(frame.state is SampleState.AS_READ for frame in frames):
+        return []
+    return [keyword for keyword in _CALIBRATION_KEYWORDS if keyword in header]
+
+
+def _has_checksum(hdu: Hdu) -> bool:
     return any(keyword in hdu.header for keyword in _CHECKSUM_KEYWORDS)
 
 
@@ -168,17 +85,17 @@ def _with_checksums(file: bytes) -> bytes:
     return _to_bytes(hdus)
 
 
-def _to_bytes(hdus: _HduList) -> bytes:
+def _to_bytes(hdus: HduList) -> bytes:
     buffer = io.BytesIO()
     hdus.writeto(buffer, output_verify="ignore")
     return buffer.getvalue()
 
 
-def _build_hdu(frames: list[Frame], hdu_class: type[_Hdu], old: _Hdu | None) -> _Hdu:
+def _build_hdu(frames: list[Frame], hdu_class: type[Hdu], old: Hdu | None) -> Hdu:
     """Return an HDU that holds the frames, with the header and shape of any ``old`` one."""
     header = fits.Header() if old is None else old.header.copy()
-    planes = np.concatenate([np.moveaxis(frame.image.samples, 2, 0) for frame in frames])
-    values = _flip_if_bottom_up(planes, header)
+    planes = np.concatenate([_planes_of(frame, header) for frame in frames])
+    values = flip_if_bottom_up(planes, header)
     if old is not None:
         values = values.reshape(old.shape)
     elif len(values) == 1:
@@ -186,8 +103,8 @@ def _build_hdu(frames: list[Frame], hdu_class: type[_Hdu], old: _Hdu | None) -> 
 
     nodata = frames[0].image.nodata
     _update_extremes(header, values, nodata)
-    if frames[0].state is SampleState.RESCALED:
-        header.remove("BUNIT", ignore_missing=True)
+    for keyword in _outdated_keywords(frames, header):
+        header.remove(keyword, remove_all=True)
     stored, scaling = _to_stored(values, nodata, header, old)
     for keyword in (*_SCALING_KEYWORDS, *_CHECKSUM_KEYWORDS):
         if keyword not in scaling:
@@ -204,7 +121,15 @@ def _build_hdu(frames: list[Frame], hdu_class: type[_Hdu], old: _Hdu | None) -> 
     return hdu
 
 
-def _update_extremes(header: _Header, values: Array, nodata: float | None) -> None:
+def _planes_of(frame: Frame, header: Header) -> Array:
+    """Return a plane for each of the frame's bands, or just one if the header declares a mosaic."""
+    pattern = frame.storage.layout_as(Layout).bayer_pattern
+    if pattern and "BAYERPAT" in header:
+        return bayer.mosaic(frame.image.samples, pattern)[None]
+    return np.moveaxis(frame.image.samples, 2, 0)
+
+
+def _update_extremes(header: Header, values: Array, nodata: float | None) -> None:
     """Bring DATAMIN and DATAMAX up to date, where the header has them."""
     valid = values[np.isfinite(values) & (values != nodata)]
     if not valid.size:
@@ -216,7 +141,7 @@ def _update_extremes(header: _Header, values: Array, nodata: float | None) -> No
 
 
 def _to_stored(
-    values: Array, nodata: float | None, header: _Header, old: _Hdu | None
+    values: Array, nodata: float | None, header: Header, old: Hdu | None
 ) -> tuple[Array, _ScalingCards]:
     """Return the values as FITS stores them, and the cards that tell how to read them back."""
     if values.dtype.kind != "f":
@@ -241,7 +166,7 @@ def _integers_to_stored(values: Array, nodata: float | None) -> tuple[Array, _Sc
 
 
 def _floats_to_old_scaling(
-    values: Array, header: _Header, dtype: np.dtype[Any]
+    values: Array, header: Header, dtype: np.dtype[Any]
 ) -> tuple[Array, _ScalingCards]:
     """Return floats in the source's type and scaling, or unscaled if those cannot hold them."""
     cards = {keyword: header[keyword] for keyword in _SCALING_KEYWORDS if keyword in header}
@@ -254,7 +179,7 @@ def _floats_to_old_scaling(
     return stored.astype(dtype), cards
 
 
-def _add_history(header: _Header, text: str) -> None:
+def _add_history(header: Header, text: str) -> None:
     """Add histeq's record as HISTORY cards, with a card for each group of digests.
 
     The digests of an earlier record no longer hold, so their cards are removed.
