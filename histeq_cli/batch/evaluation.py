@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from unicodedata import normalize
 
+from ..comparison.packing import Entry, pack, preview_side
+from ..comparison.preview import preview
 from ..comparison.scoring import score_pair
-from ..comparison.trial import Subject, Trial
+from ..comparison.trial import Attempt, Subject, Trial
+from ..comparison.views import Views
 from ..errors import HisteqError
 from ..formats.catalogue import split_extension
 from ..formats.convert import make_upright
@@ -20,10 +23,13 @@ from .discovery import Source
 from .reading import read_companion
 from .request import Request
 
+_SHEET_PREVIEW_SIDE = 420  # pixels; no thumbnail on the contact sheet is longer
+
 
 class FileToCompare(NamedTuple):
     path: str
-    with_previews: bool
+    for_sheet: bool
+    allowance: int  # the bytes that it may take in the report, or 0 if it is not to be pictured
 
 
 @dataclass
@@ -31,22 +37,39 @@ class Comparison:
     trials: list[Trial]  # the original first
     notes: list[str]
     errors: list[str] = field(default_factory=list)  # of single methods; the rest still count
+    entry: Entry | None = None  # what the report shows of it
 
 
 def compare_file(
     request: Request, candidates: list[Settings], keys: Sequence[str], file: FileToCompare
 ) -> Comparison:
+    """Try each candidate on a file. Its previews are packed here, so the parent holds little."""
     picture = request.read(file.path)
-    subject = Subject(picture.frames, request.settings, keys, file.with_previews)
-    notes = picture.notes + notes_on_choice(subject.channels, request.settings)
+    with_previews = file.for_sheet or file.allowance > 0
+    subject = Subject(picture.frames, request.settings, keys, with_previews)
+    comparison = Comparison([], picture.notes + notes_on_choice(subject.channels, request.settings))
+    views = None
     if not subject.channels:
-        notes.append("it is bilevel, so no method changes it")
-    comparison = Comparison([subject.original()], notes)
+        comparison.notes.append("it is bilevel, so no method changes it")
+    elif file.allowance:
+        local_count = sum(settings.method.local for settings in candidates)
+        views = Views(subject.channels, preview_side(file.allowance, 1 + local_count))
+
+    def record(attempt: Attempt) -> None:
+        if file.for_sheet and subject.channels:
+            attempt.trial.pixels = preview(attempt.result(), _SHEET_PREVIEW_SIDE)
+        if views:
+            views.add(attempt)
+        comparison.trials.append(attempt.trial)
+
+    record(subject.original())
     for settings in candidates:
         try:
-            comparison.trials.append(subject.try_method(settings))
+            record(subject.try_method(settings))
         except HisteqError as error:
             comparison.errors.append(str(error))
+    if views:
+        comparison.entry = pack(views, file.allowance)
     return comparison
 
 

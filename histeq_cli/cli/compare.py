@@ -6,7 +6,8 @@ from functools import partial
 from ..batch.destination import require_not_an_input
 from ..batch.discovery import absolute_path
 from ..batch.evaluation import FileToCompare, compare_file
-from ..batch.executors import open_executor
+from ..batch.executors import Failure, open_executor
+from ..comparison.gallery import Gallery
 from ..errors import require
 from ..formats.catalogue import extension_of
 from ..methods.registry import plugin_problems
@@ -14,11 +15,12 @@ from ..methods.spec import parse_specs
 from ..metrics.catalogue import DEFAULT_METRICS, METRICS
 from . import console
 from .arguments import choose_metrics, read_request, read_sources, report_unusable
-from .compare_output import Scoreboard, enhance_command, files_to_preview
+from .compare_output import Scoreboard, picks_command
 from .options import Compare
 
-_DEFAULT_METHODS = "auto,ls,ghe,bbhe,bhepl,qhelc,ahea,agcwd,clahe"
+_DEFAULT_METHODS = "auto,ls,ghe,bbhe,bhepl,qhelc,ahea,agcwd,clahe,restore,relight"
 _PLOTTED_METRICS = ("ambe", "contrast")  # the report needs these, whatever the table shows
+_SHEET_CANDIDATES = 2  # the sheet is of the first file, or of the second if that one fails
 
 
 def run(options: Compare) -> int:
@@ -37,11 +39,18 @@ def run(options: Compare) -> int:
         for problem in plugin_problems():
             console.note(problem)
 
+    gallery = Gallery(files) if options.report else None
     board = Scoreboard(keys, sort, options.per_image, None if options.quiet else options.format)
     settings = [candidate.settings for candidate in candidates]
     job = partial(compare_file, request, settings, (*keys, *_PLOTTED_METRICS))
-    previewed = files_to_preview(len(files), options)
-    items = (FileToCompare(absolute_path(path), n in previewed) for n, path in enumerate(files))
+    items = (
+        FileToCompare(
+            absolute_path(path),
+            for_sheet=bool(options.sheet) and index < _SHEET_CANDIDATES,
+            allowance=gallery.allowance(index) if gallery else 0,
+        )
+        for index, path in enumerate(files)
+    )
     shared_paths = [absolute_path(path) for path in files[:1]]
     with (
         open_executor(files, options.jobs, options.scheduler, shared_paths) as executor,
@@ -49,11 +58,13 @@ def run(options: Compare) -> int:
     ):
         for path, result in zip(files, executor.map(job, items), strict=True):
             board.add(path, result)
+            if gallery:
+                gallery.add(path, None if isinstance(result, Failure) else result.entry)
             step()
     board.end()
 
-    if options.report:
-        board.write_report(options.report, specs, partial(enhance_command, options))
+    if options.report and gallery:
+        board.write_report(options.report, gallery, specs, picks_command(options, files))
     if options.sheet:
         board.write_sheet(options.sheet)
     return 1 if board.failed or unusable else 0

@@ -1,10 +1,12 @@
 """Turns the results of `compare` into the table, the contact sheet and the report."""
 
+import os
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
+from ..comparison.gallery import Gallery
 from ..comparison.trial import Trial
 from ..errors import HisteqError
 from ..methods.spec import MethodSpec
@@ -15,16 +17,7 @@ from ..report.tables import TableFormat, open_table
 from . import console, products
 from .options import Compare
 
-_MOST_PICTURED = 12
-_MOST_PATHS_IN_A_COMMAND = 5
 _CARRIED_OVER = "strength color mask window ignore include exclude max_pixels"
-
-
-def files_to_preview(count: int, options: Compare) -> set[int]:
-    """Return their indices: an even spread for a report, and for a sheet the first and a spare."""
-    if options.report:
-        return {place * count // _MOST_PICTURED for place in range(_MOST_PICTURED)}
-    return {0, 1} if options.sheet else set()
 
 
 class Scoreboard:
@@ -91,30 +84,36 @@ class Scoreboard:
         products.save_drawing(path, contact_sheet(title, trials, metric_columns(self.keys)), [name])
 
     def write_report(
-        self, path: str, choices: Sequence[MethodSpec], command: Callable[[str, str], str]
+        self, path: str, gallery: Gallery, choices: Sequence[MethodSpec], command: str
     ) -> None:
         from ..report.page import html_report
 
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
-        means = self._mean_scores()
-        products.save_text(
-            path, html_report(means, self.keys, self.examples, self.scored, choices, command)
-        )
+        page = html_report(self._mean_scores(), self.keys, gallery, self.scored, choices, command)
+        products.save_text(path, page)
+        for name in gallery.crowded_out:
+            console.note("the report has no room to picture it; compare fewer at a time", name)
 
 
-def enhance_command(options: Compare, label: str, image: str) -> str:
-    """Spells out the run that matches a comparison; for one image, if the inputs are too many."""
-    words = ["histeq", "enhance", "-m", label]
+def picks_command(options: Compare, files: Sequence[str]) -> str:
+    """Spell out the run that applies the report's picks to the files that were compared."""
+    words = ["histeq", "enhance", "--picks", "picks.csv"]
     for name in _CARRIED_OVER.split():
         if (given := getattr(options, name)) != getattr(Compare, name):
             words += [
                 f"--{name.replace('_', '-')}={each}"
                 for each in (given if isinstance(given, list) else [given])
             ]
-    paths = [] if options.files_from else options.paths or []
-    inputs = paths if 0 < len(paths) <= _MOST_PATHS_IN_A_COMMAND else [image]
-    inputs = [f"./{path}" if path.startswith(("-", "~")) else path for path in inputs]
     if options.recursive:
         words.append("-r")
+
+    paths: Sequence[str] = options.paths or []
+    if options.files_from and options.files_from != "-" and os.path.isfile(options.files_from):
+        words.append(f"--files-from={options.files_from}")
+        if options.null:
+            words.append("-0")
+    elif options.files_from:  # a list that came through a pipe cannot be read again
+        paths = files
+    inputs = [f"./{path}" if path.startswith(("-", "~")) else path for path in paths]
     return " ".join(map(for_shell, [*words, *inputs, "enhanced/"]))

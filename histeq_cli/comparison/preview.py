@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 
 import cv2
+import numpy as np
 
-from ..formats.colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb
+from ..formats.colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb, with_profile
 from ..formats.picture import Frame
 from ..image import bands
 from ..image.depth import rescale
@@ -17,16 +18,50 @@ from ..image.orientation import turn
 # averaging does the rest.
 _OVERSAMPLING = 2
 
+# A colour table has a node at every 15th level, which falls exactly on black and on white.
+_TABLE_NODES = np.arange(0, 256, 15, dtype=np.uint8)
+_SRGB_TOLERANCE = 1  # levels; the many profiles that call themselves sRGB differ by rounding
+
 
 def preview(frame: Frame, side: int) -> Array:
     """Return the frame's preview, at most ``side`` pixels wide and high. The frame is unchanged."""
-    small = replace(frame, image=_subsample(frame.image, side))
-    small = restate_as_profile(hdr_to_srgb(small))
-    small = _to_plain_rgb(small)
-    small = replace(small, image=_shrink(small.image, side))
+    small = _to_plain_rgb(_small_copy(frame, side))
+    small = replace(small, image=shrink(small.image, side))
     if small.metadata.icc:
         small, _ = to_srgb(small)
     return turn(small.image.samples, frame.orientation)
+
+
+def unconverted_preview(frame: Frame, side: int) -> Array:
+    """Return a preview in which grey and RGB keep their own colour space, where curves apply."""
+    if not frame.image.is_grey_or_rgb:
+        return preview(frame, side)
+    small = _to_plain_rgb(with_profile(_small_copy(frame, side), b""))
+    return turn(shrink(small.image, side).samples, frame.orientation)
+
+
+def colour_table(frame: Frame) -> Array | None:
+    """Return the 3D LUT that takes an unconverted preview to sRGB, or None if it needs none.
+
+    It has a row for each node, with blue changing fastest.
+    """
+    profile = _small_copy(frame, 1).metadata.icc
+    if not (profile and frame.image.is_grey_or_rgb):
+        return None
+    grid = np.meshgrid(_TABLE_NODES, _TABLE_NODES, _TABLE_NODES, indexing="ij")
+    nodes = np.stack(grid, axis=-1).reshape(1, -1, 3)
+    if frame.image.model is ColourModel.GREY:
+        nodes = nodes[..., 1:2]
+    lattice = with_profile(replace(frame, image=Image.from_array(nodes.copy())), profile)
+    converted = to_srgb(lattice)[0].image.samples
+    if np.abs(converted.astype(int) - nodes).max() <= _SRGB_TOLERANCE:
+        return None
+    return np.broadcast_to(converted[0], (nodes.shape[1], 3))
+
+
+def _small_copy(frame: Frame, side: int) -> Frame:
+    """Return a thinned copy with no HDR, whose colour space is told by its profile alone."""
+    return restate_as_profile(hdr_to_srgb(replace(frame, image=_subsample(frame.image, side))))
 
 
 def _subsample(image: Image, side: int) -> Image:
@@ -48,7 +83,7 @@ def _to_plain_rgb(frame: Frame) -> Frame:
     return replace(frame, image=bands.flatten_alpha(frame.image))
 
 
-def _shrink(image: Image, side: int) -> Image:
+def shrink(image: Image, side: int) -> Image:
     """Return an RGB image reduced by averaging, so that neither side is longer than ``side``."""
     scale = min(side / max(image.size), 1)
     size = [max(round(length * scale), 1) for length in image.size]

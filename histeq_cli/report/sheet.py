@@ -47,7 +47,7 @@ _MOST_CELLS_PER_ROW = 8
 
 
 def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]) -> Array:
-    """Return the RGB pixels of the sheet. The first trial must be the original, with its pixels."""
+    """Return the RGB pixels of the sheet. All trials need pixels, and the original is first."""
     original = trials[0]
     assert original.pixels is not None
     thumbnail_width, thumbnail_height = _thumbnail_size(original.pixels)
@@ -70,7 +70,8 @@ def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]
         top = _HEADER_HEIGHT + row * row_height
         write_text(draw, (left, top), trial.label, _LABEL_FONT_SIZE, TEXT_COLOUR, _CELL_WIDTH)
 
-        picture = Image.fromarray(trial.shown(original.pixels))
+        assert trial.pixels is not None
+        picture = Image.fromarray(trial.pixels)
         thumbnail = picture.resize((thumbnail_width, thumbnail_height))
         sheet.paste(thumbnail, (left + (_CELL_WIDTH - thumbnail_width) // 2, top + _LABEL_HEIGHT))
 

@@ -1,12 +1,13 @@
 """The table, the sheet and the report of `compare` say what was compared."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from histeq_cli import enhance
-from histeq_cli.cli.compare_output import enhance_command
+from histeq_cli.cli.compare_output import picks_command
 from histeq_cli.cli.options import Compare
 from tests.support import histeq, load, save
 
@@ -24,18 +25,22 @@ def test_the_sheet_shows_the_enhanced_picture_and_never_replaces_an_input():
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({}, "a.png"),
         ({"strength": 0.5, "paths": ["in", "-x"]}, "--strength=0.5 in ./-x"),
-        ({"ignore": 0, "color": "rgb", "recursive": True}, "--color=rgb --ignore=0 -r a.png"),
-        ({"exclude": ["*.x", "y"], "paths": list("abcdef")}, "--exclude=*.x --exclude=y a.png"),
-        ({"files_from": "list", "paths": ["in"]}, "a.png"),
+        ({"ignore": 0, "color": "rgb", "recursive": True}, "--color=rgb --ignore=0 -r in"),
+        (
+            {"exclude": ["*.x", "y"], "paths": list("abcdef")},
+            "--exclude=*.x --exclude=y a b c d e f",
+        ),
+        ({"files_from": "list", "null": True}, "--files-from=list -0 in"),
+        ({"files_from": "-"}, "in/a.png b.png"),
     ],
 )
 def test_the_reports_command_repeats_the_options_that_matter(given, words):
     options = Compare()
-    vars(options).update({"paths": None, **given})
-    command = shlex.split(enhance_command(options, "ghe", "a.png"))
-    assert command == f"histeq enhance -m ghe {words} enhanced/".split()
+    vars(options).update({"paths": ["in"], **given})
+    Path("list").touch()
+    command = shlex.split(picks_command(options, ["in/a.png", "b.png"]))
+    assert command == f"histeq enhance --picks picks.csv {words} enhanced/".split()
 
 
 @pytest.mark.parametrize(

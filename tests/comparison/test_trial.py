@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 
 from histeq_cli import enhance, measure, method_names
+from histeq_cli.batch.evaluation import FileToCompare, compare_file
+from histeq_cli.batch.request import Request
+from histeq_cli.methods.declaration import Method
+from histeq_cli.methods.spec import parse_specs
 from histeq_cli.metrics.catalogue import METRICS
+from histeq_cli.tone.settings import Settings
 from tests.support import JSONL, histeq, photo, save
 
 
@@ -33,3 +38,17 @@ def test_compare_scores_every_method_in_one_colour_mode():
         ).rows
         expected = measure(photo() // 3, enhance(photo() // 3, "auto"), keys, color=color)
         assert {key: row[key] for key in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("key", "allowance"), [("loe", 0), ("ms", 0), ("ambe", 50_000)])
+def test_a_local_method_runs_once(monkeypatch, key, allowance):
+    runs, apply_local = [], Method.apply_local
+
+    def counted(method, *arguments):
+        runs.append(method.name)
+        return apply_local(method, *arguments)
+
+    monkeypatch.setattr(Method, "apply_local", counted)
+    candidates = [Settings(spec) for spec in parse_specs(["clahe,relight"])]
+    compare_file(Request(), candidates, [key], FileToCompare(str(save("a.png")), False, allowance))
+    assert runs == ["clahe", "relight"]

@@ -1,76 +1,83 @@
-"""The HTML report: one offline page, with its data, style and script inside it."""
+"""The HTML report is one offline page, with its data, style and script inside it."""
 
-import base64
-import io
-import math
-from collections.abc import Callable, Mapping, Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
 
 import jinja2
-from PIL import Image
 
 from ... import __version__
-from ...comparison.trial import Trial
-from ...image.levels import Array, to_lut
+from ...comparison.gallery import Gallery
+from ...comparison.packing import scores_for_script
 from ...methods.spec import MethodSpec, find_series
 from ...metrics.catalogue import METRICS, Scores
-from ..escaping import printable
+from ..escaping import for_spreadsheet, printable
 
 _OF_A_METRIC = ("key", "title", "best", "decimals")
-_PICTURE_BUDGET = 4_000_000  # bytes; small enough to send by mail
 
 
 def html_report(
     means: Mapping[str, Scores],
     keys: Sequence[str],
-    examples: Mapping[str, Sequence[Trial]],
+    gallery: Gallery,
     scored: int,
-    choices: Sequence[MethodSpec],
-    command: Callable[[str, str], str],
+    specs: Sequence[MethodSpec],
+    command: str,
 ) -> bytes:
-    """``command`` spells out the run for a method's label and an image."""
-    about = {choice.label: choice.method.summary for choice in choices}
-    images: list[object] = []
-    spent = 0
-    for path, trials in examples.items():
-        views = {printable(each.label): _view(each, command(each.label, path)) for each in trials}
-        spent += sum(len(str(view["picture"])) for view in views.values())
-        if images and spent > _PICTURE_BUDGET:
-            break
-        images.append({"name": printable(path), "views": views})
+    """Return the page. ``command`` is the run that applies the picks which it saves."""
+    specs = [spec for spec in specs if spec.label in means]
+    about = {spec.label: spec.method.summary for spec in specs}
     data = {
         "metrics": [{part: getattr(METRICS[key], part) for part in _OF_A_METRIC} for key in keys],
         "methods": [
-            {"label": printable(label), "about": about.get(label, ""), "scores": _for_script(each)}
-            for label, each in means.items()
+            {
+                "id": label,
+                "label": printable(label),
+                "cell": for_spreadsheet(label),
+                "about": about.get(label, "The picture stays as it is"),
+                "scores": scores_for_script(scores),
+            }
+            for label, scores in means.items()
         ],
-        "images": images,
-        "sweeps": find_series(each for each in choices if each.label in means),
+        "choices": ["original", *(spec.label for spec in sorted(specs, key=_place_on_page))],
+        "images": [
+            {
+                "name": printable(path),
+                "cell": for_spreadsheet(path),
+                "views": entry.views,
+                "colourTable": entry.colour_table and gallery.colour_tables[entry.colour_table],
+            }
+            for path, entry in gallery.entries.items()
+        ],
+        "colourTables": {key: table for table, key in gallery.colour_tables.items()},
+        "leftOut": [for_spreadsheet(path) for path in gallery.left_out],
+        "sweeps": find_series(specs),
+        "identity": _identity(gallery, command),
     }
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__name__, "."), autoescape=True)
-    page = environment.get_template("page.html").render(
-        data=data, scored=scored, version=__version__
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    pieces = environment.get_template("page.html").generate(
+        data=data,
+        scored=scored,
+        command=command,
+        crowded_out=[printable(path) for path in gallery.crowded_out],
+        without_preview=[printable(path) for path in gallery.without_preview],
+        version=__version__,
     )
-    return page.encode()
+    return b"".join(piece.encode() for piece in pieces)
 
 
-def _view(trial: Trial, command: str) -> dict[str, object]:
-    return {
-        "scores": _for_script(trial.scores),
-        "histogram": trial.hist.tolist(),
-        "luts": [to_lut(curve).tolist() for curve in trial.curves],
-        "linked": trial.colour == "linked",
-        "picture": None if trial.pixels is None else _data_url(trial.pixels),
-        "command": command,
-    }
+def _place_on_page(spec: MethodSpec) -> tuple[bool, bool]:
+    """Return a key that sorts histeq's own methods first, and among them the local ones last."""
+    is_own = spec.method.source == "histeq"
+    return not is_own, is_own and spec.method.local
 
 
-def _for_script(scores: Scores) -> dict[str, float | str]:
-    """JSON has no infinity, but JavaScript's `Number` reads these words."""
-    words = {math.inf: "Infinity", -math.inf: "-Infinity"}
-    return {k: round(v, 6) if math.isfinite(v) else words.get(v, "NaN") for k, v in scores.items()}
+def _identity(gallery: Gallery, command: str) -> str:
+    """Return the key under which a browser keeps this report's picks apart from others'.
 
-
-def _data_url(pixels: Array) -> str:
-    buffer = io.BytesIO()
-    Image.fromarray(pixels).save(buffer, "JPEG", quality=88, optimize=True)
-    return "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()
+    The histograms tell apart two shoots whose files have the same names.
+    """
+    pictures = [
+        (path, each.views["original"]["histogram"]) for path, each in gallery.entries.items()
+    ]
+    return hashlib.sha256(ascii((command, pictures)).encode()).hexdigest()

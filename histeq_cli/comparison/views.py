@@ -1,0 +1,82 @@
+"""A view is how the report shows one method's result: as curves if it can, or else as a picture."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..formats.metadata.cicp import is_hdr
+from ..formats.picture import Frame
+from ..image.image import Image, Page
+from ..image.levels import Array
+from ..tone.colour import PER_BAND
+from ..tone.enhance import enhance
+from ..tone.planes import Plane
+from ..tone.settings import Settings
+from ..tone.windows.choice import WindowedChannel
+from .preview import colour_table, unconverted_preview
+from .trial import Attempt, Trial
+
+# Curves stand in for a picture if they miss it by less than its compression would, in levels.
+_MEAN_TOLERANCE = 1.5
+_OUTLIER_TOLERANCE = 10
+_OUTLIER_SHARE = 0.002  # of the samples; sharp edges differ, as they were averaged before the curve
+
+
+class View(NamedTuple):
+    trial: Trial
+    pixels: Array | None  # None if the trial's curves make them from the original's
+
+
+class Views:
+    """This gathers the views of one picture. The original must be added first."""
+
+    def __init__(self, channels: Sequence[WindowedChannel], side: int) -> None:
+        self.all: list[View] = []
+        self.colour_table: Array | None = None  # the page applies it last, to every view
+        self._planes = [plane for channel in channels for plane in channel.planes]
+        self._side = side
+        self._curves_are_exact = False
+
+    def add(self, attempt: Attempt) -> None:
+        if not self.all:
+            frame = attempt.result()
+            self.colour_table = colour_table(frame)
+            self._curves_are_exact = _shows_its_levels(frame, self._planes)
+        self.all.append(View(attempt.trial, self._pixels_to_store(attempt)))
+
+    def _pixels_to_store(self, attempt: Attempt) -> Array | None:
+        original = self.all[0].pixels if self.all else None
+        is_masked = any(plane.valid_mask is not None for plane in self._planes)
+        if original is None or is_masked or len(attempt.trial.curves) not in (1, 3):
+            return unconverted_preview(attempt.result(), self._side)
+        if self._curves_are_exact:
+            return None
+        pixels = unconverted_preview(attempt.result(), self._side)
+        return None if _look_alike(pixels, _through_curves(original, attempt.trial)) else pixels
+
+
+def _shows_its_levels(frame: Frame, planes: Sequence[Plane]) -> bool:
+    """Tell whether the preview holds the very samples that curves are applied to."""
+    image, codes = planes[0].image, frame.metadata.cicp
+    return (
+        all(plane.image is image and plane.window is None for plane in planes)
+        and image.is_plain
+        and image.samples.dtype == np.uint8
+        and image.nominal_range.high == 255
+        and not image.negative
+        and not (codes and is_hdr(codes))
+    )
+
+
+def _through_curves(original: Array, trial: Trial) -> Array:
+    """Return what the page would make of the original's preview and the trial's curves."""
+    settings = Settings(colour=PER_BAND.name if len(trial.curves) == 3 else trial.colour)
+    pages = [Page(Image.from_array(np.ascontiguousarray(original)))]
+    return enhance(pages, settings, curves=trial.curves).images[0].samples
+
+
+def _look_alike(one: Array, other: Array) -> bool:
+    errors = np.abs(one.astype(np.int16) - other)
+    outlier_share = np.mean(errors > _OUTLIER_TOLERANCE)
+    return bool(errors.mean() <= _MEAN_TOLERANCE and outlier_share <= _OUTLIER_SHARE)

@@ -1,0 +1,146 @@
+// The viewer shows one picture under its pick, the methods to pick from, and a strip of all pictures.
+
+const THUMBNAIL_SIDE = 200;
+const viewer = {
+  position: 0,
+  filled: [], // the pictures that last got their pick all at once, which can be undone
+  inSight: new Set(), // the positions whose thumbnails are within the strip's box
+};
+const shownImage = () => images[viewer.position];
+const shownMethod = () => methodOf(shownImage());
+
+function goTo(position) {
+  viewer.position = Math.min(Math.max(position, 0), images.length - 1);
+  const image = shownImage();
+  $("name").textContent = $("name").title = image.name;
+  $("position").textContent = `${viewer.position + 1} / ${images.length}`;
+  $("previous").disabled = viewer.position === 0;
+  $("next").disabled = viewer.position === images.length - 1;
+  paint($("before"), image, original);
+  choices.forEach((method, index) => {
+    const button = $("choices").children[index];
+    button.disabled = !canTake(image, method);
+    if (!button.disabled) paint(button.firstChild, image, method, THUMBNAIL_SIDE);
+  });
+
+  $("strip").querySelector("[aria-current]")?.removeAttribute("aria-current");
+  const thumbnail = $("strip").children[viewer.position];
+  thumbnail.setAttribute("aria-current", "true");
+  $("strip").scrollLeft = thumbnail.offsetLeft - ($("strip").clientWidth - thumbnail.offsetWidth) / 2;
+  showPick();
+}
+
+function pick(method) {
+  if (!method || !canTake(shownImage(), method)) return;
+  picks.set(shownImage(), method);
+  viewer.filled = viewer.filled.filter((image) => image !== shownImage());
+  showThumbnail(viewer.position);
+  showPick();
+}
+
+function unpick() {
+  picks.delete(shownImage());
+  showThumbnail(viewer.position);
+  showPick();
+}
+
+function pickNeighbour(step) {
+  const possible = choices.filter((method) => canTake(shownImage(), method));
+  pick(possible[possible.indexOf(shownMethod()) + step]);
+}
+
+const theRest = () => images.filter((image) => !picks.has(image) && canTake(image, shownMethod()));
+
+function pickForTheRest() {
+  if (!picks.has(shownImage()) || !theRest().length) return;
+  viewer.filled = theRest();
+  for (const image of viewer.filled) picks.set(image, shownMethod());
+  showAllPicks();
+}
+
+function undoTheRest() {
+  for (const image of viewer.filled) picks.delete(image);
+  viewer.filled = [];
+  showAllPicks();
+}
+
+// Picks a method from the table or a chart, which lie below the picture.
+function reveal(method) {
+  if (!images.length) return;
+  pick(method);
+  $("viewer").scrollIntoView({ block: "nearest" });
+}
+
+function showAllPicks() {
+  images.forEach((_, position) => showThumbnail(position));
+  showPick();
+}
+
+function showPick() {
+  const [image, method] = [shownImage(), shownMethod()];
+  const view = image.views[method.id];
+  paint($("after"), image, method);
+  $("after-tag").textContent = picks.has(image) ? method.label : "not picked: stays as it is";
+  choices.forEach((each, index) =>
+    $("choices").children[index].setAttribute("aria-pressed", each === picks.get(image)));
+  $("progress").textContent = `${picks.size} of ${images.length} picked`;
+  $("rest").disabled = !picks.has(image) || !theRest().length;
+  $("rest").hidden = viewer.filled.length > 0 && picks.size === images.length;
+  $("undo").hidden = !$("rest").hidden;
+  $("about").textContent = `${method.label}: ${method.about}`;
+  $("figures").replaceChildren(
+    ...metrics.map((metric) =>
+      html("div", {}, html("dt", {}, metric.title), html("dd", {}, figure(view.scores, metric)))),
+  );
+  drawTones(image.views.original, view);
+  markChosenRow();
+  drawCharts();
+  storePicks(viewer.position);
+}
+
+// A thumbnail holds pixels only while it is in sight, so a long strip costs little.
+function showThumbnail(position) {
+  const [image, button] = [images[position], $("strip").children[position]];
+  button.classList.toggle("picked", picks.has(image));
+  button.lastChild.textContent = picks.get(image)?.label ?? "\u2013";
+  if (viewer.inSight.has(position)) paint(button.firstChild, image, methodOf(image), THUMBNAIL_SIDE);
+  else button.firstChild.width = 0;
+}
+
+function drawTones(before, after) {
+  const [width, height] = [256, 150];
+  const top = 1.1 * Math.max(before.histogram.top, after.histogram.top);
+  const outline = ({ histogram }) => {
+    const bars = [...bytesOf(histogram.bars)].map((bar) => (bar / 255) * (histogram.top / top));
+    const steps = bars.map((bar) => `V${height * (1 - bar)}h${width / bars.length}`);
+    return `M0 ${height}${steps.join("")}V${height}`;
+  };
+  const line = (lut) =>
+    [...bytesOf(lut)].map((value, level) => `${level + 0.5},${height * (1 - value / 255)}`).join(" ");
+  $("tones").replaceChildren(
+    svg("path", { class: "before", d: outline(before) }),
+    svg("path", { class: "after", d: outline(after) }),
+    svg("line", { class: "identity", x1: 0, y1: height, x2: width, y2: 0 }),
+    ...after.luts.map((lut) => svg("polyline", { class: "curve", points: line(lut) })),
+  );
+  $("curve-key").textContent = after.luts.length ? "curve" : "no curve";
+}
+
+function buildViewer() {
+  $("choices").append(...choices.map((method, index) =>
+    html("button", { title: `${method.label}: ${method.about}`, onclick: () => pick(method) },
+      html("canvas"), html("kbd", {}, keyName(index)), html("span", {}, method.label))));
+  $("strip").append(...images.map(({ name }, position) =>
+    html("button", { title: name, tabindex: -1, "data-position": position, onclick: () => goTo(position) },
+      html("canvas"), html("span"))));
+
+  const watcher = new IntersectionObserver((changes) => {
+    for (const { target, isIntersecting } of changes) {
+      const position = Number(target.dataset.position);
+      if (isIntersecting) viewer.inSight.add(position);
+      else viewer.inSight.delete(position);
+      showThumbnail(position);
+    }
+  }, { root: $("strip") });
+  for (const button of $("strip").children) watcher.observe(button);
+}
