@@ -13,14 +13,14 @@ from .metadata import exif
 from .metadata.container import Metadata
 from .palette import from_palette
 from .picture import Frame
-
-PIL.Image.MAX_IMAGE_PIXELS = None  # `--max-pixels` is the one limit
+from .pillow_limit import without_pillows_limit
 
 _BILEVEL_MODE = "1"
 _GREY_MODE = "L"
 _PALETTE_MODE = "P"
 
 
+@without_pillows_limit()
 def open_image(data: bytes, format: str) -> PIL.Image.Image:
     """Open a file as the format that Pillow knows by this name, without decoding its pixels."""
     try:
@@ -29,6 +29,7 @@ def open_image(data: bytes, format: str) -> PIL.Image.Image:
         raise ValueError("the header is unreadable") from None
 
 
+@without_pillows_limit()
 def to_array(image: PIL.Image.Image) -> Array:
     """Return a writable copy of an 8-bit image's samples.
 
@@ -41,6 +42,7 @@ def to_array(image: PIL.Image.Image) -> Array:
     return pixels
 
 
+@without_pillows_limit()
 def to_frame(image: PIL.Image.Image) -> Frame:
     """Return the current frame of an 8-bit image, with its palette if it has one."""
     image.load()
@@ -62,6 +64,7 @@ def read_metadata(image: PIL.Image.Image) -> Metadata:
     )
 
 
+@without_pillows_limit()
 def animation_frames(image: PIL.Image.Image, mode: str) -> list[Frame]:
     """Return every frame, composed onto the full canvas and converted to this Pillow mode."""
     frames = []

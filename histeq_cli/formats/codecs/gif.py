@@ -17,6 +17,7 @@ from ..limits import PixelLimit
 from ..metadata.container import CREDENTIALS, Extra
 from ..options import EncodeOptions
 from ..picture import Frame, Picture
+from ..pillow_limit import without_pillows_limit
 
 # A block's first byte gives its kind, and an extension's second byte is its label.
 _EXTENSION = ord("!")
@@ -63,6 +64,7 @@ class _IndexedImage(NamedTuple):
     is_exact: bool  # all its colours fitted in the palette
 
 
+@without_pillows_limit()
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return the picture in a GIF file, with each frame composed onto the whole canvas."""
     extensions, end = _scan_blocks(data, limit)
