@@ -113,3 +113,15 @@ def test_only_a_lone_smaller_picture_is_taken_for_a_preview():
 def test_cmyk_keeps_its_resolution():
     source = saved(Image.fromarray(photo()).convert("CMYK"), "JPEG", dpi=(300, 300))
     assert opened(rewritten(source)[0]).info["dpi"] == (300, 300)
+
+
+@pytest.mark.parametrize("count", [3, 4, 6])
+def test_every_frame_of_an_mpo_from_pillow_is_read_despite_its_index(count):
+    levels = [30 * (number + 1) for number in range(count)]
+    first, *rest = (Image.new("L", (32 + level, 16), level) for level in levels)
+    data = saved(first, "MPO", save_all=True, append_images=rest)
+    written, lost = rewritten(data)
+    assert [frame.getpixel((0, 0)) for frame in ImageSequence.Iterator(opened(written))] == levels
+    assert not lost
+    with pytest.raises(HisteqError, match="ends early"):
+        decode(data[:-5])

@@ -12,7 +12,17 @@ from ...buffers import Encoded
 from ...errors import DamagedError
 from ...metadata import exif
 from ...metadata.ifd import LONG, PARSE_ERRORS, UNDEFINED, Directory, TiffFormat, bytes_entry
-from .segments import APP2, MPF, SEGMENT_HEAD_BYTES, SOI, Header, pack_segment, read_header
+from .segments import (
+    APP2,
+    EOI,
+    MPF,
+    SEGMENT_HEAD_BYTES,
+    SOI,
+    Header,
+    end_of_image,
+    pack_segment,
+    read_header,
+)
 
 # The index is a TIFF directory with these tags.
 _VERSION_TAG = 0xB000
@@ -94,10 +104,13 @@ def further_images(data: bytes, first_header: Header) -> list[FurtherImage]:
     Editors often drop these and leave the index behind, so only a missing frame is an error.
     """
     origin, entries = _read_index(first_header)
-    images = []
+    images: list[FurtherImage] = []
     for image_type, length, offset in entries[1:]:
         start = origin + offset
+        if images and not data.startswith(SOI, start):
+            start = images[-1].end  # a wrong length in the index shifts all the later offsets
         if data.startswith(SOI, start):
+            length = _true_length(data[start : start + length], length)
             image = FurtherImage(image_type, data[start : start + length], start + length)
             if len(image.data) < length and not image.is_preview:
                 raise DamagedError("one of its further pictures ends early")
@@ -105,6 +118,19 @@ def further_images(data: bytes, first_header: Header) -> list[FurtherImage]:
         elif _image_class(image_type) == _MULTI_FRAME_CLASS:
             raise DamagedError("one of its further pictures is missing")
     return images
+
+
+def _true_length(listed_bytes: bytes, listed_length: int) -> int:
+    """Return an image's own length if the index has it run into the next, or past the file's end.
+
+    Pillow overstates the length of every image after the second.
+    """
+    with suppress(DamagedError, struct.error):
+        end = end_of_image(listed_bytes, read_header(listed_bytes))
+        is_last = end == len(listed_bytes) and listed_bytes.endswith(EOI)
+        if is_last or listed_bytes.startswith(SOI, end):
+            return end
+    return listed_length
 
 
 def _read_attributes(header: Header) -> tuple[TiffFormat, Directory]:
