@@ -23,6 +23,7 @@ Feature: TypeAlias = Literal[
     "cicp",  # the codes of ITU-T H.273 for a colour space, which HDR needs
     "xmp",  # an XMP packet
     "iptc",  # an IPTC block
+    "photoshop",  # Photoshop's image resources
     "comment",  # free text
     "dpi",  # a resolution
     "geo",  # GeoTIFF's georeferencing tags
@@ -93,7 +94,7 @@ _FORMATS_IN_ORDER = (
         codec="jpeg",
         extensions=(".jpg", ".jpeg", ".jpe", ".jfif", ".mpo"),
         signature=rb"\xff\xd8\xff",
-        holds=("exif", "orientation", "icc", "xmp", "iptc", "comment", "dpi"),
+        holds=("exif", "orientation", "icc", "xmp", "iptc", "photoshop", "comment", "dpi"),
         models=(ColourModel.GREY, ColourModel.RGB, ColourModel.CMYK),
         largest_side=_JPEG_LARGEST_SIDE,
         largest_block=_JPEG_SEGMENT_BYTES,
@@ -125,6 +126,7 @@ _FORMATS_IN_ORDER = (
             "icc",
             "xmp",
             "iptc",
+            "photoshop",
             "comment",
             "dpi",
             "geo",

@@ -23,7 +23,7 @@ from ..image.colour_space import (
 from ..image.image import ColourModel
 from .depth import rescale_frame
 from .metadata import exif
-from .metadata.cicp import HLG, PQ, PRIMARIES, SRGB, is_hdr
+from .metadata.cicp import GAMMA_BY_TRANSFER, HLG, PQ, PRIMARIES, SRGB, is_hdr
 from .metadata.container import Metadata
 from .metadata.ifd import PARSE_ERRORS
 from .picture import Frame
@@ -38,8 +38,6 @@ class _ColourSpace(NamedTuple):
 
 _ADOBE_RGB = _ColourSpace((0.3127, 0.329, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06), gamma=563 / 256)
 
-# The keys are H.273's transfer characteristics. Browsers show the other SDR codes as sRGB.
-_GAMMA_BY_TRANSFER = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
 _TO_NITS_BY_TRANSFER = {PQ: hdr.pq_to_nits, HLG: hdr.hlg_to_nits}
 
 # Older programs declared sRGB as its primaries with this gamma, each rounding in its own way.
@@ -75,7 +73,7 @@ def _declared_colour_space(metadata: Metadata) -> _ColourSpace:
     """Return what the CICP codes, or else PNG's chunks, or else EXIF declare. It may be sRGB."""
     if metadata.cicp:
         primaries, transfer = metadata.cicp
-        return _ColourSpace(PRIMARIES.get(primaries, SRGB), _GAMMA_BY_TRANSFER.get(transfer))
+        return _ColourSpace(PRIMARIES.get(primaries, SRGB), GAMMA_BY_TRANSFER.get(transfer))
     chunks = {extra.key: extra.data for extra in metadata.extras}
     if b"sRGB" not in chunks and (b"gAMA" in chunks or b"cHRM" in chunks):
         with suppress(*PARSE_ERRORS):

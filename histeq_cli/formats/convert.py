@@ -14,7 +14,7 @@ from ..image.orientation import UPRIGHT, turn
 from .catalogue import Feature, Format
 from .colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb
 from .depth import fit_depth, rescale_as_displayed
-from .metadata import cicp, exif, xmp
+from .metadata import cicp, exif, photoshop, xmp
 from .picture import Frame, Picture
 
 _FrameAndLosses: TypeAlias = tuple[Frame, list[str]]
@@ -136,6 +136,7 @@ def _convert_frame(frame: Frame, target: Format) -> _FrameAndLosses:
         _drop_extras,
         _fit_resolution,
         _fit_orientation,
+        _fit_photoshop_resources,
         _fit_metadata_blocks,
     )
     lost = []
@@ -150,16 +151,21 @@ def _convert_frame(frame: Frame, target: Format) -> _FrameAndLosses:
 
 def _fit_colour_space(frame: Frame, target: Format) -> _FrameAndLosses:
     """Keep the CICP codes if the target can, and otherwise tone-map or use an ICC profile."""
-    if cicp.is_hdr(frame.metadata.cicp):
-        if target.can_hold("cicp"):
-            return frame, []
-        return hdr_to_srgb(frame), ["HDR (tone-mapped to sRGB)"]
+    is_hdr = cicp.is_hdr(frame.metadata.cicp)
+    unknown = cicp.unknown_codes(frame.metadata.cicp)
+    if (is_hdr or unknown) and target.can_hold("cicp"):
+        return frame, []
+    lost = [f"{code} (taken for sRGB's, so the colours may differ)" for code in unknown]
+    if is_hdr:
+        return hdr_to_srgb(frame), ["HDR (tone-mapped to sRGB)", *lost]
 
     # PNG can hold the codes too, but more programs heed a profile there.
     if frame.metadata.cicp and target.can_hold("cicp") and target.codec != "png":
         return frame, []
+    if frame.metadata.icc:  # the profile goes on describing the colours
+        lost = []
     frame = restate_as_profile(frame)
-    return replace(frame, metadata=replace(frame.metadata, cicp=None)), []
+    return replace(frame, metadata=replace(frame.metadata, cicp=None)), lost
 
 
 def _fit_nodata(frame: Frame, target: Format) -> _FrameAndLosses:
@@ -255,6 +261,23 @@ def _fit_orientation(frame: Frame, target: Format) -> _FrameAndLosses:
     if target.can_hold("orientation") and len(frame.metadata.exif) <= target.largest_block:
         return frame, []
     return make_upright(frame), []
+
+
+def _fit_photoshop_resources(frame: Frame, target: Format) -> _FrameAndLosses:
+    """Keep Photoshop's resources if the target can, less their copies of the other blocks."""
+    old = frame.metadata
+    if not target.can_hold("photoshop"):
+        lost = ["Photoshop resources"] if old.photoshop else []
+        return replace(frame, metadata=replace(old, photoshop=b"")), lost
+
+    # Converting may change the blocks themselves, and the copies would then contradict them.
+    copies = [photoshop.ICC]
+    if old.exif:
+        copies.append(photoshop.EXIF)
+    if old.xmp:
+        copies.append(photoshop.XMP)
+    resources = photoshop.without(old.photoshop, copies)
+    return replace(frame, metadata=replace(old, photoshop=resources)), []
 
 
 def _fit_metadata_blocks(frame: Frame, target: Format) -> _FrameAndLosses:

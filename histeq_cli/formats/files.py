@@ -15,6 +15,7 @@ from .depth import with_requested_depth
 from .errors import DamagedError, TooLargeError
 from .fingerprint import Fingerprint
 from .limits import PixelLimit, check_metadata_size
+from .metadata import xmp
 from .metadata.previews import remove_previews
 from .options import EncodeOptions
 from .picture import Frame, Picture
@@ -63,6 +64,7 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
     for frame in picture.frames:
         for block in _SIZE_LIMITED_BLOCKS:
             check_metadata_size(getattr(frame.metadata, block), f"the {block.upper()} block")
+        frame.metadata.xmp = xmp.in_utf8(frame.metadata.xmp)
 
     picture = replace(
         picture,

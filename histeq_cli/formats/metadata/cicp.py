@@ -17,6 +17,10 @@ _DISPLAY_P3 = 12
 _SRGB_TRANSFER = 13
 PQ = 16
 HLG = 18
+GAMMA_BY_TRANSFER = {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
+# These are the curves of BT.709 and its relatives, which browsers show as sRGB.
+_VIDEO_TRANSFERS = (1, 6, 7, 11, 12, 14, 15)
+_KNOWN_TRANSFERS = {_UNSPECIFIED, _SRGB_TRANSFER, PQ, HLG, *GAMMA_BY_TRANSFER, *_VIDEO_TRANSFERS}
 
 # Matrices from RGB to YCbCr
 _BT601_MATRIX = 6
@@ -42,6 +46,19 @@ def unless_srgb(primaries: int, transfer: int) -> tuple[int, int] | None:
     if primaries in (_BT709, _UNSPECIFIED) and transfer in (_SRGB_TRANSFER, _UNSPECIFIED):
         return None
     return primaries, transfer
+
+
+def unknown_codes(cicp: tuple[int, int] | None) -> list[str]:
+    """Name those of the two codes that histeq cannot convert from."""
+    if cicp is None:
+        return []
+    primaries, transfer = cicp
+    names = []
+    if primaries not in (_BT709, _UNSPECIFIED, *PRIMARIES):
+        names.append(f"the colour primaries of H.273 code {primaries}")
+    if transfer not in _KNOWN_TRANSFERS:
+        names.append(f"the transfer function of H.273 code {transfer}")
+    return names
 
 
 def matrix_for(primaries: int) -> int:

@@ -28,6 +28,7 @@ class Metadata:
     icc: bytes = b""
     xmp: bytes = b""
     iptc: bytes = b""
+    photoshop: bytes = b""  # image resources, such as a clipping path; they may repeat the IPTC
     comment: bytes = b""
     geo: bytes = b""  # GeoTIFF's tags, as a TIFF structure
     cicp: tuple[int, int] | None = None  # primaries and transfer, by H.273, unless they are sRGB's

@@ -5,9 +5,13 @@ that gives its length. The name and the content are each padded to an even lengt
 """
 
 import struct
+from collections.abc import Container
 from typing import NamedTuple
 
 IPTC = 0x0404
+ICC = 0x040F
+EXIF = 0x0422
+XMP = 0x0424
 _THUMBNAILS = (0x0409, 0x040C)  # of Photoshop 4, and of later versions
 
 _SIGNATURE = b"8BIM"
@@ -60,8 +64,20 @@ def holds_only_iptc(block: bytes) -> bool:
 
 def without_thumbnails(block: bytes) -> bytes:
     """Return the block without its thumbnails."""
-    kept = [resource for resource in _resources(block) if resource.id not in _THUMBNAILS]
-    return b"".join(resource.stored for resource in kept)
+    return without(block, _THUMBNAILS)
+
+
+def without(block: bytes, ids: Container[int]) -> bytes:
+    """Return the block without the resources that have these IDs."""
+    return b"".join(resource.stored for resource in _resources(block) if resource.id not in ids)
+
+
+def with_iptc(block: bytes, iptc: bytes) -> bytes:
+    """Return the block with this IPTC data, if there is any, in place of its own."""
+    # TIFF pads its copy with zeros, which would not match the digest among the resources.
+    if not iptc or iptc.rstrip(b"\0") == iptc_in(block).rstrip(b"\0"):
+        return block
+    return block_from_iptc(iptc) + without(block, [IPTC])
 
 
 def block_from_iptc(iptc: bytes) -> bytes:

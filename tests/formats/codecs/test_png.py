@@ -12,7 +12,7 @@ from histeq_cli.errors import HisteqError
 from histeq_cli.formats.codecs.png.chunks import read_chunks
 from histeq_cli.formats.files import decode
 from histeq_cli.formats.picture import Picture
-from tests.formats.builders import RGB, tags
+from tests.formats.builders import RGB, png_with, tags
 from tests.support import load, opened, photo, rewritten, saved
 
 
@@ -84,3 +84,28 @@ def test_apples_png_is_refused_by_name():
     data = saved(photo(), "PNG")
     with pytest.raises(HisteqError, match="CgBI"):
         decode(data[:8] + b"\0\0\0\4CgBI" + bytes(8) + data[8:])
+
+
+@pytest.mark.parametrize("kind", ["8 bits", "16 bits", "palette"])
+def test_a_narrow_range_is_expanded_and_alpha_is_not(kind):
+    narrow = np.array([[[16, 89, 235, 100], [0, 162, 255, 16]]], np.uint8)
+    full = np.array([[[0, 85, 255, 100], [0, 170, 255, 16]]])
+    source = imagecodecs.png_encode(narrow)
+    if kind == "16 bits":
+        source = imagecodecs.png_encode(narrow * np.uint16(256))
+        full *= (257, 257, 257, 256)
+    elif kind == "palette":
+        indexed = Image.frombytes("P", (2, 1), b"\0\1")
+        indexed.putpalette(narrow.tobytes(), "RGBA")
+        source = saved(indexed, "PNG")
+    written, _ = rewritten(png_with(b"cICP", bytes([1, 1, 0, 0]), bytes(source)))
+    assert imagecodecs.png_decode(written).tolist() == full.tolist()
+    assert b"cICP\1\1\0\1" in written
+
+
+@pytest.mark.parametrize(
+    ("codes", "named"),
+    [((10, 13, 0), "primaries of H.273 code 10"), ((1, 9, 0), "code 9"), ((1, 1, 1), "matrix")],
+)
+def test_colour_tags_that_cannot_be_followed_are_named(codes, named):
+    assert named in rewritten(png_with(b"cICP", bytes([*codes, 1])), "JPEG")[1]

@@ -65,7 +65,7 @@ def read_metadata(header: Header, picture: Picture) -> Metadata:
     resources = photoshop.without_thumbnails(resources)
     metadata.iptc = photoshop.iptc_in(resources)
     if not photoshop.holds_only_iptc(resources):
-        metadata.extras.append(Extra("Photoshop resources", _PHOTOSHOP, resources))
+        metadata.photoshop = resources
 
     jfif = header.jfif
     if len(jfif) >= _JFIF_DENSITY_END:
@@ -121,10 +121,7 @@ def write_metadata(metadata: Metadata, with_jfif: bool) -> bytes:
     for number, piece in enumerate(profile_pieces, start=1):
         segments.append(pack_segment(APP2, _ICC + bytes([number, len(profile_pieces)]) + piece))
 
-    resources = extras.get(_PHOTOSHOP, b"")
-    if metadata.iptc and not resources:
-        resources = photoshop.block_from_iptc(metadata.iptc)
-    for piece in _split(resources):
+    for piece in _split(photoshop.with_iptc(metadata.photoshop, metadata.iptc)):
         segments.append(pack_segment(APP13, _PHOTOSHOP + piece))
 
     if metadata.comment:

@@ -20,6 +20,7 @@ from .animation import read_animation, write_animation
 from .chunks import Chunk, assemble, read_chunks
 from .deflate import compress
 from .metadata import read_metadata, write_metadata
+from .video_range import follow_range
 
 # The first chunk is IHDR in any true PNG, so its fields lie at fixed places in the file.
 _FIRST_CHUNK_TYPE = slice(12, 16)
@@ -67,6 +68,9 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         picture.frames = [Frame(image)]
         if colour_type in (_GREY, _RGB) and image.alpha is not None:
             colour_key = bytes(content_by_type[b"tRNS"])
+
+    if follow_range(picture, content_by_type.get(b"cICP", b""), depth):
+        colour_key = b""  # several colours may have become one, so alpha takes over
 
     first = picture.frames[0]
     first.metadata = read_metadata(chunks, picture)

@@ -5,7 +5,7 @@ Tags that other formats can hold go into its named fields, and the rest become e
 
 import re
 
-from ...metadata import exif, geo, ifd, tags
+from ...metadata import exif, geo, ifd, photoshop, tags
 from ...metadata.container import CREDENTIALS, Extra, Metadata
 from ...metadata.ifd import Directory, Entry, TiffFormat, bytes_entry
 from ...picture import Picture
@@ -90,6 +90,7 @@ def read_metadata(directory: Directory, tiff_format: TiffFormat, picture: Pictur
         icc=_pop_value(remaining, tags.ICC_PROFILE),
         xmp=_pop_value(remaining, tags.XMP),
         iptc=_pop_value(remaining, tags.IPTC),
+        photoshop=photoshop.without_thumbnails(_pop_value(remaining, tags.PHOTOSHOP_RESOURCES)),
         dpi=exif.dpi_of(tiff_format, remaining),
     )
 
@@ -173,6 +174,8 @@ def write_metadata(metadata: Metadata, tiff_format: TiffFormat, picture: Picture
         directory[tags.XMP] = bytes_entry(ifd.BYTE, metadata.xmp)
     if metadata.iptc:
         directory[tags.IPTC] = _iptc_entry(metadata.iptc)
+    if metadata.photoshop:
+        directory[tags.PHOTOSHOP_RESOURCES] = bytes_entry(ifd.BYTE, metadata.photoshop)
 
     extras = {extra.key: extra.data for extra in metadata.extras}
     if tags.X_RESOLUTION in extras:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from ....image.image import Image
 from ....image.window import Window
-from ...metadata import gdal, photoshop, tags
+from ...metadata import gdal, tags
 from ...metadata.ifd import ASCII, BYTE, PARSE_ERRORS, Directory, TiffFormat, bytes_entry
 from ...picture import Frame, Picture, SampleState
 
@@ -19,9 +19,6 @@ def update_tags(
     directory: Directory, frame: Frame, tiff_format: TiffFormat, picture: Picture
 ) -> None:
     """Update or remove whatever the directory says that is no longer true of the frame."""
-    if tags.PHOTOSHOP_RESOURCES in directory:
-        resources = photoshop.without_thumbnails(directory[tags.PHOTOSHOP_RESOURCES].value)
-        directory[tags.PHOTOSHOP_RESOURCES] = bytes_entry(BYTE, resources)
     for tag in (tags.IMAGE_DESCRIPTION, tags.GDAL_METADATA):
         if tag in directory:
             _update_text(directory, tag, frame, picture)
