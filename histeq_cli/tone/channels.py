@@ -4,6 +4,7 @@ A photograph has one channel, or three under `--color rgb` with a published meth
 for each stain, and that channel takes in the stain's band on every page.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
@@ -20,7 +21,13 @@ from .settings import Settings
 Value = TypeVar("Value")
 
 Channel = list[BandGroup]
-"""A channel lists the groups of bands, one from each page, that share a window and a curve."""
+"""A channel lists the groups of bands, one from each page, that share a window and a curve.
+
+Those of overviews and thumbnails come last.
+"""
+
+# This is a share of the picture's longer side. A larger page may be a picture in its own right.
+_LARGEST_THUMBNAIL = 0.5
 
 _MASK_SAMPLING_STEP = 8  # every eighth row and column is enough to tell a mask from a picture
 
@@ -30,13 +37,29 @@ def split_channels(
 ) -> list[Channel]:
     """Return the channels. Bilevel pages have no tones, and are left out unless asked for."""
     channels: dict[tuple[int, int], Channel] = defaultdict(list)
+    largest = _largest_images(pages)
     for page_index, page in enumerate(pages):
+        main_image = largest[page.channel]
+        if _is_thumbnail(page.image, main_image):
+            page = page._replace(auxiliary=True)
         is_bilevel = page.image.model is ColourModel.BILEVEL
         if is_bilevel and (page.auxiliary or not with_bilevel):
             continue
-        for position, group in enumerate(_band_groups(page, page_index, settings)):
+        for position, group in enumerate(_band_groups(page, page_index, settings, main_image)):
             channels[page.channel, position].append(group)
-    return [channels[key] for key in sorted(channels)]
+    return [sorted(channels[key], key=lambda group: group.auxiliary) for key in sorted(channels)]
+
+
+def _largest_images(pages: Sequence[Page]) -> dict[int, Image]:
+    """Return the image with the most pixels among the pages of each channel."""
+    by_size = sorted(pages, key=lambda page: (not page.auxiliary, math.prod(page.image.size)))
+    return {page.channel: page.image for page in by_size}
+
+
+def _is_thumbnail(image: Image, main_image: Image) -> bool:
+    """Tell whether this is a small 8-bit page beside a deep one. Few writers flag it as such."""
+    is_shallower = image.samples.itemsize == 1 < main_image.samples.itemsize
+    return is_shallower and max(image.size) <= _LARGEST_THUMBNAIL * max(main_image.size)
 
 
 def with_own_channels(pages: Sequence[Page]) -> list[Page]:
@@ -61,12 +84,16 @@ def one_for_each(channel_count: int, values: Sequence[Value]) -> Sequence[Value]
     return values
 
 
-def _band_groups(page: Page, page_index: int, settings: Settings) -> Iterator[BandGroup]:
+def _band_groups(
+    page: Page, page_index: int, settings: Settings, main_image: Image
+) -> Iterator[BandGroup]:
     image = page.image
     nodata_values = nodata_values_of(image, settings.ignore)
     mode = settings.mode
     if mode is BALANCED and image.model is not ColourModel.RGB:
         mode = LINKED  # three curves could not be saved for four inks
+    if mode is PER_BAND and page.auxiliary and main_image.model is ColourModel.GREY:
+        mode = LINKED  # a thumbnail in RGB has only the grey picture's one curve to follow
     for bands in _colours_of(image):
         valid_mask = find_valid_mask(page, bands, settings.mask, nodata_values)
         profile = page.profile if bands.start == 0 and image.is_grey_or_rgb else b""

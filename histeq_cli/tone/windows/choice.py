@@ -9,9 +9,9 @@ from ...errors import HisteqError
 from ...image.profile_tones import tones_unlike_srgb
 from ...image.window import Window
 from ..channels import Channel, is_extra_band, one_for_each
-from ..planes import Plane, open_plane
+from ..planes import BandGroup, Plane, open_plane
 from ..settings import Settings
-from .extent import UNMEASURED, Extent, measure_extent
+from .extent import UNMEASURED, Extent, has_own_scale, measure_extent
 from .rule import Percentiles, WindowRule
 from .spacing import needs_uneven_levels, uneven_window
 
@@ -67,14 +67,33 @@ def _needs_true_tones(channel: Channel, settings: Settings) -> bool:
 
 
 def with_window(channel: Channel, window: Window | None) -> WindowedChannel:
+    planes = []
     for group in channel:
         nominal_range = group.image.nominal_range
+        if window and has_own_scale(group, channel):
+            planes.append(open_plane(group, _window_for_thumbnail(group, channel, window)))
+            continue
         if window and group.pixels.dtype.kind != "f" and not window.suits(nominal_range):
             raise HisteqError(
                 f"the window {window.low:g}:{window.high:g} was meant for other data: "
                 f"this file's range is {nominal_range.low}:{nominal_range.high}"
             )
-    return WindowedChannel([open_plane(group, window) for group in channel], window)
+        planes.append(open_plane(group, window))
+    return WindowedChannel(planes, window)
+
+
+def _window_for_thumbnail(thumbnail: BandGroup, channel: Channel, window: Window) -> Window | None:
+    """Return the picture's window in its thumbnail's units.
+
+    Some writers stretch a thumbnail and some do not, so the scale is found from where both lie.
+    """
+    own, main = measure_extent([thumbnail], "data"), measure_extent(channel, "data")
+    if own is None or main is None or own.is_single_value or main.is_single_value:
+        return None
+    own_range, main_range = own.percentile_range, main.percentile_range
+    scale = _width(own_range) / _width(main_range)
+    low, high = (own_range.low + (end - main_range.low) * scale for end in window.ends)
+    return Window(low, high)
 
 
 def with_window_of_original(enhanced: Channel, original: WindowedChannel) -> WindowedChannel:

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,7 +84,8 @@ UNMEASURED = Extent(Window(0, 0), Window(0, 0), Window(0, 0), None, np.empty(0),
 
 def measure_extent(channel: Channel, rule: WindowRule) -> Extent | None:
     """Measure the channel as far as the rule needs. Return None if it has no valid pixel."""
-    types = {(group.pixels.dtype, group.image.nominal_range) for group in channel}
+    channel = [group for group in channel if not has_own_scale(group, channel)]
+    types = set(map(_sample_type, channel))
     if len(types) > 1 or rule == "full" or isinstance(rule, Window):
         return UNMEASURED
     ((dtype, nominal_range),) = types
@@ -99,6 +100,15 @@ def measure_extent(channel: Channel, rule: WindowRule) -> Extent | None:
     if isinstance(rule, Percentiles):
         tails = rule.low / 100, 1 - rule.high / 100
     return Extent.of(values, None if dtype.kind == "f" else nominal_range, tails)
+
+
+def has_own_scale(group: BandGroup, channel: Channel) -> bool:
+    """Tell whether the group is a thumbnail whose values are not in the picture's units."""
+    return group.auxiliary and _sample_type(group) != _sample_type(channel[0])
+
+
+def _sample_type(group: BandGroup) -> tuple[np.dtype[Any], Window]:
+    return group.pixels.dtype, group.image.nominal_range
 
 
 def _sample_values(group: BandGroup, most_pixels: int) -> Array:
