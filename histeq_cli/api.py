@@ -18,7 +18,7 @@ from .errors import require
 from .formats.options import EncodeOptions
 from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
-from .methods.spec import make_spec
+from .methods.spec import make_spec, split_spec
 from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
 from .tone import enhance as tone
 from .tone.building import build_curve
@@ -45,9 +45,10 @@ def enhance(
     """Return an enhanced copy of ``image``, of the same shape and type.
 
     ``image`` is height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
-    integers or floats. ``params`` are the method's own, and so is ``color`` by default. Pixels
-    where ``mask`` is false, or that equal ``ignore``, are neither counted nor changed. Raises
-    ``UsageError`` for a bad argument. Each place along ``channel_axis`` gets a curve of its own.
+    integers or floats. ``params`` are the method's own, and so is ``color`` by default. They may
+    also follow its name, as in ``"rmshe:depth=3"``. Pixels where ``mask`` is false, or that equal
+    ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument. Each
+    place along ``channel_axis`` gets a curve of its own.
     """
     settings = _settings(color, window, mask, ignore, strength=strength)
     return _enhance_array(image, _with_method(settings, method, params), channel_axis)
@@ -192,11 +193,17 @@ def _as_histogram(hist: ArrayLike) -> Histogram:
 def _with_method(
     settings: Settings, method: str, params: dict[str, Any], allow_paths: bool = False
 ) -> Settings:
-    """Set the method. A parameter that is a picture may be an array, its histogram, or a path."""
+    """Set the method. A parameter that is a picture may be an array, its histogram, or a path.
+
+    Parameters that follow the method's name win over ``params``, as they do over `-p`.
+    """
+    method, inline = split_spec(method)
+    params = params | inline
     settings = replace(settings, spec=make_spec(method, {}))
     for name in settings.method.picture_parameters:
         value: Any = params.get(name)
-        if allow_paths and isinstance(value, str | os.PathLike):
+        if isinstance(value, str | os.PathLike):
+            require(allow_paths, f"give {name} as an array; only enhance_file takes a path")
             params[name] = os.fspath(value)
         elif np.ndim(value) > 1:
             params[name], window = as_reference(ArrayPages(value).pages, settings.mode.name)

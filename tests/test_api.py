@@ -7,7 +7,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from histeq_cli import HisteqError, UsageError, enhance_file
+from histeq_cli import HisteqError, UsageError, curve, enhance, enhance_file, histogram
 from tests.support import contents, histeq, load, opened, photo, save
 
 
@@ -57,3 +57,15 @@ def test_floats_reach_integers_through_their_window(low, step, strength):
     tifffile.imwrite("in.tif", measured)
     enhance_file("in.tif", "out.bmp", "ls", strength=strength)
     assert load("out.bmp").ravel().tolist() == [255, *ramp.ravel()[1:]]
+
+
+def test_parameters_may_follow_the_methods_name():
+    expected, counts = enhance(photo(), "rmshe", depth=3), histogram(photo())
+    assert not np.array_equal(expected, enhance(photo(), "rmshe"))
+    assert np.array_equal(enhance(photo(), "rmshe:depth=3"), expected)
+    assert np.array_equal(curve(counts, "rmshe:depth=3"), curve(counts, "rmshe", depth=3))
+    enhance_file(save("in.png"), "out.png", "rmshe:depth=3", depth=8)
+    assert np.array_equal(load("out.png"), expected)
+    assert enhance_file("in.png", "same.png", "hs:reference=in.png").scores["ambe"] == 0
+    with pytest.raises(UsageError, match="only enhance_file takes a path"):
+        enhance(photo(), "hs:reference=in.png")

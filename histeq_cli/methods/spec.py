@@ -37,13 +37,13 @@ def make_spec(name: str, params: Mapping[str, object]) -> MethodSpec:
 
 def parse_spec(text: str, assignments: Iterable[str] = ()) -> MethodSpec:
     """Read `name` or `name:key=value:key=value`. Inline values win over ``assignments``."""
-    name, inline = _split_spec(text)
+    name, inline = split_spec(text)
     return make_spec(name, _parse_assignments(assignments) | inline)
 
 
 def parse_spec_with_defaults(text: str, assignments: Iterable[str]) -> MethodSpec:
     """Read a spec, which takes only those ``assignments`` that its method has a parameter for."""
-    name, inline = _split_spec(text)
+    name, inline = split_spec(text)
     return make_spec(name, _applicable(_parse_assignments(assignments), find_method(name)) | inline)
 
 
@@ -83,7 +83,7 @@ def _parse_method_lists(texts: Iterable[str]) -> list[tuple[Method, dict[str, st
             if item.strip().lower() == "all":
                 requested += [(method, {}) for method in all_methods()]
             elif item.strip():
-                name, inline = _split_spec(item)
+                name, inline = split_spec(item)
                 requested.append((find_method(name), inline))
     return requested
 
@@ -98,7 +98,7 @@ def _require_known_parameters(names: Iterable[str], methods: list[Method]) -> No
         )
 
 
-def _split_spec(text: str) -> tuple[str, dict[str, str]]:
+def split_spec(text: str) -> tuple[str, dict[str, str]]:
     """Split `name:key=value` into the name and the parameters."""
     name, colon, rest = text.partition(":")
     if not colon:
