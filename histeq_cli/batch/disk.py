@@ -26,8 +26,11 @@ def reason_not_to_replace(path: str, status: os.stat_result) -> str:
 
 
 def nearest_existing_folder(folder: str) -> str:
-    """Return an absolute folder if it exists, or else the nearest of its ancestors that does."""
-    while not os.path.isdir(folder):
+    """Return an absolute folder if it exists, or else the nearest of its ancestors that does.
+
+    On a drive or a network share that does not exist, none does, and its root is returned.
+    """
+    while not os.path.isdir(folder) and os.path.dirname(folder) != folder:
         folder = os.path.dirname(folder)
     return folder
 

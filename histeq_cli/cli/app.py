@@ -78,7 +78,8 @@ def _command_function(name: str, options_class: Any) -> Callable[..., int]:
         if sys.platform == "win32" and values.get("paths"):
             options.paths = [path for typed in options.paths for path in _expand_wildcards(typed)]
 
-        console.reserve_stdout(quiet=bool(values.get("quiet")))
+        as_document = values.get("format") not in (None, "table")
+        console.reserve_stdout(bool(values.get("quiet")), as_document)
         module = import_module(f".{name}", __package__)
         return int(module.run(options))
 

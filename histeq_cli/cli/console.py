@@ -32,12 +32,16 @@ def reopen_closed_streams() -> None:
             setattr(sys, name, os.fdopen(descriptor, mode))
 
 
-def reserve_stdout(quiet: bool = False) -> None:
-    """Keep stdout for results. Whatever plugins or C libraries print there goes to stderr."""
+def reserve_stdout(quiet: bool = False, as_document: bool = False) -> None:
+    """Keep stdout for results. Whatever plugins or C libraries print there goes to stderr.
+
+    A document that is redirected is in UTF-8, as Windows' code pages lack most scripts.
+    """
     global _results, _quiet
     flush()
     real_stdout = os.dup(_STDOUT_DESCRIPTOR)
-    _results = os.fdopen(real_stdout, "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    encoding = "utf-8" if as_document and not os.isatty(real_stdout) else sys.stdout.encoding
+    _results = os.fdopen(real_stdout, "w", encoding=encoding, errors="backslashreplace")
     _quiet = quiet
     os.dup2(_STDERR_DESCRIPTOR, _STDOUT_DESCRIPTOR)
 
