@@ -11,7 +11,7 @@ from typing import Any
 from ... import __version__
 from ...errors import HisteqError, UsageError, explain, needs_extra
 from ...runtime.threads import limit_threads
-from .base import KILLED, Failure, Item, Result, attempt
+from .base import Failure, Item, Result, attempt
 
 try:
     import distributed
@@ -26,6 +26,12 @@ _RESULT_POLL_SECONDS = 10  # a longer wait for a result prompts a check that wor
 
 _MAX_PENDING_PER_THREAD = 8  # a thread should not have to wait for its next job
 _KEY_BYTES = 16
+
+# Dask counts the pages of scratch files as memory, although the system can take them back.
+_KILLED = Failure(
+    "its worker was killed each time, perhaps for lack of memory; "
+    "start the Dask workers with --memory-limit 0"
+)
 
 
 class Cluster:
@@ -125,7 +131,7 @@ class Cluster:
             except TimeoutError:
                 self._wait_for_workers()
             except distributed.KilledWorker:
-                return KILLED
+                return _KILLED
 
 
 def _connect(address: str) -> Any:
