@@ -36,7 +36,8 @@ def test_compare_scores_every_method_in_one_colour_mode():
         *_, row = histeq(
             "compare", "dark.png", "-m", "auto", "--metrics", keys, *asked, *JSONL
         ).rows
-        expected = measure(photo() // 3, enhance(photo() // 3, "auto"), keys, color=color)
+        enhanced = enhance(photo() // 3, "auto", color=color if asked else None)
+        expected = measure(photo() // 3, enhanced, keys, color=color)
         assert {key: row[key] for key in expected} == pytest.approx(expected)
 
 
