@@ -19,6 +19,7 @@ from ..formats.catalogue import (
     has_image_content,
     has_image_name,
     is_non_image,
+    is_segmentation,
 )
 from ..formats.provenance import PartNumber
 from ..runtime.text import folded
@@ -285,9 +286,18 @@ def _is_sidecar_or_report(path: str) -> bool:
     """Tell whether a file is a sidecar or a DICOM report, which globs and searches pick up."""
     if path.lower().endswith(_SIDECARS):
         return True
+    return _may_be_dicom(path) and is_non_image(_read_signature(path))
+
+
+def is_segmentation_file(path: str) -> bool:
+    """Tell whether a path is that of a DICOM segmentation. A pipe is left unread."""
+    return _may_be_dicom(path) and os.path.isfile(path) and is_segmentation(_read_signature(path))
+
+
+def _may_be_dicom(path: str) -> bool:
+    """Tell whether a file's name leaves open that it is DICOM, which may have any name."""
     format = format_for_extension(extension_of(path))
-    may_be_dicom = format is None or format.name == "DICOM"
-    return may_be_dicom and is_non_image(_read_signature(path))
+    return format is None or format.name == "DICOM"
 
 
 def _read_signature(path: str) -> bytes:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError
 from ..formats.buffers import Encoded
-from ..formats.catalogue import FORMATS
+from ..formats.catalogue import FORMATS, SEGMENTATION_REASON
 from ..formats.files import encode
 from ..formats.options import EncodeOptions
 from ..formats.parts import find_parts, take_part
@@ -97,6 +97,8 @@ class Job:
     def _enhance(self, picture: Picture, task: Task) -> Enhancement:
         if self.request.keeps_original:
             return originals.no_enhancement(picture, scored=bool(self.metrics))
+        if picture.is_segmentation:
+            raise HisteqError(f"{SEGMENTATION_REASON}; enhance the scan that it belongs to")
         given = task.curves or self.curves_for_all_files or self.request.saved_curves
         progress.begin("enhancing")
         return enhance(
@@ -168,6 +170,7 @@ class Job:
             [*product.notes, *sidecars.notes],
             output.backup,
             sidecars.backups,
+            series=picture.series,
         )
 
     def _write_sidecars(

@@ -21,6 +21,7 @@ from .job import Job
 from .plan import Plan, make_plan
 from .pooling import Progress, pool_counts
 from .request import Request
+from .series import noting_series
 from .task import Outcome, Task
 
 _FRAMES_PER_BLOCK = 1024  # smoothing holds the curves of this many frames at once
@@ -75,7 +76,8 @@ class Run:
             if job.request.joint and inputs_due:
                 job = replace(job, curves_for_all_files=self._find_joint_curves(plan, executor))
             with self.progress(len(plan), "enhancing") as step:
-                for outcome in self._outcomes(job, self._entries_to_try(plan), executor):
+                outcomes = self._outcomes(job, self._entries_to_try(plan), executor)
+                for outcome in noting_series(outcomes, job.request, self.on_note):
                     step()
                     yield outcome
 

@@ -42,6 +42,7 @@ class Outcome(NamedTuple):
     sidecar_backups: int = 0
     failure: Failure | None = None
     parts: Sequence["Outcome | Failure"] = ()  # the result of each of the task's parts
+    series: str = ""  # see `Picture`
 
     @property
     def backup(self) -> str | None:

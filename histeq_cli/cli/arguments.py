@@ -5,10 +5,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..batch.backups import BACKUP_NAME
-from ..batch.discovery import Selection, Source, find_sources, leaves_out_subfolders
+from ..batch.discovery import (
+    Selection,
+    Source,
+    find_sources,
+    is_segmentation_file,
+    leaves_out_subfolders,
+)
 from ..batch.path_lists import read_path_list
 from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
+from ..formats.catalogue import SEGMENTATION_REASON
 from ..methods.spec import MethodSpec, parse_spec, parse_spec_with_defaults
 from ..metrics.catalogue import parse_metrics
 from ..tone.settings import DEFAULT_METHOD, Settings
@@ -87,7 +94,12 @@ def gather_sources(
 ) -> list[Source]:
     require("-" not in paths, "only enhance reads an image from stdin, and then no other")
     require_any_to_exist(paths)
-    found = list(find_sources(paths, selection, avoid, listed))
+    found = []
+    for source in find_sources(paths, selection, avoid, listed):
+        if is_segmentation_file(source.path):
+            console.note(f"passed over, as {SEGMENTATION_REASON}", source.path)
+        else:
+            found.append(source)
     for path in filter(BACKUP_NAME.fullmatch, paths):
         console.note("passed over, as it is a backup; rename it to use it", path)
     is_worth_a_look = not (selection.recursive or console.is_quiet())

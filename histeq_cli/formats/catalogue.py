@@ -256,10 +256,19 @@ _DICOM_NON_IMAGE_CLASS = re.compile(
     rb"|5\.1\.4\.1\.1\."
     rb"(?:(?:9|11|78|88|104)\."  # waveforms, presentation states, eye tests, reports and documents
     rb"|4\.2"  # MR spectroscopy
-    rb"|66(?!\.4)"  # raw data, registrations and surfaces, but not segmentations
+    rb"|66(?!\.[4578])"  # raw data and registrations, but not segmentations, which get a note
     rb"|481\.[3-9]))",  # radiotherapy structures, plans and records
     re.DOTALL,
 )
+# This matches the class of a binary or fractional, surface, label map or height map segmentation,
+# in the file meta information or, where a file has none, in the SOP Class UID, (0008,0016).
+_DICOM_SEGMENTATION_CLASS = re.compile(
+    rb"(?:\x02\0\x02\0|\x08\0\x16\0)....1\.2\.840\.10008\.5\.1\.4\.1\.1\.66\.[4578](?!\d)",
+    re.DOTALL,
+)
+
+SEGMENTATION_REASON = "it is a DICOM segmentation, whose values are labels and not tones"
+"""This is the reason that a message gives for leaving a segmentation alone."""
 
 VIDEO_REMEDY = "pipe its frames through histeq with ffmpeg, as docs/recipes.md shows"
 """This is the remedy that a message gives for a video."""
@@ -349,6 +358,11 @@ def is_non_image(head: bytes) -> bool:
     if head[_DICOM_PREAMBLE_BYTES:header_start] != _DICOM_PREFIX:
         return False
     return _DICOM_NON_IMAGE_CLASS.search(head, header_start) is not None
+
+
+def is_segmentation(head: bytes) -> bool:
+    """Tell whether the first bytes are those of a DICOM segmentation."""
+    return sniff(head) is FORMATS["DICOM"] and _DICOM_SEGMENTATION_CLASS.search(head) is not None
 
 
 def identify(data: bytes, name: str) -> Format:

@@ -56,7 +56,7 @@ def convert(picture: Picture, target: Format) -> Picture:
     if target.can_hold("animation"):
         _require_frames_alike(frames, target)
 
-    losses = list(picture.losses)
+    losses = [*picture.losses, *picture.conversion_notes]
     if target.can_hold("animation") and len({frame.channel for frame in sources}) > 1:
         losses.append("its channels became the frames of an animation; --split gives a file each")
     if lost:

@@ -98,6 +98,9 @@ class Picture:
     file_size: int = 0
     gzipped: bool = False  # its file was wrapped in gzip
     fingerprint: Fingerprint | None = None  # of the file that it was read from
+    conversion_notes: list[str] = field(default_factory=list)  # for whoever changes its format
+    series: str = ""  # what it shares with the other slices of one scan
+    is_segmentation: bool = False  # the file says that its values are labels, not tones
 
     @property
     def pages(self) -> list[Page]:

@@ -1,5 +1,9 @@
 """DICOM is read as a viewer shows it, and written as a derived series."""
 
+import struct
+import sys
+import zlib
+from functools import partial
 from pathlib import Path
 
 import imagecodecs
@@ -7,7 +11,7 @@ import numpy as np
 import pytest
 
 from histeq_cli import HisteqError, enhance_file
-from tests.support import files_in, histeq, load, opened, photo
+from tests.support import capped, files_in, histeq, load, opened, photo
 
 pydicom = pytest.importorskip("pydicom")
 uid, pixels = pydicom.uid, pydicom.pixels
@@ -144,3 +148,224 @@ def test_joint_goes_by_the_first_files_window_unless_told_otherwise():
         first, second = (load(f"{window}/{name}.png") for name in "ab")
         assert (first == second).all()
         assert ((first == first.max()).mean() > 0.05) == clips
+
+
+def rewrite(path, syntax=None, elements=()):
+    """Save a file again, with further (tag, VR, value) elements or in another transfer syntax."""
+    dataset = pydicom.dcmread(path)
+    for element in elements:
+        dataset.add_new(*element)
+    dataset.file_meta.TransferSyntaxUID = syntax or dataset.file_meta.TransferSyntaxUID
+    pydicom.dcmwrite(path, dataset)
+    return path
+
+
+@pytest.mark.parametrize("depth", [None, 8, 16])
+def test_padding_under_monochrome1_is_the_value_that_its_pixels_have(depth):
+    stored = (STORED + 1001).astype(np.uint16)
+    stored[:9] = 0
+    rewrite(scan("in.dcm", stored, "MONOCHROME1"), elements=[("PixelPaddingValue", "US", 0)])
+    out = pydicom.dcmread(enhance_file("in.dcm", "out.dcm", "ls", depth=depth).output)
+    assert out.PhotometricInterpretation == "MONOCHROME1"
+    assert ((out.pixel_array == out.PixelPaddingValue) == (stored == 0)).all()
+
+
+def test_segmentations_are_passed_over_with_a_note():
+    scan("in/scan.dcm")
+    for name, number in (("binary.dcm", 4), ("surface.dcm", 5), ("labels", 7), ("heights.dcm", 8)):
+        scan(f"in/{name}", SOPClassUID=f"1.2.840.10008.5.1.4.1.1.66.{number}", Modality="SEG")
+    bare = pydicom.Dataset(pydicom.dcmread("in/labels"))
+    bare.save_as("in/bare", implicit_vr=True)
+
+    assert histeq("enhance", "-j1", "--joint", "in", "out").err.count("DICOM segmentation") == 5
+    assert "labels: passed over" in histeq("enhance", "in/labels", "out/").err
+    with pytest.raises(HisteqError, match="segmentation"):
+        enhance_file("in/labels", "out/labels.png")
+    assert files_in("out") == ["scan.dcm"]
+
+
+def test_a_series_gets_one_note_where_joint_would_help():
+    for name in "abc":
+        scan(f"in/{name}.dcm")
+        scan(f"unrelated/{name}.dcm", SeriesInstanceUID=f"1.2.{ord(name)}")
+    assert histeq("enhance", "-j1", "in", "out").err.count("--joint") == 1
+    for arguments in (["unrelated"], ["in", "--joint"], ["in", "-m", "clahe"]):
+        assert "--joint" not in histeq("enhance", "-j1", "--overwrite", *arguments, "out").err
+
+
+def test_tags_whose_type_the_source_left_open_are_written():
+    curve_data, perimeter = 0x50003000, 0x00280071
+    elements = [(curve_data, "OW", b"\1\0\2\0"), (perimeter, "SS", -3)]
+    rewrite(scan("a.dcm"), uid.ImplicitVRLittleEndian, elements)
+    out = pydicom.dcmread(enhance_file("a.dcm", "b.dcm").output)
+    assert (out[curve_data].value, out[perimeter].value) == (b"\1\0\2\0", -3)
+
+
+def test_an_overlay_from_a_big_endian_file_keeps_its_bits():
+    overlay_data = 0x60003000
+    rewrite(scan("a.dcm", photo(colour=False), bits=8), elements=[(overlay_data, "OW", b"\1\2")])
+    rewrite("a.dcm", uid.ExplicitVRBigEndian)
+    assert pydicom.dcmread(enhance_file("a.dcm", "b.dcm").output)[overlay_data].value == b"\2\1"
+
+
+def test_a_tag_that_cannot_be_copied_gets_one_line_and_a_remedy():
+    data = Path(scan("a.dcm", ExposureInmAs=1.0)).read_bytes()
+    Path("a.dcm").write_bytes(data.replace(b"\x32\x93FD", b"\x32\x93ZZ"))
+    assert histeq("enhance", "a.dcm", "b.dcm", code=1).err.endswith("use --to png\n")
+    enhance_file("a.dcm", "b.png")
+
+
+RAMP = np.arange(4096, dtype=np.uint16).reshape(64, 64)
+
+
+@pytest.mark.parametrize("keyword", ["VOILUTSequence", "ModalityLUTSequence"])
+@pytest.mark.parametrize(("bits", "entry_type"), [(8, "<u2"), (8, "u1"), (12, "<u2")])
+def test_long_tables_of_any_depth_and_packing_are_obeyed(keyword, bits, entry_type):
+    entries = (4095 - RAMP) >> (12 - bits)
+    table = pydicom.Dataset()
+    table.add_new("LUTDescriptor", "US", [4096, 0, bits])
+    table.add_new("LUTData", "OW", entries.astype(entry_type).tobytes())
+    scan("a.dcm", RAMP, **{keyword: [table]})
+    enhance_file("a.dcm", "b.png", strength=0, depth=8)
+    assert np.abs(load("b.png") - entries / (2**bits - 1) * 255).max() < 0.51
+    assert pydicom.dcmread(enhance_file("a.dcm", "b.dcm").output).SOPClassUID == uid.CTImageStorage
+
+
+def test_a_table_may_start_below_zero():
+    table = pydicom.Dataset()
+    table.add_new("LUTDescriptor", "US", [3, 2**16 - 2, 8])
+    table.add_new("LUTData", "OW", bytes([10, 20, 30, 0]))
+    scan("a.dcm", np.int16([[-3, -2], [-1, 5]]), VOILUTSequence=[table])
+    enhance_file("a.dcm", "b.png", strength=0, depth=8)
+    assert load("b.png").tolist() == [[10, 10], [20, 30]]
+
+
+def test_a_long_palette_of_bytes_does_not_wrap():
+    entries = (RAMP >> 4).astype(np.uint8)
+    elements = []
+    for colour in ("Red", "Green", "Blue"):
+        elements.append((f"{colour}PaletteColorLookupTableDescriptor", "US", [4096, 0, 8]))
+        elements.append((f"{colour}PaletteColorLookupTableData", "OW", entries.tobytes()))
+    enhance_file(rewrite(scan("a.dcm", RAMP, "PALETTE COLOR"), None, elements), "b.png", strength=0)
+    assert (load("b.png") == entries[..., None]).all()
+
+
+def test_an_image_for_processing_gets_no_window():
+    scan("a.dcm", SOPClassUID=uid.DigitalMammographyXRayImageStorageForProcessing)
+    out = pydicom.dcmread(enhance_file("a.dcm", "b.dcm").output)
+    assert not {"WindowCenter", "WindowWidth"} & set(out.dir())
+
+
+JPEG = partial(imagecodecs.jpeg8_encode, lossless=True, bitspersample=12)
+JPEG_2000 = partial(imagecodecs.jpeg2k_encode, codecformat="j2k")
+
+
+@pytest.mark.parametrize(
+    ("syntax", "encode", "method"),
+    [
+        (uid.JPEGLSNearLossless, partial(imagecodecs.jpegls_encode, level=2), "ISO_14495_1"),
+        (uid.JPEGLSLossless, imagecodecs.jpegls_encode, None),
+        (uid.JPEG2000, partial(JPEG_2000, level=60, reversible=False), "ISO_15444_1"),
+        (uid.JPEG2000, partial(JPEG_2000, codecformat="jp2"), None),
+    ],
+)
+def test_only_a_lossy_source_is_marked_lossy(syntax, encode, method):
+    out = pydicom.dcmread(enhance_file(scan("a.dcm", RAMP, codec=(syntax, encode)), "b.dcm").output)
+    assert out.get("LossyImageCompression") == ("01" if method else None)
+    assert out.get("LossyImageCompressionMethod") == method
+
+
+@pytest.mark.parametrize(
+    "tags", [{"PixelSpacing": [8, 4]}, {"ImagerPixelSpacing": [2, 1]}, {"PixelAspectRatio": [2, 1]}]
+)
+def test_tall_pixels_are_recorded_and_noted_on_conversion(tags):
+    scan("a.dcm", RAMP, **tags)
+    for name, key in (("b.png", "dpi"), ("b.tif", "dpi"), ("b.jpg", "jfif_density")):
+        assert "64x128" in " ".join(enhance_file("a.dcm", name).notes)
+        across, down = opened(name).info[key]
+        assert float(across) / float(down) == pytest.approx(2, rel=0.01)
+    assert "64x128" not in " ".join(enhance_file("a.dcm", "b.dcm").notes)
+
+
+@pytest.mark.parametrize("spacing", [[0.5, 0.5], [0, 1], 1, None])
+def test_square_or_senseless_spacing_gets_no_note(spacing):
+    notes = enhance_file(scan("a.dcm", RAMP, PixelSpacing=spacing), "b.png").notes
+    assert "square" not in " ".join(notes)
+
+
+def with_claim(encode, marker, offset, claim):
+    """Return an encoder whose stream has these bytes at this offset from the marker."""
+
+    def encode_and_patch(values):
+        stream = bytearray(encode(values))
+        start = stream.index(marker) + offset
+        stream[start : start + len(claim)] = claim
+        return stream
+
+    return encode_and_patch
+
+
+def deflate(path, *pieces):
+    """Save a file in the deflated syntax, with these bytes just before its pixel data."""
+    data = Path(rewrite(path, uid.DeflatedExplicitVRLittleEndian)).read_bytes()
+    meta_end = 144 + int.from_bytes(data[140:144], "little")
+    tags, pixel_tag, rest = zlib.decompress(data[meta_end:], -15).partition(b"\xe0\x7f\x10\0")
+    body = b"".join([tags, *pieces, pixel_tag, rest])
+    Path(path).write_bytes(data[:meta_end] + zlib.compress(body, 1, -15))
+    return path
+
+
+def private_element(vr, length):
+    return struct.pack("<HH2s2xI", 0x0029, 0x1001, vr, length)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
+def test_claims_within_the_file_are_refused_before_the_work_is_done():
+    resource = pytest.importorskip("resource")
+    huge, huge_area = struct.pack(">2H", 30_000, 30_000), struct.pack(">2I", 30_000, 30_000)
+    for name, syntax, patch in (
+        ("jpeg", uid.JPEGLosslessSV1, (JPEG, b"\xff\xc3", 5, huge)),
+        ("ls", uid.JPEGLSLossless, (imagecodecs.jpegls_encode, b"\xff\xf7", 5, huge)),
+        ("j2k", uid.JPEG2000, (JPEG_2000, b"\xff\x51", 6, huge_area)),
+        ("tiles", uid.JPEG2000, (JPEG_2000, b"\xff\x51", 22, struct.pack(">2I", 1, 1))),
+    ):
+        scan(f"in/{name}.dcm", RAMP, codec=(syntax, with_claim(*patch)))
+    rle_header = struct.pack("<16I", 2, 64, 64, *[0] * 13)
+    for name, runs, side in (("rle_short", 500, 6000), ("rle_long", 100_000, 64)):
+        codec = (uid.RLELossless, lambda _, runs=runs: rle_header + b"\x81\0" * runs)
+        scan(f"in/{name}.dcm", RAMP, codec=codec, Rows=side, Columns=side)
+    deflate(scan("in/blob.dcm", RAMP), private_element(b"OB", 65 << 20), bytes(65 << 20))
+    items = b"\xfe\xff\0\xe0\0\0\0\0" * 1_000_000
+    deflate(scan("in/items.dcm", RAMP), private_element(b"SQ", len(items)), items)
+    item = b"\xfe\xff\0\xe0" + struct.pack("<I", 8 << 20) + bytes(8 << 20)
+    deflate(scan("in/nested.dcm", RAMP), private_element(b"SQ", len(item)), item)
+    deflate(scan("in/pixels.dcm", RAMP, Rows=60_000, Columns=60_000))
+
+    def cap():
+        capped(900)()
+        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+    run = histeq("enhance", "-j", "1", "--format", "jsonl", "in", "out", code=1, preexec_fn=cap)
+    errors = {Path(row["input"]).stem: row["error"] for row in run.rows}
+    for name in ("jpeg", "ls", "j2k"):
+        assert "claims 30000x30000 pixels" in errors[name]
+    assert "more tiles" in errors["tiles"]
+    assert "as RLE" in errors["rle_short"]
+    assert "as RLE" in errors["rle_long"]
+    assert "over the limit of 64 MiB" in errors["blob"]
+    assert "frames or tags" in errors["items"]
+    assert "frames or tags" in errors["nested"]
+    assert "--max-pixels" in errors["pixels"]
+
+
+def test_deflated_pixels_do_not_count_as_metadata(monkeypatch):
+    monkeypatch.setattr("histeq_cli.formats.codecs.dicom.parsing.LARGEST_METADATA", 1000)
+    enhance_file(deflate(scan("a.dcm", RAMP)), "b.png", strength=0, depth=8)
+    assert np.abs(load("b.png") - RAMP / 4095 * 255).max() < 0.51
+
+
+def test_a_blank_frame_in_rle_is_not_too_short():
+    dataset = pydicom.dcmread(scan("a.dcm", np.zeros((512, 512), np.uint16)))
+    dataset.compress(uid.RLELossless)
+    dataset.save_as("a.dcm")
+    assert not load(enhance_file("a.dcm", "b.png").output).any()

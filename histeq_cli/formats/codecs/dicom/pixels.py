@@ -1,16 +1,15 @@
 """These functions unpack or decompress the pixel data of a DICOM data set."""
 
+from itertools import islice
+
 import imagecodecs
 import numpy as np
 from pydicom import Dataset, uid
-from pydicom.encaps import generate_frames
-from pydicom.pixels import convert_color_space, pixel_array
+from pydicom.pixels import convert_color_space, iter_pixels, pixel_array
 
-from ....errors import HisteqError
 from ....image.levels import Array
 from ...errors import DamagedError
-
-LOSSY_JPEG_SYNTAXES = (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit)
+from .streams import LOSSY_JPEG_SYNTAXES, FrameShape, checked_streams, require_supported_compression
 
 _END_OF_IMAGE = b"\xff\xd9"
 _END_SEARCH_BYTES = 64  # writers pad the stream after that marker
@@ -20,16 +19,18 @@ _JFIF_SEARCH_BYTES = 16  # a JFIF segment is always the first
 def stored_values(dataset: Dataset, frame_count: int) -> Array:
     """Return the stored values as frames x height x width x samples, with colour as RGB."""
     syntax = dataset.file_meta.TransferSyntaxUID
-    shape = (dataset.Rows, dataset.Columns, dataset.get("SamplesPerPixel", 1))
-    if not syntax.is_compressed or syntax == uid.RLELossless:
+    require_supported_compression(syntax)
+    shape = FrameShape.of(dataset)
+    if not syntax.is_compressed:
         values = pixel_array(dataset).reshape(-1, *shape)[:frame_count]
         return np.array(values, values.dtype.newbyteorder("="), order="C")
 
-    streams = generate_frames(dataset.PixelData, number_of_frames=frame_count)
-    values = np.array([_decompress(stream, dataset).reshape(shape) for stream in streams])
-    if len(values) < frame_count:
-        raise DamagedError("the DICOM data ends early")
+    streams = checked_streams(dataset)
+    if syntax == uid.RLELossless:
+        frames = islice(iter_pixels(dataset), frame_count)
+        return np.array([frame.reshape(shape) for frame in frames])
 
+    values = np.array([_decompress(stream, dataset).reshape(shape) for stream in streams])
     # Only the data set says whether the values are signed. The decompressors do not know.
     if dataset.get("PixelRepresentation"):
         return _extend_sign(values, dataset.BitsStored)
@@ -55,10 +56,8 @@ def _decompress(stream: bytes, dataset: Dataset) -> Array:
         values = _decode_jpeg_as_stored(stream, photometric)
     elif syntax in uid.JPEGLSTransferSyntaxes:
         values = imagecodecs.jpegls_decode(stream)
-    elif syntax in uid.JPEG2000TransferSyntaxes:
-        values = imagecodecs.jpeg2k_decode(stream, planar=False)
     else:
-        raise HisteqError(f"DICOM in {syntax.name} is not supported; decompress it first")
+        values = imagecodecs.jpeg2k_decode(stream, planar=False)
 
     if photometric.startswith("YBR_FULL"):
         return np.asarray(convert_color_space(values, "YBR_FULL", "RGB"))

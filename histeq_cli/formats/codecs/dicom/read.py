@@ -1,30 +1,30 @@
 """This module decodes a DICOM file to frames, in the modality's units and with their windows."""
 
-import io
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pydicom import Dataset, dcmread, uid
+from pydicom import Dataset
 from pydicom.multival import MultiValue
-from pydicom.pixels import apply_color_lut, apply_modality_lut, apply_voi
+from pydicom.pixels import apply_color_lut
 
-from ....errors import HisteqError
 from ....image.image import Image
 from ....image.levels import LEVELS, Array
 from ....image.window import Window
 from ...limits import PixelLimit
 from ...metadata.container import Extra, Metadata
 from ...picture import Frame, Picture
+from .aspect import non_square_dpi, note_on_aspect
+from .parsing import parse
 from .pixels import stored_values
+from .streams import count_frames
+from .tables import LookupTable, read_table
 
 DATASET_KEY = "the DICOM tags"
 """This is the key and the label of the `Extra` that carries the data set to the encoder."""
 
-_PIXEL_DATA_KEYWORDS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
 _PADDING_KEYWORDS = ("PixelPaddingValue", "PixelPaddingRangeLimit")
-_IMAGE_PIXEL_GROUP = 0x0028  # the tags that describe the pixels
-_LUT_DESCRIPTOR_BITS = 2  # a descriptor holds a table's length, first input value and depth
+_PALETTE_PREFIXES = [f"{colour}PaletteColorLookupTable" for colour in ("Red", "Green", "Blue")]
 
 # A sigmoid never reaches black or white, so its window ends at these fractions of white.
 _SIGMOID_ENDS = (0.001, 0.999)
@@ -32,9 +32,8 @@ _SIGMOID_ENDS = (0.001, 0.999)
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return the frames of a DICOM file. The first carries the data set in its metadata."""
-    dataset = _read_dataset(data)
-    frame_count = int(dataset.get("NumberOfFrames") or 1)
-    limit.claim(dataset.Columns, dataset.Rows, frame_count)
+    dataset = parse(data, limit)
+    frame_count = count_frames(dataset)
 
     is_grey = dataset.PhotometricInterpretation.startswith("MONO")
     images = [
@@ -44,25 +43,24 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     duration = _frame_time(dataset) if frame_count > 1 else None
     frames = [Frame(image, duration=duration) for image in images]
     frames[0].metadata = _read_metadata(dataset)
-    return Picture(frames)
+    for index, frame in enumerate(frames):
+        frame.metadata.dpi = non_square_dpi(
+            _frame_attributes(dataset, index, "PixelMeasuresSequence")
+        )
+
+    dpi = frames[0].metadata.dpi
+    return Picture(
+        frames,
+        conversion_notes=[note_on_aspect(dpi, dataset.Columns, dataset.Rows)] if dpi else [],
+        series=str(dataset.get("SeriesInstanceUID") or ""),
+        is_segmentation=dataset.get("Modality") == "SEG" or "SegmentationType" in dataset,
+    )
 
 
 def is_negative(dataset: Dataset) -> bool:
     """Tell whether low values are to be shown light."""
     has_inverse_lut = dataset.get("PresentationLUTShape") == "INVERSE"
     return bool(dataset.PhotometricInterpretation == "MONOCHROME1" or has_inverse_lut)
-
-
-def _read_dataset(data: bytes) -> Dataset:
-    """Return a file's data set, which is sure to have pixel data and a transfer syntax."""
-    dataset = dcmread(io.BytesIO(data), force=True)
-    if not any(keyword in dataset for keyword in _PIXEL_DATA_KEYWORDS):
-        raise HisteqError("this DICOM file holds no picture, or ends before it")
-    if "TransferSyntaxUID" not in dataset.file_meta:  # old files have no file meta information
-        is_implicit_vr = dataset.original_encoding[0]
-        syntax = uid.ImplicitVRLittleEndian if is_implicit_vr else uid.ExplicitVRLittleEndian
-        dataset.file_meta.TransferSyntaxUID = syntax
-    return dataset
 
 
 def _frame_time(dataset: Dataset) -> float | None:
@@ -83,7 +81,12 @@ def _colour_image(stored: Array, dataset: Dataset) -> Image:
     """Return one colour frame as RGB. A palette's colours come out in 8 bits."""
     if dataset.PhotometricInterpretation != "PALETTE COLOR":
         return Image.from_array(stored, peak=2**dataset.BitsStored - 1)
-    colours = apply_color_lut(stored[..., 0], dataset)[..., :3]
+    if "SegmentedRedPaletteColorLookupTableData" in dataset:
+        colours = apply_color_lut(stored[..., 0], dataset)[..., :3]
+    else:
+        is_signed = stored.dtype.kind == "i"
+        tables = [read_table(dataset, prefix, is_signed) for prefix in _PALETTE_PREFIXES]
+        colours = np.concatenate([table.apply(stored) for table in tables], axis=-1)
     if colours.max() > 255:  # the type does not tell, as some 16-bit palettes hold 8-bit colours
         colours = colours >> 8
     return Image.from_array(colours.astype(np.uint8))
@@ -94,14 +97,15 @@ def _grey_image(stored: Array, dataset: Dataset, index: int) -> Image:
     modality = _frame_attributes(dataset, index, "PixelValueTransformationSequence")
     voi = _frame_attributes(dataset, index, "FrameVOILUTSequence")
 
-    values = _to_modality_units(stored, modality, dataset)
+    values, peak = _to_modality_units(stored, modality, dataset)
     window = _first_window(voi)
     if window is None and voi.get("VOILUTSequence"):
-        values, window = _apply_voi_lut(values, voi, dataset)
+        table = read_table(voi.VOILUTSequence[0], "LUT", _can_be_negative(stored, modality))
+        values, peak, window = _look_up(values, table, stored), None, Window(0, table.peak)
 
     image = Image.from_array(values, negative=is_negative(dataset))
-    if values is stored and stored.dtype.kind == "u":
-        image = replace(image, peak=2**dataset.BitsStored - 1)
+    if peak is not None:
+        image = replace(image, peak=peak)
     if window is not None:
         image = _with_window(image, window)
     return _with_padding_as_nodata(image, stored, dataset)
@@ -112,7 +116,7 @@ def _frame_attributes(dataset: Dataset, index: int, keyword: str) -> Dataset:
 
     The frame's own functional group is searched before the one that all the frames share.
     """
-    own_groups = list(dataset.get("PerFrameFunctionalGroupsSequence", []))[index : index + 1]
+    own_groups = dataset.get("PerFrameFunctionalGroupsSequence", [])[index : index + 1]
     shared_groups = dataset.get("SharedFunctionalGroupsSequence", [])
     for group in (*own_groups, *shared_groups):
         if group.get(keyword):
@@ -120,16 +124,36 @@ def _frame_attributes(dataset: Dataset, index: int, keyword: str) -> Dataset:
     return dataset
 
 
-def _to_modality_units(stored: Array, modality: Dataset, dataset: Dataset) -> Array:
-    """Return the values after the modality LUT or rescale, or the same array if there is none."""
-    slope = float(modality.get("RescaleSlope") or 1)
-    intercept = float(modality.get("RescaleIntercept") or 0)
+def _to_modality_units(
+    stored: Array, modality: Dataset, dataset: Dataset
+) -> tuple[Array, int | None]:
+    """Return the values after any modality LUT or rescale, and their peak if they are unsigned."""
     if modality.get("ModalityLUTSequence"):
-        return np.asarray(apply_modality_lut(stored, modality))
+        table = read_table(modality.ModalityLUTSequence[0], "LUT", stored.dtype.kind == "i")
+        return _look_up(stored, table, stored), table.peak
+    slope, intercept = _rescale(modality)
     # The frames all need one type, even those whose own rescale changes nothing.
     if slope != 1 or intercept != 0 or _has_rescale_per_frame(dataset):
-        return (stored * slope + intercept).astype(np.float32)
-    return stored
+        return (stored * slope + intercept).astype(np.float32), None
+    return stored, 2**dataset.BitsStored - 1 if stored.dtype.kind == "u" else None
+
+
+def _rescale(modality: Dataset) -> tuple[float, float]:
+    """Return the slope and the intercept that turn stored values into the modality's units."""
+    return float(modality.get("RescaleSlope") or 1), float(modality.get("RescaleIntercept") or 0)
+
+
+def _can_be_negative(stored: Array, modality: Dataset) -> bool:
+    """Tell whether values in the modality's units are signed, and so a VOI LUT's input too."""
+    if modality.get("ModalityLUTSequence"):
+        return False
+    return stored.dtype.kind != "u" or min(_rescale(modality)) < 0
+
+
+def _look_up(values: Array, table: LookupTable, stored: Array) -> Array:
+    """Return the values' entries, in 16 bits for deep stored values, as their class needs."""
+    entries = table.apply(values)
+    return entries.astype(np.uint16) if stored.itemsize > 1 else entries
 
 
 def _has_rescale_per_frame(dataset: Dataset) -> bool:
@@ -161,18 +185,6 @@ def _first_number(value: Any) -> float | None:
     if isinstance(value, MultiValue):
         value = value[0]
     return None if value in (None, "") else float(value)
-
-
-def _apply_voi_lut(values: Array, voi: Dataset, dataset: Dataset) -> tuple[Array, Window]:
-    """Return the values as the first VOI LUT maps them, and the range of that table's output."""
-    # pydicom looks for the table and the description of the pixels in one data set.
-    elements = (*dataset.group_dataset(_IMAGE_PIXEL_GROUP), voi["VOILUTSequence"])
-    combined = Dataset({element.tag: element for element in elements})
-    combined.file_meta = dataset.file_meta
-
-    mapped = apply_voi(np.rint(values).astype(np.int64), combined)
-    bits = voi.VOILUTSequence[0].LUTDescriptor[_LUT_DESCRIPTOR_BITS]
-    return mapped, Window(0, 2**bits - 1)
 
 
 def _with_window(image: Image, window: Window) -> Image:

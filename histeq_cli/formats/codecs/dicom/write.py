@@ -6,22 +6,22 @@ It copies the source's data set, and updates or removes each attribute that has 
 import io
 import re
 import uuid
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
 from pydicom import Dataset, FileMetaDataset, uid
 from pydicom.dataelem import DataElement
 
-from ....errors import HisteqError
+from ....errors import HisteqError, is_out_of_memory
 from ....image.image import ColourModel, Image
 from ...buffers import Encoded
 from ...depth import rescale_as_displayed
 from ...fingerprint import digest
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
-from .pixels import LOSSY_JPEG_SYNTAXES
+from .copying import copy_dataset
 from .read import DATASET_KEY, is_negative
+from .streams import lossy_method
 
 # Attributes with these keywords are removed, however deeply they are nested.
 _OUTDATED_KEYWORDS = re.compile(
@@ -47,7 +47,6 @@ _MR_ACQUISITION_KEYWORDS = re.compile(
 # In these modalities a value must be a dose or an activity, which an enhanced value is not.
 _QUANTITATIVE_MODALITIES = ("RTDOSE", "PT")
 
-_GROUP_LENGTH_ELEMENT = 0x0000  # element 0 of each group states its length, which will change
 _UNSPECIFIED_UNITS = "US"  # a value of Rescale Type
 _FROM_WORKSTATION = "WSD"  # a value of Conversion Type
 _WAS_LOSSY = "01"  # a value of Lossy Image Compression
@@ -57,8 +56,18 @@ _LONGEST_SHORT_TEXT = 1024  # characters, in an attribute such as Derivation Des
 
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """Return the DICOM file for a picture, and give the picture its frames as they are stored."""
+    try:
+        return _encode(picture)
+    except Exception as error:  # pydicom parses a tag only when it is used, and may fail in any way
+        if isinstance(error, HisteqError) or is_out_of_memory(error):
+            raise
+        cause = str(error).partition("\n")[0]  # pydicom appends a traceback
+        raise HisteqError(f"one of its tags cannot be copied ({cause}); use --to png") from error
+
+
+def _encode(picture: Picture) -> Encoded:
     source = _source_dataset(picture)
-    dataset = _copy_dataset(source)
+    dataset = copy_dataset(source)
 
     is_grey = picture.frames[0].image.model is ColourModel.GREY
     as_negative = is_grey and is_negative(source)
@@ -73,6 +82,7 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
         _mark_as_secondary_capture(dataset, len(images))
     _set_new_uids(dataset, source, picture.options_text)
     _mark_as_derived(dataset, source)
+    _record_lossy_compression(dataset, source)
     _describe_derivation(dataset, source, picture.frames[0].metadata.comment.decode())
 
     dataset.file_meta = FileMetaDataset()
@@ -91,12 +101,6 @@ def _source_dataset(picture: Picture) -> Dataset:
         "histeq writes DICOM only with the tags of a DICOM input, and cannot anonymize them; "
         "use --to png"
     )
-
-
-def _copy_dataset(source: Dataset) -> Dataset:
-    """Return a deep copy of a data set, without its group lengths or file meta information."""
-    kept = (element for element in source if element.tag.element != _GROUP_LENGTH_ELEMENT)
-    return Dataset({element.tag: deepcopy(element) for element in kept})
 
 
 def _to_stored_values(frame: Frame, as_negative: bool) -> Frame:
@@ -156,9 +160,19 @@ def _set_pixel_description(dataset: Dataset, image: Image) -> None:
     if image.model is not ColourModel.GREY:
         dataset.PhotometricInterpretation = "RGB"
         dataset.PlanarConfiguration = 0  # interleaved
+    elif _is_for_processing(dataset):  # its class forbids a window
+        dataset.pop("WindowCenter", None)
+        dataset.pop("WindowWidth", None)
     elif not _has_functional_groups(dataset):
         dataset.WindowCenter = 2 ** (image.bits - 1)
         dataset.WindowWidth = 2**image.bits
+
+
+def _is_for_processing(dataset: Dataset) -> bool:
+    """Tell whether the image is a detector's output that is not yet meant to be shown."""
+    class_name = uid.UID(dataset.get("SOPClassUID") or "").name
+    has_intent = dataset.get("PresentationIntentType") == "FOR PROCESSING"
+    return bool(has_intent or class_name.endswith("For Processing"))
 
 
 def _has_functional_groups(dataset: Dataset) -> bool:
@@ -177,7 +191,7 @@ def _set_pixel_data(dataset: Dataset, images: list[Image]) -> None:
     )
     if len(pixels) % 2:  # every value must have an even length
         pixels += b"\0"
-    value_representation = "OW" if images[0].bits > 8 else "OB"
+    value_representation = "OW" if images[0].samples.itemsize > 1 else "OB"
     dataset.add_new("PixelData", value_representation, pixels)
 
 
@@ -232,8 +246,17 @@ def _mark_as_derived(dataset: Dataset, source: Dataset) -> None:
                 delattr(dataset, keyword)
     dataset.setdefault("ImageType", ["DERIVED", "SECONDARY"])
     dataset.setdefault("SOPClassUID", uid.SecondaryCaptureImageStorage)
-    if source.file_meta.TransferSyntaxUID in LOSSY_JPEG_SYNTAXES:
-        dataset.LossyImageCompression = _WAS_LOSSY
+
+
+def _record_lossy_compression(dataset: Dataset, source: Dataset) -> None:
+    """Say that the source was lossy, if only its compression showed it, as that is now gone."""
+    method = lossy_method(source)
+    if method is None or source.get("LossyImageCompression") == _WAS_LOSSY:
+        return
+    uncompressed_bytes = len(dataset.PixelData) * source.BitsAllocated / dataset.BitsAllocated
+    dataset.LossyImageCompression = _WAS_LOSSY
+    dataset.LossyImageCompressionMethod = method
+    dataset.LossyImageCompressionRatio = f"{uncompressed_bytes / len(source.PixelData):.2f}"
 
 
 def _describe_derivation(dataset: Dataset, source: Dataset, record: str) -> None:

@@ -1,5 +1,6 @@
 """This module reads and writes the metadata in a JPEG's application and comment segments."""
 
+import math
 import struct
 
 from ...metadata import exif, photoshop
@@ -34,6 +35,8 @@ _JFIF_DENSITY_START = len(JFIF) + len(_JFIF_VERSION)
 _JFIF_DENSITY_END = _JFIF_DENSITY_START + _JFIF_DENSITY.size
 _NO_THUMBNAIL = b"\0\0"
 _NO_UNIT, _PER_INCH, _PER_CENTIMETRE = 0, 1, 2
+_ASPECT_TOLERANCE = 0.01  # nobody sees a smaller change in the shape of the pixels
+_ASPECT_SCALE = 1000  # a ratio of such numbers is well within that
 _LARGEST_DENSITY = 65535
 _CENTIMETRES_PER_INCH = 2.54
 
@@ -134,7 +137,11 @@ def _jfif_fields(dpi: tuple[float, float] | None) -> bytes:
     if not dpi:
         return _JFIF_VERSION + _JFIF_DENSITY.pack(_NO_UNIT, 1, 1)  # the pixels are square
     x, y = (min(max(round(dots), 1), _LARGEST_DENSITY) for dots in dpi)
-    return _JFIF_VERSION + _JFIF_DENSITY.pack(_PER_INCH, x, y)
+    if math.isclose(x * dpi[1], y * dpi[0], rel_tol=_ASPECT_TOLERANCE):
+        return _JFIF_VERSION + _JFIF_DENSITY.pack(_PER_INCH, x, y)
+    # Whole numbers of dots would change the pixels' shape, which matters more than their size.
+    x, y = (max(round(_ASPECT_SCALE * dots / max(dpi)), 1) for dots in dpi)
+    return _JFIF_VERSION + _JFIF_DENSITY.pack(_NO_UNIT, x, y)
 
 
 def _split(block: bytes) -> list[bytes]:

@@ -39,7 +39,7 @@ JFIF = b"JFIF\0"
 MPF = b"MPF\0"
 
 # These codes start a frame. The three that are left out of the range are DHT, JPG and DAC.
-_START_OF_FRAME = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+START_OF_FRAME = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 # The code's low bits tell how the frame is compressed.
 _PROCESS_MASK = 0b0011
 _PROGRESSIVE_PROCESS = 2
@@ -121,7 +121,7 @@ def read_header(data: bytes) -> Header:
             return header
         if marker == DRI:
             header.restart_interval = int.from_bytes(content)
-        elif marker in _START_OF_FRAME:
+        elif marker in START_OF_FRAME:
             _read_frame_header(header, marker, content)
         header.segments.append(Segment(marker, content, start))
 
