@@ -25,6 +25,7 @@ from ..formats.provenance import PartNumber
 from ..runtime.text import folded
 from .backups import BACKUP_NAME
 from .picks.pick import Pick
+from .sidecars import SidecarFinder, has_sidecar_name
 
 Identity = tuple[int, int]
 """A file's identity is its device number and its inode number."""
@@ -153,7 +154,7 @@ def find_sources(
     ``listed`` holds further paths, which came from a list. The folder ``avoid`` is never entered.
     """
     is_only_path = len(paths) == 1 and not listed
-    wanted_paths = _without_managed_paths([*paths, *listed])
+    wanted_paths = _without_sidecars(_without_managed_paths([*paths, *listed]))
     sources = (
         source
         for path in wanted_paths
@@ -187,6 +188,15 @@ def _without_managed_paths(paths: list[str]) -> list[str]:
     """
     unmanaged = [path for path in paths if not any(map(_is_managed, Path(path).parts))]
     return unmanaged or paths
+
+
+def _without_sidecars(paths: list[str]) -> list[str]:
+    """Drop the sidecars of the pictures among these paths, as a glob picks up both."""
+    if not any(has_sidecar_name(path) and not has_image_name(path) for path in paths):
+        return paths
+    find_sidecars = SidecarFinder()
+    sidecars = {each.path for path in filter(has_image_name, paths) for each in find_sidecars(path)}
+    return [path for path in paths if path not in sidecars]
 
 
 def _is_managed(name: str) -> bool:

@@ -80,7 +80,7 @@ def measure_files(
     original = request.read(paths[0])
     before = after = original.pages
     if paths[1] != paths[0]:
-        enhanced = read_companion(paths[1], request.max_pixels)
+        enhanced = read_companion(paths[1], request.max_pixels, request.find_sidecars(paths[1]))
         after = enhanced.pages
         if before[0].orientation != after[0].orientation:  # as after `--strip`
             before, after = _upright_pages(original), _upright_pages(enhanced)

@@ -27,8 +27,14 @@ from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows
 from .disk import has_content
 from .executors import attempt
+from .mending import Change
 from .request import Request
 from .task import Outcome, Task
+
+_CODECS_THAT_TURN_PIXELS = ("raw", "heif")
+_LABELS_NOTE = (
+    "it looks like class labels, which enhancing renumbers; leave such files out with --exclude"
+)
 
 
 class Product(NamedTuple):
@@ -77,7 +83,7 @@ class Job:
             note = "replaced since this run began, so left alone"
             return Outcome(task.input, task.output, "skipped", notes=[note])
         progress.begin("reading")
-        picture = self.request.read(task.input)
+        picture = self.request.read(task.input, task.sidecars)
         if self.in_place and FORMATS[picture.format].written_as:
             raise HisteqError(f"{picture.format} is never written, so not in place; name a DST")
         is_whole = task.part is None or task.part.total == 1
@@ -121,6 +127,9 @@ class Job:
         notes = list(dict.fromkeys(written.notes + enhancement.notes + written.losses))
         if self.request.keeps_original:
             notes += originals.notes_on_compression(enhanced, written)
+        # Lossy compression flattens dark photographs, and nobody stores labels with it.
+        if enhancement.looks_like_labels and not enhanced.frames[0].storage.lossy:
+            notes.append(_LABELS_NOTE)
         return Product(pieces, written, score(enhancement.change, self.metrics), notes)
 
     @cached_property
@@ -178,15 +187,19 @@ class Job:
     ) -> SidecarReport:
         if not (task.sidecars or task.old_sidecars):
             return SidecarReport([], 0)
-        # In place, a sidecar is kept only along with its picture.
+        # In place, old statistics are kept only along with their picture.
         existing = "overwrite" if self.in_place and not picture_is_backed_up else self.existing
         frame, source = product.picture.frames[0], replacing.Input.of(picture, task.input)
-        return update_sidecars(
-            task,
+        change = Change(
             frame,
-            existing,
             turned=frame.orientation != picture.frames[0].orientation,
-            same_picture=self.in_place or replacing.was_made_from(task.output, source),
+            decoded_upright=FORMATS[picture.format].codec in _CODECS_THAT_TURN_PIXELS,
+            stripped=self.encode_options.strip,
+            in_place=self.in_place,
+        )
+        same_picture = self.in_place or replacing.was_made_from(task.output, source)
+        return update_sidecars(
+            task, change, existing, same_picture=same_picture, keep_dates=self.keep_dates
         )
 
     def needs_backup(self, task: Task, source: replacing.Input, picture: Picture) -> bool:
@@ -199,7 +212,7 @@ class Job:
 
     def foresee(self, task: Task) -> Outcome:
         """Return the task's outcome in a dry run, with the backup that it would make."""
-        read = cache(partial(self.request.read, task.input))  # at most once, for all the parts
+        read = cache(partial(self.request.read, task.input, task.sidecars))  # once for all parts
         parts = [self._foresee(each, read) for each in task.parts]
         return self._foresee(task, read)._replace(parts=parts)
 

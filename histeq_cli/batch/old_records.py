@@ -10,12 +10,14 @@ from ..formats.catalogue import FORMATS
 from ..formats.files import decode, encode
 from ..formats.fingerprint import digest
 from ..formats.options import EncodeOptions
+from ..formats.picture import Picture
 from ..formats.provenance import Record
 from ..methods.spec import parse_spec
 from ..tone.enhance import enhance
 from ..tone.settings import Settings
 from ..tone.windows.rule import parse_window
 from .reading import read_picture
+from .sidecars import MASK, STATISTICS, Kind, Naming, Sidecar
 
 _OPTION = re.compile(
     "--(curve|method|color|strength|window|mask|ignore|joint|smooth|onto|depth|quality|smaller)"
@@ -60,14 +62,14 @@ def _gives_same_pixels(options: dict[str, str], source: str, output: str) -> boo
         window=parse_window(options.get("window", "auto")),
         ignore=float(options["ignore"]) if "ignore" in options else None,
     )
-    old = read_picture(output, max_pixels=None)
+    old = _read_as_before(output)
     encode_options = EncodeOptions(
         quality=int(options["quality"]) if "quality" in options else None,
         smaller="smaller" in options,
         format=FORMATS[old.format],
         depth=int(options["depth"]) if "depth" in options else None,
     )
-    picture = read_picture(source, max_pixels=None)
+    picture = _read_as_before(source)
     enhancement = enhance(picture.pages, settings, overwrite_input=True)
     enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
     new = decode(b"".join(encode(enhanced, encode_options).pieces))
@@ -75,3 +77,13 @@ def _gives_same_pixels(options: dict[str, str], source: str, output: str) -> boo
         np.array_equal(one.image.samples, other.image.samples, equal_nan=True)
         for one, other in zip(old.frames, new.frames, strict=True)
     )
+
+
+def _read_as_before(path: str) -> Picture:
+    """Read a picture as the version that wrote such records did, which knew two exact names."""
+    sidecars = [
+        Sidecar(path + suffix, kind, suffix, Naming.APPENDED)
+        for suffix, kind in ((MASK, Kind.MASK), (STATISTICS, Kind.STATISTICS))
+        if os.path.isfile(path + suffix)
+    ]
+    return read_picture(path, None, sidecars)

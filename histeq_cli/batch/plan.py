@@ -2,6 +2,7 @@
 
 import os
 import stat
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -156,13 +157,32 @@ def _fail_clashes(plan: Plan, name_hashes: Array) -> None:
     if not repeated:
         return
     folder_ignores_case = cache(ignores_case)
-    first_with_name: dict[str, int] = {}
+    claims: dict[str, list[int]] = defaultdict(list)
     for index, source in enumerate(plan.sources):
         if name_hashes[index] not in repeated:
             continue
         output = plan.destination.output_for(source)
         name = folded(output) if folder_ignores_case(os.path.dirname(output)) else output
-        first = first_with_name.setdefault(name, index)
-        if first != index:
-            plan.problems[first] = f"clashes with {source.path} over {output}"
-            plan.problems[index] = f"clashes with {plan.sources[first].path} over {output}"
+        claims[name].append(index)
+
+    for indices in (each for each in claims.values() if len(each) > 1):
+        paths = [plan.sources[index].path for index in indices]
+        extensions = Counter(os.path.splitext(path)[1].lower() for path in paths)
+        for place, index in enumerate(indices):
+            rival = paths[0 if place else 1]
+            output = plan.destination.output_for(plan.sources[index])
+            remedy = _remedy_for_clash(paths[place], rival, extensions)
+            plan.problems[index] = f"clashes with {rival} over {output}; {remedy}"
+
+
+def _remedy_for_clash(path: str, rival: str, extensions: Counter[str]) -> str:
+    """Say how to let one input through. ``extensions`` counts those of all that want its name."""
+    own = os.path.splitext(path)[1].lower()
+    # A glob tells them apart only by a plain extension, which also needs no escaping.
+    if extensions[own] == 1 and all(each[1:].isalnum() for each in extensions):
+        quote = '"' if os.name == "nt" else "'"
+        options = [f"--exclude {quote}*{each}{quote}" for each in extensions if each != own]
+        return f"to take this one, add {' '.join(options)}"
+    if os.path.dirname(path) != os.path.dirname(rival):
+        return "add --parents to keep their folders apart"
+    return "rename one of them"

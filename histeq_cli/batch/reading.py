@@ -3,6 +3,7 @@
 import io
 import os
 import stat
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -15,7 +16,7 @@ from ..formats.metadata import gdal
 from ..formats.picture import Picture
 from ..image.strips import build_in_strips, resize_nearest
 from ..runtime import scratch
-from .sidecars import MASK, STATISTICS
+from .sidecars import MASK, STATISTICS, Sidecar
 
 # A file this large is not read until its header has shown that it is a picture within the limits.
 _LARGE_FILE_BYTES = 1 << 27
@@ -23,7 +24,7 @@ _HEADER_BYTES = 1 << 20
 _SMALLEST_MAPPED_TIFF = 1 << 20
 
 
-def read_picture(path: str, max_pixels: int | None) -> Picture:
+def read_picture(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] = ()) -> Picture:
     with open(path, "rb") as file:
         status = os.fstat(file.fileno())
         if status.st_size > _LARGE_FILE_BYTES:
@@ -32,17 +33,18 @@ def read_picture(path: str, max_pixels: int | None) -> Picture:
         is_file = stat.S_ISREG(status.st_mode)
         data = _read_file(file, status.st_size) if is_file else read_stream(file, path)
     picture = decode(data, path, max_pixels)
-    if os.path.isfile(path + MASK):
-        _attach_mask(picture, path + MASK, max_pixels)
-    if os.path.isfile(path + STATISTICS):
-        _attach_nodata(picture, path + STATISTICS)
+    for sidecar in sidecars:
+        if sidecar.suffix.lower() == MASK:
+            _attach_mask(picture, sidecar.path, max_pixels)
+        elif sidecar.suffix.lower() == STATISTICS:
+            _attach_nodata(picture, sidecar.path)
     return picture
 
 
-def read_companion(path: str, max_pixels: int | None) -> Picture:
+def read_companion(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] = ()) -> Picture:
     """Read a picture whose failure will be reported under another's name, so must give its own."""
     try:
-        return read_picture(path, max_pixels)
+        return read_picture(path, max_pixels, sidecars)
     except (HisteqError, OSError) as error:
         raise HisteqError(f"cannot read {path}: {explain(error)}") from error
 
@@ -84,9 +86,15 @@ def _attach_mask(picture: Picture, path: str, max_pixels: int | None) -> None:
 
 def _attach_nodata(picture: Picture, path: str) -> None:
     first = picture.frames[0]
-    if first.image.nodata is not None or first.palette:
+    if first.palette:
         return
     with open(path, "rb") as file:
-        nodata = gdal.nodata_in(file.read(LARGEST_METADATA))
+        xml = file.read(LARGEST_METADATA)
+    by_band = gdal.nodata_by_band(xml)
+    # The values are compared as text, so that NaN equals NaN.
+    bands_differ = len({repr(by_band.get(band)) for band in first.image.data_bands}) > 1
     for frame in picture.frames:
-        frame.image = replace(frame.image, nodata=nodata)
+        if bands_differ:
+            frame.image = replace(frame.image, band_nodata=by_band)
+        elif frame.image.nodata is None:
+            frame.image = replace(frame.image, nodata=gdal.nodata_in(xml))

@@ -20,6 +20,7 @@ from ..tone.enhance import open_channels
 from ..tone.settings import Settings
 from .picks.pick import Pick
 from .reading import read_picture
+from .sidecars import Sidecar, SidecarFinder
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Request:
     split: bool = False  # each frame or stain goes to a file of its own
     has_picks: bool = False  # some pictures may have a method of their own
     keeps_original: bool = False  # the pick is `original`, so the settings do not apply
+    find_sidecars: SidecarFinder = field(default_factory=SidecarFinder, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
@@ -45,8 +47,11 @@ class Request:
         """Tell whether one input's curve depends on the other inputs."""
         return bool(self.joint or self.smooth)
 
-    def read(self, path: str) -> Picture:
-        return read_picture(path, self.max_pixels)
+    def read(self, path: str, sidecars: Sequence[Sidecar] | None = None) -> Picture:
+        """Read a picture with its sidecars, which are looked for unless a plan has found them."""
+        if sidecars is None:
+            sidecars = self.find_sidecars(path)
+        return read_picture(path, self.max_pixels, sidecars)
 
     def with_mask(self, path: str | None) -> "Request":
         if path is None:

@@ -39,8 +39,12 @@ class UpdateCheck:
         if record and job.encode_options.strip:
             return False
         if record and record.source:
+            try:
+                provenance = job.provenance(task)
+            except HisteqError:  # a sidecar cannot be read, which the job will report
+                return False
             return (
-                record.settings_digest == job.provenance(task).settings_digest
+                record.settings_digest == provenance.settings_digest
                 and _input_digest(task, record, job.keep_dates) == record.source.full
             )
         if job.changes_nothing and job.encode_options.format is None and not task.part:
@@ -95,7 +99,7 @@ def digest_of_selection(tasks: Iterable[Task], job: Job, update: bool) -> str:
     for task in tasks:
         is_repeat = task.part is not None and task.part.number > 1
         if not is_repeat and os.path.isfile(task.input):
-            with suppress(OSError):  # it will fail by name, and shape no curve
+            with suppress(HisteqError, OSError):  # it will fail by name, and shape no curve
                 record = read_record(task.output) if update else None
                 content = _input_digest(task, record, job.keep_dates)
                 parts.append((content + job.provenance(task).context).encode())

@@ -77,6 +77,8 @@ def _with_one_band(frame: Frame, band: int) -> Frame:
         model=ColourModel.GREY,
         alpha=None if image.alpha is None else 1,
         display_windows={0: window} if window else {},
+        nodata=image.band_nodata.get(band, image.nodata),
+        band_nodata={},
     )
     profile = frame.metadata.icc if frame.metadata.icc_space == b"GRAY" else b""
     return replace(frame, image=grey, metadata=replace(frame.metadata, icc=profile))

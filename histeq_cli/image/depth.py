@@ -37,7 +37,7 @@ def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = Fals
 
     has_nan = _has_nan(image.samples)
     new_nodata = None
-    if bits and (has_nan or _nodata_values(image)):
+    if bits and (has_nan or image.band_nodata or _nodata_values(image)):
         new_nodata = peak if _is_nodata_light(image) else 0
 
     samples = allocate(image.samples.shape, dtype)
@@ -51,7 +51,7 @@ def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = Fals
                 values = _reserve_for_nodata(values, is_nodata, new_nodata, peak)
             samples[rows, :, band] = values
 
-    declares_nodata = has_nan or image.nodata is not None
+    declares_nodata = has_nan or image.nodata is not None or bool(image.band_nodata)
     return replace(
         image,
         samples=samples,
@@ -60,6 +60,7 @@ def rescale(image: Image, bits: int | None, *, always_apply_windows: bool = Fals
         display_windows={},
         nodata=new_nodata if declares_nodata else None,
         fill_value=None,
+        band_nodata={},
     )
 
 
@@ -99,7 +100,8 @@ def _is_nodata_light(image: Image) -> bool:
 def _find_nodata(image: Image, rows: slice, band: int) -> Array:
     """Return a mask that is true where these rows of one band hold a no-data value or NaN."""
     samples = image.samples[rows, :, band]
-    nodata_values = np.array(_nodata_values(image)).astype(samples.dtype)
+    own_value = [image.band_nodata[band]] if band in image.band_nodata else []
+    nodata_values = np.array(_nodata_values(image) + own_value).astype(samples.dtype)
     return np.asarray(np.isin(samples, nodata_values) | np.isnan(samples))
 
 

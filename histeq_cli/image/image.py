@@ -45,6 +45,8 @@ class Image:
     valid_mask: Array | None = None  # false where a pixel holds no data
     nodata: float | None = None  # the value that is declared to mean "no data"
     fill_value: float | None = None  # a value that means the same, though nothing declares it
+    # Where the bands declare different values for "no data", each band's own.
+    band_nodata: Mapping[int, float] = field(default_factory=dict)
 
     @classmethod
     def from_array(cls, pixels: Array, **details: Any) -> "Image":

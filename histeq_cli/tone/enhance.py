@@ -14,6 +14,7 @@ from .applying import adjustments_for, apply
 from .building import build_curve
 from .channels import one_for_each, split_channels
 from .counting import count
+from .labels import looks_like_labels
 from .settings import Settings
 from .windows.choice import WindowedChannel, choose_windows
 from .windows.notes import notes_on_choice, notes_on_given
@@ -27,6 +28,7 @@ class Enhancement(NamedTuple):
     changes: dict[tuple[int, int], Change]  # by page and first band, if scores were asked for
     notes: list[str]
     plane_windows: dict[tuple[int, int], Window | None]  # by page and first band
+    looks_like_labels: bool = False
 
     @property
     def change(self) -> Change:
@@ -60,11 +62,17 @@ def enhance(
     channels = choose_windows(split_channels(pages, settings), settings, given=windows)
     notes = _notes_on(channels, settings, windows_were_given=bool(windows))
 
+    histogram = None
     if curves:
         curves = one_for_each(len(channels), curves)
     elif not settings.method.local:
         counts = [count(channel, settings) for channel in channels]
         curves = [build_curve(channel_counts, settings) for channel_counts in counts]
+        histogram = counts[0].histogram if counts else None
+    has_labels = bool(channels and settings.strength) and looks_like_labels(
+        channels[0].groups[len(channels[0].groups) // 2],
+        histogram,  # a stack's ends may be empty
+    )
 
     images, retoned, changes = apply(
         adjustments_for(channels, curves, settings),
@@ -79,7 +87,9 @@ def enhance(
         for channel in channels
         for plane in channel.planes
     }
-    return Enhancement(images, retoned, windows_used, curves, changes, notes, plane_windows)
+    return Enhancement(
+        images, retoned, windows_used, curves, changes, notes, plane_windows, has_labels
+    )
 
 
 def open_channels(

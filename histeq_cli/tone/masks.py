@@ -13,7 +13,20 @@ from ..image.strips import build_in_strips, resize_nearest, strips
 
 def nodata_values_of(image: Image, ignore: float | None) -> list[float]:
     """Return the no-data value and the ignored one, as far as the image's type can hold them."""
-    values = [value for value in (image.nodata, ignore) if value is not None]
+    return _as_samples([value for value in (image.nodata, ignore) if value is not None], image)
+
+
+def band_nodata_of(image: Image, bands: slice) -> dict[int, float]:
+    """Return the no-data values that these bands have for themselves, by place among them."""
+    return {
+        band - bands.start: sample
+        for band, value in image.band_nodata.items()
+        if bands.start <= band < bands.stop
+        for sample in _as_samples([value], image)
+    }
+
+
+def _as_samples(values: Sequence[float], image: Image) -> list[float]:
     dtype = image.samples.dtype
     if dtype.kind == "f":
         limits = np.finfo(dtype)
@@ -36,7 +49,9 @@ def find_valid_mask(
     has_non_finite = pixels.dtype.kind == "f" and not all(
         np.isfinite(pixels[rows]).all() for rows in strips(pixels)
     )
-    if not (nodata_values or given_masks or has_non_finite or image.alpha is not None):
+    band_nodata = band_nodata_of(image, bands)
+    has_nodata = bool(nodata_values or band_nodata)
+    if not (has_nodata or given_masks or has_non_finite or image.alpha is not None):
         return None
 
     # In deep data one empty band spoils a pixel. In 8 bits it is more likely a pure colour.
@@ -48,6 +63,9 @@ def find_valid_mask(
         masks += [(strip != value).any(axis=2) for value in nodata_values]
         if needs_every_band:
             masks.append((strip != nodata_values[0]).all(axis=2))
+        if band_nodata:
+            has_data = [strip[..., band] != value for band, value in band_nodata.items()]
+            masks.append(np.all(has_data, axis=0) if pixels.itemsize > 1 else np.any(has_data, 0))
         if has_non_finite:
             masks.append(np.asarray(np.isfinite(strip).all(axis=2)))
         if image.alpha is not None:
@@ -56,7 +74,7 @@ def find_valid_mask(
 
     valid_mask = build_in_strips(mask_of, pixels)
     # With no-data values even a full mask is kept, as it makes the writer keep results off them.
-    return None if valid_mask.all() and not nodata_values else valid_mask
+    return None if valid_mask.all() and not has_nodata else valid_mask
 
 
 def _fit_mask(upright_mask: Array, page: Page) -> Array:

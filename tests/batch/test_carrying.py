@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 
 from histeq_cli import enhance, enhance_file
 from tests.support import contents, files_in, histeq, load, photo, save
@@ -75,3 +76,110 @@ def test_in_place_a_mask_is_untouched_and_old_overviews_are_set_aside(mosaic):
     now = contents("in")
     assert (now["a.tif.msk"], now["a.tif.ovr.~1~"]) == (mosaic["a.tif.msk"], mosaic["a.tif.ovr"])
     assert "a.tif.ovr" not in now
+
+
+LONG = "x" * 50
+XMP = """<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="rdf"><rdf:Description
+ xmlns:t="http://ns.adobe.com/tiff/1.0/" xmlns:xmp="http://ns.adobe.com/xap/1.0/"
+ xmlns:crs="http://ns.adobe.com/camera-raw-settings/1.0/" xmp:Rating="4"{}>{}
+</rdf:Description></rdf:RDF></x:xmpmeta>"""
+EDITED_XMP = XMP.format(' t:Orientation="6" crs:Exposure="1"', "<crs:Look><crs:A/></crs:Look>")
+
+
+@pytest.mark.parametrize(
+    ("picture", "sidecar", "converted"),
+    [
+        ("a.jpg", "A.XMP", "a.XMP"),
+        ("a.jpg", "a.jpg.xmp", "a.png.xmp"),
+        ("a.jpg", "a.MOV", "a.MOV"),
+        ("a.jpg", "A.RPB", "a.RPB"),
+        ("a.jpg", "a_RPC.TXT", "a_RPC.TXT"),
+        ("a.jpg", "a.jpg.json", "a.png.json"),
+        ("a.jpg", "a.jpg.supplem.json", "a.png.supplemental-metadata.json"),
+        ("a(1).jpg", "a.jpg(1).json", "a.png(1).json"),
+        ("a(2).jpg", "a.jpg.supplemental-metadata(2).json", "a.png.supplemental-metadata(2).json"),
+        (f"{LONG}.jpg", f"{LONG[:46]}.json", f"{LONG[:46]}.json"),
+        (f"{LONG}(1).jpg", f"{LONG[:46]}(1).json", f"{LONG[:46]}(1).json"),
+    ],
+)
+def test_a_sidecar_takes_the_new_name_and_another_method_leaves_no_backup(
+    picture, sidecar, converted
+):
+    save(f"in/{picture}")
+    Path("in", sidecar).write_text("content")
+    for method in ("ghe", "bbhe"):
+        histeq("enhance", "-m", method, "--to", "png", *Path("in").iterdir(), "out")
+    assert files_in("out") == sorted([picture.replace(".jpg", ".png"), converted])
+    assert Path("out", converted).read_text() == "content"
+
+
+def test_recipes_strangers_and_what_strip_removes_stay_behind():
+    save("in/a.jpg")
+    for name in ("a.AAE", "a.mov", "a.jpg(1).json", "a.aux", "a.tab"):
+        Path("in", name).write_text(name)
+    notes = histeq("enhance", "--strip", "in", "out").err
+    assert files_in("out") == ["a.jpg"]
+    assert "left out a.AAE" in notes
+    assert "left out a.mov" in notes
+    assert "a.aux" not in notes
+
+
+def test_update_notices_a_new_film():
+    save("in/a.jpg")
+    Path("in/a.mov").write_text("first")
+    histeq("enhance", "in", "out")
+    assert "0 done" in histeq("enhance", "--update", "in", "out").out
+    Path("in/a.mov").write_text("other")
+    histeq("enhance", "--update", "in", "out")
+    assert (contents("out")["a.mov"], contents("out")["a.mov.~1~"]) == (b"other", b"first")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_xmp_loses_only_what_is_false_of_the_output(encoding):
+    save("in/a.tif", tiffinfo={274: 6})
+    Path("in/a.xmp").write_text(EDITED_XMP, encoding)
+    assert "without its development settings" in histeq("enhance", "in", "same").err
+    assert Path("same/a.xmp").read_text(encoding) == XMP.format(' t:Orientation="6"', "")
+    histeq("enhance", "--to", "bmp", "in", "turned")
+    assert Path("turned/a.xmp").read_text(encoding) == XMP.format("", "")
+
+
+def test_the_xmp_of_an_original_is_never_lost():
+    save("a.tif", tiffinfo={274: 6})
+    Path("a.xmp").write_text(EDITED_XMP)
+    assert "serves another file" in histeq("enhance", "--overwrite", "a.tif", "a.bmp").err
+    assert Path("a.xmp").read_text() == EDITED_XMP
+    os.remove("a.bmp")
+    histeq("enhance", "--in-place", "--strip", "a.tif")
+    assert Path("a.xmp.~1~").read_text() == EDITED_XMP
+    assert Path("a.xmp").read_text() == EDITED_XMP.replace(' t:Orientation="6"', "")
+
+
+def test_a_mapinfo_table_names_the_output_and_erdas_overviews_go_aside():
+    save("in/a.tif")
+    table = '!table\n  File "{}"\n  Type "RASTER"\n'
+    Path("in/a.tab").write_text(table.format("C:\\maps\\A.TIF"))
+    Path("in/a.aux").write_text("EHFA_HEADER_TAG")
+    histeq("enhance", "in/a.tif", "b.png")
+    assert Path("b.tab").read_text() == table.format("b.png")
+    histeq("enhance", "--in-place", "in")
+    assert files_in("in") == ["a.aux.~1~", "a.tab", "a.tif"]
+
+
+def test_each_band_has_its_own_nodata():
+    nodata = np.array([0, 65535, 1])
+    pixels = np.random.default_rng(0).integers(9000, 40000, (24, 32, 3), np.uint16)
+    for band in range(3):
+        pixels[band, :, band] = nodata[band]
+    tifffile.imwrite("a.tif", pixels, photometric="rgb")
+    band_xml = '<PAMRasterBand band="{}"><NoDataValue>{}</NoDataValue></PAMRasterBand>'
+    xml = "".join(band_xml.format(band + 1, value) for band, value in enumerate(nodata))
+    Path("A.TIF.AUX.XML").write_text(xml)
+    histeq("enhance", "-m", "ghe", "a.tif", "b.tif")
+    result = tifffile.imread("b.tif")
+    assert (result[:3] == pixels[:3]).all()
+    assert (result[3:] != nodata).all()
+    assert Path("b.tif.AUX.XML").read_text() == xml
+    histeq("enhance", "--depth", "8", "a.tif", "c.tif")
+    assert ((tifffile.imread("c.tif") == 0) == (pixels == nodata)).all()
+    assert Path("c.tif.AUX.XML").read_text().count("<NoDataValue>0<") == 3

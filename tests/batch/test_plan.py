@@ -1,6 +1,7 @@
 """Inputs whose outputs would clash fail before anything is written."""
 
 import os
+import shlex
 from pathlib import Path
 
 import pytest
@@ -29,3 +30,13 @@ def test_names_that_differ_in_case_clash_only_on_a_blind_disk(monkeypatch, blind
         )
     entries = plan.make_plan(sources, Destination("folder", "out"), JOB, False)
     assert [status_of(entry) for entry in entries] == ["failed" if blind else "planned"] * 2
+
+
+def test_a_clash_names_the_options_that_resolve_it():
+    for name in ("a.TIF", "a.JPG", "a.bmp"):
+        save(f"in/{name}")
+    errors = histeq("enhance", "in", "out", "--to", "png", code=1).err.splitlines()
+    remedies = [line.split(", add ")[1] for line in errors if "clashes" in line]
+    assert remedies[0] == "--exclude '*.jpg' --exclude '*.tif'"
+    for remedy in remedies:
+        assert "1 done" in histeq("enhance", *shlex.split(remedy), "in", "out", "--to", "png").out

@@ -14,6 +14,7 @@ _CALIBRATION = re.compile(
 )
 
 _NODATA = re.compile(rb"<NoDataValue[^>]*>([^<]*)</NoDataValue>")
+_BAND = re.compile(rb"""<PAMRasterBand\s[^>]*?band=["']([0-9]{1,9})["']""")
 
 
 def without_statistics(xml: bytes) -> bytes:
@@ -37,10 +38,18 @@ def nodata_in(xml: bytes) -> float | None:
         return None
 
 
+def nodata_by_band(xml: bytes) -> dict[int, float]:
+    """Return the no-data value of each band that declares one, counting the bands from 0."""
+    _, *pieces = _BAND.split(xml)
+    values = zip(pieces[::2], map(nodata_in, pieces[1::2]), strict=True)
+    return {int(number) - 1: value for number, value in values if value is not None}
+
+
 def with_nodata(xml: bytes, value: float | None) -> bytes:
     """Return the XML with each no-data value that it declares changed to this one, if given."""
     if value is None:
         return xml
-    if repr(float(value)) == repr(nodata_in(xml)):  # as text, so that NaN equals NaN
+    declared = {repr(nodata_in(found[0])) for found in _NODATA.finditer(xml)}
+    if declared == {repr(float(value))}:  # as text, so that NaN equals NaN
         return xml
     return _NODATA.sub(b"<NoDataValue>%r</NoDataValue>" % value, xml)

@@ -14,6 +14,7 @@ from ...image.strips import strips
 from ...image.window import Window
 from ...runtime.threads import map_in_threads
 from ..colour import ColourMode
+from ..masks import band_nodata_of
 
 
 class BandGroup(NamedTuple):
@@ -111,6 +112,7 @@ class Plane(ABC):
         """Store what ``new_samples`` gives for each strip of rows, but only in valid pixels."""
         # A step off one no-data value may land on the other, so the first is checked again.
         avoided = [*self.group.nodata_values, *self.group.nodata_values[:-1]]
+        band_nodata = band_nodata_of(self.image, self.group.bands)
 
         def write(rows: slice) -> None:
             new = new_samples(rows)
@@ -118,6 +120,8 @@ class Plane(ABC):
                 old = self.pixels[rows]
                 for value in avoided:
                     _step_off(value, new, old)
+                for band, value in band_nodata.items():
+                    _step_off(value, new[..., band], old[..., band])
                 new = np.where(self.valid_mask[rows, :, np.newaxis], new, old)
             destination = target[rows, :, self.group.bands]
             if not np.may_share_memory(new, destination):
