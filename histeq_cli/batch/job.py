@@ -27,6 +27,7 @@ from .carrying import SidecarReport, digest_of_sidecars, update_sidecars
 from .description import describe, describe_windows
 from .disk import has_content
 from .executors import attempt
+from .executors.stages import Stages, finish
 from .mending import Change
 from .request import Request
 from .task import Outcome, Task
@@ -59,6 +60,10 @@ class Job:
     curves_for_all_files: Sequence[WindowedCurve] = ()
 
     def __call__(self, task: Task) -> Outcome:
+        return finish(self.in_stages(task))
+
+    def in_stages(self, task: Task) -> Stages[Outcome]:
+        """Return the work on a task, which pauses so that a worker can interleave several."""
         return self.for_task(task)._carry_out(task)
 
     def for_task(self, task: Task) -> "Job":
@@ -76,7 +81,7 @@ class Job:
         keeps_tones = self.request.keeps_original or bool(picture.verbatim)
         return keeps_tones and originals.can_be_copied(picture, self.encode_options)
 
-    def _carry_out(self, task: Task) -> Outcome:
+    def _carry_out(self, task: Task) -> Stages[Outcome]:
         input_status = os.stat(task.input)
         if self.in_place and inode_of(input_status) != task.inode:
             # A worker that died before reporting, or an overlapping run, has done it already.
@@ -89,9 +94,16 @@ class Job:
         is_whole = task.part is None or task.part.total == 1
         if self.request.keeps_original and is_whole:
             picture = originals.with_own_bytes(picture, task.input, self.encode_options)
+        held_bytes = picture.file_size + sum(frame.image.samples.nbytes for frame in picture.frames)
+        yield held_bytes
         if task.parts:
             return self._write_parts(task, picture, input_status)
-        product = self.process(picture, task)
+
+        enhancement = self._enhance(picture, task)
+        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+        yield held_bytes
+        product = self._encode(enhanced, task, enhancement)
+        yield held_bytes
         return self._write(task, picture, product, input_status)
 
     def process(self, picture: Picture, task: Task, with_record: bool = True) -> Product:
@@ -208,6 +220,10 @@ class Job:
             return self.existing == "back up"
         if self.in_place:
             return picture.loses_content and not self.encode_options.strip
+        # The pick `original` writes plain copies, which have no record. In other runs a copy is
+        # the user's own, and may soon be the only original, as when the card is then formatted.
+        if self.request.has_picks and replacing.is_copy(task.output, source):
+            return False
         return replacing.needs_backup(task.output, source)
 
     def foresee(self, task: Task) -> Outcome:

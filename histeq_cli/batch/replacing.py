@@ -1,7 +1,7 @@
 """Decides whether an existing output may be replaced without a backup.
 
 It may only if histeq could make it again: it is unchanged since histeq wrote it, and was made from
-the same content as the input now in hand. A plain copy of that input counts too.
+the same content as the input now in hand.
 """
 
 import os
@@ -29,8 +29,6 @@ class Input(NamedTuple):
 
 def needs_backup(output: str, source: Input) -> bool:
     """Tell whether the file at ``output`` holds something that ``source`` cannot give again."""
-    if _is_copy(output, source):
-        return False
     with suppress(OSError), open(output, "rb") as file:
         record = find_record(file)
         return not (record and _names(record, output, source) and is_unchanged(file, record))
@@ -40,7 +38,7 @@ def needs_backup(output: str, source: Input) -> bool:
 def was_made_from(output: str, source: Input) -> bool:
     """Tell whether the file at ``output`` was made from this content, even if edited since."""
     record = read_record(output)
-    return (record is not None and _names(record, output, source)) or _is_copy(output, source)
+    return (record is not None and _names(record, output, source)) or is_copy(output, source)
 
 
 def read_record(path: str) -> Record | None:
@@ -49,7 +47,8 @@ def read_record(path: str) -> Record | None:
     return None
 
 
-def _is_copy(output: str, source: Input) -> bool:
+def is_copy(output: str, source: Input) -> bool:
+    """Tell whether the file at ``output`` has the very bytes of the input."""
     with suppress(OSError):
         if source.fingerprint and os.path.getsize(output) == source.size:
             with open(output, "rb", buffering=0) as file:

@@ -43,7 +43,11 @@ def attempt(function: Callable[[Item], Result], item: Item) -> Result | Failure:
     """Return the function's result for an item, or a ``Failure`` if it raises an exception."""
     try:
         return function(item)
-    except TargetError as error:
-        return Failure(str(error), in_output_folder=True, fatal=error.fatal)
     except Exception as error:
-        return Failure(explain(error))
+        return as_failure(error)
+
+
+def as_failure(error: Exception) -> Failure:
+    if isinstance(error, TargetError):
+        return Failure(str(error), in_output_folder=True, fatal=error.fatal)
+    return Failure(explain(error))

@@ -16,6 +16,7 @@ from ...runtime.process import prepare_process
 from ...runtime.threads import limit_threads
 from .. import temporary_files
 from .base import attempt
+from .stages import run_group
 
 # After this long a worker hands back the rest of its batch, so that other workers can share it.
 _BATCH_SECONDS = 0.05
@@ -106,11 +107,18 @@ def _serve(pipe: Connection) -> None:
 
 
 def _run_batch(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
-    """Return the results for as many items as there is time for, which is at least one."""
+    """Return the results for as many items as there is time for, which is at least one.
+
+    A function that offers its work ``in_stages`` is given the items a group at a time.
+    """
     deadline = time.monotonic() + _BATCH_SECONDS
-    results = []
-    for item in items:
-        results.append(attempt(function, item))
+    in_stages = getattr(function, "in_stages", None)
+    remaining, results = iter(items), list[Any]()
+    while len(results) < len(items):
+        if in_stages:
+            results += run_group(in_stages, remaining)
+        else:
+            results.append(attempt(function, next(remaining)))
         if time.monotonic() > deadline:
             break
     return results
