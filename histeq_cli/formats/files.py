@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
@@ -42,6 +43,7 @@ class EncodedFile(NamedTuple):
     picture: Picture  # as it was written, with its losses
 
 
+@cache
 def _import_codec(format: Format) -> Codec:
     """Return a format's codec. It is imported only now, as some need slow or optional libraries."""
     return cast(Codec, import_module(f".codecs.{format.codec}", __package__))
@@ -66,15 +68,10 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
             check_metadata_size(getattr(frame.metadata, block), f"the {block.upper()} block")
         frame.metadata.xmp = xmp.in_utf8(frame.metadata.xmp)
 
-    picture = replace(
-        picture,
-        format=format.name,
-        file_size=len(data),
-        fingerprint=fingerprint,
-        gzipped=format.gzipped,
-    )
+    picture.format, picture.gzipped = format.name, format.gzipped
+    picture.file_size, picture.fingerprint = len(data), fingerprint
     if all(frame.image.model is ColourModel.BILEVEL for frame in picture.frames):
-        return replace(picture, verbatim=data)
+        picture.verbatim = data
     return picture
 
 

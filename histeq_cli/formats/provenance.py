@@ -156,10 +156,10 @@ def with_checksum(pieces: Encoded) -> Encoded:
 
 
 def _from_both_ends(count: int) -> Iterator[int]:
-    """Yield the indices below ``count``: the last, the first, the last but one, and so on."""
+    """Yield the indices below ``count``: the first, the last, the second, and so on."""
     for distance in range((count + 1) // 2):
-        yield count - 1 - distance
         yield distance
+        yield count - 1 - distance
 
 
 def _fits_padding(checksum: bytes) -> bytes:

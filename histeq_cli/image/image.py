@@ -6,6 +6,7 @@ It knows nothing of files. What only a file needs travels beside it, in a `forma
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,8 +83,8 @@ class Image:
         """Return the values of black and white for the samples' type: 0 and 1 for floats."""
         if self.samples.dtype.kind == "f":
             return Window(0, 1)
-        limits = np.iinfo(self.samples.dtype)
-        return Window(limits.min, self.peak or limits.max)
+        lowest, highest = _limits_of(self.samples.dtype)
+        return Window(lowest, self.peak or highest)
 
     def display_range(self, band: int) -> Window:
         """Return the values that are to be shown as black and white in this band."""
@@ -102,6 +103,12 @@ class Image:
     def is_plain(self) -> bool:
         """Tell whether it is grey or RGB, with no alpha and no extra band."""
         return self.is_grey_or_rgb and self.samples.shape[2] == self.model.band_count
+
+
+@cache
+def _limits_of(dtype: np.dtype[Any]) -> tuple[int, int]:
+    limits = np.iinfo(dtype)
+    return limits.min, limits.max
 
 
 class Page(NamedTuple):

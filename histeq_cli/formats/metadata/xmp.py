@@ -46,6 +46,8 @@ _NEEDS_ESCAPING = re.compile(rb"""[<>"']|&(?!#?\w+;)""")
 
 def in_utf8(xmp: bytes) -> bytes:
     """Return the packet in UTF-8, which every format allows and the edits here expect."""
+    if b"\0" not in xmp[:8]:  # each wide encoding has a zero among its first characters
+        return xmp
     for encoding in _WIDE_ENCODINGS:
         if xmp.startswith(tuple(each.encode(encoding) for each in _FIRST_CHARACTERS)):
             # A writer may end the packet with a zero byte, which is only part of a character.
