@@ -4,13 +4,17 @@ import re
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 import histeq_cli
+from benchmarks.restoration import FADING
+from fitting.faults import TONES, exposed, through_table
 from fitting.sets import load
+from histeq_cli.image.levels import Array
 from histeq_cli.methods.registry import all_methods
 
 DOCS = Path(__file__).parent
+_FIGURE_WIDTH, _LABEL_HEIGHT = 960, 28
 _CATALOGUE = re.compile(r"(?<=<!-- catalogue -->\n).*(?=<!-- /catalogue -->)", re.S)
 
 
@@ -29,18 +33,32 @@ def with_catalogue(page: str) -> str:
 
 
 def before_and_after() -> Image.Image:
-    """Originals above, and results below. The first two are spoiled on purpose."""
-    cat, rocket, vessels = (
-        load(DOCS.parent / "examples" / name)
-        for name in ("chelsea.png", "rocket.jpg", "microaneurysms.png")
-    )
-    columns = []
-    for before in (cat // 4, (0.4 * rocket + 130).astype(np.uint8), vessels):
-        size = round(220 * before.shape[1] / before.shape[0]), 220
-        pair = (Image.fromarray(each) for each in (before, histeq_cli.enhance(before, "auto")))
-        tiles = (ImageOps.expand(each.resize(size), 2, "white") for each in pair)
-        columns.append(np.vstack(list(tiles)))
-    return Image.fromarray(np.hstack(columns))
+    """Draw plain equalization beside `bhepl`, and below them `restore` on spoiled pictures."""
+    cat, rocket = (load(DOCS.parent / "examples" / name) for name in ("chelsea.png", "rocket.jpg"))
+    faded, dark = through_table(cat, FADING), through_table(cat, exposed(TONES, -4.5))
+    equalized = [
+        ("original", rocket),
+        ("plain equalization", histeq_cli.enhance(rocket, "ghe")),
+        ("bhepl", histeq_cli.enhance(rocket, "bhepl")),
+    ]
+    restored = [
+        ("faded", faded),
+        ("restore", histeq_cli.enhance(faded, "restore")),
+        ("too dark", dark),
+        ("restore", histeq_cli.enhance(dark, "restore")),
+    ]
+    return Image.fromarray(np.vstack([_labelled_row(equalized), _labelled_row(restored)]))
+
+
+def _labelled_row(pictures: list[tuple[str, Array]]) -> Array:
+    width = _FIGURE_WIDTH // len(pictures)
+    row = Image.new("RGB", (_FIGURE_WIDTH, width * 2 // 3 + _LABEL_HEIGHT), "white")
+    draw, font = ImageDraw.Draw(row), ImageFont.load_default(17)
+    for place, (label, pixels) in enumerate(pictures):
+        tile = ImageOps.fit(Image.fromarray(pixels), (width - 4, width * 2 // 3))
+        row.paste(tile, (place * width + 2, _LABEL_HEIGHT))
+        draw.text((place * width + 4, 5), label, "black", font)
+    return np.asarray(row)
 
 
 if __name__ == "__main__":
