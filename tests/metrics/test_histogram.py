@@ -8,7 +8,7 @@ import pytest
 from histeq_cli import curve, enhance, histogram, measure
 from histeq_cli.image.levels import to_lut
 from histeq_cli.metrics.catalogue import HISTOGRAM_METRICS, score
-from histeq_cli.metrics.histogram import Change
+from histeq_cli.metrics.histogram import Change, Statistics
 from tests.support import photo
 
 
@@ -39,3 +39,13 @@ def test_the_histogram_gives_what_the_pixels_do():
     change = Change.from_curve(histogram(before), to_lut(curve(histogram(before))).astype(float))
     expected = measure(before, enhance(before), HISTOGRAM_METRICS)
     assert score(change, HISTOGRAM_METRICS) == pytest.approx(expected)
+
+
+def test_pooling_adds_every_count_and_sum():
+    first = Change(Statistics(np.array([1, 2]), 3, 5), Statistics(np.array([3, 0]), 7, 11), 13)
+    second = Change(Statistics(np.array([4, 5]), 17, 19), Statistics(np.array([2, 7]), 23, 29), 31)
+    pooled = Change.pooled([first, second])
+    before, after = pooled.before, pooled.after
+    assert (before.hist.tolist(), before.level_sum, before.square_sum) == ([5, 7], 20, 24)
+    assert (after.hist.tolist(), after.level_sum, after.square_sum) == ([5, 7], 30, 40)
+    assert pooled.squared_error == 44
