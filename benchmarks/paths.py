@@ -1,7 +1,8 @@
-"""The paths other than 8-bit `bhepl`, each beside its peer, on folders of 10 MP pictures."""
+"""The paths other than 8-bit `bhepl`, each beside its peer, on folders of large pictures."""
 
 import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -11,8 +12,12 @@ import tifffile
 from histeq_cli.image.levels import Array
 
 from .common import HISTEQ, LARGE, PEERS, load, make_set, print_table, race
+from .peers import HEIC_QUALITY
 
 _FILES = 24
+# The peer's encoder is so slow that a few pictures of 3 MP must do.
+_HEIC_FILES = 2
+_HEIC_SIZE = (2048, 1536)
 
 
 def deepened(photo: Path, mode: str, dtype: str) -> Array:
@@ -27,6 +32,17 @@ def make_tiffs(folder: Path, photos: Sequence[Path], mode: str, dtype: str) -> P
     pictures = [deepened(photo, mode, dtype) for photo in photos[:4]]
     for number, pixels in enumerate(islice(cycle(pictures), _FILES)):
         tifffile.imwrite(folder / f"{number}.tif", pixels, rowsperstrip=32)
+    return folder
+
+
+def make_heics(folder: Path, photos: Sequence[Path]) -> Path:
+    """Fill a folder with HEICs of the quality at which the peer saves, and which histeq seeks."""
+    import pillow_heif
+
+    folder.mkdir()
+    for number, photo in enumerate(islice(cycle(photos), _HEIC_FILES)):
+        file = pillow_heif.from_bytes("RGB", _HEIC_SIZE, load(photo, "RGB", _HEIC_SIZE).tobytes())
+        file.save(folder / f"{number}.heic", quality=HEIC_QUALITY)
     return folder
 
 
@@ -48,6 +64,13 @@ def other_paths(root: Path, photos: Sequence[Path], rounds: int) -> None:
         folder = make_tiffs(root / f"{mode}-{dtype}", photos, mode, dtype)
         contest(work, enhance(folder), "pyvips", [sys.executable, PEERS, "vips", folder, out])
     contest("clahe, 16-bit grey", enhance(folder, "-m", "clahe"), "bhepl", enhance(folder))
+
+    if find_spec("pillow_heif"):
+        heics = make_heics(root / "heics", photos)
+        resave = [sys.executable, PEERS, "heif", heics, out]
+        contest("HEIC to HEIC", enhance(heics), "pillow-heif", resave)
+    else:
+        print("HEIC to HEIC is skipped, as pillow-heif is not installed.", file=sys.stderr)
 
     jpegs = make_set(root / "jpegs", photos, _FILES, LARGE, ".jpg")
     for options in ("--color value", "-m auto", "-m relight"):

@@ -1,6 +1,7 @@
 """The scripts that histeq is measured against: `python peers.py NAME IN OUT`.
 
-Each has a process for every core, one thread in each, and the same JPEG quality.
+Each has a process for every core and the same quality as histeq. Each process has one thread,
+except that pillow-heif is left to its defaults.
 """
 
 import multiprocessing
@@ -8,6 +9,7 @@ import os
 import sys
 
 QUALITY = 92
+HEIC_QUALITY = 50
 
 
 def opencv(source: str, target: str, equalize: bool = True) -> None:
@@ -34,13 +36,19 @@ def vips(source: str, target: str) -> None:
     image.hist_equal().write_to_file(target, **({} if ".tif" in target else options))
 
 
+def heif(source: str, target: str) -> None:
+    import pillow_heif
+
+    pillow_heif.open_heif(source).save(target, quality=HEIC_QUALITY)
+
+
 if __name__ == "__main__":
     name, inputs, outputs = sys.argv[1:]
     os.environ["VIPS_CONCURRENCY"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    if name != "vips":
+    if name in ("opencv", "floor"):
         import cv2
 
         cv2.setNumThreads(1)
     work = [(f"{inputs}/{file}", f"{outputs}/{file}") for file in os.listdir(inputs)]
     with multiprocessing.get_context("fork").Pool() as pool:
-        pool.starmap({"opencv": opencv, "floor": floor, "vips": vips}[name], work)
+        pool.starmap({"opencv": opencv, "floor": floor, "vips": vips, "heif": heif}[name], work)

@@ -36,7 +36,14 @@ _DEFAULT_QUALITY = 50
 _HIGHEST_QUALITY = 100
 _LOSSLESS = -1
 
-# The search for the input's quality encodes a grid of patches a few times.
+# x265's fastest preset takes a sixth of the time of the slow one, and loses under 0.5 dB at the
+# same size. It turns off adaptive quantization, which spends more bits on skies and skin. That is
+# turned on again, as otherwise a quality number would give smooth pictures less than it should.
+_FAST_SETTINGS = {"preset": "ultrafast", "x265:aq-mode": "2", "x265:aq-strength": "1"}
+_SLOW_SETTINGS = {"preset": "slow"}
+
+# The search for the input's quality encodes a grid of patches a few times. It always uses the fast
+# settings, so that the slow ones give a smaller file instead of one of the input's size again.
 _PATCH_SIDE = 64
 _PATCHES_PER_SIDE = 8
 _MOST_ATTEMPTS = 3
@@ -134,7 +141,10 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
         quality = _estimate_quality(first)
     else:
         quality = _LOSSLESS
-    return [_compress(file, quality, first.storage.chroma), *motion_video_boxes(first.metadata)]
+    # Without loss, the fast settings would only halve the time, and add a fifth to the size.
+    settings = _SLOW_SETTINGS if options.smaller or quality == _LOSSLESS else _FAST_SETTINGS
+    compressed = _compress(file, quality, first.storage.chroma, settings)
+    return [compressed, *motion_video_boxes(first.metadata)]
 
 
 def _add_image(file: Any, image: Image, premultiplied: bool) -> Any:
@@ -167,13 +177,14 @@ def _info_for(metadata: Metadata) -> dict[str, Any]:
     return info | {extra.key: extra.data for extra in metadata.extras if extra.key != MOTION_VIDEO}
 
 
-def _compress(file: Any, quality: int, subsampling: str) -> Bytes:
+def _compress(file: Any, quality: int, subsampling: str, settings: dict[str, str]) -> Bytes:
     """Return the bytes of a pillow-heif file. A lossless one is never subsampled."""
     buffer = io.BytesIO()
+    colour: dict[str, Any] = {"chroma": subsampling}
     if quality == _LOSSLESS:
-        file.save(buffer, quality=quality, chroma="444", matrix_coefficients=IDENTITY_MATRIX)
-    else:
-        file.save(buffer, quality=quality, chroma=subsampling)
+        colour = {"chroma": "444", "matrix_coefficients": IDENTITY_MATRIX}
+    # pillow-heif adds to the settings that it is given, so it gets a copy.
+    file.save(buffer, quality=quality, enc_params=dict(settings), **colour)
     return buffer.getbuffer()
 
 
@@ -193,7 +204,7 @@ def _estimate_quality(frame: Frame) -> int:
 
     quality = float(_DEFAULT_QUALITY)
     for _ in range(_MOST_ATTEMPTS):
-        compressed = _compress(trial_file, round(quality), frame.storage.chroma)
+        compressed = _compress(trial_file, round(quality), frame.storage.chroma, _FAST_SETTINGS)
         media_bytes = len(dict(boxes_at(compressed))[b"mdat"])
         doublings = math.log2(target_bytes / media_bytes)
         quality += _QUALITY_PER_DOUBLING * doublings

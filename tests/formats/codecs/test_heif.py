@@ -10,7 +10,7 @@ import pytest
 from histeq_cli.formats.boxes import box
 from histeq_cli.formats.heif_container import boxes_at
 from tests.formats.builders import DECLARED, FILM, KINDS, PICTURE, as_seen
-from tests.support import opened, photo, rewritten, saved
+from tests.support import load, opened, photo, rewritten, saved
 
 MOTION_XMP = (
     b'<rdf:RDF><rdf:Description GCamera:MotionPhoto="1" dc:title="Dusk">'
@@ -78,3 +78,25 @@ def test_a_large_heic_is_judged_by_patches_from_all_over(heic):
     pixels[:450] = 90
     source = heic(pixels, quality=70)
     assert len(rewritten(source)[0]) == pytest.approx(len(source), rel=0.25)
+
+
+def test_a_heic_from_the_slow_preset_keeps_its_size_when_written_by_the_fast_one(heic):
+    # Grain is where the presets differ most, and this picture is large enough to be sampled.
+    grain = np.random.default_rng(0).normal(0, 4, (600, 600, 1))
+    source = heic((photo(size=(600, 600)) + grain).astype(np.uint8), quality=50)
+    assert len(rewritten(source, method="bhepl")[0]) == pytest.approx(len(source), rel=0.15)
+
+
+def test_smaller_uses_the_slow_preset(heic):
+    pixels = photo(size=(200, 300))
+    output, _ = rewritten(saved(pixels, "PNG"), to="HEIC", quality=60, smaller=True)
+    expected = heic(pixels, quality=60, chroma="444", enc_params={"preset": "slow"})
+    assert np.array_equal(load(output), load(expected))
+
+
+@pytest.mark.parametrize("quality", [None, 60])
+def test_smaller_makes_a_smaller_heic(heic, quality):
+    source = heic(photo(size=(200, 300)), quality=60)
+    usual, _ = rewritten(source, quality=quality)
+    smaller, _ = rewritten(source, quality=quality, smaller=True)
+    assert len(smaller) < len(usual)
