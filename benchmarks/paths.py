@@ -73,7 +73,7 @@ def other_paths(root: Path, photos: Sequence[Path], rounds: int) -> None:
         print("HEIC to HEIC is skipped, as pillow-heif is not installed.", file=sys.stderr)
 
     jpegs = make_set(root / "jpegs", photos, _FILES, LARGE, ".jpg")
-    for options in ("--color value", "-m auto", "-m relight"):
+    for options in ("--color value", "-m auto", "-m restore", "-m relight", "-m page"):
         contest(f"{options}, JPEG", enhance(jpegs, *options.split()), "bhepl", enhance(jpegs))
     compare = [HISTEQ, "compare", "--metrics", "all", jpegs / "0.jpg"]
     contest("compare --metrics all, one JPEG", compare, "enhance", enhance(jpegs / "0.jpg"))

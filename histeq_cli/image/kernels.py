@@ -47,7 +47,10 @@ def count_bands(levels: Array, valid_mask: Array | None = None) -> Array:
             return [_count_in_pairs(band) for band in bands]
         return [_calc_hist(band, mask) for band in bands]
 
-    histograms = map_in_threads(count_strip, strips(levels, LARGE_IMAGE_PIXELS))
+    # Each count of pairs has a fixed cost, so the strips are long.
+    pixels_per_thread = max(math.ceil(levels[..., 0].size / thread_count()), LARGE_IMAGE_PIXELS)
+    strip_pixels = min(pixels_per_thread, _MAX_STRIP_SAMPLES // levels.shape[2])
+    histograms = map_in_threads(count_strip, strips(levels, strip_pixels))
     return np.asarray(np.array(histograms, np.int64).sum(axis=0))
 
 
@@ -92,36 +95,50 @@ def to_bins(levels: Array) -> Array:
 class LookupTable:
     """A table applies an 8-bit LUT, or three rows of them to R, G and B.
 
-    With one LUT and a picture of many pixels, it takes the samples two at a time.
+    With a picture of many pixels, it takes the samples two at a time.
     """
 
     def __init__(self, lut: Array, pixels: int) -> None:
         self._lut = lut
+        self._changes_nothing = bool((lut == LEVELS).all())
         self._use_pairs = pixels >= LARGE_IMAGE_PIXELS
 
     @cached_property
     def _pair_lut(self) -> Array:
-        """Return the 16-bit LUT that maps both bytes of a pair at once."""
-        low_bytes = self._lut.astype(np.uint16)
-        high_bytes = low_bytes[:, np.newaxis] << 8
-        return (high_bytes | low_bytes).ravel()
+        """Return the 16-bit LUT that maps both bytes of a pair at once.
+
+        Two RGB pixels make the three pairs RG, BR and GB, which then each have a channel of it.
+        """
+        if self._lut.ndim == 1:
+            return _lut_for_pairs(self._lut, self._lut)
+        red, green, blue = self._lut
+        pairs = (red, green), (blue, red), (green, blue)
+        return cv2.merge([_lut_for_pairs(*pair) for pair in pairs])
 
     def __call__(self, levels: Array, out: Array | None = None) -> Array:
         """Return the new levels, which are written to ``out`` if that is given."""
         if out is None:
             out = np.empty(levels.shape, np.uint8)
-        if self._lut.ndim == 2:
-            cv2.LUT(levels, np.ascontiguousarray(self._lut.T[:, np.newaxis]), dst=out)
+        if self._changes_nothing:
+            np.copyto(out, levels)  # this costs nothing if they are the same array
             return out
 
         rows = levels.reshape(len(levels), -1)
         out_rows = out.reshape(len(levels), -1)
-
         if self._use_pairs and rows.shape[1] % 2 == 0:
-            cv2.LUT(rows.view(np.uint16), self._pair_lut, dst=out_rows.view(np.uint16))
+            rows, out_rows, lut = rows.view(np.uint16), out_rows.view(np.uint16), self._pair_lut
         else:
-            cv2.LUT(rows, self._lut, dst=out_rows)
+            lut = np.dstack(list(np.atleast_2d(self._lut)))
+
+        shape = len(levels), -1, self._lut.size // 256  # a channel for each LUT
+        cv2.LUT(rows.reshape(shape), lut, dst=out_rows.reshape(shape))
         return out
+
+
+def _lut_for_pairs(first: Array, second: Array) -> Array:
+    """Return the 16-bit LUT that maps the first and the second byte of a pair by these two."""
+    high_bytes = second.astype(np.uint16)[:, np.newaxis] << 8
+    return np.asarray(high_bytes | first).reshape(1, -1)
 
 
 def look_up(table: Array, indices: Array) -> Array:

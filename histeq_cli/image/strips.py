@@ -1,4 +1,4 @@
-"""This module works on an image in strips of whole rows, and resizes it by nearest neighbour."""
+"""This module works on an image in strips of whole rows, and picks evenly spaced pixels of it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -34,6 +34,15 @@ def build_in_strips(make: Callable[[slice], Array], like: Array) -> Array:
     result[first_rows] = first_strip
     map_in_threads(lambda rows: np.copyto(result[rows], make(rows)), other_rows)
     return result
+
+
+def subsample(image: Array, step: int) -> Array:
+    """Return ``image[::step, ::step]``, contiguous."""
+    grid = image[::step, ::step]
+    if step == 1 or grid.ndim == 2:
+        return np.ascontiguousarray(grid)
+    # Copying a band at a time is faster, as NumPy loops slowly over a short last axis.
+    return np.stack([grid[..., band] for band in range(grid.shape[2])], axis=2)
 
 
 def resize_nearest(image: Array, shape: Sequence[int]) -> Array:

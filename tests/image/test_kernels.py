@@ -36,3 +36,21 @@ def test_counts_beyond_float32_are_exact():
     plane = np.zeros((5795, 5795), np.uint8)
     assert kernels.count(plane)[0] == plane.size > 2**25
     assert kernels.count(plane, plane == 0)[0] == plane.size
+
+
+@pytest.mark.parametrize("width", [1000, 1001])
+def test_three_bands_are_counted_and_looked_up_as_numpy_does(width):
+    image = noise((1100, width, 3)) // np.uint8([1, 2, 3])
+    bands = np.moveaxis(image, 2, 0)
+    counts = [np.bincount(band.ravel(), minlength=256) for band in bands]
+    assert np.array_equal(kernels.count_bands(image), counts)
+
+    luts = to_lut(np.array([LEVELS, 255 - LEVELS, LEVELS / 2]))
+    expected = np.dstack([lut[band] for lut, band in zip(luts, bands, strict=True)])
+    assert np.array_equal(kernels.LookupTable(luts, image.size)(image), expected)
+
+
+def test_an_unchanged_curve_still_fills_the_output():
+    image, out = noise((4, 6, 3)), np.zeros((4, 6, 3), np.uint8)
+    kernels.LookupTable(to_lut(np.array([LEVELS] * 3)), image.size)(image, out)
+    assert np.array_equal(out, image)

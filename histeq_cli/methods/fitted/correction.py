@@ -1,22 +1,30 @@
 """This module corrects the full picture for its estimated lighting, and finishes it with `auto`."""
 
 import math
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
 from ...image import kernels
+from ...image.enlarged_map import EnlargedMap
 from ...image.levels import LEVELS, Array, to_lut
-from ...image.strips import strips
+from ...image.strips import strips, subsample
 from ...runtime.scratch import allocate
 from ...runtime.threads import map_in_threads
-from .filters import interpolate, pixel_brightness, smoothstep, subsampled_weight
+from .filters import (
+    brightness_of_bands,
+    interpolate,
+    pixel_brightness,
+    smoothstep,
+    subsampled_weight,
+)
 from .lighting import Lighting, estimate_lighting
 from .model import is_artwork, predict_curves
 from .thumbnail import count_scene
 
 _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histogram
-_STRIP_PIXELS = 1 << 15  # fewer than usual, since a strip needs many arrays of floats
+_LUMA_WEIGHTS = (0.299, 0.587, 0.114)  # of ITU-R BT.601, as in OpenCV
 
 # A burnt-out sky is flat colour too, so it takes more of that here for a picture to be a drawing.
 _DRAWING_RAMP = (0.68, 0.78)
@@ -38,16 +46,16 @@ _MAX_SKY_PROTECTION = 0.8  # the share of the curve's change that the sky is spa
 def correct_lighting(plane: Array, valid_mask: Array | None, shade: float, haze: float) -> Array:
     """Return the picture as it would be in even light and clear air, with `auto` applied."""
     step = math.ceil(math.sqrt(plane.shape[0] * plane.shape[1] / _SUBSAMPLE_PIXELS))
-    subsample = np.ascontiguousarray(plane[::step, ::step])
-    is_valid = subsampled_weight(valid_mask, subsample, step) > 0
+    samples = subsample(plane, step)
+    is_valid = subsampled_weight(valid_mask, samples, step) > 0
 
-    scene = count_scene(subsample, is_valid)
+    scene = count_scene(samples, is_valid)
     original_curve = predict_curves(scene, boldness=0).mean(axis=0)
     is_photograph = 1 - is_artwork(scene.tallies, _DRAWING_RAMP)
     shade, haze = shade * is_photograph, haze * is_photograph
     lighting = estimate_lighting(plane, valid_mask, original_curve, shade, haze)
 
-    corrected = _Corrector(lighting, subsample).correct(slice(0, len(subsample)))
+    corrected = cv2.merge(_Corrector(lighting, samples).correct(slice(0, len(samples))))
     corrected_levels = (corrected / np.float32(_STEPS_PER_LEVEL)).clip(max=255)
     curves = predict_curves(count_scene(corrected_levels, is_valid), boldness=0)
     brightness = pixel_brightness(corrected_levels)[is_valid]
@@ -78,81 +86,74 @@ def _finish_shade(curves: Array, shade_level: float, lighting: Lighting) -> Arra
 
 def _apply(plane: Array, lighting: Lighting, curves: Array) -> Array:
     """Correct the whole picture and apply a curve for each band to it, strip by strip."""
-    fine_curve = np.dstack([np.interp(_LEVEL_OF_STEP, LEVELS, curve) for curve in curves])
-    lut = to_lut(fine_curve) if plane.dtype == np.uint8 else fine_curve.astype(np.float32)
+    fine_curves = [np.interp(_LEVEL_OF_STEP, LEVELS, curve) for curve in curves]
+    is_8_bit = plane.dtype == np.uint8
+    luts = [to_lut(curve) if is_8_bit else curve.astype(np.float32) for curve in fine_curves]
     corrector = _Corrector(lighting, plane)
-    result = allocate(plane.shape, lut.dtype)
+    result = allocate(plane.shape, luts[0].dtype)
 
     def fill_strip(rows: slice) -> None:
-        cv2.LUT(corrector.correct(rows), lut, dst=result[rows])
+        cv2.merge(list(map(kernels.look_up, luts, corrector.correct(rows))), dst=result[rows])
 
-    map_in_threads(fill_strip, strips(plane, _STRIP_PIXELS))
+    map_in_threads(fill_strip, strips(plane))
     return result
 
 
 class _Corrector:
     """This corrects strips of one picture, as ``pixels * gain + offset``.
 
-    For speed it works in place: ``cv2.accumulateProduct(a, b, c)`` adds ``a * b`` to ``c``, and
-    returns ``c``.
+    For speed it takes the bands apart, skips a correction that the picture does not need, and works
+    in place: ``cv2.accumulateProduct(a, b, c)`` adds ``a * b`` to ``c``, and returns ``c``.
     """
 
     def __init__(self, lighting: Lighting, plane: Array) -> None:
         self._lighting = lighting
         self._plane = plane
+        self._has_shade = bool((lighting.gain != 1).any())
+        self._has_colour_noise = plane.ndim == 3 and bool((lighting.saturation != 1).any())
         self._inverse_gain = 1 / interpolate(lighting.gain, _LEVEL_OF_STEP)
         self._saturation = lighting.saturation.astype(np.float32)
+        self._slope = EnlargedMap(lighting.slope, plane)
+        self._intercept = EnlargedMap(lighting.intercept, plane)
+        self._veil = None if lighting.veil is None else EnlargedMap(lighting.veil, plane)
 
-        # The maps are widened now, and made taller a strip at a time, so none is ever full size.
-        height, width = plane.shape[:2]
-        map_height = len(lighting.slope)
-        wide_size = (width, map_height)
-        self._slope = cv2.resize(lighting.slope, wide_size)
-        self._intercept = cv2.resize(lighting.intercept, wide_size)
-        self._veil = None if lighting.veil is None else cv2.resize(lighting.veil, wide_size)
-        # This says how much each row of the picture takes from each row of a map.
-        self._row_weights = cv2.resize(np.eye(map_height, dtype=np.float32), (map_height, height))
-
-    def correct(self, rows: slice) -> Array:
-        """Return these rows in even light and clear air, as 16-bit steps."""
+    def correct(self, rows: slice) -> Sequence[Array]:
+        """Return each band of these rows in even light and clear air, as 16-bit steps."""
         pixels = self._plane[rows]
-        brightness = pixel_brightness(pixels)
-        slope, intercept, veil = self._enlarge_maps(rows)
+        bands = cv2.split(pixels)
+        if self._has_shade or self._has_colour_noise:
+            brightness = brightness_of_bands(pixels, bands)
+            gain = self._shade_gain(brightness, rows)
+        elif self._veil:
+            gain = np.full(pixels.shape[:2], _STEPS_PER_LEVEL, np.float32)
+        else:
+            return [_to_uint16(band, _STEPS_PER_LEVEL) for band in bands]
 
-        gain = self._shade_gain(brightness, slope, intercept)
         offset = np.float32(self._lighting.black) * (_STEPS_PER_LEVEL - gain)
-        if veil is not None:
+        if self._veil:
             # A hazy pixel is clear * transmission + airlight * veil. This solves for clear.
-            transmission = 1 - veil
-            offset -= veil * gain * np.float32(self._lighting.airlight)
+            veil = self._veil.strip(rows)
+            cv2.accumulateProduct(veil * np.float32(-self._lighting.airlight), gain, offset)
+            transmission = np.subtract(1, veil, out=veil)
             gain /= transmission
             offset /= transmission
 
-        levels = pixels.astype(np.float32)
-        if pixels.ndim == 3:
+        levels = [band.astype(np.float32) for band in bands]
+        if self._has_colour_noise:
             # The part of the gain that a pixel's colour does not get goes to its luma.
             colour_gain = gain * kernels.look_up(self._saturation, kernels.to_bins(brightness))
-            luma = cv2.cvtColor(levels, cv2.COLOR_RGB2GRAY)
-            cv2.accumulateProduct(gain - colour_gain, luma, offset)
-            gain = kernels.grey_to_rgb(colour_gain)
-            offset = kernels.grey_to_rgb(offset)
-        return _to_uint16(cv2.accumulateProduct(levels, gain, offset))
+            cv2.accumulateProduct(gain - colour_gain, _luma(levels), offset)
+            gain = colour_gain
+        return [
+            cv2.add(np.multiply(band, gain, out=band), offset, dtype=cv2.CV_16U) for band in levels
+        ]
 
-    def _enlarge_maps(self, rows: slice) -> tuple[Array, Array, Array | None]:
-        """Return the slope, the intercept and the veil of every pixel in these rows."""
-        weights = self._row_weights[rows]
-        map_rows = slice(np.flatnonzero(weights[0])[0], np.flatnonzero(weights[-1])[-1] + 1)
-        weights = weights[:, map_rows]
-
-        slope = weights @ self._slope[map_rows]
-        intercept = weights @ self._intercept[map_rows]
-        veil = None if self._veil is None else weights @ self._veil[map_rows]
-        return slope, intercept, veil
-
-    def _shade_gain(self, brightness: Array, slope: Array, intercept: Array) -> Array:
-        """Return each pixel's gain, in steps per level. This overwrites ``intercept``."""
+    def _shade_gain(self, brightness: Array, rows: slice) -> Array:
+        """Return the gain of each pixel in these rows, in steps per level."""
         brightness = brightness.astype(np.float32)
-        light = cv2.accumulateProduct(slope, brightness, intercept)
+        light = cv2.accumulateProduct(
+            self._slope.strip(rows), brightness, self._intercept.strip(rows)
+        )
         inverse_gain = kernels.look_up(self._inverse_gain, _to_uint16(light, _STEPS_PER_LEVEL))
 
         # The gain eases off to 1 at white, so that a highlight in the shade is not clipped.
@@ -161,6 +162,11 @@ class _Corrector:
         return _STEPS_PER_LEVEL / inverse_gain
 
 
-def _to_uint16(values: Array, scale: int = 1) -> Array:
+def _luma(bands: Sequence[Array]) -> Array:
+    (red, green, blue), (red_weight, green_weight, blue_weight) = bands, _LUMA_WEIGHTS
+    return cv2.scaleAdd(blue, blue_weight, cv2.addWeighted(red, red_weight, green, green_weight, 0))
+
+
+def _to_uint16(values: Array, scale: int) -> Array:
     """Scale, round and clip values to 16 bits, which `addWeighted` does in a single pass."""
     return np.asarray(cv2.addWeighted(values, scale, values, 0, 0, dtype=cv2.CV_16U))

@@ -1,9 +1,11 @@
 """These small filters serve `relight`. A weight of 0 leaves a pixel out, and 1 counts it fully."""
 
+from collections.abc import Sequence
+from functools import reduce
+
 import cv2
 import numpy as np
 
-from ...image import kernels
 from ...image.levels import LEVELS, Array
 
 MIN_WEIGHT = 1e-6
@@ -17,10 +19,15 @@ def pixel_brightness(pixels: Array) -> Array:
 
     By luma alone, a deep blue or red would be taken for shade.
     """
-    if pixels.ndim == 2 or pixels.shape[2] == 1:
-        return pixels.reshape(pixels.shape[:2])
+    return brightness_of_bands(pixels, cv2.split(pixels))
+
+
+def brightness_of_bands(pixels: Array, bands: Sequence[Array]) -> Array:
+    """Return `pixel_brightness`, for a caller that has split the pixels into bands already."""
+    if len(bands) == 1:
+        return bands[0]
     luma = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    return cv2.addWeighted(luma, 0.5, kernels.max_channel(pixels), 0.5, 0)
+    return cv2.addWeighted(luma, 0.5, reduce(cv2.max, bands), 0.5, 0)
 
 
 def local_mean(values: Array, weight: Array, radius: int) -> Array:

@@ -15,6 +15,7 @@ import cv2
 import numpy as np
 
 from ...image.levels import LEVELS, Array, Curve
+from ...image.strips import subsample
 from .filters import (
     MIN_WEIGHT,
     guided_filter_coefficients,
@@ -151,11 +152,13 @@ def _small_copy(plane: Array, valid_mask: Array | None) -> tuple[Array, Array]:
         return np.atleast_3d(cv2.resize(image, size, interpolation=cv2.INTER_AREA))
 
     step = max(longer_side // (_OVERSAMPLING * _SMALL_SIDE), 1)
-    subsample = np.atleast_3d(plane[::step, ::step]).astype(np.float32)
-    weight = subsampled_weight(valid_mask, subsample, step)
+    samples = np.atleast_3d(subsample(plane, step)).astype(np.float32)
+    if valid_mask is None:
+        return shrink(samples), np.ones(size[::-1], np.float32)
 
+    weight = subsampled_weight(valid_mask, samples, step)
     small_weight = shrink(weight)
-    small = shrink(subsample * weight[..., np.newaxis]) / np.maximum(small_weight, MIN_WEIGHT)
+    small = shrink(samples * weight[..., np.newaxis]) / np.maximum(small_weight, MIN_WEIGHT)
     return small, small_weight[..., 0]
 
 

@@ -15,6 +15,12 @@ from ...runtime.threads import map_in_threads
 # Curves are blended in blocks of at most this size, so that the temporary arrays stay small.
 _BLOCK_HEIGHT = 192
 _BLOCK_WIDTH = 512
+_COUNTED_STRIP_PIXELS = 1 << 19  # more than usual, since each tile has only its share of a strip
+
+# Before OpenCV 5, `remap` rounds each position to a 32nd of a pixel, too coarse for 16 bits.
+_HAS_EXACT_REMAP = int(cv2.__version__.split(".")[0]) >= 5
+_MAX_REMAP_WIDTH = 32766  # it refuses anything wider
+_MAX_STACKED_CURVES = 128  # single precision must still place a pixel finely between two of them
 
 
 def equalize_tiles(plane: Array, valid_mask: Array | None, clip: float, tiles: int) -> Array:
@@ -66,7 +72,7 @@ class _Grid(NamedTuple):
         tile_height = len(self.rows) // self.tiles
         top = tile_row * tile_height
         hists = np.zeros((self.tiles, 256), np.int64)
-        for strip in strips(self.placeholder[:tile_height]):
+        for strip in strips(self.placeholder[:tile_height], _COUNTED_STRIP_PIXELS):
             rows = slice(top + strip.start, top + min(strip.stop, tile_height))
             bins = np.hsplit(kernels.to_bins(self.padded_rows(plane, rows)), self.tiles)
             if valid_mask is None:
@@ -126,12 +132,14 @@ def _spans(length: int, padded_length: int, tiles: int, max_length: int) -> list
 
 def _blend_curves(plane: Array, curves: Array, grid: _Grid) -> Array:
     """Map each pixel by interpolating between the curves of the four nearest tiles."""
-    result = allocate(plane.shape, np.float32)
     # Bytes are about to be rounded, where the last digit can tip a half.
     needs_precision = plane.dtype == np.uint8 and plane.ndim == 2
-    interpolate = (
-        _bilinear_float32 if plane.size >= LARGE_IMAGE_PIXELS and not needs_precision else _bilinear
-    )
+    is_quick = plane.size >= LARGE_IMAGE_PIXELS and not needs_precision
+    if is_quick and _HAS_EXACT_REMAP and plane[0].size <= _MAX_REMAP_WIDTH:
+        return _blend_by_remap(plane, curves, grid)
+
+    result = allocate(plane.shape, np.float32)
+    interpolate = _bilinear_float32 if is_quick else _bilinear
 
     def fill_block(spans: tuple[_Span, _Span]) -> None:
         rows, columns = spans
@@ -147,6 +155,37 @@ def _blend_curves(plane: Array, curves: Array, grid: _Grid) -> Array:
     row_spans = _spans(len(plane), len(grid.rows), grid.tiles, _BLOCK_HEIGHT)
     column_spans = _spans(plane.shape[1], len(grid.columns), grid.tiles, _BLOCK_WIDTH)
     map_in_threads(fill_block, list(product(row_spans, column_spans)))
+    return result
+
+
+def _blend_by_remap(plane: Array, curves: Array, grid: _Grid) -> Array:
+    """Blend as ``_blend_curves`` does, but several times as fast.
+
+    Each row of pixels gets its own curve for each column of tiles. Stacked, those curves make a
+    table in which `remap` interpolates both between two levels and between two tiles.
+    """
+    result = allocate(plane.shape, np.float32)
+    curves = curves.astype(np.float32)
+    block_height = max(_MAX_STACKED_CURVES // grid.tiles, 1)
+
+    across = np.arange(plane.shape[1]) / (len(grid.columns) // grid.tiles) - 0.5
+    across = across.clip(0, grid.tiles - 1).repeat(plane[0, 0].size)
+    table_rows = np.add.outer(grid.tiles * np.arange(block_height), across).astype(np.float32)
+
+    def fill_block(rows: _Span) -> None:
+        top, bottom = curves[rows.tiles]
+        table = top + np.multiply.outer(rows.fractions.astype(np.float32), bottom - top)
+        block = plane[rows.pixels]
+        cv2.remap(
+            table.reshape(-1, 256),
+            block.reshape(len(block), -1).astype(np.float32, copy=False),
+            table_rows[: len(block)],
+            cv2.INTER_LINEAR,
+            dst=result[rows.pixels].reshape(len(block), -1),
+            borderMode=cv2.BORDER_REPLICATE,
+        )
+
+    map_in_threads(fill_block, _spans(len(plane), len(grid.rows), grid.tiles, block_height))
     return result
 
 

@@ -12,6 +12,7 @@ from ...image.window import Window
 from .general import GeneralPlane, interpolate
 
 _EVERY_VALUE = np.arange(1 << 16, dtype=np.uint16).reshape(1, -1, 1)
+_FULL_RANGE = Window(0, 65535)
 # Single precision can leave a true half this far short, and it must still round up.
 _HALF_WITH_SLACK = 0.50002
 # Outside these widths, 255 over a window's width would overflow or vanish in single precision.
@@ -33,8 +34,16 @@ class SixteenBitPlane(GeneralPlane):
     def _bin_table(self) -> Array:
         return kernels.to_bins(self._exact_level_table)
 
+    def _light_of(self, rows: slice) -> Array:
+        if self._input_range != _FULL_RANGE:
+            return kernels.look_up(self._level_table, self.pixels[rows])
+        # Nothing is clipped, so levels are in proportion, and multiplying beats looking up.
+        light = self.pixels[rows].astype(np.float32)
+        light *= self._level_table[1]
+        return light
+
     def _levels_of(self, rows: slice) -> Array:
-        light = kernels.look_up(self._level_table, self.pixels[rows])
+        light = self._light_of(rows)
         if self.mode.levels_are_samples:
             return self.mode.read(light)
         return cv2.cvtColor(light, cv2.COLOR_RGB2GRAY).clip(0, 255)
@@ -70,7 +79,7 @@ class SixteenBitPlane(GeneralPlane):
         """Add to R, G and B the shift that ``shift_of`` gives for the luma of some rows."""
 
         def new_samples(rows: slice) -> Array:
-            light = kernels.look_up(self._level_table, self.pixels[rows])
+            light = self._light_of(rows)
             luma = cv2.cvtColor(light, cv2.COLOR_RGB2GRAY)
             return self._to_full_range(light, kernels.grey_to_rgb(shift_of(luma, rows)))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...image.kernels import fast_sort
 from ...image.levels import Array
+from ...image.strips import subsample
 from ...image.window import Window
 from ..channels import Channel
 from ..planes import BandGroup
@@ -114,7 +115,7 @@ def _sample_type(group: BandGroup) -> tuple[np.dtype[Any], Window]:
 def _sample_values(group: BandGroup, most_pixels: int) -> Array:
     """Return the samples of the valid pixels, thinned to an even grid if there are too many."""
     step = math.ceil(math.sqrt(group.pixels[..., 0].size / most_pixels))
-    grid = group.pixels[::step, ::step]
+    grid = subsample(group.pixels, step)
     if group.valid_mask is None:
         pixels = grid.reshape(-1, grid.shape[2])
     else:

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from histeq_cli import enhance
+from histeq_cli.methods.local.page.cleaning import _blend
 from tests.support import EXAMPLES, load
 
 HEIGHT, WIDTH = 600, 450
@@ -92,3 +93,13 @@ def test_a_desk_is_not_taken_for_the_paper():
 def test_any_shape_is_accepted(shape):
     noise = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     assert enhance(noise, "page").shape == shape
+
+
+@pytest.mark.parametrize("shape", [(40, 50), (40, 50, 3)])
+def test_bytes_blend_within_a_level_of_the_formula(shape):
+    random = np.random.default_rng(0)
+    inked, evened = np.sort(random.integers(0, 256, (2, *shape), np.uint8), axis=0)
+    share = random.random(shape[:2], np.float32)
+    weight = share if len(shape) == 2 else share[..., None]
+    expected = weight * inked + (1 - weight) * evened
+    assert np.abs(_blend(evened, inked, share) - expected).max() <= 1

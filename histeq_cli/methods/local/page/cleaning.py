@@ -1,9 +1,13 @@
 """This module divides a page by its paper, and darkens the ink with a curve."""
 
+from collections.abc import Callable
+from functools import partial
+
 import cv2
 import numpy as np
 
 from ....image import kernels
+from ....image.enlarged_map import EnlargedMap
 from ....image.levels import Array, to_lut
 from ....image.strips import build_in_strips
 from .paper import Paper, estimate_paper
@@ -25,21 +29,36 @@ def clean_page(plane: Array, valid_mask: Array | None) -> Array:
     is_8_bit = plane.dtype == np.uint8
     last_step = len(ink_curve) - 1
 
-    gains = _EnlargedMap(last_step / _white_point(paper), plane)
-    pictures = _EnlargedMap(paper.is_picture.astype(np.float32), plane)
+    gains = EnlargedMap(last_step / _white_point(paper), plane)
+    ink_shares = EnlargedMap(~paper.is_picture, plane) if paper.is_picture.any() else None
+    darken: Callable[[Array], Array] = partial(kernels.look_up, ink_curve)
+    if is_8_bit:
+        darken = kernels.LookupTable(ink_curve, plane.size)
 
     def clean_strip(rows: slice) -> Array:
         pixels = plane[rows]
         gain = gains.strip(rows).reshape(pixels.shape)
         steps = cv2.multiply(pixels, gain, dtype=cv2.CV_8U if is_8_bit else cv2.CV_16U)
-        inked = kernels.look_up(ink_curve, steps)
-        picture_share = pictures.strip(rows)
-        if not picture_share.any():
-            return inked
+        if ink_shares is None:
+            return darken(steps)
         evened = steps if is_8_bit else steps * np.float32(255 / last_step)
-        return np.asarray(cv2.blendLinear(evened, inked, picture_share, 1 - picture_share))
+        return _blend(evened, darken(steps), ink_shares.strip(rows))
 
     return build_in_strips(clean_strip, plane)
+
+
+def _blend(evened: Array, inked: Array, ink_share: Array) -> Array:
+    """Move each pixel this share of the way from ``evened`` to ``inked``, which is no lighter."""
+    if ink_share.min() == 1:
+        return inked
+    if evened.dtype != np.uint8:
+        return np.asarray(cv2.blendLinear(evened, inked, 1 - ink_share, ink_share))
+    # In bytes it is three times as fast, and at most a level off.
+    weight = cv2.convertScaleAbs(ink_share, alpha=255)
+    if evened.ndim == 3:
+        weight = kernels.grey_to_rgb(weight)
+    darkening = cv2.multiply(cv2.subtract(evened, inked), weight, scale=1 / 255)
+    return np.asarray(cv2.subtract(evened, darkening))
 
 
 def _white_point(paper: Paper) -> Array:
@@ -55,24 +74,3 @@ def _ink_curve(darkest_ink: float, dtype: np.dtype[np.generic]) -> Array:
     reflectance = np.linspace(0, 1, 1 << 8 if dtype == np.uint8 else 1 << 16)
     curve = 255 * ((reflectance - black) / (1 - black)).clip(0) ** _INK_GAMMA
     return to_lut(curve) if dtype == np.uint8 else curve.astype(np.float32)
-
-
-class _EnlargedMap:
-    """This enlarges a small map to a picture's size a strip at a time, so it is never all held."""
-
-    def __init__(self, small: Array, like: Array) -> None:
-        height, width = like.shape[:2]
-        map_height = len(small)
-        self._wide = cv2.resize(small, (width, map_height)).reshape(map_height, 1, -1)
-        # This says where each row of the picture lies among the rows of the map.
-        self._positions = ((np.arange(height) + 0.5) * map_height / height - 0.5).clip(0)
-
-    def strip(self, rows: slice) -> Array:
-        """Return these rows, each with its channels side by side."""
-        positions = self._positions[rows].tolist()
-        strip = np.empty((len(positions), 1, self._wide.shape[2]), np.float32)
-        for row, position in zip(strip, positions, strict=True):
-            above, share = int(position), position % 1
-            below = min(above + 1, len(self._wide) - 1)
-            cv2.addWeighted(self._wide[above], 1 - share, self._wide[below], share, 0, dst=row)
-        return strip[:, 0]

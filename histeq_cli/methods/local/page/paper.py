@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ....image.levels import Array
-from .regions import find_paper, find_pictures, quantile, square
+from .regions import channels_first, find_paper, find_pictures, quantile, square
 
 _SMALL_SIDE = 448  # the copy's longer side
 _OVERSAMPLING = 3  # each of its pixels is the mean of a square of samples with this side
@@ -43,7 +43,7 @@ def estimate_paper(plane: Array, valid_mask: Array | None) -> Paper:
 
     is_paper = find_paper(np.log(wiped + _RELATIVE_LOG_OFFSET * wiped.max()), is_valid)
     levels = _fill_holes(wiped, is_paper.astype(np.float32)).clip(_MIN_LEVEL)
-    reflectance = (samples / levels)[is_paper].mean(axis=1)
+    reflectance = channels_first(samples / levels).mean(axis=0)[is_paper]
     return Paper(
         levels=levels,
         is_picture=find_pictures(is_paper | ~is_valid),
@@ -98,5 +98,5 @@ def _noise(samples: Array, is_paper: Array) -> float:
     """Return the standard deviation of single pixels where the paper is quietest."""
     span = (_NOISE_SPAN, _NOISE_SPAN)
     detail = samples - np.atleast_3d(cv2.blur(samples, span))
-    variance = np.atleast_3d(cv2.blur(detail * detail, span)).mean(axis=2)
+    variance = channels_first(np.atleast_3d(cv2.blur(detail * detail, span))).mean(axis=0)
     return float(np.sqrt(quantile(variance[is_paper], _QUIET_QUANTILE).clip(0)))

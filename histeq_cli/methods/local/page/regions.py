@@ -50,6 +50,11 @@ def quantile(values: Array, share: float) -> Array:
     return np.asarray(np.partition(values, rank, axis=0)[rank])
 
 
+def channels_first(values: Array) -> Array:
+    """Return a copy with the channels as its first axis. NumPy reduces a short last axis slowly."""
+    return np.moveaxis(values, -1, 0).copy()
+
+
 def find_paper(log_levels: Array, is_valid: Array) -> Array:
     """Return the mask of bare paper, lit or shaded. It is empty only if no pixel is valid."""
     is_edge = _sharp_edges(log_levels)
@@ -58,7 +63,7 @@ def find_paper(log_levels: Array, is_valid: Array) -> Array:
     if count == 1:
         return is_valid
 
-    brightness = np.exp(_BRIGHTNESS_POWER * log_levels.mean(axis=2))
+    brightness = np.exp(_BRIGHTNESS_POWER * channels_first(log_levels).mean(axis=0))
     lit_paper = labels == np.bincount(labels[is_smooth], brightness[is_smooth]).argmax()
     steps = quantile(log_levels[lit_paper], 0.5) - log_levels
 
@@ -86,7 +91,7 @@ def _sharp_edges(log_levels: Array) -> Array:
         np.atleast_3d(cv2.morphologyEx(log_levels, cv2.MORPH_GRADIENT, square(span)))
         for span in (_NARROW_SPAN, _WIDE_SPAN)
     )
-    sharpness = (narrow - _GRADUAL_SHARE * wide).max(axis=2)
+    sharpness = channels_first(narrow - _GRADUAL_SHARE * wide).max(axis=0)
 
     # This is hysteresis, as in Canny's detector: a faint edge counts if it joins a clear one.
     count, labels = cv2.connectedComponents((sharpness > _MIN_CONTINUED_STEP).view(np.uint8))
@@ -96,7 +101,7 @@ def _sharp_edges(log_levels: Array) -> Array:
 
 def _is_tinted(steps: Array) -> Array:
     """Tell whether these steps down from the lit paper have more colour than a shadow would."""
-    channels = np.moveaxis(steps, -1, 0).copy()  # NumPy reduces a short last axis slowly
+    channels = channels_first(steps)
     allowed = _MAX_PAPER_TINT + _MAX_TINT_PER_STEP * np.maximum(channels.mean(axis=0), 0)
     return np.asarray(np.ptp(channels, axis=0) > allowed)
 
@@ -116,11 +121,11 @@ def _coloured_print(steps: Array, is_edge: Array) -> Array:
 
 def _hard_shadows(regions: list[Array], lit_paper: Array, steps: Array) -> Array:
     """Return the mask of the regions that have the paper's colour and reach the sheet's outline."""
-    darkness = steps.mean(axis=2)
+    darkness = channels_first(steps).mean(axis=0)
     roughness = cv2.morphologyEx(darkness, cv2.MORPH_GRADIENT, square(_NARROW_SPAN))
 
     def could_be_paper(region: Array) -> bool:
-        step = steps[region].mean(axis=0)
+        step = np.array(cv2.mean(steps, region.view(np.uint8)))[: steps.shape[2]]
         if step.mean() > _MAX_SHADOW_STEP or _is_tinted(step):
             return False
         if quantile(roughness[region], 0.5) > _MAX_SHADOW_ROUGHNESS:
