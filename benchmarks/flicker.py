@@ -45,7 +45,7 @@ def main() -> None:
             method,
             *(float(np.mean([flicker(v, f"-m {method} {way}") for v in videos])) for way in ways),
         ]
-        for method in ("bhepl", "ghe", "auto")
+        for method in ("bhepl", "ghe", "auto", "restore")
     )
     print_table(f"Flicker in levels, {len(videos)} scenes", ["Method", "Alone", *ways[1:]], rows)
 

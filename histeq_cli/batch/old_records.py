@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from ..curves.cuts import show_same_picture
 from ..errors import HisteqError
 from ..formats.catalogue import FORMATS
 from ..formats.files import decode, encode
@@ -33,17 +34,21 @@ def matches(record: Record, options: str, input_size: int) -> bool:
 def was_made_from(record: Record, output: str, size: int, format: str, path: str) -> bool:
     """Tell whether the output was made from the input of this size, format and path.
 
-    The size of a compressed file is evidence enough. But uncompressed frames from one instrument
-    all have one size, so for them the recorded options must give the output's pixels again.
+    The size of a compressed file is good evidence, and it need only look like the output as well.
+    But uncompressed frames from one instrument all have one size, so for them the recorded options
+    must give the output's pixels again.
     """
     options = _options_in(record)
     worded = " ".join(f"--{name} {value}".strip() for name, value in options.items())
     if not (format and options and matches(record, worded, size)):
         return False
-    if FORMATS[format].always_compressed:
-        return True
     try:
-        return os.path.isfile(path) and _gives_same_pixels(options, path, output)
+        if not os.path.isfile(path):  # a pipe cannot be read again
+            return FORMATS[format].always_compressed
+        if FORMATS[format].always_compressed:
+            source, old = (read_picture(each, max_pixels=None) for each in (path, output))
+            return show_same_picture(source.frames[0].image, old.frames[0].image)
+        return _gives_same_pixels(options, path, output)
     except (HisteqError, OSError):
         return False
 

@@ -10,7 +10,7 @@ import tifffile
 
 from histeq_cli import enhance_file
 from tests.compatibility.surface import RECORDED, RECORDED_OPTIONS
-from tests.support import files_in, histeq, save
+from tests.support import files_in, histeq, photo, saved
 
 RELEASE = Path(__file__).parent / "1932691"
 
@@ -49,8 +49,8 @@ def test_another_picture_sets_it_aside_even_if_it_has_the_same_size(paths):
     old_size, old_output = source.stat().st_size, output.read_bytes()
     if source.suffix == ".tif":
         tifffile.imwrite(source, tifffile.imread(source)[::-1])
-        assert source.stat().st_size == old_size
     else:
-        save(source)
+        source.write_bytes(saved(photo(size=(9, 9)), "PNG").ljust(old_size, b"\0"))
+    assert source.stat().st_size == old_size
     enhance_file(source, output)
     assert Path(f"{output}.~1~").read_bytes() == old_output
