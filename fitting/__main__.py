@@ -7,22 +7,19 @@ import numpy as np
 
 from histeq_cli.methods.fitted.model import WEIGHTS
 
-from . import sets
 from .lessons import Library, draw_lessons
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m fitting", description=__doc__)
     parser.add_argument("pictures", type=Path, help="a folder with good/ and pairs/ in it")
-    parser.add_argument("--examples", type=int, default=360_000)
-    parser.add_argument("--epochs", type=int, default=22)
+    parser.add_argument("--examples", type=int, default=300_000)
+    parser.add_argument("--epochs", type=int, default=16)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--trial", action="store_true", help="keep the validation part aside too")
     parser.add_argument("--output", type=Path, default=WEIGHTS)
     given = parser.parse_args()
 
-    parts: list[sets.Part] = ["fit"] if given.trial else ["fit", "validate"]
-    library = Library.load(given.pictures, parts)
+    library = Library.load(given.pictures, ["fit"])
     if not library.photos:
         parser.error(f"found no photographs in {given.pictures / 'good'}")
     lessons = draw_lessons(library, given.examples, given.seed)

@@ -21,23 +21,24 @@ from .lessons import Lessons
 
 _HIDDEN_SIZES = (176, 128, 96)
 _BATCH_SIZE, _TWINS_PER_BATCH = 512, 64
-_LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 0.08
-_JITTER = 0.1  # noise on the features, in standard deviations, which keeps the network smooth
-_FLICKER_COST = 0.3  # what a level of flicker costs, in levels of error
+_LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 0.15
+_JITTER = 0.08  # noise on the features, in standard deviations, which keeps the network smooth
+_FLICKER_COST = 0.12  # what a level of flicker costs, in levels of error
 _ROUNDING = 0.25  # in squared levels; an error this small is not worth chasing
 # This is the weight of a finished photograph beside a spoiled one, at boldness 0 and at 1.
-_CAREFUL_WEIGHT, _BOLD_WEIGHT = 1.55, 0.04
+_CAREFUL_WEIGHT, _BOLD_WEIGHT = 2.1, 0.04
 # Lightening a finished photograph spoils a night scene or dark skin, so it counts this much more.
 _LIGHTENING_COST = 1.5
-# A repair is to aim at a picture that is light and rich, the more so the bolder it is. An original
-# that is dark, flat or tinted counts for this share at the bold end. Each ramp runs up from that.
-_MOODY_WEIGHT = 0.3
+# The bold end is to aim at pictures that are light and rich, not at moody ones. An original that is
+# dark, flat or tinted counts for this share there. Each ramp runs up from that.
+_MOODY_WEIGHT = 0.45
 _MEAN_LEVEL_RAMP, _RANGE_RAMP, _TINT_RAMP = (45, 95), (120, 200), (90, 40)
 
 
 def fit(lessons: Lessons, epochs: int, seed: int) -> list[Array]:
     """Return the weights. The first two are the features' means and standard deviations."""
     torch.manual_seed(seed)
+    torch.set_num_threads(1)  # so that the sums, and so the weights, do not depend on the cores
     mean = lessons.features.mean(axis=0, dtype=np.float64).astype(np.float16)
     deviation = (lessons.features[::8].std(axis=0, dtype=np.float64) + 1e-3).astype(np.float16)
     features = torch.from_numpy((lessons.features - mean) / deviation)
@@ -77,11 +78,7 @@ def fit(lessons: Lessons, epochs: int, seed: int) -> list[Array]:
         differences = torch.where(is_lightened, _LIGHTENING_COST * differences, differences)
         errors = (mean_square(differences) + residuals[rows] + _ROUNDING).sqrt()
         finished_weight = _CAREFUL_WEIGHT * (_BOLD_WEIGHT / _CAREFUL_WEIGHT) ** boldness
-        weight = torch.where(
-            is_finished[rows] > 0,
-            finished_weight * richness[rows] ** boldness,
-            richness[rows] ** (0.6 + 0.4 * boldness),
-        )
+        weight = torch.where(is_finished[rows] > 0, finished_weight, 1) * richness[rows] ** boldness
         flicker = (mean_square(own[: len(twins)] - of_twins) + _ROUNDING).sqrt()
         return (weight * errors).mean() + _FLICKER_COST * flicker.mean()
 

@@ -64,9 +64,11 @@ def spoiled(photo: Array, random: Generator) -> Pictures:
 def real_pair(pair: Array, random: Generator) -> Pictures:
     """Return a real pair, framed otherwise and shot in slightly other light."""
     found, wanted = (_resized(each) for each in pair[:, *_crop(pair[0], random, least=0.45)])
-    if random.random() < 0.7:
-        stops = random.normal(0, 0.2) + random.normal(0, 0.06, 3)
-        found = through_table(found, exposed(TONES ** np.exp(random.normal(0, 0.05)), stops))
+    # The sets are small, so each pair is varied enough that it cannot be learnt by heart.
+    if random.random() < 0.85:
+        stops = random.normal(0, 0.3) + random.normal(0, 0.1, 3)
+        gamma = np.exp(random.normal(0, 0.09) + random.normal(0, 0.03, 3))
+        found = through_table(found, exposed(TONES**gamma, stops))
     return Pictures(found, wanted)
 
 

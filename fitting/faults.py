@@ -74,6 +74,13 @@ def too_light(pixels: Array, random: Generator) -> Array:
     return through_table(pixels, TONES ** random.uniform(0.43, 0.67))
 
 
+def dull(pixels: Array, random: Generator) -> Array:
+    """Take the tone curve away, as in a raw file: grey blacks, and low highlights."""
+    odds = (TONES / (random.uniform(1.005, 1.07) - TONES)) ** random.uniform(0.65, 0.95)
+    odds *= random.uniform(0.3, 0.75)
+    return through_table(pixels, odds / (1 + odds))
+
+
 def veiled(pixels: Array, random: Generator) -> Array:
     clear = random.uniform(0.25, 0.75)
     veil = random.uniform(0.3, 1) + random.normal(0, 0.03, 3) * (random.random() < 0.3)
@@ -140,7 +147,8 @@ TONE_FAULTS: dict[Fault, float] = {
     overexposed: 2.5,
     too_dark: 9,
     too_light: 9,
-    veiled: 10,
+    dull: 4,
+    veiled: 9,
     hazy: 5,
     backlit: 2.5,
     huddled: 1,

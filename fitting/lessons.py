@@ -31,10 +31,10 @@ _MADE_FROM_PHOTOGRAPHS = {
 }
 _REAL_PAIRS = {  # by folder, and the start of the file's name
     ("lol", ""): 7,
-    ("fivek-recovered", ""): 4,
-    ("white-balance", ""): 8,
-    ("underwater", "uieb"): 3,
-    ("underwater", "lsui"): 1.2,
+    ("fivek-recovered", ""): 5,
+    ("white-balance", ""): 6,
+    ("underwater", "uieb"): 4.5,
+    ("underwater", "lsui"): 0.8,
     ("haze", ""): 1,
 }
 # A curated photograph is drawn this many times as often as an everyday one, which may be dull.
