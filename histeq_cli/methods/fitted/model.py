@@ -19,6 +19,7 @@ WEIGHTS = Path(__file__).with_name("weights.npz")
 
 # Noise grows with the slope. Only a picture that is dark throughout is worth much of it.
 _STEEPEST, _STEEPEST_WHEN_LIT = 24.0, 6.0
+_FULLY_LIT = 245  # from this level down, the limit rises as the highlights fall
 
 # Each ramp goes from no to yes, and is smooth so that a video does not flicker on crossing it.
 _COLOURED_RAMP = (0.05, 0.6)  # the mean difference between a pixel's channels, in levels
@@ -27,6 +28,9 @@ _HIGHLIGHT_RAMP, _SHADOW_RAMP = (200, 230), (80, 50)  # the level of a pixel tha
 _EXTREME_SHARE_RAMP = (0.002, 0.01)  # the share of each in a picture that has the full range
 _LIT_RAMP = (68, 88)  # the mean level of a picture that is not dark
 _LIGHTENED_RAMP = (0, 6)  # the rise of that mean
+_PAPER_RAMP = (110, 140)  # the median level of a page
+_EVEN_PAPER_RAMP = (0.85, 0.93)  # and that median over the page's lightest level
+_LIGHTEST_INK = 0.4  # as a share of the paper's level
 _FILLED_RAMP = (0.42, 0.58)  # the share of a drawing that is flat colour
 _EDGED_RAMP = (0.0003, 0.0015)  # and the share that is hard edges, as fog or a dark frame has none
 _WHITE_RIM_RAMP = (0.7, 0.9)  # the share of a cut-out's outline that is white
@@ -42,6 +46,7 @@ def predict_curves(scene: Scene, boldness: float, weights: Sequence[Array] = ())
 
     curves = _keep_grey_grey(curves, scene)
     curves = _spare_well_exposed(curves, scene, caution=1 - boldness)
+    curves = _keep_ink_dark(curves, scene)
     curves = _limit_slopes(curves, highlights=ranges.max())
     amount = _is_worthwhile(curves, scene) * (1 - is_artwork(scene.tallies))
     return np.asarray(LEVELS + amount * (curves - LEVELS))
@@ -78,8 +83,21 @@ def _spare_well_exposed(curves: Array, scene: Scene, caution: float) -> Array:
     return np.maximum.accumulate(spared.clip(0, 255), axis=1)
 
 
+def _keep_ink_dark(curves: Array, scene: Scene) -> Array:
+    """Keep what is far darker than a picture's paper from being lifted along with it.
+
+    The thumbnail blurs ink away, so the network hardly sees it.
+    """
+    cumulative = scene.histograms[Histograms.MAX_CHANNEL].cumsum()
+    median, top = np.interp(np.array([0.5, 0.98]) * cumulative[-1], cumulative, LEVELS)
+    is_paper = smoothstep(median, _PAPER_RAMP) * smoothstep(median / (top + 1), _EVEN_PAPER_RAMP)
+    ink = _LIGHTEST_INK * median
+    ceiling = LEVELS + _STEEPEST_WHEN_LIT * (LEVELS - ink).clip(0)
+    return np.asarray(curves - is_paper * (curves - ceiling).clip(0))
+
+
 def _limit_slopes(curves: Array, highlights: float) -> Array:
-    steepest = min(_STEEPEST, _STEEPEST_WHEN_LIT * 255 / highlights) * LEVELS
+    steepest = min(_STEEPEST, _STEEPEST_WHEN_LIT * max(_FULLY_LIT / highlights, 1)) * LEVELS
     limited = np.minimum.accumulate(curves - steepest, axis=1) + steepest
     return np.asarray(np.maximum(limited, 255 - steepest[::-1]))  # white must still reach white
 
