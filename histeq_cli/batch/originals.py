@@ -12,6 +12,7 @@ from ..formats.catalogue import FORMATS
 from ..formats.errors import DamagedError
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
+from ..image.image import Image
 from ..tone.enhance import Enhancement, enhance
 from ..tone.settings import Settings
 from .reading import read_bytes
@@ -54,12 +55,23 @@ def _keeps_format_and_depth(picture: Picture, options: EncodeOptions) -> bool:
 
 
 def no_enhancement(picture: Picture, scored: bool) -> Enhancement:
-    """Return the picture's own images, with no window, and with the scores of no change."""
+    """Return the picture's own images, with the scores of no change.
+
+    Only floats beyond 0..1 get a window, as without one a conversion to integers would clip them.
+    """
     # At strength 0 nothing is written, so the samples need no copy.
     measured = enhance(picture.pages, Settings(strength=0), overwrite_input=True, scored=scored)
     return measured._replace(
-        images=[frame.image for frame in picture.frames],
+        images=[
+            windowed if _exceeds_nominal_range(windowed) else frame.image
+            for frame, windowed in zip(picture.frames, measured.images, strict=True)
+        ],
         windows=[],
         notes=[],
         plane_windows=dict.fromkeys(measured.plane_windows),
     )
+
+
+def _exceeds_nominal_range(image: Image) -> bool:
+    black, white = image.nominal_range.ends
+    return any(each.low < black or each.high > white for each in image.display_windows.values())

@@ -91,7 +91,7 @@ class Scoreboard:
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
         page = html_report(self._mean_scores(), self.keys, gallery, self.scored, choices, command)
-        products.save_text(path, page)
+        products.save_text(path, page, products.PAGE_SIGNATURE)
         for name in gallery.crowded_out:
             console.note("the report has no room to picture it; compare fewer at a time", name)
 

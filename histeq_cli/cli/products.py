@@ -1,7 +1,9 @@
 """Writes what `compare` and `curve` make: a sheet, a plot, a page or a curve."""
 
 import os
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ..batch import replacing
 from ..batch.atomic import atomic_file
@@ -15,10 +17,21 @@ from ..image.image import Image
 from ..image.levels import Array
 from . import console
 
+CURVE_SIGNATURE = rb"\A(?:level,value|# histeq )"
+PAGE_SIGNATURE = rb"<title>Contrast methods compared</title>"
+_SIGNATURE_BYTES = 1024
 
-def save_text(path: str, content: bytes) -> None:
-    with atomic_file(path, "overwrite") as output:
+
+def save_text(path: str, content: bytes, signature: bytes) -> None:
+    """Write a page or a curve. A file in its way is set aside, unless it is of the same kind.
+
+    That is told by the regular expression ``signature``, which matches within its first bytes.
+    """
+    with atomic_file(path, "protect") as output:
         output.write([content])
+        with suppress(OSError), open(path, "rb") as old:
+            output.needs_backup = not re.search(signature, old.read(_SIGNATURE_BYTES))
+    _report(path, output.backup)
 
 
 def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
@@ -33,9 +46,13 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
         sidecars = clear_sidecars(path, same_picture=False)
     for note in sidecars.notes:
         console.note(note)
-    if output.backup:
-        console.note(f"set the existing {path} aside as {path}{output.backup}")
-    console.report_backups(bool(output.backup) + sidecars.backups)
+    _report(path, output.backup, sidecars.backups)
+
+
+def _report(path: str, backup_suffix: str, sidecar_backups: int = 0) -> None:
+    if backup_suffix:
+        console.note(f"set the existing {path} aside as {path}{backup_suffix}")
+    console.report_backups(bool(backup_suffix) + sidecar_backups)
 
 
 def _fingerprint_of(paths: Sequence[str]) -> Fingerprint | None:

@@ -79,7 +79,8 @@ def one_for_each(channel_count: int, values: Sequence[Value]) -> Sequence[Value]
         return list(values[:1]) * channel_count
     if len(values) != channel_count:
         raise HisteqError(
-            f"it has {channel_count} channel(s), and the curves are for {len(values)}"
+            f"it has {channel_count} channel(s), and the curves are for {len(values)}; "
+            "one curve, saved with --color linked, fits any picture"
         )
     return values
 

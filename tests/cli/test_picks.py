@@ -92,3 +92,10 @@ def test_no_output_replaces_the_picks(album):
     Path("picks.png").write_text("input,method\n")
     result = histeq("enhance", "--picks", "picks.png", "in/b.png", "picks.png", code=2)
     assert "this is an input" in result.err
+
+
+def test_an_original_of_floats_is_not_clipped_on_its_way_to_integers():
+    tifffile.imwrite("a.tif", np.linspace(-30, 390, 256, dtype="f4").reshape(16, 16))
+    Path("picks.csv").write_text("input,method\na.tif,original\n")
+    histeq("enhance", "--picks", "picks.csv", "--depth", 8, "a.tif", "a.png")
+    assert load("a.png").ravel().tolist() == list(range(256))
