@@ -183,3 +183,12 @@ def test_each_band_has_its_own_nodata():
     histeq("enhance", "--depth", "8", "a.tif", "c.tif")
     assert ((tifffile.imread("c.tif") == 0) == (pixels == nodata)).all()
     assert Path("c.tif.AUX.XML").read_text().count("<NoDataValue>0<") == 3
+
+
+@pytest.mark.parametrize(("output", "is_kept"), [("b.JPG", True), ("b.png", False)])
+def test_xmp_names_a_file_type_only_while_that_is_true(output, is_kept):
+    namespace = ' xmlns:p="http://ns.adobe.com/photoshop/1.0/"'
+    typed = XMP.format(f'{namespace} p:SidecarForExtension="jpg"', "")
+    Path("a.xmp").write_text(typed)
+    enhance_file(save("a.jpg"), output)
+    assert Path("b.xmp").read_text() == (typed if is_kept else XMP.format(namespace, ""))

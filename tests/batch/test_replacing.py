@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from histeq_cli import enhance_file
+from histeq_cli.batch.replacing import Input, is_copy, needs_backup, was_made_from
+from histeq_cli.formats.fingerprint import Fingerprint
 from tests.batch.helpers import RECORDED, statuses
 from tests.support import contents, files_in, histeq, photo, save, saved
 
@@ -209,3 +211,15 @@ def test_overwrite_no_clobber_and_backup(album):
     assert files_in("out") == album
     histeq("enhance", "--in-place", "--backup", "in")
     assert contents("in") == contents("out") | {f"{k}.~1~": v for k, v in originals.items()}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"), [(b"same", True), (b"sane", False), (b"longer", False), (None, False)]
+)
+def test_a_file_with_no_record_is_a_copy_only_if_it_has_the_very_bytes(content, expected):
+    if content:
+        Path("output").write_bytes(content)
+    source = Input(Fingerprint.of(b"same"), size=4)
+    assert is_copy("output", source) == was_made_from("output", source) == expected
+    assert not is_copy("output", Input(None, size=4))
+    assert needs_backup("output", source)

@@ -13,7 +13,9 @@ from histeq_cli.batch import plan, update
 from histeq_cli.batch.destination import Destination
 from histeq_cli.batch.discovery import Source
 from histeq_cli.batch.job import Job
+from histeq_cli.batch.picks.pick import Pick
 from histeq_cli.batch.run import Run
+from histeq_cli.batch.task import Task
 from tests.batch.helpers import JOB, status_of, statuses
 from tests.support import JSONL, contents, files_in, histeq, needs, photo, save
 
@@ -153,3 +155,21 @@ def test_a_swapped_input_is_seen_even_if_no_date_shows_it(monkeypatch):
     assert status() == "skipped"
     save("a.png", photo(1))
     assert status() == "planned"
+
+
+@pytest.mark.parametrize("options", [[], ["--keep-dates"]])
+def test_an_output_with_no_record_is_judged_by_when_it_was_written(options):
+    os.utime(save("a.bmp"), (1e9, 1e9))
+    time.sleep(0.02)
+    assert updated(*options, "a.bmp", "out") == ["done"]
+    assert updated(*options, "a.bmp", "out") == ["skipped"]
+    os.utime(save("a.bmp", photo(1)), (1e9, 1e9))
+    assert updated(*options, "a.bmp", "out") == ["done"]
+
+
+def test_a_copy_is_not_up_to_date_once_its_input_has_gone():
+    shutil.copy(save("a.jpg"), "b.jpg")
+    task, check = Task("a.jpg", "b.jpg", pick=Pick(None)), update.UpdateCheck(JOB, ["a.jpg"])
+    assert check.is_up_to_date(task, os.stat("b.jpg"))
+    os.remove("a.jpg")
+    assert not check.is_up_to_date(task, os.stat("b.jpg"))

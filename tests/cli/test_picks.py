@@ -99,3 +99,11 @@ def test_an_original_of_floats_is_not_clipped_on_its_way_to_integers():
     Path("picks.csv").write_text("input,method\na.tif,original\n")
     histeq("enhance", "--picks", "picks.csv", "--depth", 8, "a.tif", "a.png")
     assert load("a.png").ravel().tolist() == list(range(256))
+
+
+@pytest.mark.parametrize(
+    ("options", "is_told"), [([], False), (["--strip"], True), (["--to", "png"], False)]
+)
+def test_an_original_that_is_compressed_again_says_so(options, is_told):
+    save("a.webp", quality=80)
+    assert ("compressed again" in run("a.webp,original", *options, "a.webp", "out/").err) == is_told

@@ -32,6 +32,7 @@ def test_a_group_ends_at_sixteen_items_or_when_it_holds_much_memory():
     assert len(run_group(work([]), items)) == 16
     assert run_group(work([], size=3 << 20), items) == [180, 190]
     assert run_group(work([], size=5 << 20), items) == [200]
+    assert run_group(work([], size=2 << 20), items) == [210, 220, 230]
 
 
 def test_the_pool_gives_the_bytes_and_rows_of_one_file_at_a_time():

@@ -148,3 +148,12 @@ def test_a_gzipped_output_is_updated_and_backed_up_by_its_record():
     output.write_bytes(gzip.compress(gzip.decompress(output.read_bytes())[:-1] + b"!"))
     status()
     assert files_in("out") == ["a.fits.gz", "a.fits.gz.~1~"]
+
+
+def test_a_gzipped_output_that_was_cut_short_is_set_aside():
+    fits.writeto("a.fits.gz", SKY)
+    output = Path(enhance_file("a.fits.gz", "out/").output)
+    damaged = output.read_bytes()[:-4]
+    output.write_bytes(damaged)
+    enhance_file("a.fits.gz", "out/", "ghe")
+    assert Path(f"{output}.~1~").read_bytes() == damaged

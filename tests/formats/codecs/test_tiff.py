@@ -15,7 +15,7 @@ from histeq_cli import enhance, enhance_file
 from histeq_cli.errors import HisteqError
 from histeq_cli.formats.files import decode
 from tests.formats.builders import GREY, RGB, SCENE, tags_of
-from tests.support import load, photo, rewritten
+from tests.support import load, photo, rewritten, saved
 
 
 def tiff(pixels, **options):
@@ -273,3 +273,27 @@ def test_a_broken_tiff_does_not_fail_its_neighbours_on_other_threads():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(reads, [whole, whole[:-2000]] * 8)) == [True, None] * 8
+
+
+@pytest.mark.parametrize(
+    ("step", "is_marked_reduced", "is_content"),
+    [(2, True, False), (2, False, True), (1, True, True), (1, False, True)],
+)
+def test_a_sub_page_is_an_overview_only_if_marked_and_smaller(step, is_marked_reduced, is_content):
+    buffer = io.BytesIO()
+    with tifffile.TiffWriter(buffer) as file:
+        file.write(GREY, subifds=1, metadata=None)
+        file.write(GREY[::step, ::step], subfiletype=int(is_marked_reduced), metadata=None)
+    assert decode(buffer.getvalue()).loses_content == is_content
+
+
+@pytest.mark.parametrize(("length", "is_content"), [(0, False), (64, False), (65, True)])
+def test_bytes_after_the_last_page_are_content_if_too_many_for_padding(length, is_content):
+    assert decode(tiff(GREY) + b"x" * length).loses_content == is_content
+
+
+def test_tag_values_that_end_the_file_are_no_trailer():
+    caption = "caption " * 40
+    data = saved(GREY, "TIFF", compression="tiff_lzw", description=caption)
+    assert data.rstrip(b"\0").endswith(caption.encode())
+    assert decode(data).losses == []
