@@ -1,7 +1,6 @@
 """An extent says where a channel's samples lie, in few enough numbers to pool over many files."""
 
 import math
-from bisect import bisect_left, bisect_right
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ SHARES = (np.arange(_QUANTILE_COUNT) + 0.5) / _QUANTILE_COUNT
 
 _DEFAULT_TAIL = 0.001  # the share at each end that may be hot pixels or other outliers
 _MOST_SAMPLES = 1 << 22  # a grid of this many pixels stands for a larger channel
+_MOST_SORTED, _SORTING_STEP = 1 << 20, 13
 _QUICK_LOOK_STEP = 97  # a prime, so that it does not fall in step with a pattern
 
 
@@ -36,17 +36,19 @@ class Extent(NamedTuple):
         cls, values: Array, nominal_range: Window | None, tails: tuple[float, float]
     ) -> "Extent":
         """Measure these values. ``tails`` are the shares to leave out, below and above."""
-        ordered = fast_sort(values)
+        # Many values of 32 bits or more are slow to sort, so the quantiles come from some of them.
+        # The ranges are exact all the same.
+        is_slow_to_sort = values.itemsize > 2 and values.size > _MOST_SORTED
+        ordered = fast_sort(values[::_SORTING_STEP] if is_slow_to_sort else values)
         ranks = [int(tails[0] * values.size), values.size - 1 - int(tails[1] * values.size)]
-        low, high = ordered[ranks].tolist()
-        percentile_range = inlier_range = full_range = Window(float(ordered[0]), float(ordered[-1]))
+        low, high = (np.partition(values, ranks) if is_slow_to_sort else ordered)[ranks].tolist()
+
+        full_range = Window(float(values.min()), float(values.max()))
+        percentile_range = inlier_range = full_range
         if low < high:
-            # A tail within half the range of the rest is data, and clipping it would lose detail.
-            reach = np.float64(high - low) / 2
-            first, stop = bisect_left(ordered, low - reach), bisect_right(ordered, high + reach)
-            inlier_range = Window(float(ordered[first]), float(ordered[stop - 1]))
             percentile_range = Window(low, high)
-        quantiles = ordered[(SHARES * values.size).astype(int)].astype(np.float64)
+            inlier_range = _without_outliers(values, percentile_range, full_range)
+        quantiles = ordered[(SHARES * ordered.size).astype(int)].astype(np.float64)
         return cls(
             percentile_range, inlier_range, full_range, nominal_range, quantiles, values.size
         )
@@ -124,6 +126,21 @@ def _sample_values(group: BandGroup, most_pixels: int) -> Array:
     first = pixels[:1]
     is_one_colour = (pixels[::_QUICK_LOOK_STEP] == first).all() and (pixels == first).all()
     return pixels[:, 0] if is_one_colour else pixels.ravel()
+
+
+def _without_outliers(values: Array, percentile_range: Window, full_range: Window) -> Window:
+    """Return the range of the values that lie within half the percentile range's width of it.
+
+    A tail that near the rest is data, and clipping it would lose detail.
+    """
+    low, high = percentile_range.ends
+    reach = np.float64(high - low) / 2
+    lowest, highest = full_range.ends
+    if lowest < low - reach:
+        lowest = float(values[values >= low - reach].min())
+    if highest > high + reach:
+        highest = float(values[values <= high + reach].max())
+    return Window(lowest, highest)
 
 
 def _union(one: Window, other: Window) -> Window:

@@ -34,3 +34,13 @@ def test_a_thumbnail_follows_a_deep_picture_and_does_not_shape_it(
     picture, thumbnail = (tifffile.imread("out.tif", key=key) for key in (1 - place, place))
     assert np.array_equal(picture, enhance(deep, method, color=color))
     assert np.abs(np.atleast_3d(thumbnail) - picture[::2, ::2, None] / 257).mean() < 6
+
+
+def test_many_floats_give_exact_ranges_and_close_quantiles():
+    values = np.random.default_rng(0).normal(size=1_200_000).astype("f4")
+    values[:2] = -50, 50
+    ordered, found = np.sort(values), extent(values)
+    assert found.percentile_range.ends == (ordered[1200], ordered[-1201])
+    assert found.inlier_range.ends == (ordered[1], ordered[-2])
+    assert found.full_range.ends == (-50, 50)
+    assert np.abs(found.quantiles - np.quantile(values, SHARES)).mean() < 0.01
