@@ -121,7 +121,11 @@ def test_every_frame_of_an_mpo_from_pillow_is_read_despite_its_index(count):
     first, *rest = (Image.new("L", (32 + level, 16), level) for level in levels)
     data = saved(first, "MPO", save_all=True, append_images=rest)
     written, lost = rewritten(data)
-    assert [frame.getpixel((0, 0)) for frame in ImageSequence.Iterator(opened(written))] == levels
+    # Older releases of Pillow cannot seek between frames of different sizes.
+    sizes = [entry["Size"] for entry in opened(written).mpinfo[0xB002]]
+    starts = [sum(sizes[:number]) for number in range(count)]
+    assert [opened(written[start:]).getpixel((0, 0)) for start in starts] == levels
+    assert sum(sizes) == len(written)
     assert not lost
     with pytest.raises(HisteqError, match="ends early"):
         decode(data[:-5])
