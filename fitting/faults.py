@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 from numpy.random import Generator
 
+from histeq_cli.image.colour_space import linear_to_srgb, srgb_to_linear
 from histeq_cli.image.levels import LEVELS, Array
 
 Fault = Callable[[Array, Generator], Array]
@@ -17,9 +18,7 @@ TONES = (LEVELS / 255)[:, np.newaxis]
 
 def exposed(tones: Array, stops: float | Array) -> Array:
     """Return sRGB tones in 0..1 with their light multiplied."""
-    light = np.where(tones <= 0.04045, tones / 12.92, ((tones + 0.055) / 1.055) ** 2.4) * 2.0**stops
-    encoded = np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
-    return np.asarray(encoded.clip(0, 1))
+    return linear_to_srgb(srgb_to_linear(tones) * 2.0**stops).clip(0, 1)
 
 
 def through_table(pixels: Array, table: Array) -> Array:

@@ -59,3 +59,8 @@ def _highest_numbers(folder: str) -> dict[str, int]:
                 original = match["original"]
                 highest[original] = max(highest.get(original, 0), int(match["number"]))
     return highest
+
+
+def note_on_backup(path: str, suffix: str) -> str:
+    """Return the note which says that the file at this path was set aside."""
+    return f"set the existing {path} aside as {path}{suffix}"

@@ -12,7 +12,7 @@ from ..formats.fingerprint import digest, full_digest, quick_digest
 from ..runtime.text import folded
 from . import backups
 from .atomic import Existing, atomic_file
-from .mending import Change, Mended, holds_edits, mend
+from .mending import Mended, PictureChange, holds_edits, mend
 from .sidecars import Kind, Sidecar, SidecarFinder, path_beside
 from .task import Task
 
@@ -47,7 +47,7 @@ def digest_of_sidecars(sidecars: Iterable[Sidecar]) -> str:
 
 
 def update_sidecars(
-    task: Task, change: Change, existing: Existing, *, same_picture: bool, keep_dates: bool
+    task: Task, change: PictureChange, existing: Existing, *, same_picture: bool, keep_dates: bool
 ) -> SidecarReport:
     """Set aside the sidecars that would be false of the output, and copy its input's beside it.
 
@@ -76,7 +76,7 @@ def clear_sidecars(output: str, same_picture: bool) -> SidecarReport:
     return _set_aside_stale(output, stale)
 
 
-def _choose_carried(task: Task, change: Change) -> tuple[dict[str, Sidecar], list[str]]:
+def _choose_carried(task: Task, change: PictureChange) -> tuple[dict[str, Sidecar], list[str]]:
     """Return the sidecars that go with the output, by their new paths, and notes on the rest."""
     # An old sidecar whose name differs only in letter case is written over, not joined by a twin.
     old_paths = {folded(each.path): each.path for each in task.old_sidecars}
@@ -128,7 +128,12 @@ def _note_on_shared(path: str, output: str) -> str:
 
 
 def _carry(
-    sidecar: Sidecar, target: str, task: Task, change: Change, existing: Existing, keep_dates: bool
+    sidecar: Sidecar,
+    target: str,
+    task: Task,
+    change: PictureChange,
+    existing: Existing,
+    keep_dates: bool,
 ) -> SidecarReport:
     """Write the sidecar at ``target``, unless it is there already or would harm another file."""
     mended = mend(sidecar, task, change)
@@ -156,7 +161,7 @@ def _carry(
                 shutil.copyfileobj(file, output.file)
             output.file.flush()
     if output.backup:
-        notes.append(f"set the existing {target} aside as {target}{output.backup}")
+        notes.append(backups.note_on_backup(target, output.backup))
     return SidecarReport(notes, int(bool(output.backup)))
 
 

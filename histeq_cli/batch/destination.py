@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 from ..errors import UsageError, require
 from ..formats.catalogue import (
-    VIDEO_REMEDY,
     Format,
     extension_of,
     forced_extension,
@@ -16,6 +15,7 @@ from ..formats.catalogue import (
     parse_extension,
     split_extension,
 )
+from ..formats.identification import VIDEO_REMEDY
 from ..formats.provenance import PartNumber
 from .discovery import Source, file_identity
 

@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..errors import explain
-from ..formats.catalogue import (
+from ..formats.catalogue import extension_of, format_for_extension
+from ..formats.identification import (
     SIGNATURE_BYTES,
-    extension_of,
-    format_for_extension,
     has_image_content,
     has_image_name,
     is_non_image,

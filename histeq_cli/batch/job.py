@@ -10,8 +10,9 @@ from typing import NamedTuple
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError
 from ..formats.buffers import Encoded
-from ..formats.catalogue import FORMATS, SEGMENTATION_REASON
+from ..formats.catalogue import FORMATS
 from ..formats.files import encode
+from ..formats.identification import SEGMENTATION_REASON
 from ..formats.options import EncodeOptions
 from ..formats.parts import find_parts, take_part
 from ..formats.picture import Picture
@@ -28,7 +29,7 @@ from .description import describe, describe_windows
 from .disk import has_content
 from .executors import attempt
 from .executors.stages import Stages, finish
-from .mending import Change
+from .mending import PictureChange
 from .request import Request
 from .task import Outcome, Task
 
@@ -99,8 +100,7 @@ class Job:
         if task.parts:
             return self._write_parts(task, picture, input_status)
 
-        enhancement = self._enhance(picture, task)
-        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+        enhanced, enhancement = self._enhance(picture, task)
         yield held_bytes
         product = self._encode(enhanced, task, enhancement)
         yield held_bytes
@@ -108,11 +108,15 @@ class Job:
 
     def process(self, picture: Picture, task: Task, with_record: bool = True) -> Product:
         """Enhance and encode a picture. Its samples are overwritten on the way."""
-        enhancement = self._enhance(picture, task)
-        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+        enhanced, enhancement = self._enhance(picture, task)
         return self._encode(enhanced, task, enhancement, with_record)
 
-    def _enhance(self, picture: Picture, task: Task) -> Enhancement:
+    def _enhance(self, picture: Picture, task: Task) -> tuple[Picture, Enhancement]:
+        """Return the picture with its enhanced images, and what was done to them."""
+        enhancement = self._enhance_images(picture, task)
+        return picture.with_enhanced(enhancement.images, enhancement.retoned), enhancement
+
+    def _enhance_images(self, picture: Picture, task: Task) -> Enhancement:
         if self.request.keeps_original:
             return originals.no_enhancement(picture, scored=bool(self.metrics))
         if picture.is_segmentation:
@@ -158,8 +162,7 @@ class Job:
         parts = find_parts(picture, self.encode_options.format)
         if task.part and task.part.total != len(parts):
             raise HisteqError("it changed since its parts were counted; run again")
-        enhancement = self._enhance(picture, task)
-        enhanced = picture.with_enhanced(enhancement.images, enhancement.retoned)
+        enhanced, enhancement = self._enhance(picture, task)
 
         def write(due: Task) -> Outcome:
             part = parts[due.part.number - 1 if due.part else 0]
@@ -202,7 +205,7 @@ class Job:
         # In place, old statistics are kept only along with their picture.
         existing = "overwrite" if self.in_place and not picture_is_backed_up else self.existing
         frame, source = product.picture.frames[0], replacing.Input.of(picture, task.input)
-        change = Change(
+        change = PictureChange(
             frame,
             turned=frame.orientation != picture.frames[0].orientation,
             decoded_upright=FORMATS[picture.format].codec in _CODECS_THAT_TURN_PIXELS,

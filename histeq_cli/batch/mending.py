@@ -13,7 +13,7 @@ from .task import Task
 _NAMING_THE_PICTURE = (".tab", ".map")
 
 
-class Change(NamedTuple):
+class PictureChange(NamedTuple):
     """A change tells how an output differs from its input, as far as sidecars are concerned."""
 
     frame: Frame  # the output's first
@@ -28,7 +28,7 @@ class Mended(NamedTuple):
     removed: list[str]  # what the user should be told is gone
 
 
-def mend(sidecar: Sidecar, task: Task, change: Change) -> Mended | None:
+def mend(sidecar: Sidecar, task: Task, change: PictureChange) -> Mended | None:
     """Return the content that is true of the output, or None for a kind that is never changed."""
     if sidecar.kind is Kind.STATISTICS:
         return Mended(_mend_statistics(_content_of(sidecar), change.frame), [])
@@ -59,7 +59,7 @@ def _mend_statistics(content: bytes, frame: Frame) -> bytes:
     return content if frame.state is SampleState.AS_READ else gdal.without_calibration(content)
 
 
-def _mend_xmp(sidecar: Sidecar, task: Task, change: Change) -> Mended:
+def _mend_xmp(sidecar: Sidecar, task: Task, change: PictureChange) -> Mended:
     packet, removed = _content_of(sidecar), []
     # A raw file and its JPEG write one copy between them, which must be true of both results.
     serves_two = sidecar.shared and not change.in_place

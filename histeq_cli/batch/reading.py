@@ -8,9 +8,10 @@ from dataclasses import replace
 from typing import cast
 
 from ..errors import HisteqError, explain
-from ..formats.catalogue import FORMATS, SIGNATURE_BYTES, identify, sniff
+from ..formats.catalogue import FORMATS
 from ..formats.errors import DamagedError
 from ..formats.files import check_start, decode
+from ..formats.identification import SIGNATURE_BYTES, identify, sniff
 from ..formats.limits import LARGEST_METADATA
 from ..formats.metadata import gdal
 from ..formats.picture import Picture

@@ -31,14 +31,18 @@ def needs_backup(output: str, source: Input) -> bool:
     """Tell whether the file at ``output`` holds something that ``source`` cannot give again."""
     with suppress(OSError), open(output, "rb") as file:
         record = find_record(file)
-        return not (record and _names(record, output, source) and is_unchanged(file, record))
+        return not (
+            record and _record_is_of_input(record, output, source) and is_unchanged(file, record)
+        )
     return True
 
 
 def was_made_from(output: str, source: Input) -> bool:
     """Tell whether the file at ``output`` was made from this content, even if edited since."""
     record = read_record(output)
-    return (record is not None and _names(record, output, source)) or is_copy(output, source)
+    return (record is not None and _record_is_of_input(record, output, source)) or is_copy(
+        output, source
+    )
 
 
 def read_record(path: str) -> Record | None:
@@ -56,7 +60,7 @@ def is_copy(output: str, source: Input) -> bool:
     return False
 
 
-def _names(record: Record, output: str, source: Input) -> bool:
+def _record_is_of_input(record: Record, output: str, source: Input) -> bool:
     if record.source:
         return record.source == source.fingerprint
     return old_records.was_made_from(record, output, source.size, source.format, source.path)

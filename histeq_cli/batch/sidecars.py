@@ -9,7 +9,7 @@ from enum import Enum, auto
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ..formats.catalogue import has_image_name
+from ..formats.identification import has_image_name
 from ..runtime.text import folded
 from . import takeout
 

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..curves.windowed import WindowedCurve
 from ..formats.provenance import PartNumber
+from .backups import note_on_backup
 from .executors import Failure
 from .picks.pick import Pick
 from .sidecars import Sidecar
@@ -53,7 +54,7 @@ class Outcome(NamedTuple):
         """Return the notes, and after them the one on the backup."""
         if not self.backup:
             return list(self.notes)
-        note = f"set the existing {self.output} aside as {self.backup}"
+        note = note_on_backup(self.output, self.backup_suffix)
         if self.status == "planned":
             note = f"would {note}, unless it is identical"
         return [*self.notes, note]

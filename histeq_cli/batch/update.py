@@ -33,7 +33,7 @@ class UpdateCheck:
 
     def is_up_to_date(self, task: Task, output: os.stat_result) -> bool:
         job = self._job.for_task(task)
-        if _is_telling_copy(task, job):
+        if _is_copy_left_by_a_pick(task, job):
             return _is_wanted_copy(task, job)
         record = read_record(task.output)
         if record and job.encode_options.strip:
@@ -68,7 +68,7 @@ class UpdateCheck:
         return max(map(_last_change, filter(os.path.exists, paths)), default=0)
 
 
-def _is_telling_copy(task: Task, job: Job) -> bool:
+def _is_copy_left_by_a_pick(task: Task, job: Job) -> bool:
     """Tell whether the output is a copy of its input, as an earlier pick may have left it.
 
     Bilevel files are always copied, and it takes decoding to tell them from others. So a run with

@@ -15,7 +15,7 @@ from ..batch.discovery import (
 from ..batch.path_lists import read_path_list
 from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
-from ..formats.catalogue import SEGMENTATION_REASON
+from ..formats.identification import SEGMENTATION_REASON
 from ..methods.spec import MethodSpec, parse_spec, parse_spec_with_defaults
 from ..metrics.catalogue import parse_metrics
 from ..tone.settings import DEFAULT_METHOD, Settings

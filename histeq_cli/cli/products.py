@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from ..batch import replacing
 from ..batch.atomic import atomic_file
+from ..batch.backups import note_on_backup
 from ..batch.carrying import clear_sidecars
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
@@ -51,7 +52,7 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
 
 def _report(path: str, backup_suffix: str, sidecar_backups: int = 0) -> None:
     if backup_suffix:
-        console.note(f"set the existing {path} aside as {path}{backup_suffix}")
+        console.note(note_on_backup(path, backup_suffix))
     console.report_backups(bool(backup_suffix) + sidecar_backups)
 
 

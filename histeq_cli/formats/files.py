@@ -10,11 +10,12 @@ from ..errors import HisteqError, is_out_of_memory
 from ..image.image import ColourModel
 from . import gzipped
 from .buffers import Encoded
-from .catalogue import FORMATS, Format, format_for_extension, identify
+from .catalogue import FORMATS, Format, format_for_extension
 from .convert import convert
 from .depth import with_requested_depth
 from .errors import DamagedError, TooLargeError
 from .fingerprint import Fingerprint
+from .identification import identify
 from .limits import PixelLimit, check_metadata_size
 from .metadata import xmp
 from .metadata.previews import remove_previews

@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import accumulate
 
 from ...errors import HisteqError
-from ...formats.catalogue import identify
 from ...formats.files import pixels_claimed
+from ...formats.identification import identify
 from ...runtime.scratch import BUDGET
 
 _MIB = 1 << 20

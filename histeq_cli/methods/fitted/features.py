@@ -24,6 +24,9 @@ _CHROMA_WEIGHTS = np.array(
     [np.interp(np.arange(CHROMA_BINS), _CHROMA_CENTRES, row) for row in np.eye(_COARSE_CHROMA_BINS)]
 )
 _LEAST_SHARE = 0.002  # it keeps the root of a nearly empty bin from being jumpy
+_LOG_OFFSET = 2  # levels; it keeps the logarithm of a distance from black or white finite
+_LEAST_SPAN = 4  # levels; it keeps the noise of a flat picture from passing for contrast
+_HIGHLIGHT_SLICES = 4  # the lightest slices of each channel show how near it comes to clipping
 
 
 class Reading(NamedTuple):
@@ -37,7 +40,8 @@ def read_scene(scene: Scene) -> Reading:
     slices = _slice_means(shares)
     rgb, tones = slices[: Histograms.MAX_CHANNEL], slices[: Histograms.EDGE_STRENGTH]
     low, high = rgb.min(), rgb.max()
-    logs = np.log(tones + 2)
+    span = high - low + _LEAST_SPAN
+    logs = np.log(tones + _LOG_OFFSET)
     extremes = [Histograms.MAX_CHANNEL, Histograms.MIN_CHANNEL]
     lumas = [Histograms.LUMA_AT_EDGES, Histograms.LUMA_AT_CENTRE]
     chroma = _CHROMA_WEIGHTS @ scene.chroma @ _CHROMA_WEIGHTS.T / totals[0]
@@ -47,10 +51,10 @@ def read_scene(scene: Scene) -> Reading:
         logs[Histograms.GREEN],
         logs[Histograms.MAX_CHANNEL :],
         logs[[Histograms.RED, Histograms.BLUE]] - logs[Histograms.GREEN],
-        (rgb[[0, 2]] - rgb[1]) / (high - low + 4),
-        np.log(257 - rgb[:, -4:]),
-        np.log(257 - slices[extremes]),
-        (slices[[*extremes, *lumas]] - low).clip(0) / (high - low + 4),
+        (rgb[[0, 2]] - rgb[1]) / span,
+        np.log(255 + _LOG_OFFSET - rgb[:, -_HIGHLIGHT_SLICES:]),
+        np.log(255 + _LOG_OFFSET - slices[extremes]),
+        (slices[[*extremes, *lumas]] - low).clip(0) / span,
         np.log(np.diff(rgb.mean(axis=0)) + 0.5),
         np.sqrt(shares[extremes] @ _ZONE_WEIGHTS + _LEAST_SHARE),
         np.sqrt(chroma + _LEAST_SHARE),

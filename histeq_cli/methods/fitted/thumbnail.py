@@ -16,6 +16,10 @@ _CHROMA_HALF_WAY = 0.45  # this log ratio lies half way out; the bins are finest
 _NOISE_LEVEL = 2.0  # it is added to each level, so that the ratios of near-blacks stay small
 _EDGE_BINS_PER_OCTAVE = 24
 _FAINTEST_EDGE = 0.25
+# A relative edge is scaled to the range of an absolute one, so that both take the same bins.
+_LARGEST_RELATIVE_EDGE, _RELATIVE_EDGE_SCALE = 4, 64
+# A mask's outline and a flat area count a little, so that no histogram is ever empty.
+_OUTLINE_WEIGHT, _FLAT_WEIGHT = 1e-4, 0.01
 
 _DARK_FILL_BELOW = 40  # an underexposed photograph has flat areas below this level too
 _EDGE_STEP, _STRONG_EDGE_STEP = 24, 96
@@ -90,9 +94,11 @@ def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
     largest, smallest = cv2.max(cv2.max(red, green), blue), cv2.min(cv2.min(red, green), blue)
     luma = cv2.cvtColor(thumbnail, cv2.COLOR_RGB2GRAY)
     edge = cv2.morphologyEx(luma, cv2.MORPH_GRADIENT, _NEIGHBOURS)
-    edge_weight = cv2.erode(weight, _NEIGHBOURS) + 1e-4 * weight  # a mask's outline is no edge
+    edge_weight = (
+        cv2.erode(weight, _NEIGHBOURS) + _OUTLINE_WEIGHT * weight
+    )  # a mask's outline is no edge
     relative_edge = edge / (luma + _NOISE_LEVEL)
-    at_edges = edge_weight * (np.sqrt(relative_edge * edge) + 0.01)
+    at_edges = edge_weight * (np.sqrt(relative_edge * edge) + _FLAT_WEIGHT)
 
     def histogram(bins: Array, weights: Array, length: int = 256) -> Array:
         counts = np.bincount(bins.ravel(), weights.ravel(), length)
@@ -107,7 +113,10 @@ def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
         histogram(kernels.to_bins(luma), at_edges),
         histogram(kernels.to_bins(luma), weight * _CENTRE_WEIGHT),
         histogram(octaves(edge), edge_weight),
-        histogram(octaves(relative_edge.clip(0, 4) * 64), edge_weight),
+        histogram(
+            octaves(relative_edge.clip(0, _LARGEST_RELATIVE_EDGE) * _RELATIVE_EDGE_SCALE),
+            edge_weight,
+        ),
     ]
     colour_bins = _chroma_bins(red, green) * CHROMA_BINS + _chroma_bins(blue, green)
     chroma = [
