@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .batch.atomic import Existing
-from .batch.destination import Destination
-from .batch.job import Job
+from .batch.jobs.job import Job
+from .batch.outputs.atomic_files import Existing
+from .batch.outputs.destination import Destination
 from .batch.request import Request, as_reference
 from .batch.run import enhance_one
-from .comparison.scoring import score_pair
+from .comparison.scores import score_pair
 from .errors import require
 from .formats.options import EncodeOptions
 from .image.from_array import ArrayPages
@@ -21,8 +21,8 @@ from .image.levels import Curve, Histogram, sum_histograms
 from .methods.spec import make_spec, split_spec
 from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
 from .tone import enhance as tone
-from .tone.building import build_curve
-from .tone.counting import Counts, histogram_of
+from .tone.counts import Counts, histogram_of
+from .tone.looks import build_curve
 from .tone.settings import Settings
 from .tone.windows.rule import parse_window
 

@@ -17,8 +17,8 @@ from ..methods.spec import parse_spec
 from ..tone.enhance import enhance
 from ..tone.settings import Settings
 from ..tone.windows.rule import parse_window
-from .reading import read_picture
-from .sidecars import MASK, STATISTICS, Kind, Naming, Sidecar
+from .inputs.reader import read_picture
+from .sidecars.finder import MASK, STATISTICS, Kind, Naming, Sidecar
 
 _OPTION = re.compile(
     "--(curve|method|color|strength|window|mask|ignore|joint|smooth|onto|depth|quality|smaller)"

@@ -13,15 +13,15 @@ import numpy as np
 from ..errors import UsageError, explain
 from ..image.levels import Array
 from ..runtime.text import folded
-from .destination import Destination
-from .discovery import Source
-from .disk import ignores_case, reason_not_to_replace
 from .executors import Failure
-from .job import Job, inode_of
-from .replacing import read_record
-from .sidecars import SidecarFinder
+from .inputs.discovery import Source
+from .jobs.job import Job, inode_of
+from .outputs.destination import Destination
+from .outputs.disk import ignores_case, reason_not_to_replace
+from .records.backup_policy import read_record
+from .records.update import UpdateCheck, digest_of_selection, takes_a_record
+from .sidecars.finder import SidecarFinder
 from .task import Outcome, Task
-from .update import UpdateCheck, digest_of_selection, takes_a_record
 
 # A file's identity, whatever its name. Arrays of these keep a plan for a million files small.
 _FILE_ID = np.dtype([("device", np.uint64), ("inode", np.uint64)])

@@ -8,19 +8,19 @@ import numpy as np
 from ..curves.files import read_curve
 from ..curves.windowed import WindowedCurve
 from ..errors import HisteqError, as_usage_error, require
-from ..formats.colour_space import to_rgb
+from ..formats.convert.colour_space import to_rgb
 from ..formats.picture import Picture
 from ..image.image import ColourModel, Page
 from ..image.levels import Array, Histogram, sum_histograms
 from ..image.orientation import turn
 from ..image.window import Window
 from ..runtime.text import expand_home
-from ..tone.counting import histogram_of
+from ..tone.counts import histogram_of
 from ..tone.enhance import open_channels
 from ..tone.settings import Settings
+from .inputs.reader import read_picture
 from .picks.pick import Pick
-from .reading import read_picture
-from .sidecars import Sidecar, SidecarFinder
+from .sidecars.finder import Sidecar, SidecarFinder
 
 
 @dataclass(frozen=True)

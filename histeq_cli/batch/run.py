@@ -13,13 +13,14 @@ from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
 from ..tone.enhance import find_own_curves
 from ..tone.windows.notes import notes_on_ranges
-from . import atomic, disk, splitting, temporary_files
-from .destination import Destination
-from .discovery import Source, absolute_path, natural_key
 from .executors import Executor, Failure, Item, open_executor
-from .job import Job
+from .inputs import parts
+from .inputs.discovery import Source, absolute_path, natural_key
+from .jobs.job import Job
+from .jobs.joint_curves import Progress, pool_counts
+from .outputs import atomic_files, disk, temporary_files
+from .outputs.destination import Destination
 from .plan import Plan, make_plan
-from .pooling import Progress, pool_counts
 from .request import Request
 from .series import noting_series
 from .task import Outcome, Task
@@ -49,7 +50,7 @@ class Run:
             sources = sorted(sources, key=lambda source: natural_key(source.path))
         if self.job.request.split:
             scheduler = None if self.dry else self.scheduler
-            sources = splitting.one_source_for_each_part(
+            sources = parts.one_source_for_each_part(
                 sources, destination, self.job, self.jobs, scheduler
             )
         return make_plan(sources, destination, self.job, self.update)
@@ -60,7 +61,7 @@ class Run:
             yield from self._foresee(self._entries_to_try(plan))
             return
         if plan.destination.kind == "folder":
-            atomic.make_folder(plan.destination.path)
+            atomic_files.make_folder(plan.destination.path)
         inputs_due, output_folders = list[str](), set()
         for entry in plan:
             output_folders.add(os.path.dirname(entry.output) or ".")
@@ -116,8 +117,8 @@ class Run:
         """Return each task's result, having given the work all the parts of an input at once."""
         if not self.job.request.split:
             return work(entries)
-        gathered = splitting.one_entry_for_each_input(entries)
-        return splitting.one_result_for_each_part(gathered, work(gathered))
+        gathered = parts.one_entry_for_each_input(entries)
+        return parts.one_result_for_each_part(gathered, work(gathered))
 
     def _find_joint_curves(self, plan: Plan, executor: Executor) -> list[WindowedCurve]:
         request = self.job.request

@@ -15,13 +15,13 @@ from ..formats.limits import PixelLimit
 from ..formats.picture import Picture
 from ..metrics.catalogue import Means
 from ..tone.enhance import find_own_curves
-from . import replacing
-from .atomic import Output, atomic_file
-from .carrying import SidecarReport, clear_sidecars
 from .executors import open_executor
-from .job import Job
-from .reading import read_stream
+from .inputs.reader import read_stream
+from .jobs.job import Job
+from .outputs.atomic_files import Output, atomic_file
+from .records import backup_policy
 from .run import Run
+from .sidecars.transfer import SidecarReport, clear_sidecars
 from .task import Outcome, Task
 
 PIPE = "-"  # as an input it is stdin, and as an output stdout
@@ -30,7 +30,7 @@ _FORMAT_BY_MAGIC = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}
 
 class _Written(NamedTuple):
     outcome: Outcome
-    source: replacing.Input  # the last picture that was read
+    source: backup_policy.Input  # the last picture that was read
 
 
 def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Outcome:
@@ -56,9 +56,9 @@ def _enhance_to_file(job: Job, task: Task) -> Outcome:
     sidecars = SidecarReport([], 0)
     with atomic_file(task.output, job.existing) as output:
         outcome, source = _write_all(job, task, output)
-        output.needs_backup = replacing.needs_backup(task.output, source)
+        output.needs_backup = backup_policy.needs_backup(task.output, source)
         if job.existing != "skip" or not os.path.exists(task.output):
-            sidecars = clear_sidecars(task.output, replacing.was_made_from(task.output, source))
+            sidecars = clear_sidecars(task.output, backup_policy.was_made_from(task.output, source))
     return outcome._replace(
         status="done" if output.placed else "skipped",
         notes=[*outcome.notes, *sidecars.notes],
@@ -68,7 +68,7 @@ def _enhance_to_file(job: Job, task: Task) -> Outcome:
 
 
 def _write_all(job: Job, task: Task, output: Output) -> _Written:
-    means, notes, source = Means(), list[str](), replacing.Input(None)
+    means, notes, source = Means(), list[str](), backup_policy.Input(None)
     for picture, picture_task in _pictures_with_tasks(job, task):
         # Whatever reads a run of PNM frames may not expect comments in them.
         is_pnm = (job.encode_options.format or FORMATS[picture.format]).codec == "pnm"
@@ -76,7 +76,7 @@ def _write_all(job: Job, task: Task, output: Output) -> _Written:
         output.write(product.pieces)
         means.add(product.scores)
         notes = notes or product.notes  # a video would repeat them for every frame
-        source = replacing.Input.of(picture, task.input)
+        source = backup_policy.Input.of(picture, task.input)
     return _Written(Outcome(task.input, task.output, "done", means.scores, notes), source)
 
 

@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 from ..curves.windowed import WindowedCurve
 from ..formats.provenance import PartNumber
-from .backups import note_on_backup
 from .executors import Failure
+from .outputs.backups import note_on_backup
 from .picks.pick import Pick
-from .sidecars import Sidecar
+from .sidecars.finder import Sidecar
 
 Status = Literal["planned", "done", "skipped", "failed"]
 

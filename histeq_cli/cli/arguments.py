@@ -4,15 +4,15 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..batch.backups import BACKUP_NAME
-from ..batch.discovery import (
+from ..batch.inputs.discovery import (
     Selection,
     Source,
     find_sources,
     is_segmentation_file,
     leaves_out_subfolders,
 )
-from ..batch.path_lists import read_path_list
+from ..batch.inputs.path_lists import read_path_list
+from ..batch.outputs.backups import BACKUP_NAME
 from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
 from ..formats.identification import SEGMENTATION_REASON

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from ..batch.destination import require_not_an_input
-from ..batch.discovery import absolute_path
-from ..batch.evaluation import FileToCompare, compare_file
 from ..batch.executors import Failure, open_executor
+from ..batch.inputs.discovery import absolute_path
+from ..batch.jobs.evaluation import FileToCompare, compare_file
+from ..batch.outputs.destination import require_not_an_input
 from ..comparison.gallery import Gallery
 from ..errors import require
 from ..formats.catalogue import extension_of

@@ -4,8 +4,8 @@ import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
+from ..batch.jobs.evaluation import Comparison
 from ..comparison.gallery import Gallery
 from ..comparison.trial import Trial
 from ..errors import HisteqError

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..batch.destination import require_not_an_input
 from ..batch.executors import open_executor
-from ..batch.pooling import PooledCounts, pool_counts
+from ..batch.jobs.joint_curves import PooledCounts, pool_counts
+from ..batch.outputs.destination import require_not_an_input
 from ..curves.files import SavedCurve, to_csv, to_cube
 from ..curves.windowed import one_for_each_band
 from ..errors import HisteqError, require

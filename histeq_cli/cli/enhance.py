@@ -3,10 +3,10 @@
 import os
 from contextlib import closing
 
-from ..batch.atomic import Existing
-from ..batch.destination import Destination, require_not_an_input
-from ..batch.discovery import file_identity
-from ..batch.job import Job
+from ..batch.inputs.discovery import file_identity
+from ..batch.jobs.job import Job
+from ..batch.outputs.atomic_files import Existing
+from ..batch.outputs.destination import Destination, require_not_an_input
 from ..batch.run import Run
 from ..batch.stream import PIPE, enhance_stream
 from ..batch.task import Task

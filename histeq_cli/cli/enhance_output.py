@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
-from ..batch.destination import Destination
+from ..batch.outputs.destination import Destination
 from ..batch.task import Outcome
 from ..metrics.catalogue import HISTOGRAM_METRICS, Means
 from ..report.rows import Column, Row, metric_columns

@@ -3,9 +3,9 @@
 import os
 from functools import partial
 
-from ..batch.discovery import Selection
-from ..batch.evaluation import measure_files, pair_up
 from ..batch.executors import Failure, open_executor
+from ..batch.inputs.discovery import Selection
+from ..batch.jobs.evaluation import measure_files, pair_up
 from ..errors import require
 from ..metrics.catalogue import DEFAULT_METRICS, PAIR_METRICS, SINGLE_IMAGE_METRICS, Means
 from ..report.rows import Column, Row, best_first, metric_columns

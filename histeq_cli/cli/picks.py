@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..batch.discovery import Source
-from ..batch.picks.matching import match_picks
-from ..batch.picks.reading import read_picks
+from ..batch.inputs.discovery import Source
+from ..batch.picks.file import read_picks
+from ..batch.picks.matches import match_picks
 from ..batch.request import Request
 from ..errors import as_usage_error, require
 from ..methods.spec import require_use_for

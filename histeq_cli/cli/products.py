@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..batch import replacing
-from ..batch.atomic import atomic_file
-from ..batch.backups import note_on_backup
-from ..batch.carrying import clear_sidecars
+from ..batch.outputs.atomic_files import atomic_file
+from ..batch.outputs.backups import note_on_backup
+from ..batch.records import backup_policy
+from ..batch.sidecars.transfer import clear_sidecars
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
 from ..formats.options import EncodeOptions
@@ -37,13 +37,13 @@ def save_text(path: str, content: bytes, signature: bytes) -> None:
 
 def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
     """Write a PNG drawn from these inputs. A picture in its way is protected as by `enhance`."""
-    source = replacing.Input(_fingerprint_of(inputs))
+    source = backup_policy.Input(_fingerprint_of(inputs))
     picture = Picture([Frame(Image.from_array(pixels))], "PNG")
     with atomic_file(path, "protect") as output:
         output.write(
             encode(picture, EncodeOptions(), Provenance("drawing", source.fingerprint)).pieces
         )
-        output.needs_backup = replacing.needs_backup(path, source)
+        output.needs_backup = backup_policy.needs_backup(path, source)
         sidecars = clear_sidecars(path, same_picture=False)
     for note in sidecars.notes:
         console.note(note)

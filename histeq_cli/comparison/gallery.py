@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from .packing import Entry
+from .entries import Entry
 
 # A report stays under 50 MB, so that a browser opens it in seconds. The rest is for the page.
 _BUDGET = 49_000_000

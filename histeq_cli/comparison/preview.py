@@ -6,7 +6,13 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from ..formats.colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb, with_profile
+from ..formats.convert.colour_space import (
+    hdr_to_srgb,
+    restate_as_profile,
+    to_rgb,
+    to_srgb,
+    with_profile,
+)
 from ..formats.picture import Frame
 from ..image import bands
 from ..image.depth import rescale

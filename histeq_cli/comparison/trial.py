@@ -14,15 +14,15 @@ from ..image.levels import LEVELS, Array, Curve, Histogram
 from ..image.window import Window
 from ..metrics.catalogue import Scores
 from ..metrics.histogram import Change
-from ..tone.applying import Adjustment, adjustments_for, apply
-from ..tone.building import build_curve
+from ..tone.adjustments import Adjustment, adjustments_for, apply
 from ..tone.channels import split_channels
 from ..tone.colour import PER_BAND
-from ..tone.counting import count
+from ..tone.counts import count
 from ..tone.enhance import enhance, open_channels
+from ..tone.looks import build_curve
 from ..tone.settings import Settings
 from ..tone.windows.choice import WindowedChannel, declared_window, with_window
-from .scoring import SPATIAL_METRICS, combine_scores, order_errors, score_planes, spatial_scores
+from .scores import SPATIAL_METRICS, combine_scores, order_errors, score_planes, spatial_scores
 
 _METRICS_OF_PIXELS = {"loe", "ms"}  # for these, the pixels must really be written
 

@@ -141,7 +141,7 @@ _FORMATS_IN_ORDER = (
     ),
     Format(
         name="AVIF",
-        codec="avif",
+        codec="heif.avif",
         extensions=(".avif",),
         signature=rb"\0\0\0.ftyp(?:avi[fs]|m[is]f1(?:....){1,8}avi[fs])",
         holds=("alpha", "animation", "exif", "orientation", "icc", "cicp", "xmp"),
@@ -151,7 +151,7 @@ _FORMATS_IN_ORDER = (
     ),
     Format(
         name="HEIC",
-        codec="heif",
+        codec="heif.heic",
         extensions=(".heic", ".heif", ".hif"),
         signature=rb"\0\0\0.ftyp(?:he[iv][cxms]|m[is]f1)",
         holds=("alpha", "pages", "exif", "orientation", "icc", "cicp", "xmp"),

@@ -8,11 +8,12 @@ from typing import NamedTuple, Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
 from ..image.image import ColourModel
-from . import gzipped
 from .buffers import Encoded
 from .catalogue import FORMATS, Format, format_for_extension
-from .convert import convert
-from .depth import with_requested_depth
+from .codecs import gzipped
+from .convert.conversion import convert
+from .convert.depth import with_requested_depth
+from .convert.strip import strip_metadata
 from .errors import DamagedError, TooLargeError
 from .fingerprint import Fingerprint
 from .identification import identify
@@ -22,7 +23,6 @@ from .metadata.previews import remove_previews
 from .options import EncodeOptions
 from .picture import Frame, Picture
 from .provenance import Provenance, add_record, remove_record, with_checksum
-from .strip import strip_metadata
 
 _SIZE_LIMITED_BLOCKS = ("exif", "icc", "xmp", "iptc", "comment")  # fields of `Metadata`
 

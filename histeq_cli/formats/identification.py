@@ -4,7 +4,7 @@ import re
 
 from ..errors import HisteqError
 from .catalogue import BY_EXTENSION, FORMATS, GZIPPED_FITS, Format, extension_of, forced_extension
-from .gzipped import is_gzip, unpack_start
+from .codecs.gzipped import is_gzip, unpack_start
 
 SIGNATURE_BYTES = 256
 """This many bytes from the start of a file are enough to recognize its format."""

@@ -22,8 +22,8 @@ from isal.isal_zlib import crc32
 from .. import __version__
 from .buffers import Encoded
 from .catalogue import Format
+from .codecs.gzipped import READ_ERRORS, is_gzip, unpack_start
 from .fingerprint import Fingerprint, digest
-from .gzipped import READ_ERRORS, is_gzip, unpack_start
 from .metadata import xmp
 from .metadata.container import Extra, Metadata
 from .metadata.ifd import PARSE_ERRORS, TiffFormat

@@ -10,11 +10,11 @@ from ..image.image import Image, Page
 from ..image.levels import Curve
 from ..image.window import Window
 from ..metrics.histogram import Change
-from .applying import adjustments_for, apply
-from .building import build_curve
+from .adjustments import adjustments_for, apply
 from .channels import one_for_each, split_channels
-from .counting import count
+from .counts import count
 from .labels import looks_like_labels
+from .looks import build_curve
 from .settings import Settings
 from .windows.choice import WindowedChannel, choose_windows
 from .windows.notes import notes_on_choice, notes_on_given

@@ -1,6 +1,6 @@
 """These helpers tell what a run or a plan does with each file."""
 
-from histeq_cli.batch.job import Job
+from histeq_cli.batch.jobs.job import Job
 from histeq_cli.batch.task import Task
 from tests.support import JSONL, histeq
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from histeq_cli.batch import plan
-from histeq_cli.batch.destination import Destination
-from histeq_cli.batch.discovery import Source
+from histeq_cli.batch.inputs.discovery import Source
+from histeq_cli.batch.outputs.destination import Destination
 from tests.batch.helpers import JOB, status_of
 from tests.support import files_in, histeq, save
 

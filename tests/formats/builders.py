@@ -8,7 +8,7 @@ import numpy as np
 import tifffile
 from PIL import Image, ImageCms
 
-from histeq_cli.formats.boxes import box
+from histeq_cli.formats.codecs.boxes import box
 from histeq_cli.formats.codecs.png.chunks import assemble, read_chunks
 from histeq_cli.formats.metadata import exif, photoshop
 from histeq_cli.formats.metadata.ifd import (

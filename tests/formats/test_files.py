@@ -11,7 +11,7 @@ from PIL import Image, ImageSequence
 
 from histeq_cli import enhance
 from histeq_cli.errors import HisteqError
-from histeq_cli.formats.boxes import box
+from histeq_cli.formats.codecs.boxes import box
 from tests.formats.builders import GREY, JPEGS, KINDS, RGB, png_with
 from tests.support import histeq, load, opened, photo, rewritten, saved
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, Protocol, TypeVar
 
 from ...errors import explain
-from ..atomic import TargetError
+from ..outputs.atomic_files import TargetError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

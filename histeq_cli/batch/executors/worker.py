@@ -14,7 +14,7 @@ from typing import Any
 from ...runtime import progress
 from ...runtime.process import prepare_process
 from ...runtime.threads import limit_threads
-from .. import temporary_files
+from ..outputs import temporary_files
 from .base import attempt
 from .stages import run_group
 

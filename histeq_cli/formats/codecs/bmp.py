@@ -12,13 +12,13 @@ import numpy as np
 
 from ...image.image import ColourModel, Image
 from ...image.levels import Array
-from .. import pillow
 from ..buffers import Encoded
+from ..convert.palette import to_palette
 from ..limits import PixelLimit
 from ..metadata.container import Metadata
 from ..options import EncodeOptions
-from ..palette import to_palette
 from ..picture import Frame, Picture
+from . import pillow
 
 # A file header comes first. An info header follows, whose size tells its version.
 _FILE_HEADER_BYTES = 14

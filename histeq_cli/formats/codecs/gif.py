@@ -10,14 +10,14 @@ from PIL import GifImagePlugin
 from ...image.image import Image
 from ...image.levels import Array
 from ...runtime import progress
-from .. import pillow
 from ..buffers import Encoded
 from ..errors import DamagedError
 from ..limits import PixelLimit
 from ..metadata.container import CREDENTIALS, Extra
 from ..options import EncodeOptions
 from ..picture import Frame, Picture
-from ..pillow_limit import without_pillows_limit
+from . import pillow
+from .pillow.limit import without_pillows_limit
 
 # A block's first byte gives its kind, and an extension's second byte is its label.
 _EXTENSION = ord("!")

@@ -9,7 +9,6 @@ from ...errors import HisteqError
 from ...image.image import ColourModel, Image
 from ...image.levels import Array
 from ...runtime.threads import thread_count
-from ..boxes import UUID_BYTES, Box, box, read_boxes
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
 from ..limits import PixelLimit
@@ -17,6 +16,7 @@ from ..metadata import exif, geo
 from ..metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture
+from .boxes import UUID_BYTES, Box, box, read_boxes
 
 # The encoder aims at a PSNR, so a quality of 1..100 is mapped to about 20..50 dB.
 _DEFAULT_QUALITY = 90

@@ -132,7 +132,7 @@ def _canvas_size(kind: bytes, content: memoryview) -> tuple[int, int]:
 
 
 def _decode_animation(data: bytes) -> Picture:
-    from .. import pillow  # a still picture does without it
+    from . import pillow  # a still picture does without it
 
     webp = pillow.open_image(data, "WEBP")
     return Picture(pillow.animation_frames(webp, webp.mode), plays=webp.info["loop"])

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import jinja2
 
 from ... import __version__
+from ...comparison.entries import scores_for_script
 from ...comparison.gallery import Gallery
-from ...comparison.packing import scores_for_script
 from ...methods.spec import MethodSpec, find_series
 from ...metrics.catalogue import METRICS, Scores
 from ..escaping import for_spreadsheet, printable

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from histeq_cli.errors import HisteqError
-from histeq_cli.formats.boxes import box
+from histeq_cli.formats.codecs.boxes import box
+from histeq_cli.formats.codecs.heif.container import boxes_at
 from histeq_cli.formats.files import decode
-from histeq_cli.formats.heif_container import boxes_at
 from tests.formats.builders import GREY, ICC, RGB
 from tests.support import photo, rewritten, saved
 

@@ -13,8 +13,8 @@ from pydicom import Dataset, uid
 from pydicom.encaps import generate_frames
 
 from ....errors import HisteqError
-from ...boxes import read_boxes
 from ...errors import DamagedError
+from ..boxes import read_boxes
 from ..jpeg.segments import SOS, START_OF_FRAME, next_segment
 
 LOSSY_JPEG_SYNTAXES = (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit)

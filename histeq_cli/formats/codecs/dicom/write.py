@@ -15,7 +15,7 @@ from pydicom.dataelem import DataElement
 from ....errors import HisteqError, is_out_of_memory
 from ....image.image import ColourModel, Image
 from ...buffers import Encoded
-from ...depth import rescale_as_displayed
+from ...convert.depth import rescale_as_displayed
 from ...fingerprint import digest
 from ...options import EncodeOptions
 from ...picture import Frame, Picture

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from ....errors import HisteqError
 from ...errors import DamagedError
-from ...gzipped import READ_ERRORS, is_gzip
 from ...limits import LARGEST_METADATA, PixelLimit
+from ..gzipped import READ_ERRORS, is_gzip
 from .hdus import ANCILLARY_NAMES, Header, fits
 
 _BLOCK_BYTES = 2880  # headers and data are padded to a multiple of this

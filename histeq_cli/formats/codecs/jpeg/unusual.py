@@ -11,8 +11,8 @@ import PIL.Image
 
 from ....image.image import ColourModel, Image
 from ....image.levels import Array
-from ... import pillow
 from ...buffers import Bytes
+from .. import pillow
 from .segments import Header
 
 _PILLOW_NO_SUBSAMPLING = 0

@@ -12,9 +12,9 @@ from ....image.image import ColourModel, Image
 from ....image.levels import Array
 from ....runtime import progress
 from ...buffers import Bytes, Encoded
+from ...convert.palette import to_palette
 from ...limits import PixelLimit
 from ...options import EncodeOptions
-from ...palette import to_palette
 from ...picture import Frame, Picture
 from .animation import read_animation, write_animation
 from .chunks import Chunk, assemble, read_chunks
@@ -82,7 +82,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
 
 def _decode_indexed(chunks: list[Chunk]) -> Frame:
     """Return a still image that has a palette. Pillow reads it, as it gives the indices too."""
-    from ... import pillow
+    from .. import pillow
 
     # The metadata is left out, because Pillow has lower limits on it than ours.
     bare_file = assemble([(kind, content) for kind, content in chunks if kind in _PIXEL_CHUNKS])

@@ -12,9 +12,9 @@ from ....errors import HisteqError
 from ....image.image import ColourModel, Image
 from ....image.levels import Array
 from ....image.strips import build_in_strips
+from ...convert.palette import from_palette
 from ...errors import DamagedError
 from ...metadata.ifd import Directory, TiffFormat
-from ...palette import from_palette
 from ...picture import Frame, Storage
 from ..jpeg.pixels import estimate_quality
 from ..jpeg.segments import EOI, Header, read_header

@@ -9,10 +9,10 @@ from ....errors import HisteqError
 from ....image.image import ColourModel, Image
 from ....image.levels import Array
 from ...buffers import Bytes
+from ...convert.palette import to_palette
 from ...metadata import tags
 from ...metadata.ifd import LONG, RATIONAL, SHORT, Directory, TiffFormat
 from ...options import EncodeOptions
-from ...palette import to_palette
 from ...picture import Frame, Picture, SampleState
 from ..jpeg.pixels import DEFAULT_QUALITY
 from . import descriptive_tags, outdated

@@ -1,0 +1,98 @@
+"""Makes a first pass over a set of files, to count them all into one curve for each channel."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from ...curves.windowed import WindowedCurve
+from ...image.window import Window
+from ...tone.counts import Counts, count
+from ...tone.enhance import open_channels
+from ...tone.looks import build_curve
+from ...tone.settings import Settings
+from ...tone.windows.choice import Evidence, choose_shared_window
+from ..executors import Executor, Failure
+from ..inputs.discovery import absolute_path
+from ..request import Request
+
+Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
+"""Given how many files there are and what is done to them, it offers a call to make for each."""
+
+
+class CountedChannel(NamedTuple):
+    """This is one channel of one file, or the sum of that channel over several."""
+
+    counts: Counts
+    window: Window | None  # through which it was counted
+    evidence: Evidence
+
+
+@dataclass
+class PooledCounts:
+    channels: list[CountedChannel] = field(default_factory=list)
+    failures: dict[str, Failure] = field(default_factory=dict)  # by path
+    windows_differ: bool = False  # if so, the counts are not of the same levels, and mean nothing
+
+    def add(self, path: str, channels: list[CountedChannel] | Failure) -> None:
+        if isinstance(channels, Failure):
+            self.failures[path] = channels
+        elif not self.channels:
+            self.channels = channels
+        elif channels and len(channels) != len(self.channels):
+            self.failures[path] = Failure(
+                f"it has {len(channels)} channel(s), and the files before it {len(self.channels)}"
+            )
+        else:
+            for index, channel in enumerate(channels):
+                total = self.channels[index]
+                self.windows_differ |= total.window != channel.window
+                self.channels[index] = total._replace(
+                    counts=total.counts.pooled_with(channel.counts),
+                    evidence=total.evidence.pooled_with(channel.evidence),
+                )
+
+    @property
+    def windows(self) -> list[Window | None]:
+        return [channel.window for channel in self.channels]
+
+    def curves(self, settings: Settings) -> list[WindowedCurve]:
+        """Build the curves. At strength 0 they get no window, as even that would be a stretch."""
+        return [
+            WindowedCurve(
+                build_curve(channel.counts, settings), channel.window if settings.strength else None
+            )
+            for channel in self.channels
+        ]
+
+
+def pool_counts(
+    paths: Sequence[str], request: Request, executor: Executor, progress: Progress
+) -> PooledCounts:
+    """Count the files. Deep ones whose own windows differ are counted again, through one."""
+
+    def count_into(pooled: PooledCounts, windows: Sequence[Window | None]) -> PooledCounts:
+        readable = [path for path in paths if path not in pooled.failures]
+        results = executor.map(partial(_count_file, request, windows), map(absolute_path, readable))
+        with progress(len(readable), "reading") as step:
+            for path, channels in zip(readable, results, strict=True):
+                pooled.add(path, channels)
+                step()
+        return pooled
+
+    first = count_into(PooledCounts(), windows=())
+    shared = [choose_shared_window(each.evidence, request.settings) for each in first.channels]
+    if first.windows_differ or shared != first.windows:
+        return count_into(PooledCounts(failures=first.failures), shared)
+    return first
+
+
+def _count_file(
+    request: Request, windows: Sequence[Window | None], path: str
+) -> list[CountedChannel]:
+    counted = []
+    for channel in open_channels(request.read(path).pages, request.settings, windows):
+        evidence = Evidence(None) if windows else Evidence.of(channel, request.settings.window)
+        counted.append(CountedChannel(count(channel, request.settings), channel.window, evidence))
+    return counted

@@ -1,0 +1,1 @@
+"""Name the outputs, and write them safely."""

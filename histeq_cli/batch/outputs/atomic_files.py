@@ -1,0 +1,150 @@
+"""This module writes files atomically, so that an output's name never holds a partial file."""
+
+import errno
+import filecmp
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import IO, Literal
+
+from ...errors import HisteqError, explain
+from ...formats.buffers import Encoded
+from . import backups, temporary_files
+from .disk import has_content, reason_not_to_replace
+
+Existing = Literal["protect", "back up", "overwrite", "skip"]
+"""This says what happens to a file that already has an output's name.
+
+To protect it is to back it up, unless the writer finds that nothing is lost without a backup.
+"""
+
+# A disk that is full or read-only will refuse every later file too.
+_FATAL_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
+# These concern one output's name, and say nothing about its folder.
+_NAME_ERRORS = (errno.EISDIR, errno.ENAMETOOLONG)
+
+_DEFAULT_MODE = 0o666  # the umask narrows it
+_PRIVATE_MODE = 0o600  # a replacement stays private until it has the old file's permissions
+_UNCHANGED_OWNER = -1  # for `os.chown`
+
+
+class TargetError(HisteqError):
+    """The output folder is at fault rather than the picture, so other files will fail alike."""
+
+    def __init__(self, folder: str, error: OSError) -> None:
+        super().__init__(f"cannot write in {os.path.normpath(folder)}: {explain(error)}")
+        self.fatal = error.errno in _FATAL_ERRORS
+
+
+@dataclass
+class Output:
+    """An output holds a file that is being written, and afterwards tells what became of it."""
+
+    file: IO[bytes]
+    needs_backup: bool = True  # whether the old file needs one, under the "protect" policy
+    placed: bool = False  # whether the new file has taken the output's name
+    backup: str = ""  # the suffix that was added to the old file's name, if it was backed up
+
+    def write(self, pieces: Encoded) -> None:
+        self.file.writelines(pieces)
+        self.file.flush()
+
+
+@contextmanager
+def atomic_file(
+    path: str,
+    existing: Existing = "protect",
+    in_place: bool = False,
+    dates: os.stat_result | None = None,
+) -> Iterator[Output]:
+    """Yield a temporary file, and rename it to ``path`` if the block ends without an error.
+
+    The new file takes the permissions of the one that it replaces, and the times in ``dates``.
+    Pass ``in_place`` if the old file is the only copy: the new one then reaches the disk first.
+    """
+    folder = os.path.dirname(path) or "."
+    temporary = temporary_files.new_path(folder)
+    try:
+        old_status = _check_replaceable(path, existing)
+        mode = _PRIVATE_MODE if old_status else _DEFAULT_MODE
+
+        with temporary_files.create(temporary, mode) as file:
+            output = Output(file)
+            yield output
+            if old_status:
+                _copy_permissions(path, old_status, temporary)
+            if in_place:
+                os.fsync(file.fileno())
+
+        if dates:
+            os.utime(temporary, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+        _put_in_place(output, temporary, path, existing)
+    except OSError as error:
+        if error.errno in _NAME_ERRORS:
+            raise HisteqError(f"cannot write {path}: {explain(error)}") from error
+        raise TargetError(folder, error) from error
+    finally:
+        temporary_files.discard(temporary)
+
+
+def make_folder(path: str) -> None:
+    """Create an output folder and its parents, or raise ``TargetError``."""
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise TargetError(path, error) from error
+
+
+def _check_replaceable(path: str, existing: Existing) -> os.stat_result | None:
+    """Return the status of the file at ``path``, if any, or raise if it must not be replaced."""
+    if not os.path.exists(path):
+        return None
+    status = os.stat(path)
+    if existing != "skip" and (problem := reason_not_to_replace(path, status)):
+        raise HisteqError(problem)
+    return status
+
+
+def _copy_permissions(old_path: str, old_status: os.stat_result, new_path: str) -> None:
+    """Copy a file's owner, group, extended attributes and mode, as far as the system allows."""
+    if sys.platform != "win32":
+        # Anyone may keep the group, but only root can keep the owner too.
+        for owner in (_UNCHANGED_OWNER, old_status.st_uid):
+            with suppress(OSError):
+                os.chown(new_path, owner, old_status.st_gid)
+
+    if sys.platform == "linux":
+        with suppress(OSError):  # access lists and desktop tags are extended attributes
+            for name in os.listxattr(old_path):
+                os.setxattr(new_path, name, os.getxattr(old_path, name))
+
+    with suppress(PermissionError):  # FAT and some shares have no permissions to set
+        os.chmod(new_path, stat.S_IMODE(old_status.st_mode))
+
+
+def _put_in_place(output: Output, temporary: str, path: str, existing: Existing) -> None:
+    """Rename the finished file as ``existing`` allows, and note the outcome in ``output``."""
+    try:
+        if existing != "overwrite" and os.path.exists(path):
+            if existing == "skip":
+                return
+            wants_backup = existing == "back up" or output.needs_backup
+            if wants_backup and has_content(path) and not _have_same_bytes(path, temporary):
+                output.backup = backups.set_aside(path).removeprefix(path)
+        temporary_files.rename(temporary, path)
+    except PermissionError as error:  # the folder has just taken a file, so it is not at fault
+        if output.backup and os.path.exists(path):
+            temporary_files.remove_quietly(path + output.backup)
+        cause = "it is open in another program, or is someone else's"
+        raise HisteqError(f"cannot replace {path}: {cause}") from error
+    output.placed = True
+
+
+def _have_same_bytes(path: str, other_path: str) -> bool:
+    try:
+        return filecmp.cmp(path, other_path, shallow=False)
+    except OSError:
+        return False

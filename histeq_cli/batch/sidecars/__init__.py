@@ -1,0 +1,1 @@
+"""The files that other programs keep beside a picture, under its name."""

@@ -1,0 +1,46 @@
+"""AVIF, HEIC and JPEG 2000 files are made of boxes, each with a size, a type and some content."""
+
+import struct
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from ..buffers import Bytes
+from ..errors import DamagedError
+
+Box: TypeAlias = tuple[bytes, memoryview]
+"""A box is read as its type, of four characters, and a view of its content."""
+
+HEADER_BYTES = 8
+UUID_BYTES = 16  # the content of a `uuid` box starts with the identifier of its real type
+
+_LARGE_HEADER_BYTES = 16
+_LARGE_SIZE_FOLLOWS = b"\0\0\0\1"  # in place of a size, it announces one of 64 bits
+_TO_THE_END = 0  # in place of a size, it says that the box takes all the rest
+
+
+def header_length(data: Bytes, offset: int = 0) -> int:
+    """Return the length of the header of the box that starts at ``offset``."""
+    is_large = data[offset : offset + len(_LARGE_SIZE_FOLLOWS)] == _LARGE_SIZE_FOLLOWS
+    return _LARGE_HEADER_BYTES if is_large else HEADER_BYTES
+
+
+def read_boxes(data: Bytes) -> Iterator[Box]:
+    """Yield the boxes that follow one another in ``data``, without looking into them."""
+    rest = memoryview(data)
+    while len(rest) >= HEADER_BYTES:
+        size, kind = struct.unpack_from(">I4s", rest)
+        content_start = header_length(rest)
+        if content_start == _LARGE_HEADER_BYTES:
+            size = int.from_bytes(rest[HEADER_BYTES:_LARGE_HEADER_BYTES])
+        elif size == _TO_THE_END:
+            size = len(rest)
+
+        if not content_start <= size <= len(rest):
+            raise DamagedError("a box runs past the end of the file")
+        yield kind, rest[content_start:size]
+        rest = rest[size:]
+
+
+def box(kind: bytes, content: Bytes) -> bytes:
+    """Return the bytes of a box of this type and content."""
+    return struct.pack(">I4s", HEADER_BYTES + len(content), kind) + content

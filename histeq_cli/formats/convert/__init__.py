@@ -1,0 +1,1 @@
+"""Change a picture to suit its output: depth, colour space, metadata and parts."""
