@@ -89,11 +89,6 @@ def mark_cuts(frames: Iterable[tuple[Item, Glimpse | None]]) -> Iterator[tuple[I
         yield item, is_cut
 
 
-def show_same_picture(one: Image, other: Image) -> bool:
-    """Tell whether two images show the same thing, whatever their tones."""
-    return _similarity(Glimpse.of(one), Glimpse.of(other)) > _STEADY
-
-
 def _tone_change(one: Glimpse, other: Glimpse) -> float:
     """Return the mean change in levels. Deep samples are taken to span what the two frames do."""
     change = float(np.abs(one.quantiles - other.quantiles).mean())

@@ -46,7 +46,8 @@ class Format(NamedTuple):
     largest_profile: int = _NO_LIMIT  # in bytes
     animation_depths: tuple[int, ...] = ()  # empty if they are the same as ``depths``
     written_as: str = ""  # the extension that outputs get, if the format is only read
-    always_compressed: bool = False  # so a file's size depends on what it shows
+    decoder_turns_pixels: bool = False  # they come out upright, whatever their stored orientation
+    can_be_streamed: bool = False  # files can follow one another on a pipe, as frames of a video
     gzipped: bool = False  # the whole file is wrapped in gzip
 
     def can_hold(self, feature: Feature) -> bool:
@@ -83,6 +84,7 @@ _FORMATS_IN_ORDER = (
         signature=rb"II\*\0....CR|IIR[OS]|MMOR|IIU\0|FUJIFILMCCD|....ftypcrx |\0MRM",
         holds=(),
         written_as=".tif",
+        decoder_turns_pixels=True,
     ),
     Format(
         name="JPEG",
@@ -94,7 +96,6 @@ _FORMATS_IN_ORDER = (
         largest_side=_JPEG_LARGEST_SIDE,
         largest_block=_JPEG_SEGMENT_BYTES,
         largest_profile=_JPEG_PROFILE_SEGMENTS * _JPEG_SEGMENT_BYTES,
-        always_compressed=True,
     ),
     Format(
         name="PNG",
@@ -104,7 +105,6 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "animation", "exif", "orientation", "icc", "cicp", "xmp", "comment", "dpi"),
         depths=(8, 16),
         models=_BILEVEL_GREY_AND_RGB,
-        always_compressed=True,
     ),
     Format(
         name="TIFF",
@@ -137,7 +137,6 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "animation", "exif", "orientation", "icc", "xmp"),
         models=(ColourModel.RGB,),
         largest_side=16383,
-        always_compressed=True,
     ),
     Format(
         name="AVIF",
@@ -147,7 +146,6 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "animation", "exif", "orientation", "icc", "cicp", "xmp"),
         depths=(8, 10, 12),
         animation_depths=(8,),
-        always_compressed=True,
     ),
     Format(
         name="HEIC",
@@ -156,7 +154,7 @@ _FORMATS_IN_ORDER = (
         signature=rb"\0\0\0.ftyp(?:he[iv][cxms]|m[is]f1)",
         holds=("alpha", "pages", "exif", "orientation", "icc", "cicp", "xmp"),
         depths=(8, 10, 12),
-        always_compressed=True,
+        decoder_turns_pixels=True,
     ),
     Format(
         name="BMP",
@@ -173,7 +171,6 @@ _FORMATS_IN_ORDER = (
         signature=rb"GIF8[79]a",
         holds=("alpha", "animation", "comment"),
         largest_side=65535,
-        always_compressed=True,
     ),
     Format(
         name="PNM",
@@ -183,6 +180,7 @@ _FORMATS_IN_ORDER = (
         holds=("pages", "comment"),
         depths=(8, 16),
         models=_BILEVEL_GREY_AND_RGB,
+        can_be_streamed=True,
     ),
     Format(
         name="PAM",
@@ -191,6 +189,7 @@ _FORMATS_IN_ORDER = (
         signature=rb"P7\n[#WHDMT]",
         holds=("alpha", "pages", "comment"),
         depths=(8, 16),
+        can_be_streamed=True,
     ),
     Format(
         name="PFM",
@@ -199,6 +198,7 @@ _FORMATS_IN_ORDER = (
         signature=rb"P[fF]\s+\d+\s+\d",
         holds=("floats",),
         depths=(),
+        can_be_streamed=True,
     ),
     Format(
         name="JPEG 2000",

@@ -6,11 +6,10 @@ import time
 from pathlib import Path
 
 import pytest
-import tifffile
 
 from histeq_cli import enhance_file
 from tests.compatibility.surface import RECORDED, RECORDED_OPTIONS
-from tests.support import files_in, histeq, photo, saved
+from tests.support import files_in, histeq
 
 RELEASE = Path(__file__).parent / "1932691"
 
@@ -29,7 +28,6 @@ def paths(request):
 def test_it_is_up_to_date_until_the_settings_change(paths):
     assert "1 skipped" in histeq("enhance", "--update", *RECORDED_OPTIONS.split(), *paths).out
     assert "1 done" in histeq("enhance", "--update", "-m", "ghe", *paths).out
-    assert len(files_in("out")) == 1
 
 
 def test_it_is_enhanced_again_with_its_history(paths):
@@ -39,18 +37,9 @@ def test_it_is_enhanced_again_with_its_history(paths):
     assert content.count(b"[settings") == 1
 
 
-def test_another_method_on_the_same_input_leaves_no_backup(paths):
+def test_it_is_set_aside_once_as_its_input_cannot_be_told(paths):
+    old_output = Path(paths[1]).read_bytes()
     enhance_file(*paths, "ghe")
-    assert len(files_in("out")) == 1
-
-
-def test_another_picture_sets_it_aside_even_if_it_has_the_same_size(paths):
-    source, output = map(Path, paths)
-    old_size, old_output = source.stat().st_size, output.read_bytes()
-    if source.suffix == ".tif":
-        tifffile.imwrite(source, tifffile.imread(source)[::-1])
-    else:
-        source.write_bytes(saved(photo(size=(9, 9)), "PNG").ljust(old_size, b"\0"))
-    assert source.stat().st_size == old_size
-    enhance_file(source, output)
-    assert Path(f"{output}.~1~").read_bytes() == old_output
+    enhance_file(*paths, "ls")
+    assert Path(f"{paths[1]}.~1~").read_bytes() == old_output
+    assert len(files_in("out")) == 2

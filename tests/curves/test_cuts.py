@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from histeq_cli import enhance
-from histeq_cli.curves.cuts import Glimpse, mark_cuts, show_same_picture
+from histeq_cli.curves.cuts import Glimpse, mark_cuts
 from histeq_cli.image.image import Image
 from tests.support import EXAMPLES, histeq, load, save, saved
 
@@ -81,9 +81,3 @@ def test_a_change_of_light_is_a_cut_once_it_lasts_three_frames(length, is_cut):
     frames = [CAT // 3] * 3 + [CAT] * length + [CAT // 3] * 3
     marked = dict(mark_cuts(enumerate(Glimpse.of(Image.from_array(each)) for each in frames)))
     assert marked[3] == is_cut
-
-
-def test_a_picture_is_the_same_in_other_tones():
-    cat, dark_cat, rocket = map(Image.from_array, (CAT, CAT // 3, ROCKET))
-    assert show_same_picture(cat, dark_cat)
-    assert not show_same_picture(cat, rocket)

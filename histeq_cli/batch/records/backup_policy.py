@@ -11,7 +11,6 @@ from typing import NamedTuple
 from ...formats.fingerprint import Fingerprint, full_digest
 from ...formats.picture import Picture
 from ...formats.provenance import Record, find_record, is_unchanged
-from .. import old_records
 
 
 class Input(NamedTuple):
@@ -61,6 +60,4 @@ def is_copy(output: str, source: Input) -> bool:
 
 
 def _record_is_of_input(record: Record, output: str, source: Input) -> bool:
-    if record.source:
-        return record.source == source.fingerprint
-    return old_records.was_made_from(record, output, source.size, source.format, source.path)
+    return record.source is not None and record.source == source.fingerprint

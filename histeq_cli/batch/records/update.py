@@ -17,7 +17,6 @@ from ...formats.catalogue import extension_of, format_for_extension
 from ...formats.fingerprint import digest, full_digest, quick_digest
 from ...formats.provenance import PartNumber, Record, can_be_recorded
 from ...image.image import ColourModel
-from .. import old_records
 from ..jobs.job import Job
 from ..task import Task
 from .backup_policy import read_record
@@ -52,8 +51,9 @@ class UpdateCheck:
         changes = map(_last_change, [task.input, *(each.path for each in task.sidecars)])
         if _time_written(task, job.keep_dates) <= max(self._last_shared_change, *changes):
             return False
-        if record:
-            return old_records.matches(record, job.description, os.path.getsize(task.input))
+        if record:  # of format 1, whose digest covers the input's size in place of its content
+            made_from = f"{job.description} {os.path.getsize(task.input)}"
+            return record.settings_digest == digest(made_from.encode())
         # A plain copy of the input has the input's date too, so a kept date proves nothing.
         should_have_record = not job.encode_options.strip and takes_a_record(task.output)
         return output.st_size > 0 and not (job.keep_dates and should_have_record)
