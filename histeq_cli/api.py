@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .batch.jobs.job import Job
-from .batch.outputs.atomic_files import Existing
 from .batch.outputs.destination import Destination
+from .batch.records.backup_policy import WritePolicy
 from .batch.request import Request, as_reference
 from .batch.run import enhance_one
 from .comparison.scores import score_pair
@@ -18,11 +17,12 @@ from .errors import require
 from .formats.options import EncodeOptions
 from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
+from .image.look import Look
 from .methods.spec import make_spec, split_spec
 from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
 from .tone import enhance as tone
 from .tone.counts import Counts, histogram_of
-from .tone.looks import build_curve
+from .tone.looks import build_look
 from .tone.settings import Settings
 from .tone.windows.rule import parse_window
 
@@ -91,10 +91,13 @@ def enhance_file(
     settings = _with_method(settings, method, params, allow_paths=True)
     destination = Destination.parse(os.fspath(dst), one_input=True)
     encode_options = EncodeOptions(quality, strip, smaller, destination.format, depth)
-    request = Request(settings, max_pixels=max_pixels).with_mask(mask_file).with_references()
-    existing: Existing = "overwrite" if overwrite else "protect"
-    job = Job(request, encode_options, HISTOGRAM_METRICS, existing, keep_dates=keep_dates)
-    outcome = enhance_one(job, os.fspath(src), destination)
+    policy = WritePolicy("overwrite" if overwrite else "protect", keep_dates=keep_dates)
+    request = Request(
+        settings, encode_options, policy=policy, metrics=HISTOGRAM_METRICS, max_pixels=max_pixels
+    )
+    outcome = enhance_one(
+        request.with_mask(mask_file).with_references(), os.fspath(src), destination
+    )
     return Result(outcome.output, dict(outcome.scores), outcome.all_notes)
 
 
@@ -118,7 +121,7 @@ def curve(
 ) -> Curve:
     """Return a method's curve for 256 counts: 256 non-decreasing floats in 0..255."""
     settings = _with_method(Settings(strength=strength), method, params)
-    return build_curve(Counts(_as_histogram(hist)), settings)
+    return np.array(build_look(Counts(_as_histogram(hist)), settings).curves[0])
 
 
 def apply_curve(
@@ -135,7 +138,9 @@ def apply_curve(
     values = np.asarray(curve, dtype=np.float64)
     in_range = ((values >= 0) & (values <= 255)).all()
     require(values.shape == (256,) and in_range, "a curve is 256 numbers in 0..255")
-    return _enhance_array(image, _settings(color, window, mask, ignore), channel_axis, [values])
+    return _enhance_array(
+        image, _settings(color, window, mask, ignore), channel_axis, [Look.of(values)]
+    )
 
 
 def measure(
@@ -159,10 +164,10 @@ def measure(
 
 
 def _enhance_array(
-    image: NDArray[Any], settings: Settings, channel_axis: int | None, curves: Sequence[Curve] = ()
+    image: NDArray[Any], settings: Settings, channel_axis: int | None, looks: Sequence[Look] = ()
 ) -> NDArray[Any]:
     array = _as_pages(image, settings, channel_axis)
-    return array.to_array(tone.enhance(array.pages, settings, curves=curves).images)
+    return array.to_array(tone.enhance(array.pages, settings, looks=looks).images)
 
 
 def _as_pages(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> ArrayPages:

@@ -15,60 +15,57 @@ from ..image.levels import Array
 from ..runtime.text import folded
 from .executors import Failure
 from .inputs.discovery import Source
-from .jobs.job import Job, inode_of
+from .jobs import Jobs
 from .outputs.destination import Destination
-from .outputs.disk import ignores_case, reason_not_to_replace
+from .outputs.disk import ignores_case, inode_of, reason_not_to_replace
 from .records.backup_policy import read_record
 from .records.update import UpdateCheck, digest_of_selection, takes_a_record
+from .request import Request
 from .sidecars.finder import SidecarFinder
-from .task import Outcome, Task
+from .task import Outcome, Output, Task
 
 # A file's identity, whatever its name. Arrays of these keep a plan for a million files small.
 _FILE_ID = np.dtype([("device", np.uint64), ("inode", np.uint64)])
+_SKIPPED = Outcome("skipped")
 _NO_RECORD = "its format has no place for a record, so --update cannot tell whether it is done"
 
 
 @dataclass
 class Plan:
-    """A plan yields a task for each source, or its outcome if that is known already.
+    """The tasks of a run. Each is made on demand, so a huge batch costs little beyond its paths."""
 
-    It makes each one on demand, so that a huge batch costs little beyond its paths.
-    """
-
-    sources: list[Source]
+    request: Request
+    sources: list[Source]  # one for each output, so under `--split` an input is repeated
     destination: Destination
     inodes: Array
     skipped: Array
     problems: dict[int, str] = field(default_factory=dict)  # by the source's index
-    selection_digest: str = ""  # of all the inputs, where they share their curves
     find_sidecars: SidecarFinder = field(default_factory=SidecarFinder)
 
     def __len__(self) -> int:
+        """Return the number of outputs."""
         return len(self.sources)
 
-    def __iter__(self) -> Iterator[Task | Outcome]:
-        for index, source in enumerate(self.sources):
-            output = self.destination.output_for(source)
-            if index in self.problems:
-                yield Outcome(source.path, output, "failed", failure=Failure(self.problems[index]))
-            elif self.skipped[index]:
-                yield Outcome(source.path, output, "skipped")
-            else:
-                sidecars, old_sidecars = self.find_sidecars(source.path), self.find_sidecars(output)
-                inode = int(self.inodes[index])
-                yield Task(
-                    source.path,
-                    output,
-                    inode,
-                    sidecars,
-                    old_sidecars,
-                    part=source.part,
-                    pick=source.pick,
-                )
+    def __iter__(self) -> Iterator[Task]:
+        start = 0
+        while start < len(self):
+            source = self.sources[start]
+            end = min(start + (source.part.total if source.part else 1), len(self))
+            task = Task(source.path, [self._output(index) for index in range(start, end)])
+            if task.due:
+                inode, sidecars = int(self.inodes[start]), self.find_sidecars(source.path)
+                task = Task(task.input, task.outputs, inode, sidecars, source.pick)
+            yield task
+            start = end
 
-    def tasks(self) -> Iterator[Task]:
-        """Yield only the work that is still to be done."""
-        return (entry for entry in self if isinstance(entry, Task))
+    def _output(self, index: int) -> Output:
+        source = self.sources[index]
+        path = self.destination.output_for(source)
+        if index in self.problems:
+            return Output(path, source.part, settled=Outcome.failed(Failure(self.problems[index])))
+        if self.skipped[index]:
+            return Output(path, source.part, settled=_SKIPPED)
+        return Output(path, source.part, self.find_sidecars(path))
 
     def mark_failed(self, causes: Mapping[str, str]) -> None:
         """Record what has since been found wrong with the inputs at these paths."""
@@ -80,19 +77,21 @@ class Plan:
         return replace(self, sources=self.sources[: min(self.problems, default=len(self)) + 1])
 
 
-def make_plan(sources: list[Source], destination: Destination, job: Job, update: bool) -> Plan:
-    if job.in_place:  # a picture and a link to it must not be enhanced twice
+def make_plan(
+    request: Request, sources: list[Source], destination: Destination, update: bool
+) -> Plan:
+    if request.policy.in_place:  # a picture and a link to it must not be enhanced twice
         picked = [source for source in sources if source.pick]  # these go last, so that they win
         sources = list({os.path.realpath(each.path): each for each in sources + picked}.values())
-    input_ids, problems = _identify([*(each.path for each in sources), *job.request.option_files])
+    input_ids, problems = _identify([*(each.path for each in sources), *request.option_files])
     problems |= {index: source.problem for index, source in enumerate(sources) if source.problem}
-    plan = Plan(sources, destination, input_ids["inode"], np.zeros(len(sources), bool), problems)
+    skipped = np.zeros(len(sources), bool)
+    plan = Plan(request, sources, destination, input_ids["inode"], skipped, problems)
 
-    if job.request.shares_curves:
-        plan.selection_digest = digest_of_selection(plan.tasks(), job, update)
-        job = replace(job, selection_digest=plan.selection_digest)
-    output_ids = _check_outputs(plan, job, update)
-    if not job.in_place:
+    if request.shares_curves:
+        plan.request = replace(request, selection_digest=digest_of_selection(plan, request, update))
+    output_ids = _check_outputs(plan, update)
+    if not request.policy.in_place:
         _refuse_to_replace_inputs(plan, input_ids, output_ids)
     return plan
 
@@ -109,35 +108,38 @@ def _identify(paths: list[str]) -> tuple[Array, dict[int, str]]:
     return ids, problems
 
 
-def _check_outputs(plan: Plan, job: Job, update: bool) -> Array:
-    """Skip or fail tasks by what is at their outputs already. Return those files' identities."""
-    check = UpdateCheck(job, [source.path for source in plan.sources]) if update else None
+def _check_outputs(plan: Plan, update: bool) -> Array:
+    """Skip or fail outputs by what has their names already. Return those files' identities."""
+    jobs = Jobs(plan.request)
+    check = UpdateCheck(jobs, [source.path for source in plan.sources]) if update else None
     # Both start out as values that match no input and no other output.
     output_ids, name_hashes = np.ones(len(plan), _FILE_ID), np.arange(len(plan))
-    for index, task in enumerate(plan):
-        if not isinstance(task, Task):
+    outputs = ((task, output) for task in plan for output in task.outputs)
+    for index, (task, output) in enumerate(outputs):
+        if output.settled:
             continue
-        name_hashes[index] = hash(folded(task.output))
+        name_hashes[index] = hash(folded(output.path))
         with suppress(OSError):  # usually because there is no such file yet
-            status = os.stat(task.output)
+            status = os.stat(output.path)
             output_ids[index] = status.st_dev, inode_of(status)
-            if stat.S_ISREG(status.st_mode) and _can_skip(task, status, job, check):
+            if stat.S_ISREG(status.st_mode) and _can_skip(task, output, jobs, check):
                 plan.skipped[index] = True
-            elif problem := reason_not_to_replace(task.output, status):
+            elif problem := reason_not_to_replace(output.path, status):
                 plan.problems[index] = problem
-            elif update and job.in_place and not takes_a_record(task.output):
+            elif update and plan.request.policy.in_place and not takes_a_record(output.path):
                 plan.problems[index] = _NO_RECORD
     _fail_clashes(plan, name_hashes)
     return output_ids
 
 
-def _can_skip(task: Task, output: os.stat_result, job: Job, check: UpdateCheck | None) -> bool:
-    if job.existing == "skip" or (job.in_place and job.for_task(task).changes_nothing):
+def _can_skip(task: Task, output: Output, jobs: Jobs, check: UpdateCheck | None) -> bool:
+    policy = jobs.request.policy
+    if policy.existing == "skip" or (policy.in_place and jobs.for_task(task).keeps_bytes):
         return True
     if check is None:
         return False
-    if job.in_place:  # any record shows that it has been enhanced once
-        return read_record(task.output) is not None
+    if policy.in_place:  # any record shows that it has been enhanced once
+        return read_record(output.path) is not None
     return check.is_up_to_date(task, output)
 
 

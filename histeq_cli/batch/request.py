@@ -1,4 +1,4 @@
-"""A `Request` is the user's settings, once the files that they name have been read."""
+"""Hold all that the user asked for, once the files that the options name have been read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..curves.files import read_curve
-from ..curves.windowed import WindowedCurve
+from ..curves.windowed import WindowedLook
 from ..errors import HisteqError, as_usage_error, require
 from ..formats.convert.colour_space import to_rgb
+from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
 from ..image.image import ColourModel, Page
 from ..image.levels import Array, Histogram, sum_histograms
@@ -17,25 +18,35 @@ from ..image.window import Window
 from ..runtime.text import expand_home
 from ..tone.counts import histogram_of
 from ..tone.enhance import open_channels
+from ..tone.finishing import finish_look
 from ..tone.settings import Settings
 from .inputs.reader import read_picture
 from .picks.pick import Pick
+from .records.backup_policy import WritePolicy
 from .sidecars.finder import Sidecar, SidecarFinder
 
 
 @dataclass(frozen=True)
 class Request:
+    """What to make of each input. `records/description.py` words it for the output's record."""
+
     settings: Settings = field(default_factory=Settings)
+    encode_options: EncodeOptions = field(default_factory=EncodeOptions)
+    keeps_original: bool = False  # the method is `original`, so the settings do not apply
+    saved_looks: Sequence[WindowedLook] = ()  # from --curve, in place of the method's
     joint: bool = False  # all the pictures share one curve
     smooth: int | None = None  # each curve is the mean over this many frames
-    saved_curves: Sequence[WindowedCurve] = ()  # from --curve, in place of the method's
-    max_pixels: int | None = None
-    option_files: Sequence[str] = ()  # such as the mask or the picks, which no output may replace
     per_frame: bool = False  # the frames of one file share no window and no curve
     split: bool = False  # each frame or stain goes to a file of its own
-    has_picks: bool = False  # some pictures may have a method of their own
-    keeps_original: bool = False  # the pick is `original`, so the settings do not apply
+
+    policy: WritePolicy = field(default_factory=WritePolicy)
+    metrics: Sequence[str] = ()  # the scores to report
+    max_pixels: int | None = None
+    option_files: Sequence[str] = ()  # such as the mask or the picks, which no output may replace
     find_sidecars: SidecarFinder = field(default_factory=SidecarFinder, compare=False, repr=False)
+    # Where the inputs share their curves, a first pass over them all fills these in.
+    selection_digest: str = ""
+    joint_looks: Sequence[WindowedLook] = ()
 
     def __post_init__(self) -> None:
         require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
@@ -79,13 +90,13 @@ class Request:
             saved = read_curve(file)
             colour = self.settings.colour or saved.colour
             settings = replace(self.settings, colour=colour, output_range=saved.output_range)
-        curves = [each._replace(curve=settings.at_strength(each.curve)) for each in saved.curves]
-        return replace(self._having_read(path, settings), saved_curves=curves)
+        looks = [WindowedLook(finish_look(look, settings), window) for look, window in saved.looks]
+        return replace(self._having_read(path, settings), saved_looks=looks)
 
     def with_pick(self, pick: Pick) -> "Request":
         """Return the request for a picture that has a method of its own."""
         if pick.spec is None:
-            return replace(self, keeps_original=True)
+            return replace(self, keeps_original=True, settings=Settings(), per_frame=False)
         settings = replace(
             self.settings, spec=pick.spec, strength=pick.strength, output_range=pick.output_range
         )

@@ -1,4 +1,4 @@
-"""Carries out a plan, and yields each file's outcome."""
+"""Carry out a plan, and yield each output's outcome."""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -7,35 +7,37 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, takewhile
 
-from ..curves.smoothing import OwnCurves, smooth
-from ..curves.windowed import WindowedCurve
+from ..curves.smoothing import OwnLooks, smooth
+from ..curves.windowed import WindowedLook
 from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
-from ..tone.enhance import find_own_curves
+from ..tone.enhance import find_own_looks
 from ..tone.windows.notes import notes_on_ranges
+from .dry_run import foresee_all
 from .executors import Executor, Failure, Item, open_executor
-from .inputs import parts
 from .inputs.discovery import Source, absolute_path, natural_key
-from .jobs.job import Job
-from .jobs.joint_curves import Progress, pool_counts
+from .inputs.parts import one_source_for_each_part
+from .jobs import Jobs
+from .jobs.joint_looks import Progress, pool_counts
 from .outputs import atomic_files, disk, temporary_files
 from .outputs.destination import Destination
 from .plan import Plan, make_plan
 from .request import Request
 from .series import noting_series
+from .sidecars.finder import Sidecar
 from .task import Outcome, Task
 
-_FRAMES_PER_BLOCK = 1024  # smoothing holds the curves of this many frames at once
+_FRAMES_PER_BLOCK = 1024  # smoothing holds the looks of this many frames at once
 
-Entries = Iterable[Task | Outcome]
-"""These are a plan's entries. They are gone through more than once, so cannot be an iterator."""
+Tasks = Iterable[Task]
+"""A plan's tasks. They are gone through more than once, so cannot be an iterator."""
 
 
 @dataclass
 class Run:
-    """A run says how to go through a batch. Its job says what to do to each file."""
+    """How to go through a batch. Its request says what to do to each file."""
 
-    job: Job
+    request: Request
     update: bool = False
     dry: bool = False
     fail_fast: bool = False
@@ -46,173 +48,135 @@ class Run:
     _halted: bool = field(default=False, init=False)
 
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
-        if self.job.request.smooth:
+        request = self.request
+        if request.smooth:
             sources = sorted(sources, key=lambda source: natural_key(source.path))
-        if self.job.request.split:
+        if request.split:
             scheduler = None if self.dry else self.scheduler
-            sources = parts.one_source_for_each_part(
-                sources, destination, self.job, self.jobs, scheduler
-            )
-        return make_plan(sources, destination, self.job, self.update)
+            sources = one_source_for_each_part(sources, destination, request, self.jobs, scheduler)
+        return make_plan(request, sources, destination, self.update)
 
     def carry_out(self, plan: Plan) -> Generator[Outcome]:
         """Yield the outcomes in order. After a halt, only the files under way are finished."""
+        request = plan.request
         if self.dry:
-            yield from self._foresee(self._entries_to_try(plan))
+            yield from foresee_all(request, self._tasks_to_try(plan), self.jobs)
             return
         if plan.destination.kind == "folder":
             atomic_files.make_folder(plan.destination.path)
-        inputs_due, output_folders = list[str](), set()
-        for entry in plan:
-            output_folders.add(os.path.dirname(entry.output) or ".")
-            if isinstance(entry, Task) and inputs_due[-1:] != [entry.input]:
-                inputs_due.append(entry.input)
+        inputs_due, output_folders = [], set()
+        for task in plan:
+            output_folders.add(os.path.dirname(task.outputs[0].path) or ".")
+            if task.due:
+                inputs_due.append(task.input)
         shared_paths = _paths_that_workers_must_see(plan) if self.scheduler else []
 
         with (
             Cleanup(partial(temporary_files.sweep, output_folders)),
             open_executor(inputs_due, self.jobs, self.scheduler, shared_paths) as executor,
         ):
-            job = replace(self.job, selection_digest=plan.selection_digest)
-            if job.request.joint and inputs_due:
-                job = replace(job, curves_for_all_files=self._find_joint_curves(plan, executor))
+            if request.joint and inputs_due:
+                request = replace(request, joint_looks=self._find_joint_looks(plan, executor))
             with self.progress(len(plan), "enhancing") as step:
-                outcomes = self._outcomes(job, self._entries_to_try(plan), executor)
-                for outcome in noting_series(outcomes, job.request, self.on_note):
+                outcomes = self._outcomes(Jobs(request), self._tasks_to_try(plan), executor)
+                for outcome in noting_series(outcomes, request, self.on_note):
                     step()
                     yield outcome
 
-    def _entries_to_try(self, plan: Plan) -> Entries:
+    def _tasks_to_try(self, plan: Plan) -> Tasks:
         """Return the plan, less what `--fail-fast` rules out for a known failure."""
         if not (self.fail_fast and plan.problems):
             return plan
-        if self.job.request.shares_curves:  # every curve would rest on the file that failed
-            return [entry for entry in plan if _has_failed(entry)]
+        if self.request.shares_curves:  # every curve would rest on the file that failed
+            return [
+                task._replace(outputs=[output])
+                for task in plan
+                for output in task.outputs
+                if output.settled and output.settled.failure
+            ]
         return plan.up_to_first_failure()
 
-    def _foresee(self, entries: Entries) -> Iterator[Outcome]:
-        """Yield the outcomes of a dry run. An input is read only if its output exists already."""
-        replacing = [
-            entry for entry in entries if isinstance(entry, Task) and os.path.exists(entry.output)
-        ]
-        inputs = dict.fromkeys(task.input for task in replacing)
-        existing = {task.output for task in replacing}
-        with open_executor(list(inputs), self.jobs) as executor:
-
-            def foresee(tasks: Entries) -> Iterator[Outcome | Failure]:
-                return executor.map(self.job.foresee, (t for t in tasks if isinstance(t, Task)))
-
-            results = self._input_by_input(foresee, replacing)
-            for entry in entries:
-                if isinstance(entry, Outcome):
-                    yield entry
-                elif entry.output in existing:
-                    yield entry.outcome_from(next(results))
-                else:
-                    yield Outcome(entry.input, entry.output, "planned")
-
-    def _input_by_input(
-        self, work: Callable[[Entries], Iterator[Outcome | Failure]], entries: Entries
-    ) -> Iterator[Outcome | Failure]:
-        """Return each task's result, having given the work all the parts of an input at once."""
-        if not self.job.request.split:
-            return work(entries)
-        gathered = parts.one_entry_for_each_input(entries)
-        return parts.one_result_for_each_part(gathered, work(gathered))
-
-    def _find_joint_curves(self, plan: Plan, executor: Executor) -> list[WindowedCurve]:
-        request = self.job.request
-        paths = list(dict.fromkeys(entry.input for entry in plan if not _has_failed(entry)))
-        pooled = pool_counts(paths, request, executor, self.progress)
+    def _find_joint_looks(self, plan: Plan, executor: Executor) -> list[WindowedLook]:
+        paths = [task.input for task in plan if not task.has_failed]
+        pooled = pool_counts(paths, self.request, executor, self.progress)
         plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
-        for note in notes_on_ranges(pooled.windows, request.settings):
+        for note in notes_on_ranges(pooled.windows, self.request.settings):
             self.on_note(note)
-        return pooled.curves(request.settings)
+        return pooled.looks(self.request.settings)
 
-    def _outcomes(self, job: Job, entries: Entries, executor: Executor) -> Iterator[Outcome]:
-        """Yield the known outcomes and those that the workers find, in the plan's order."""
-        results = self._input_by_input(partial(self._results, job, executor=executor), entries)
-        for entry in entries:
-            if isinstance(entry, Outcome):
-                yield entry
-                continue
-            result = next(results, None)
+    def _outcomes(self, jobs: Jobs, tasks: Tasks, executor: Executor) -> Iterator[Outcome]:
+        """Yield the settled outcomes and those that the workers find, in the plan's order."""
+        results = self._results(jobs, tasks, executor)
+        for task in tasks:
+            result = next(results, None) if task.due else []
             if result is None:  # the run has halted
                 return
-            if isinstance(result, Failure) and (result.fatal or self.fail_fast):
-                self._halted = True
-            yield entry.outcome_from(result)
+            for outcome in task.outcomes(result):
+                if task.due and outcome.failure and (outcome.failure.fatal or self.fail_fast):
+                    self._halted = True
+                yield outcome
 
     def _results(
-        self, job: Job, entries: Entries, executor: Executor
-    ) -> Iterator[Outcome | Failure]:
-        blocks: Iterable[Iterable[Task]]
-        if (span := job.request.smooth or 1) > 1:
-            # An executor runs one map at a time, so finding curves and applying them take turns.
-            smoothed = smooth(self._with_own_curves(entries, executor), span)
-            blocks = _in_blocks(
-                entry._replace(curves=curves)
-                for entry, curves in smoothed
-                if isinstance(entry, Task)
-            )
-        else:
-            blocks = [(entry for entry in entries if isinstance(entry, Task))]
+        self, jobs: Jobs, tasks: Tasks, executor: Executor
+    ) -> Iterator[list[Outcome] | Failure]:
+        """Yield the result of each task that has anything due."""
+        blocks: Iterable[Tasks] = [(task for task in tasks if task.due)]
+        if (span := self.request.smooth or 1) > 1:
+            # An executor runs one map at a time, so finding looks and applying them take turns.
+            smoothed = smooth(self._with_own_looks(tasks, executor), span)
+            blocks = _in_blocks(task._replace(looks=looks) for task, looks in smoothed if task.due)
         for block in blocks:
-            tasks = map(_with_absolute_paths, takewhile(lambda _: not self._halted, block))
-            yield from executor.map(job, tasks, cautious=self.fail_fast)
+            due = map(_with_absolute_paths, takewhile(lambda _: not self._halted, block))
+            yield from executor.map(jobs, due, cautious=self.fail_fast)
             if self._halted:
                 return
 
-    def _with_own_curves(
-        self, entries: Entries, executor: Executor
-    ) -> Iterator[tuple[Task | Outcome, OwnCurves]]:
-        """Yield each frame with the curves that it would get alone, even if it is to be skipped.
+    def _with_own_looks(self, tasks: Tasks, executor: Executor) -> Iterator[tuple[Task, OwnLooks]]:
+        """Yield each frame with the looks that it would get alone, even if it is to be skipped.
 
         A file that cannot be read gets none, and fails again, by name, when its turn comes.
         """
-        request, has_told_range = self.job.request, False
-        curves_of = partial(_curves_of_file, request)
-        for block in _in_blocks(entry for entry in entries if not _has_failed(entry)):
-            results = list(executor.map(curves_of, (absolute_path(each.input) for each in block)))
-            for entry, result in zip(block, results, strict=True):
-                own = OwnCurves([]) if isinstance(result, Failure) else result
-                notes = notes_on_ranges((each.window for each in own.curves), request.settings)
+        looks_of, has_told_range = partial(_looks_of_file, self.request), False
+        for block in _in_blocks(task for task in tasks if not task.has_failed):
+            results = list(executor.map(looks_of, (absolute_path(each.input) for each in block)))
+            for task, result in zip(block, results, strict=True):
+                own = OwnLooks([]) if isinstance(result, Failure) else result
+                notes = notes_on_ranges((each.window for each in own.looks), self.request.settings)
                 if notes and not has_told_range:
                     has_told_range = True
-                    self.on_note(f"{entry.input} and those like it: {notes[0]}")
-                yield entry, own
+                    self.on_note(f"{task.input} and those like it: {notes[0]}")
+                yield task, own
 
 
-def enhance_one(job: Job, path: str, destination: Destination) -> Outcome:
+def enhance_one(request: Request, path: str, destination: Destination) -> Outcome:
     """Enhance one file in this thread, and raise an error if it fails."""
     require(destination.kind != "stdout", "name a file or a folder to write to")
-    (entry,) = Run(job).plan([Source.named(path)], destination)
+    (task,) = Run(request).plan([Source.named(path)], destination)
     try:
-        if isinstance(entry, Task):
-            return job(entry)
-        if entry.failure:
-            raise HisteqError(entry.failure.cause)
-        return entry
+        (outcome,) = task.outcomes(Jobs(request)(task) if task.due else ())
     except (HisteqError, OSError) as error:
         raise HisteqError(f"{path}: {explain(error)}") from error
+    if outcome.failure:
+        raise HisteqError(f"{path}: {outcome.failure.cause}")
+    return outcome
 
 
-def _has_failed(entry: Task | Outcome) -> bool:
-    return isinstance(entry, Outcome) and entry.failure is not None
-
-
-def _curves_of_file(request: Request, path: str) -> OwnCurves:
-    return find_own_curves(request.read(path).pages, request.settings)
+def _looks_of_file(request: Request, path: str) -> OwnLooks:
+    return find_own_looks(request.read(path).pages, request.settings)
 
 
 def _with_absolute_paths(task: Task) -> Task:
     """Return the task with paths that mean the same in a worker's working directory."""
+
+    def absolute(sidecars: Iterable[Sidecar]) -> list[Sidecar]:
+        return [each._replace(path=absolute_path(each.path)) for each in sidecars]
+
+    outputs = [
+        each._replace(path=absolute_path(each.path), old_sidecars=absolute(each.old_sidecars))
+        for each in task.outputs
+    ]
     return task._replace(
-        input=absolute_path(task.input),
-        output=absolute_path(task.output),
-        sidecars=[each._replace(path=absolute_path(each.path)) for each in task.sidecars],
-        old_sidecars=[each._replace(path=absolute_path(each.path)) for each in task.old_sidecars],
-        parts=[_with_absolute_paths(each) for each in task.parts],
+        input=absolute_path(task.input), outputs=outputs, sidecars=absolute(task.sidecars)
     )
 
 
@@ -224,7 +188,8 @@ def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
 
 def _paths_that_workers_must_see(plan: Plan) -> list[str]:
     """Return the first input, and the nearest folder of its output that exists."""
-    for task in plan.tasks():
-        folder = disk.nearest_existing_folder(os.path.dirname(absolute_path(task.output)))
-        return [absolute_path(task.input), folder]
+    for task in plan:
+        for output in task.due:
+            folder = disk.nearest_existing_folder(os.path.dirname(absolute_path(output.path)))
+            return [absolute_path(task.input), folder]
     return []

@@ -28,6 +28,6 @@ def noting_series(
 
 def _would_joint_help(request: Request) -> bool:
     """Tell whether each file gets its own curve, although the user has not asked for that."""
-    has_chosen = request.shares_curves or request.saved_curves or request.per_frame
+    has_chosen = request.shares_curves or request.saved_looks or request.per_frame
     settings = request.settings
     return bool(settings.strength and not has_chosen and not settings.method.local)

@@ -1,10 +1,10 @@
-"""Runs a job with a pipe at either end, for one file of any format or a video as PNM frames."""
+"""Run a job with a pipe at either end, for one file of any format or a video as PNM frames."""
 
 import io
 import os
 import sys
 from collections.abc import Iterator
-from typing import IO, NamedTuple, cast
+from typing import IO, cast
 
 from ..curves.smoothing import smooth
 from ..errors import HisteqError
@@ -14,90 +14,90 @@ from ..formats.files import decode
 from ..formats.limits import PixelLimit
 from ..formats.picture import Picture
 from ..metrics.catalogue import Means
-from ..tone.enhance import find_own_curves
+from ..tone.enhance import find_own_looks
+from .dry_run import foresee
 from .executors import open_executor
 from .inputs.reader import read_stream
-from .jobs.job import Job
-from .outputs.atomic_files import Output, atomic_file
-from .records import backup_policy
+from .jobs import Jobs
+from .outputs.atomic_files import PendingFile, atomic_file
+from .records.backup_policy import Origin, was_made_from
+from .request import Request
 from .run import Run
 from .sidecars.transfer import SidecarReport, clear_sidecars
-from .task import Outcome, Task
+from .task import Outcome, Output, Task
 
 PIPE = "-"  # as an input it is stdin, and as an output stdout
 _FORMAT_BY_MAGIC = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}
 
 
-class _Written(NamedTuple):
-    outcome: Outcome
-    source: backup_policy.Input  # the last picture that was read
-
-
-def enhance_stream(run: Run, task: Task, stdout: IO[bytes]) -> Outcome:
+def enhance_stream(run: Run, source: str, destination: str, stdout: IO[bytes]) -> Iterator[Outcome]:
+    task = Task(source, [Output(destination)])
     if run.dry:
-        return run.job.foresee(task)
+        return task.outcomes(foresee(run.request, task))
 
-    def enhance(task: Task) -> Outcome | BrokenPipeError:
-        if task.output != PIPE:
-            return _enhance_to_file(run.job, task)
+    def enhance(task: Task) -> list[Outcome] | BrokenPipeError:
+        if destination != PIPE:
+            return [_enhance_to_file(run.request, task, destination)]
         try:
-            return _write_all(run.job, task, Output(stdout)).outcome
+            return [_write_all(run.request, task, PendingFile(stdout))[0]]
         except BrokenPipeError as error:
             return error  # the executor would take it for a failure of the picture
 
-    with open_executor([task.input], run.jobs) as executor:
+    with open_executor([source], run.jobs) as executor:
         result = next(executor.map(enhance, [task]))
     if isinstance(result, BrokenPipeError):
         raise result
-    return task.outcome_from(result)
+    return task.outcomes(result)
 
 
-def _enhance_to_file(job: Job, task: Task) -> Outcome:
-    sidecars = SidecarReport([], 0)
-    with atomic_file(task.output, job.existing) as output:
-        outcome, source = _write_all(job, task, output)
-        output.needs_backup = backup_policy.needs_backup(task.output, source)
-        if job.existing != "skip" or not os.path.exists(task.output):
-            sidecars = clear_sidecars(task.output, backup_policy.was_made_from(task.output, source))
+def _enhance_to_file(request: Request, task: Task, path: str) -> Outcome:
+    sidecars, no_clobber = SidecarReport([], 0), request.policy.existing == "skip"
+    with atomic_file(path, no_clobber) as file:
+        outcome, origin = _write_all(request, task, file)
+        file.needs_backup = request.policy.backs_up_picture(path, origin)
+        if not (no_clobber and os.path.exists(path)):
+            sidecars = clear_sidecars(path, was_made_from(path, origin))
     return outcome._replace(
-        status="done" if output.placed else "skipped",
+        status="done" if file.placed else "skipped",
         notes=[*outcome.notes, *sidecars.notes],
-        backup_suffix=output.backup,
+        backup_suffix=file.backup,
         sidecar_backups=sidecars.backups,
     )
 
 
-def _write_all(job: Job, task: Task, output: Output) -> _Written:
-    means, notes, source = Means(), list[str](), backup_policy.Input(None)
-    for picture, picture_task in _pictures_with_tasks(job, task):
-        # Whatever reads a run of PNM frames may not expect comments in them.
-        is_pnm = (job.encode_options.format or FORMATS[picture.format]).codec == "pnm"
-        product = job.process(picture, picture_task, with_record=not is_pnm)
-        output.write(product.pieces)
+def _write_all(request: Request, task: Task, file: PendingFile) -> tuple[Outcome, Origin]:
+    """Write every picture that arrives. Return the outcome, and what is known of the last."""
+    job, means, notes, origin = Jobs(request).for_task(task), Means(), list[str](), Origin(None)
+    for picture, picture_task in _pictures_with_tasks(request, task):
+        # Whatever reads a run of frames may not expect comments in them.
+        target = request.encode_options.format or FORMATS[picture.format]
+        provenance = None if target.can_be_streamed else job.provenance(task, task.outputs[0])
+        product = job.encode(job.treat(picture, picture_task), provenance)
+        file.write(product.pieces)
         means.add(product.scores)
         notes = notes or product.notes  # a video would repeat them for every frame
-        source = backup_policy.Input.of(picture, task.input)
-    return _Written(Outcome(task.input, task.output, "done", means.scores, notes), source)
+        origin = product.origin
+    return Outcome("done", means.scores, notes), origin
 
 
-def _pictures_with_tasks(job: Job, task: Task) -> Iterator[tuple[Picture, Task]]:
-    pictures, settings = _read_pictures(job, task), job.request.settings
-    if (span := job.request.smooth or 1) == 1:
+def _pictures_with_tasks(request: Request, task: Task) -> Iterator[tuple[Picture, Task]]:
+    pictures, settings = _read_pictures(request, task), request.settings
+    if (span := request.smooth or 1) == 1:
         return ((picture, task) for picture in pictures)
-    smoothed = smooth(((each, find_own_curves(each.pages, settings)) for each in pictures), span)
-    return ((picture, task._replace(curves=curves)) for picture, curves in smoothed)
+    smoothed = smooth(((each, find_own_looks(each.pages, settings)) for each in pictures), span)
+    return ((picture, task._replace(looks=looks)) for picture, looks in smoothed)
 
 
-def _read_pictures(job: Job, task: Task) -> Iterator[Picture]:
+def _read_pictures(request: Request, task: Task) -> Iterator[Picture]:
     """Yield each PNM frame as soon as it is whole, or else everything as one picture."""
-    request, target = job.request, job.encode_options.format
     if task.input != PIPE:
         yield request.read(task.input)
         return
     stdin = cast(io.BufferedIOBase, sys.stdin.buffer)
     magic = stdin.read(2)
     # Frames can follow one another on a pipe or in a PNM file; other files take them all at once.
-    output_takes_frames = task.output == PIPE or (target is not None and target.codec == "pnm")
+    target = request.encode_options.format
+    output_takes_frames = task.outputs[0].path == PIPE or (target and target.can_be_streamed)
     if request.joint or not (output_takes_frames and pnm.MAGIC.fullmatch(magic)):
         yield decode(read_stream(stdin, "", magic), max_pixels=request.max_pixels)
         return

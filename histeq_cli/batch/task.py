@@ -1,9 +1,9 @@
-"""A `Task` is the work planned for one file, and an `Outcome` is what became of it."""
+"""Say what work is planned for one input, and what became of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ..curves.windowed import WindowedCurve
+from ..curves.windowed import WindowedLook
 from ..formats.provenance import PartNumber
 from .executors import Failure
 from .outputs.backups import note_on_backup
@@ -13,37 +13,23 @@ from .sidecars.finder import Sidecar
 Status = Literal["planned", "done", "skipped", "failed"]
 
 
-class Task(NamedTuple):
-    input: str
-    output: str
-    inode: int = 0  # the input's, when the task was planned
-    sidecars: Sequence[Sidecar] = ()  # the input's
-    old_sidecars: Sequence[Sidecar] = ()  # those that lie under the output's name already
-    curves: Sequence[WindowedCurve] = ()  # this frame's own, when a sequence is smoothed
-    part: PartNumber | None = None  # under `--split`, which part of the input the output is
-    parts: Sequence["Task"] = ()  # all those of the input that are due, for one worker to write
-    pick: Pick | None = None  # under `--picks`, the input's own method, if it is listed
-
-    def outcome_from(self, result: "Outcome | Failure") -> "Outcome":
-        """Return what a worker made of the task, under the names that the user knows."""
-        if isinstance(result, Failure):
-            return Outcome(self.input, self.output, "failed", failure=result)
-        return result._replace(input=self.input, output=self.output)
-
-
 class Outcome(NamedTuple):
-    """An outcome becomes one row of the results. Only a dry run leaves it "planned"."""
+    """What became of one output: a row of the results. Only a dry run leaves it "planned"."""
 
-    input: str
-    output: str
     status: Status
     scores: Mapping[str, float] = {}
     notes: Sequence[str] = ()
     backup_suffix: str = ""  # what was added to the name of the file that was set aside, if any
     sidecar_backups: int = 0
     failure: Failure | None = None
-    parts: Sequence["Outcome | Failure"] = ()  # the result of each of the task's parts
     series: str = ""  # see `Picture`
+    # A worker has absolute paths, so the task adds these, as the user knows them.
+    input: str = ""
+    output: str = ""
+
+    @classmethod
+    def failed(cls, failure: Failure) -> "Outcome":
+        return cls("failed", failure=failure)
 
     @property
     def backup(self) -> str | None:
@@ -58,3 +44,41 @@ class Outcome(NamedTuple):
         if self.status == "planned":
             note = f"would {note}, unless it is identical"
         return [*self.notes, note]
+
+
+class Output(NamedTuple):
+    """One file that is to be made from an input."""
+
+    path: str
+    part: PartNumber | None = None  # under `--split`, which part of the input it is
+    old_sidecars: Sequence[Sidecar] = ()  # those that lie under its name already
+    settled: Outcome | None = None  # its outcome, if the plan skips it or knows that it must fail
+
+
+class Task(NamedTuple):
+    """One input with its outputs. There are several only under `--split`."""
+
+    input: str
+    outputs: Sequence[Output]
+    inode: int = 0  # the input's, when the task was planned
+    sidecars: Sequence[Sidecar] = ()  # the input's
+    pick: Pick | None = None  # under `--picks`, the input's own method, if it is listed
+    looks: Sequence[WindowedLook] = ()  # this frame's own, when a sequence is smoothed
+
+    @property
+    def due(self) -> list[Output]:
+        """Return the outputs that are still to be written."""
+        return [output for output in self.outputs if output.settled is None]
+
+    @property
+    def has_failed(self) -> bool:
+        return all(output.settled and output.settled.failure for output in self.outputs)
+
+    def outcomes(self, result: Sequence[Outcome] | Failure = ()) -> Iterator[Outcome]:
+        """Yield every output's outcome, given a job's result for those that were due."""
+        if isinstance(result, Failure):
+            result = [Outcome.failed(result)] * len(self.due)
+        of_those_due = iter(result)
+        for output in self.outputs:
+            outcome = output.settled or next(of_those_due)
+            yield outcome._replace(input=self.input, output=output.path)

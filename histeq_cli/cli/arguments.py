@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import fields
+from typing import Any, TypeVar, cast
 
 from ..batch.inputs.discovery import (
     Selection,
@@ -23,6 +24,8 @@ from ..tone.windows.rule import parse_window
 from . import console, hints
 from .options import Compare, Curve, Enhance, Inputs, Metrics, Scoring
 
+Value = TypeVar("Value")
+
 _MOST_JOBS = 4096
 
 
@@ -36,23 +39,22 @@ def read_request(options: Enhance | Compare | Curve | Metrics) -> Request:
         not (options.jobs and getattr(options, "scheduler", None)),
         "--jobs has no meaning with --scheduler; the cluster decides",
     )
-    settings = Settings(
-        _method_spec(options),
-        strength=1 if isinstance(options, Metrics) else options.strength,
+    settings = from_options(
+        Settings,
+        options,
+        spec=_method_spec(options),
         colour=options.color,
         window=parse_window(options.window),
-        ignore=options.ignore,
+        mask=None,
     )
-    request = Request(settings, max_pixels=options.max_pixels)
-    if isinstance(options, Enhance):
-        request = replace(
-            request,
-            joint=options.joint,
-            smooth=options.smooth,
-            per_frame=options.per_frame,
-            split=options.split,
-        )
+    request = from_options(Request, options, settings=settings, metrics=())
     return request.with_mask(options.mask).with_references()
+
+
+def from_options(kind: type[Value], options: object, **converted: object) -> Value:
+    """Make a dataclass whose fields take the options of the same names, or ``converted``."""
+    names = [field.name for field in fields(cast(Any, kind)) if hasattr(options, field.name)]
+    return kind(**{name: getattr(options, name) for name in names} | converted)
 
 
 def _method_spec(options: object) -> MethodSpec:

@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from inspect import get_annotations
 
 from ..batch.executors import Failure
 from ..batch.jobs.evaluation import Comparison
@@ -15,9 +16,10 @@ from ..report.escaping import for_shell
 from ..report.rows import Column, best_first, mark_best, metric_columns
 from ..report.tables import TableFormat, open_table
 from . import console, products
-from .options import Compare
+from .options import Compare, Pixels
 
-_CARRIED_OVER = "strength color mask window ignore include exclude max_pixels"
+# The report's command repeats these options, so that `enhance` makes what the page showed.
+_CARRIED_OVER = ["strength", *get_annotations(Pixels), "include", "exclude", "max_pixels"]
 
 
 class Scoreboard:
@@ -99,10 +101,10 @@ class Scoreboard:
 def picks_command(options: Compare, files: Sequence[str]) -> str:
     """Spell out the run that applies the report's picks to the files that were compared."""
     words = ["histeq", "enhance", "--picks", "picks.csv"]
-    for name in _CARRIED_OVER.split():
+    for name in _CARRIED_OVER:
         if (given := getattr(options, name)) != getattr(Compare, name):
             words += [
-                f"--{name.replace('_', '-')}={each}"
+                f"--{name.replace('_', '-')}" + ("" if each is True else f"={each}")
                 for each in (given if isinstance(given, list) else [given])
             ]
     if options.recursive:

@@ -1,17 +1,20 @@
 """`histeq curve` prints, saves or plots a curve."""
 
-import numpy as np
+import os
+from functools import partial
 
-from ..batch.executors import open_executor
-from ..batch.jobs.joint_curves import PooledCounts, pool_counts
+from ..batch.executors import Failure, open_executor
+from ..batch.inputs.discovery import absolute_path
+from ..batch.jobs.evaluation import change_under_looks
+from ..batch.jobs.joint_looks import PooledCounts, pool_counts
 from ..batch.outputs.destination import require_not_an_input
+from ..batch.request import Request
 from ..curves.files import SavedCurve, to_csv, to_cube
-from ..curves.windowed import one_for_each_band
 from ..errors import HisteqError, require
 from ..formats.catalogue import extension_of
+from ..image.levels import Histogram, sum_histograms
+from ..image.look import curves_of
 from ..metrics.histogram import Change
-from ..tone.colour import BALANCED, LINKED
-from ..tone.settings import Settings
 from ..tone.windows.notes import notes_on_ranges
 from . import console, hints, products
 from .arguments import read_request, read_sources, report_unusable
@@ -36,16 +39,14 @@ def run(options: Curve) -> int:
         console.error(failure.cause, path)
     if not pooled.channels:
         raise HisteqError("there are no tones to make a curve from")
-    curves = pooled.curves(settings)
-    for note in notes_on_ranges((each.window for each in curves), settings):
+    looks = pooled.looks(settings)
+    for note in notes_on_ranges((each.window for each in looks), settings):
         console.note(note)
 
     if output and kind == ".png":
-        _save_plot(output, files, pooled, settings)
+        _save_plot(output, files, pooled, request, options.jobs)
     else:
-        has_three = any(each.curve.ndim == 2 for each in curves)
-        mode = LINKED if settings.mode is BALANCED and not has_three else settings.mode
-        saved = SavedCurve(one_for_each_band(curves), mode.name, settings.output_range)
+        saved = SavedCurve(looks, settings.mode.name, settings.output_range)
         content = (to_cube(saved) if kind == ".cube" else to_csv(saved)).encode()
         if output:
             products.save_text(output, content, products.CURVE_SIGNATURE)
@@ -54,17 +55,38 @@ def run(options: Curve) -> int:
     return 1 if pooled.failures or unusable else 0
 
 
-def _save_plot(output: str, files: list[str], pooled: PooledCounts, settings: Settings) -> None:
+def _save_plot(
+    output: str, files: list[str], pooled: PooledCounts, request: Request, jobs: int | None
+) -> None:
     from ..report.plot import curve_plot
 
-    curves = [each.curve for each in pooled.curves(settings)]
-    histograms = (channel.counts.histogram for channel in pooled.channels)
-    # The bands' counts are pooled, so the plot's histogram is that under their mean curve.
-    mean_curves = (np.atleast_2d(curve).mean(axis=0) for curve in curves)
-    change = Change.pooled(map(Change.from_curve, histograms, mean_curves))
-    curves = [each.curve for each in one_for_each_band(pooled.curves(settings))]
     counted = [path for path in files if path not in pooled.failures]
     subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
-    title = f"{subject}: {settings.spec.label}"
-    plot = curve_plot(title, change.before.hist, change.after.hist, curves)
+    plot = curve_plot(
+        f"{subject}: {request.settings.spec.label}",
+        sum_histograms(channel.counts.histogram for channel in pooled.channels),
+        _histogram_after(counted, pooled, request, jobs),
+        curves_of(each.look for each in pooled.looks(request.settings)),
+    )
     products.save_drawing(output, plot, counted)
+
+
+def _histogram_after(
+    files: list[str], pooled: PooledCounts, request: Request, jobs: int | None
+) -> Histogram | None:
+    """Return the histogram of the results, or None if that would take reading a pipe twice."""
+    looks = pooled.looks(request.settings)
+    if all(each.look.is_one_curve for each in looks):
+        pairs = zip(pooled.channels, looks, strict=True)
+        return sum_histograms(
+            Change.from_curve(channel.counts.histogram, each.look.curves[0]).after.hist
+            for channel, each in pairs
+        )
+    if not all(map(os.path.isfile, files)):
+        return None
+    # The counts pool R, G and B, so what each band's own curve does takes the pixels again.
+    with open_executor(files, jobs) as executor:
+        changes = executor.map(
+            partial(change_under_looks, request, looks), map(absolute_path, files)
+        )
+        return sum_histograms(each.after.hist for each in changes if not isinstance(each, Failure))

@@ -2,18 +2,17 @@
 
 import os
 from contextlib import closing
+from dataclasses import replace
 
 from ..batch.inputs.discovery import file_identity
-from ..batch.jobs.job import Job
-from ..batch.outputs.atomic_files import Existing
 from ..batch.outputs.destination import Destination, require_not_an_input
+from ..batch.records.backup_policy import Existing
 from ..batch.run import Run
 from ..batch.stream import PIPE, enhance_stream
-from ..batch.task import Task
 from ..errors import require
 from ..formats.options import EncodeOptions
 from . import console, hints
-from .arguments import read_request, read_sources, require_any_to_exist
+from .arguments import from_options, read_request, read_sources, require_any_to_exist
 from .enhance_output import Summary
 from .options import Enhance
 from .picks import apply_picks
@@ -48,19 +47,12 @@ def run(options: Enhance) -> int:
         options.split,
         picked,
     )
-    encode_options = EncodeOptions(
-        options.quality, options.strip, options.smaller, destination.format, options.depth
-    )
-    job = Job(
-        request,
-        encode_options,
-        summary.metrics,
-        _existing(options),
-        in_place=options.in_place,
-        keep_dates=options.keep_dates,
+    encode_options = from_options(EncodeOptions, options, format=destination.format)
+    policy = request.policy._replace(
+        existing=_existing(options), in_place=options.in_place, keep_dates=options.keep_dates
     )
     run = Run(
-        job,
+        replace(request, encode_options=encode_options, policy=policy, metrics=summary.metrics),
         update=options.update,
         dry=options.dry_run,
         fail_fast=options.fail_fast,
@@ -71,8 +63,8 @@ def run(options: Enhance) -> int:
     )
     if is_piped:
         _check_pipe(names[0], destination, run)
-        task = Task(names[0], destination.path)
-        return summary.report([enhance_stream(run, task, console.results().buffer)])
+        stdout = console.results().buffer
+        return summary.report(enhance_stream(run, names[0], destination.path, stdout))
 
     plan = run.plan(sources, destination)
     with closing(run.carry_out(plan)) as outcomes:
@@ -144,7 +136,7 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
 
 def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     require(not (run.update or run.scheduler), "--update and --scheduler need files, not a pipe")
-    require(not run.job.request.split, "--split needs files, not a pipe; name a file and a folder")
+    require(not run.request.split, "--split needs files, not a pipe; name a file and a folder")
     if source == PIPE:
         require(
             destination.kind != "folder",
@@ -156,4 +148,4 @@ def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     if destination.kind == "stdout":
         require(not console.results().isatty(), "stdout is a terminal; redirect it, or name a file")
     else:
-        require_not_an_input(destination.path, ["/dev/stdin", *run.job.request.option_files])
+        require_not_an_input(destination.path, ["/dev/stdin", *run.request.option_files])

@@ -33,6 +33,6 @@ def apply_picks(
     references = (reference for row in rows for reference in row.references)
     option_files = list(dict.fromkeys([*request.option_files, path, *references]))
     return (
-        replace(request, option_files=option_files, has_picks=True),
+        replace(request, option_files=option_files, policy=request.policy._replace(has_picks=True)),
         [replace(source, pick=picks.get(source.path)) for source in sources],
     )

@@ -1,13 +1,11 @@
 """Writes what `compare` and `curve` make: a sheet, a plot, a page or a curve."""
 
 import os
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 
 from ..batch.outputs.atomic_files import atomic_file
 from ..batch.outputs.backups import note_on_backup
-from ..batch.records import backup_policy
+from ..batch.records.backup_policy import Origin, WritePolicy, backs_up_text
 from ..batch.sidecars.transfer import clear_sidecars
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
@@ -20,34 +18,29 @@ from . import console
 
 CURVE_SIGNATURE = rb"\A(?:level,value|# histeq )"
 PAGE_SIGNATURE = rb"<title>Contrast methods compared</title>"
-_SIGNATURE_BYTES = 1024
 
 
 def save_text(path: str, content: bytes, signature: bytes) -> None:
-    """Write a page or a curve. A file in its way is set aside, unless it is of the same kind.
-
-    That is told by the regular expression ``signature``, which matches within its first bytes.
-    """
-    with atomic_file(path, "protect") as output:
-        output.write([content])
-        with suppress(OSError), open(path, "rb") as old:
-            output.needs_backup = not re.search(signature, old.read(_SIGNATURE_BYTES))
-    _report(path, output.backup)
+    """Write a page or a curve. A file in its way is set aside, unless it has this signature."""
+    with atomic_file(path) as file:
+        file.write([content])
+        file.needs_backup = backs_up_text(path, signature)
+    _report(path, file.backup)
 
 
 def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
     """Write a PNG drawn from these inputs. A picture in its way is protected as by `enhance`."""
-    source = backup_policy.Input(_fingerprint_of(inputs))
+    origin = Origin(_fingerprint_of(inputs))
     picture = Picture([Frame(Image.from_array(pixels))], "PNG")
-    with atomic_file(path, "protect") as output:
-        output.write(
-            encode(picture, EncodeOptions(), Provenance("drawing", source.fingerprint)).pieces
+    with atomic_file(path) as file:
+        file.write(
+            encode(picture, EncodeOptions(), Provenance("drawing", origin.fingerprint)).pieces
         )
-        output.needs_backup = backup_policy.needs_backup(path, source)
+        file.needs_backup = WritePolicy().backs_up_picture(path, origin)
         sidecars = clear_sidecars(path, same_picture=False)
     for note in sidecars.notes:
         console.note(note)
-    _report(path, output.backup, sidecars.backups)
+    _report(path, file.backup, sidecars.backups)
 
 
 def _report(path: str, backup_suffix: str, sidecar_backups: int = 0) -> None:

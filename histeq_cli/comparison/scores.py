@@ -1,8 +1,9 @@
-"""Scores one picture against another, as they are."""
+"""Score adjustments, or one picture against another."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,17 +13,65 @@ from ..image.levels import Array
 from ..image.strips import resize_nearest
 from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
-from ..metrics.histogram import Change
+from ..tone.adjustments import Adjustment, Changes, PixelAdjustment
 from ..tone.channels import split_channels
 from ..tone.colour import PER_BAND, VALUE
 from ..tone.planes import BandGroup, Plane, open_plane
 from ..tone.settings import Settings
-from ..tone.windows.choice import WindowedChannel, choose_windows, with_window_of_original
+from ..tone.windows.choice import (
+    WindowedChannel,
+    WindowNeeds,
+    choose_windows,
+    with_window_of_original,
+)
 from ..tone.windows.notes import notes_on_ranges
 
-SPATIAL_METRICS = {"ssim": spatial.ssim, "cir": spatial.cir}
+_SPATIAL_METRICS = {"ssim": spatial.ssim, "cir": spatial.cir}
 
 Channels = Sequence[WindowedChannel]
+
+
+@dataclass
+class Scorer:
+    """The scores of one picture, gathered plane by plane."""
+
+    keys: Sequence[str]
+    changes: Changes = field(default_factory=Changes)
+    plane_scores: list[Scores] = field(default_factory=list)
+    seconds: float = 0  # spent in `add`, which is no part of a method's own time
+
+    def add(self, adjustment: Adjustment) -> None:
+        """Score a plane's new levels. In linked colour, spatial metrics take each band alone."""
+        start, plane = time.perf_counter(), adjustment.plane
+        self.changes.add(adjustment)
+        if wanted := {key: each for key, each in _SPATIAL_METRICS.items() if key in self.keys}:
+            self.plane_scores += [
+                {key: metric(old, new, plane.valid_mask) for key, metric in wanted.items()}
+                for old, new in zip(
+                    _bands(plane.levels), _bands(adjustment.new_levels), strict=True
+                )
+            ]
+        self.seconds += time.perf_counter() - start
+
+    def add_result(self, before: Channels, after: Channels) -> None:
+        """Score a result that has been written, by the levels that it is read as."""
+        for old, new in _paired_planes(before, after):
+            self.add(PixelAdjustment(old, new.levels))
+
+    def add_order_errors(self, before: Channels, after: Channels) -> None:
+        """Score the order of lightness, which is read from written pixels and not from levels."""
+        for old, new in _paired_planes(before, after) if "loe" in self.keys else ():
+            error = spatial.loe(_lightness(old, old.valid_mask), _lightness(new, old.valid_mask))
+            self.plane_scores.append({"loe": error})
+
+    def scores(self) -> Scores:
+        """Return each key's value: from the pooled change, or else as the mean over the planes."""
+        scores = score(self.changes.pooled, self.keys)
+        for key in self.keys:
+            values = [each.get(key, math.nan) for each in self.plane_scores]
+            values = [value for value in values if not math.isnan(value)]
+            scores.setdefault(key, sum(values) / len(values) if values else math.nan)
+        return {key: scores[key] for key in self.keys}
 
 
 def score_pair(
@@ -30,56 +79,21 @@ def score_pair(
 ) -> tuple[Scores, list[str]]:
     """Return the scores over the pixels that are valid in the original, and any notes."""
     _require_same_sizes(original, enhanced)
-    before = after = choose_windows(split_channels(original, settings, with_bilevel=True), settings)
+    channels = split_channels(original, settings, with_bilevel=True)
+    before = after = choose_windows(channels, WindowNeeds.of(settings))
     if enhanced is not original:
         channels = split_channels(enhanced, settings, with_bilevel=True)
         if len(before) != len(channels):
             raise HisteqError(f"the channel counts differ: {len(before)} and {len(channels)}")
         after = list(map(with_window_of_original, channels, before))
-    change, plane_scores = score_planes(before, after, keys)
-    scores = combine_scores(change, plane_scores + order_errors(before, after, keys), keys)
-    return scores, notes_on_ranges((channel.window for channel in before), settings)
+    scorer = Scorer(keys)
+    scorer.add_result(before, after)
+    scorer.add_order_errors(before, after)
+    return scorer.scores(), notes_on_ranges((channel.window for channel in before), settings)
 
 
-def score_planes(
-    before: Channels, after: Channels, keys: Sequence[str]
-) -> tuple[Change, list[Scores]]:
-    """Return the change in all the planes together, and each one's spatial metrics."""
-    changes, scores = [], []
-    for old, new in _paired_planes(before, after):
-        changes.append(spatial.change_between(old.levels, new.levels, old.valid_mask))
-        scores += spatial_scores(old, new.levels, keys)
-    return Change.pooled(changes), scores
-
-
-def spatial_scores(plane: Plane, new_levels: Array, keys: Sequence[str]) -> list[Scores]:
-    """Return the spatial metrics of a plane, or in linked colour of each of R, G and B."""
-    wanted = {key: metric for key, metric in SPATIAL_METRICS.items() if key in keys}
-    old_bands = np.moveaxis(np.atleast_3d(plane.levels), 2, 0)
-    new_bands = np.moveaxis(np.atleast_3d(new_levels), 2, 0)
-    return [
-        {key: metric(old, new, plane.valid_mask) for key, metric in wanted.items()}
-        for old, new in zip(old_bands, new_bands, strict=True)
-    ]
-
-
-def order_errors(before: Channels, after: Channels, keys: Sequence[str]) -> list[Scores]:
-    """Return each plane's lightness order error, if that metric is asked for."""
-    if "loe" not in keys:
-        return []
-    return [
-        {"loe": spatial.loe(_lightness(old, old.valid_mask), _lightness(new, old.valid_mask))}
-        for old, new in _paired_planes(before, after)
-    ]
-
-
-def combine_scores(change: Change, plane_scores: list[Scores], keys: Sequence[str]) -> Scores:
-    """Return each key's value: from the change, or else as the mean over the planes."""
-    scores = score(change, keys)
-    for key in keys:
-        values = [each[key] for each in plane_scores if not math.isnan(each.get(key, math.nan))]
-        scores.setdefault(key, sum(values) / len(values) if values else math.nan)
-    return {key: scores[key] for key in keys}
+def _bands(levels: Array) -> Array:
+    return np.moveaxis(np.atleast_3d(levels), 2, 0)
 
 
 def _require_same_sizes(original: Sequence[Page], enhanced: Sequence[Page]) -> None:

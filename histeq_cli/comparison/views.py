@@ -71,9 +71,9 @@ def _shows_its_levels(frame: Frame, planes: Sequence[Plane]) -> bool:
 
 def _through_curves(original: Array, trial: Trial) -> Array:
     """Return what the page would make of the original's preview and the trial's curves."""
-    settings = Settings(colour=PER_BAND.name if len(trial.curves) == 3 else trial.colour)
+    settings = Settings(colour=PER_BAND.name if len(trial.looks) == 3 else trial.colour)
     pages = [Page(Image.from_array(np.ascontiguousarray(original)))]
-    return enhance(pages, settings, curves=trial.curves).images[0].samples
+    return enhance(pages, settings, looks=trial.looks).images[0].samples
 
 
 def _look_alike(one: Array, other: Array) -> bool:

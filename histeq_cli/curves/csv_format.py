@@ -6,10 +6,11 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..image.levels import LEVELS, snap_to_grid
+from ..image.look import Look
 from ..image.window import Window
 from ..runtime.spreadsheet import Row, read_rows
 from .saved import DEFAULT_COLOUR, Cell, SavedCurve, format_number, parse_number, parse_window
-from .windowed import WindowedCurve
+from .windowed import WindowedLook
 
 _NO_HEADER_REMEDY = "make one with: histeq curve SRC -o FILE"
 
@@ -19,16 +20,16 @@ def to_csv(saved: SavedCurve) -> str:
     columns = _needed_columns(saved)
     results = _format_samples(saved.output_range)
     lines = [",".join(columns)]
-    for channel, mapping in enumerate(saved.curves):
-        samples = _format_samples(mapping.window)
-        spacing = "uneven" if _is_uneven(mapping.window) else "even"
-        for level, value in enumerate(mapping.curve):
+    for channel, (curve, window) in enumerate(saved.channels):
+        samples = _format_samples(window)
+        spacing = "uneven" if _is_uneven(window) else "even"
+        for level, value in enumerate(curve):
             cells = {
                 "level": str(level),
                 "value": format_number(value),
                 "channel": str(channel),
                 "sample": samples[level],
-                "color": saved.colour,
+                "color": saved.colour_of_channels,
                 "spacing": spacing,
                 "result": results[level],
             }
@@ -37,13 +38,13 @@ def to_csv(saved: SavedCurve) -> str:
 
 
 def _needed_columns(saved: SavedCurve) -> list[str]:
-    windows = [mapping.window for mapping in saved.curves]
+    windows = [window for _, window in saved.channels]
     columns = ["level", "value"]
-    if len(saved.curves) > 1:
+    if len(windows) > 1:
         columns.append("channel")
     if any(windows):
         columns.append("sample")
-    if saved.colour != DEFAULT_COLOUR:
+    if saved.colour_of_channels != DEFAULT_COLOUR:
         columns.append("color")
     if saved.output_range or any(map(_is_uneven, windows)):
         columns.append("spacing")
@@ -70,7 +71,7 @@ def parse_csv(text: str) -> SavedCurve:
         raise _wrong_row_count(0)
 
     channels = _group_by_channel(rows)
-    curves = [_parse_channel(rows_by_level) for rows_by_level in channels]
+    looks = [_parse_channel(rows_by_level) for rows_by_level in channels]
     colour = rows[0].text("color").lower() or DEFAULT_COLOUR
 
     # Every channel repeats the output range, so one of them is enough.
@@ -78,7 +79,7 @@ def parse_csv(text: str) -> SavedCurve:
     output_range = None
     if "spacing" in last_channel[0].cells:
         output_range = parse_window(_column(last_channel, "result"), uneven=True)
-    return SavedCurve(curves, colour, output_range)
+    return SavedCurve(looks, colour, output_range)
 
 
 def _group_by_channel(rows: list[Row]) -> list[dict[float, Row]]:
@@ -93,11 +94,13 @@ def _group_by_channel(rows: list[Row]) -> list[dict[float, Row]]:
     return [channels[channel] for channel in sorted(channels)]
 
 
-def _parse_channel(rows_by_level: dict[float, Row]) -> WindowedCurve:
+def _parse_channel(rows_by_level: dict[float, Row]) -> WindowedLook:
     rows = _in_level_order(rows_by_level)
     values = np.array([parse_number(row.text("value"), row.line, 0, 255) for row in rows])
     uneven = rows[0].text("spacing").lower() == "uneven"
-    return WindowedCurve(snap_to_grid(values), parse_window(_column(rows, "sample"), uneven))
+    return WindowedLook(
+        Look.of(snap_to_grid(values)), parse_window(_column(rows, "sample"), uneven)
+    )
 
 
 def _in_level_order(rows_by_level: dict[float, Row]) -> list[Row]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..image.levels import LEVELS, Array, snap_to_grid
+from ..image.look import Look
 from ..image.window import Window
-from .saved import Cell, SavedCurve, format_number, parse_number, parse_window
-from .windowed import WindowedCurve
+from .saved import PER_BAND_COLOUR, Cell, SavedCurve, format_number, parse_number, parse_window
+from .windowed import WindowedLook
 
 # Other programs expect short lines, so the samples of an uneven window take several.
 _SAMPLES_PER_LINE = 8
@@ -18,18 +19,17 @@ _SIZE_LIMITS = (2, 65536)  # by the Cube LUT specification
 # Other programs' tables may overshoot 0..1 a little. A value beyond these is on another scale.
 _VALUE_LIMITS = (-0.5, 1.5)
 _UNIT_DOMAIN = {"DOMAIN_MIN": [0, 0, 0], "DOMAIN_MAX": [1, 1, 1], "LUT_1D_INPUT_RANGE": [0, 1]}
-_FOREIGN_COLOUR = "rgb"  # other programs mean their tables for R, G and B one by one
 
 
 def to_cube(saved: SavedCurve) -> str:
     """Write one curve or three as a .cube table."""
-    curves = [mapping.curve / 255 for mapping in saved.curves]
+    curves = [curve / 255 for curve, _ in saved.channels]
     if len(curves) not in (1, 3):
         raise HisteqError(f"a .cube holds 1 or 3 curves, not {len(curves)}; save it as .csv")
 
-    lines = [f"# histeq color {saved.colour}", f"# histeq channels {len(curves)}"]
-    for channel, mapping in enumerate(saved.curves):
-        lines += _window_comments(f"window{channel}", mapping.window)
+    lines = [f"# histeq color {saved.colour_of_channels}", f"# histeq channels {len(curves)}"]
+    for channel, (_, window) in enumerate(saved.channels):
+        lines += _window_comments(f"window{channel}", window)
     lines += _window_comments("result", saved.output_range)
 
     lines.append("LUT_1D_SIZE 256")
@@ -78,14 +78,15 @@ def parse_cube(text: str) -> SavedCurve:
         columns = columns[:1]
 
     row_levels = np.linspace(0, 255, len(table))
-    curves = []
+    looks = []
     for channel, column in enumerate(columns):
         curve = snap_to_grid(np.interp(LEVELS, row_levels, column))
-        curves.append(WindowedCurve(curve, comments.window(f"window{channel}")))
+        looks.append(WindowedLook(Look.of(curve), comments.window(f"window{channel}")))
 
     colours = comments.values("color")
-    colour = colours[0].lower() if colours else _FOREIGN_COLOUR
-    return SavedCurve(curves, colour, comments.window("result"))
+    # Other programs mean their tables for R, G and B one by one.
+    colour = colours[0].lower() if colours else PER_BAND_COLOUR
+    return SavedCurve(looks, colour, comments.window("result"))
 
 
 def _read_table(text: str) -> tuple[Array, _Comments]:

@@ -6,18 +6,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import HisteqError
+from ..image.levels import Curve
 from ..image.window import Window
-from .windowed import WindowedCurves
+from .windowed import WindowedLooks
 
 DEFAULT_COLOUR = "luma"
+PER_BAND_COLOUR = "rgb"
 
 
 class SavedCurve(NamedTuple):
-    """This holds all that a curve file says."""
+    """All that a curve file says."""
 
-    curves: WindowedCurves
-    colour: str = DEFAULT_COLOUR  # the name of the colour mode
+    looks: WindowedLooks
+    colour: str = DEFAULT_COLOUR  # the name of the colour mode that the looks were made in
     output_range: Window | None = None  # the output range, if the curves have one of their own
+
+    @property
+    def channels(self) -> list[tuple[Curve, Window | None]]:
+        """Return each curve with its window. A file holds a look's three curves as channels."""
+        return [(curve, window) for look, window in self.looks for curve in look.curves]
+
+    @property
+    def colour_of_channels(self) -> str:
+        """Return the colour mode that gives each of those channels to its own band."""
+        return self.colour if len(self.channels) == len(self.looks) else PER_BAND_COLOUR
 
 
 class Cell(NamedTuple):

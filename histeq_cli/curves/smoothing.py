@@ -1,4 +1,4 @@
-"""Smoothing steadies the curves of a sequence, so that its frames do not flicker."""
+"""Steady the looks of a sequence, so that its frames do not flicker."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -8,29 +8,29 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..image.levels import snap_to_grid
+from ..image.look import Look
 from ..image.window import Window
 from .cuts import Glimpse, mark_cuts
-from .windowed import WindowedCurve, WindowedCurves
+from .windowed import WindowedLook, WindowedLooks
 
 Item = TypeVar("Item")
 
 
-class OwnCurves(NamedTuple):
-    """These are the curves that a frame would get alone. One that cannot be read has none."""
+class OwnLooks(NamedTuple):
+    """The looks that a frame would get alone. One that cannot be read has none."""
 
-    curves: WindowedCurves
+    looks: WindowedLooks
     glimpse: Glimpse | None = None
 
 
 def smooth(
-    frames: Iterable[tuple[Item, OwnCurves]], span: int
-) -> Iterator[tuple[Item, WindowedCurves]]:
-    """Replace each frame's curves by their mean over the ``span`` frames centred on it.
+    frames: Iterable[tuple[Item, OwnLooks]], span: int
+) -> Iterator[tuple[Item, WindowedLooks]]:
+    """Replace each frame's looks by their mean over the ``span`` frames centred on it.
 
     Frames beyond a cut are left out of the mean.
     """
-    marked = mark_cuts(((item, own.curves), own.glimpse) for item, own in frames)
+    marked = mark_cuts(((item, own.looks), own.glimpse) for item, own in frames)
     for _, scene in groupby(_numbered_by_scene(marked), key=itemgetter(0)):
         yield from _smooth_scene((frame for _, frame in scene), span)
 
@@ -43,12 +43,12 @@ def _numbered_by_scene(marked: Iterable[tuple[Item, bool]]) -> Iterator[tuple[in
 
 
 def _smooth_scene(
-    frames: Iterable[tuple[Item, WindowedCurves]], span: int
-) -> Iterator[tuple[Item, WindowedCurves]]:
+    frames: Iterable[tuple[Item, WindowedLooks]], span: int
+) -> Iterator[tuple[Item, WindowedLooks]]:
     """Smooth one scene. A frame comes out as soon as the last of its neighbours has gone in."""
     look_ahead = (span - 1) // 2
-    waiting: deque[tuple[Item, WindowedCurves]] = deque()
-    nearby: deque[WindowedCurves] = deque(maxlen=span)
+    waiting: deque[tuple[Item, WindowedLooks]] = deque()
+    nearby: deque[WindowedLooks] = deque(maxlen=span)
 
     # Blanks follow the last frame, to move the span on over the frames that are still waiting.
     for frame in chain(frames, repeat(None, look_ahead)):
@@ -59,25 +59,24 @@ def _smooth_scene(
             waiting.append(frame)
 
         if waiting and len(nearby) > look_ahead:
-            item, curves = waiting.popleft()
-            yield item, _average_frames(curves, nearby)
+            item, looks = waiting.popleft()
+            yield item, _average_frames(looks, nearby)
 
 
-def _average_frames(own: WindowedCurves, nearby: Iterable[WindowedCurves]) -> WindowedCurves:
+def _average_frames(own: WindowedLooks, nearby: Iterable[WindowedLooks]) -> WindowedLooks:
     """Average each channel over the nearby frames that have as many channels as this one."""
     alike = [frame for frame in nearby if len(frame) == len(own)]
     return [
-        _average_channel(curve, [frame[channel] for frame in alike])
-        for channel, curve in enumerate(own)
+        _average_channel(look, [frame[channel] for frame in alike])
+        for channel, look in enumerate(own)
     ]
 
 
-def _average_channel(own: WindowedCurve, nearby: list[WindowedCurve]) -> WindowedCurve:
-    """Average the nearby curves that, like this one, have a window or have none."""
+def _average_channel(own: WindowedLook, nearby: list[WindowedLook]) -> WindowedLook:
+    """Average the nearby looks that, like this one, have a window or have none."""
     alike = [other for other in nearby if (other.window is None) == (own.window is None)]
-    curve = snap_to_grid(np.mean(np.broadcast_arrays(*(other.curve for other in alike)), axis=0))
     windows = [other.window for other in alike if other.window]
-    return WindowedCurve(curve, _average_windows(windows))
+    return WindowedLook(Look.mean(other.look for other in alike), _average_windows(windows))
 
 
 def _average_windows(windows: list[Window]) -> Window | None:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ..errors import require
-from .catalogue import Format
-from .picture import Storage
+from .catalogue import FORMATS, Format
+from .picture import Picture, Storage
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,18 @@ class EncodeOptions:
         require(self.depth in (None, 8, 16), "--depth must be 8 or 16")
         if self.depth and self.format:
             self.format.require_depth(self.depth)
+
+    def keep_samples_of(self, picture: Picture) -> bool:
+        """Tell whether the picture is to be written in its own format, and at its own depth."""
+        own_format = FORMATS[picture.format]
+        keeps_format = self.format in (None, own_format) and not own_format.written_as
+        return keeps_format and all(
+            self.depth in (None, each.image.bits) for each in picture.frames
+        )
+
+    def allow_copy_of(self, picture: Picture) -> bool:
+        """Tell whether the picture's own file is already what these options ask for."""
+        return self.keep_samples_of(picture) and not self.strip
 
     def lossy_quality(self, storage: Storage, default: int) -> int | None:
         """Return the quality for a format that can be lossy or lossless, or None for lossless."""

@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from ..runtime.threads import map_in_threads, thread_count
-from .levels import LEVELS, Array, Curve, Histogram
+from .levels import LEVELS, Array, Curve, Histogram, to_lut
+from .look import Look
 from .strips import LARGE_IMAGE_PIXELS, strips
 
 _MAX_EXACT_COUNT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
@@ -93,14 +94,11 @@ def to_bins(levels: Array) -> Array:
 
 
 class LookupTable:
-    """A table applies an 8-bit LUT, or three rows of them to R, G and B.
+    """A look, rounded for 8-bit levels. With many pixels, it takes the samples two at a time."""
 
-    With a picture of many pixels, it takes the samples two at a time.
-    """
-
-    def __init__(self, lut: Array, pixels: int) -> None:
-        self._lut = lut
-        self._changes_nothing = bool((lut == LEVELS).all())
+    def __init__(self, look: Look, pixels: int) -> None:
+        self._luts = to_lut(look.curves)
+        self._changes_nothing = bool((self._luts == LEVELS).all())
         self._use_pairs = pixels >= LARGE_IMAGE_PIXELS
 
     @cached_property
@@ -109,11 +107,8 @@ class LookupTable:
 
         Two RGB pixels make the three pairs RG, BR and GB, which then each have a channel of it.
         """
-        if self._lut.ndim == 1:
-            return _lut_for_pairs(self._lut, self._lut)
-        red, green, blue = self._lut
-        pairs = (red, green), (blue, red), (green, blue)
-        return cv2.merge([_lut_for_pairs(*pair) for pair in pairs])
+        two_pixels = [*self._luts, *self._luts]
+        return cv2.merge(list(map(_lut_for_pairs, two_pixels[::2], two_pixels[1::2])))
 
     def __call__(self, levels: Array, out: Array | None = None) -> Array:
         """Return the new levels, which are written to ``out`` if that is given."""
@@ -128,9 +123,9 @@ class LookupTable:
         if self._use_pairs and rows.shape[1] % 2 == 0:
             rows, out_rows, lut = rows.view(np.uint16), out_rows.view(np.uint16), self._pair_lut
         else:
-            lut = np.dstack(list(np.atleast_2d(self._lut)))
+            lut = np.dstack(list(self._luts))
 
-        shape = len(levels), -1, self._lut.size // 256  # a channel for each LUT
+        shape = len(levels), -1, len(self._luts)  # a channel for each LUT
         cv2.LUT(rows.reshape(shape), lut, dst=out_rows.reshape(shape))
         return out
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from .levels import LEVELS, Array
+from .look import Look
 
 # Adobe RGB and a plain gamma of 2.2 stay within this many levels of sRGB. ProPhoto does not.
 _NEAR_SRGB = 10
@@ -26,12 +27,10 @@ class ProfileTones:
             return np.interp(levels, LEVELS, self.srgb_levels).astype(np.float32)
         return self._transform(levels, to_srgb=True)
 
-    def to_stored_curve(self, curve: Array) -> Array:
-        """Return the curve for stored levels that does to greys what this one does in sRGB."""
-        wanted = np.array(
-            [np.interp(self.srgb_levels, LEVELS, row) for row in np.atleast_2d(curve)]
-        )
-        if curve.ndim == 2 and self._space == "rgb":
+    def for_stored_levels(self, look: Look) -> Look:
+        """Return the look for stored levels that does to greys what this one does in sRGB."""
+        wanted = np.array([np.interp(self.srgb_levels, LEVELS, curve) for curve in look.curves])
+        if self._space == "rgb" and not look.is_one_curve:
             before, after = (
                 self._transform(np.dstack(list(bands)), to_srgb=False)[0].T
                 for bands in ([self.srgb_levels] * 3, wanted)
@@ -41,8 +40,8 @@ class ProfileTones:
                 np.interp(each, self.srgb_levels, LEVELS) for each in (self.srgb_levels, wanted)
             )
         # By adding the difference, a curve that changes nothing still changes nothing.
-        stored = (LEVELS + (after - before)).clip(0, 255).reshape(curve.shape)
-        return np.maximum.accumulate(stored, axis=-1)
+        stored = (LEVELS + (after - before)).clip(0, 255)
+        return Look(np.maximum.accumulate(stored, axis=1))
 
     def _transform(self, levels: Array, to_srgb: bool) -> Array:
         import imagecodecs  # it is slow to load, and most pictures have no profile

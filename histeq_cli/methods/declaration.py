@@ -10,7 +10,8 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hint
 import numpy as np
 
 from ..errors import HisteqError, UsageError, explain
-from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
+from ..image.levels import Array, Curve, Histogram, snap_to_grid
+from ..image.look import NO_CHANGE, Look
 from .fitted.scene import Scene
 
 Basis = Literal["paper", "secondary", "reconstructed", "original"]
@@ -158,18 +159,17 @@ class Method:
         if self.local:
             raise UsageError(f"{self.name} is local: it has no curve to save or share")
 
-    def curve(self, hist: Histogram, params: Mapping[str, object]) -> Curve:
+    def look(self, hist: Histogram, scene: Scene | None, params: Mapping[str, object]) -> Look:
         """Run the method, and hold its answer to the contract that every curve meets."""
         self.require_curve()
         if np.count_nonzero(hist) < 2:
-            return LEVELS.copy()
-        if self.reads_scene:
-            return snap_to_grid(self.scene_curves(Scene.from_histogram(hist), params).mean(axis=0))
-        return self._checked(self._run(params, hist.copy()))
-
-    def scene_curves(self, scene: Scene, params: Mapping[str, object]) -> Array:
-        """Run a method that reads scenes, and return its curves for R, G and B as three rows."""
-        return np.array([self._checked(curve) for curve in self._run(params, scene)])
+            return NO_CHANGE
+        if not self.reads_scene:
+            return Look.of(self._checked(self._run(params, hist.copy())))
+        # A scene is empty if its mask is so sparse that the thinned copy missed every valid pixel.
+        if scene is None or not scene.tallies.total:
+            scene = Scene.from_histogram(hist)
+        return Look(np.array([self._checked(curve) for curve in self._run(params, scene)]))
 
     def _checked(self, curve: Array) -> Curve:
         curve = curve.astype(np.float64)

@@ -135,7 +135,9 @@ def draw_legend(draw: ImageDraw.ImageDraw, left: int, top: int) -> None:
         left += _LEGEND_ENTRY_WIDTH
 
 
-def curve_plot(title: str, before: Histogram, after: Histogram, curves: Sequence[Curve]) -> Array:
+def curve_plot(
+    title: str, before: Histogram, after: Histogram | None, curves: Sequence[Curve]
+) -> Array:
     """Return the RGB pixels of a large chart with a title, a legend and labelled axes."""
     chart_right = _LEFT_MARGIN + _CHART_WIDTH
     chart_bottom = _TOP_MARGIN + _CHART_HEIGHT

@@ -1,49 +1,50 @@
-"""Applies curves or a local method to the pixels, which is the last stage of enhancing."""
+"""Apply looks or a local method to the pixels, which is the last stage of enhancing."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..image.image import Image
-from ..image.levels import LEVELS, Array, Curve
+from ..image.levels import LEVELS, Array
+from ..image.look import Look
 from ..image.profile_tones import tones_unlike_srgb
 from ..image.strips import build_in_strips
 from ..image.window import Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
 from ..runtime import progress
-from .colour import BALANCED
+from .finishing import finish_levels
 from .planes import Plane
 from .settings import Settings
 from .windows.choice import WindowedChannel
 from .windows.result import display_window_of_result, output_range_for
 
 
-class CurveAdjustment(NamedTuple):
-    """A plane's new levels are given as a function of the old."""
+class LookAdjustment(NamedTuple):
+    """A plane's new levels, as a function of the old."""
 
     plane: Plane
-    curve: Curve
+    look: Look
 
     @property
     def new_levels(self) -> Array:
-        return self.plane.levels_after(self.curve)
+        return self.plane.levels_after(self.look)
 
     def change(self) -> Change:
-        rounded_curve = self.plane.round_levels(self.curve).astype(float)
-        if self.plane.mode is not BALANCED:
-            return Change.from_curve(self.plane.histogram, rounded_curve)
-        rows = np.broadcast_to(rounded_curve, (3, 256))
-        return Change.pooled(map(Change.from_curve, self.plane.band_histograms, rows))
+        """Work the change out from histograms alone."""
+        plane = self.plane
+        histograms = [plane.histogram] if self.look.is_one_curve else plane.band_histograms
+        rounded_curves = plane.round_levels(self.look.curves).astype(float)
+        return Change.pooled(map(Change.from_curve, histograms, rounded_curves))
 
     def write(self, target: Array, output_range: Window | None) -> None:
-        self.plane.write_curve(self.curve, target, output_range)
+        self.plane.write_look(self.look, target, output_range)
 
 
-class LocalAdjustment(NamedTuple):
-    """A plane's new levels are given pixel by pixel."""
+class PixelAdjustment(NamedTuple):
+    """A plane's new levels, pixel by pixel."""
 
     plane: Plane
     new_levels: Array
@@ -55,56 +56,59 @@ class LocalAdjustment(NamedTuple):
         self.plane.write_levels(self.new_levels, target, output_range)
 
 
-Adjustment = CurveAdjustment | LocalAdjustment
+Adjustment = LookAdjustment | PixelAdjustment
+
+Watcher = Callable[[Adjustment], object]
+"""A function that sees each adjustment while the plane still has its old levels, to score it."""
 
 
-class Applied(NamedTuple):
-    images: list[Image]
-    retoned: list[bool]  # for each image, whether its samples were written anew
-    changes: dict[tuple[int, int], Change]  # by the plane's page and first band
+class Changes(dict[tuple[int, int], Change]):
+    """The change to each plane, by its place. ``add`` is a watcher."""
+
+    def add(self, adjustment: Adjustment) -> None:
+        self[adjustment.plane.place] = adjustment.change()
+
+    @property
+    def pooled(self) -> Change:
+        return Change.pooled(self.values())
 
 
 def adjustments_for(
-    channels: Sequence[WindowedChannel], curves: Sequence[Curve], settings: Settings
+    channels: Sequence[WindowedChannel], looks: Sequence[Look], settings: Settings
 ) -> Iterator[Adjustment]:
-    """Yield each plane's adjustment: its channel's curve, or if there are none the local method's.
+    """Yield each plane's adjustment: its channel's look, or if there are none the local method's.
 
     They are made one at a time, as a local adjustment is as large as its plane.
     """
     for index, channel in enumerate(channels):
         for plane in progress.track(channel.planes):
-            if curves:
-                yield CurveAdjustment(plane, _fitted_to(plane, curves[index]))
+            if looks:  # a grey page may share three curves with pages in colour
+                look = looks[index] if plane.levels_are_rgb else looks[index].as_one_curve()
+                yield LookAdjustment(plane, look)
             else:
-                yield LocalAdjustment(plane, _run_local_method(plane, settings))
+                new_levels = _run_local_method(plane, settings)
+                yield PixelAdjustment(plane, finish_levels(plane, new_levels, settings))
 
 
 def apply(
     adjustments: Iterable[Adjustment],
     images: Sequence[Image],
     settings: Settings,
-    *,
     overwrite_input: bool,
-    scored: bool,
-) -> Applied:
-    """Write the adjustments, and return new images that carry the windows of their results."""
+    watch: Watcher | None,
+) -> tuple[list[Image], list[bool]]:
+    """Write the adjustments. Return the new images, and for each whether it was written to."""
     results = [image if overwrite_input else _copy_to_write_on(image, settings) for image in images]
-    retoned, changes = [False] * len(images), {}
+    retoned = [False] * len(images)
     for adjustment in adjustments:
         plane, index = adjustment.plane, adjustment.plane.group.page_index
-        if scored and not plane.group.auxiliary:
-            # This comes first, as writing may overwrite the old levels.
-            changes[index, plane.group.bands.start] = adjustment.change()
+        if watch and not plane.group.auxiliary:
+            watch(adjustment)
         if settings.strength:
             adjustment.write(results[index].samples, output_range_for(plane, settings))
             retoned[index] = True
         results[index] = _as_result_of(plane, results[index], settings)
-    return Applied(results, retoned, changes)
-
-
-def _fitted_to(plane: Plane, curve: Curve) -> Curve:
-    """Give a grey page one curve, where it shares three with pages in colour."""
-    return curve.mean(axis=0) if curve.ndim == 2 and plane.mode is not BALANCED else curve
+    return results, retoned
 
 
 def _as_result_of(plane: Plane, image: Image, settings: Settings) -> Image:
@@ -127,19 +131,8 @@ def _run_local_method(plane: Plane, settings: Settings) -> Array:
     if method.expects_srgb and (tones := tones_unlike_srgb(plane.group.profile)):
         in_srgb = _interpolated(old, LEVELS, tones.srgb_levels)
         result = method.apply_local(in_srgb, plane.valid_mask, params)
-        new = _interpolated(result, tones.srgb_levels, LEVELS)
-    else:
-        new = method.apply_local(old, plane.valid_mask, params)
-    if settings.strength == 1 and new.dtype == old.dtype:
-        return new
-    strength = np.float32(settings.strength)
-
-    def at_strength(rows: slice) -> Array:
-        if strength == 1:
-            return plane.round_levels(new[rows])
-        return plane.round_levels(old[rows] + strength * (new[rows].astype(np.float32) - old[rows]))
-
-    return build_in_strips(at_strength, old)
+        return _interpolated(result, tones.srgb_levels, LEVELS)
+    return method.apply_local(old, plane.valid_mask, params)
 
 
 def _interpolated(levels: Array, old: Array, new: Array) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..image.image import ColourModel, Image, Page, page_owners
-from .colour import BALANCED, LINKED, PER_BAND
+from .colour import LINKED, PER_BAND
 from .masks import find_valid_mask, nodata_values_of
 from .planes import BandGroup
 from .settings import Settings
@@ -91,8 +91,6 @@ def _band_groups(
     image = page.image
     nodata_values = nodata_values_of(image, settings.ignore)
     mode = settings.mode
-    if mode is BALANCED and image.model is not ColourModel.RGB:
-        mode = LINKED  # three curves could not be saved for four inks
     if mode is PER_BAND and page.auxiliary and main_image.model is ColourModel.GREY:
         mode = LINKED  # a thumbnail in RGB has only the grey picture's one curve to follow
     for bands in _colours_of(image):

@@ -61,10 +61,7 @@ LUMA = ColourMode("luma", _luma, _shift)
 VALUE = ColourMode("value", _value, _scale)
 # Each band is a grey image with a curve of its own. An image with no colour always goes this way.
 PER_BAND = ColourMode("rgb", _only_band, _shift, levels_are_samples=True)
-# R, G and B are counted into one histogram, and go through one curve.
+# R, G and B stay together, under one window, and go through one look.
 LINKED = ColourMode("linked", _all_bands, _replace, levels_are_samples=True)
-# This is what "rgb" means to a method that reads scenes: R, G and B stay together, under one
-# window, and get three curves that are built with each other in view.
-BALANCED = ColourMode("rgb", _all_bands, _replace, levels_are_samples=True)
 
 COLOUR_MODES = {mode.name: mode for mode in (LUMA, VALUE, PER_BAND, LINKED)}

@@ -10,7 +10,7 @@ from ..image.levels import Histogram, sum_histograms
 from ..image.profile_tones import tones_unlike_srgb
 from ..methods.fitted.scene import Scene
 from ..runtime import progress
-from .colour import BALANCED, LINKED
+from .colour import LINKED
 from .planes import Plane, open_plane
 from .settings import Settings
 from .windows.choice import WindowedChannel
@@ -36,29 +36,33 @@ class Counts(NamedTuple):
 
 
 def count(channel: WindowedChannel, settings: Settings) -> Counts:
-    histogram, planes = histogram_of(channel), channel.main_planes
+    planes = channel.main_planes
+    histograms = [_histogram_of_plane(plane, settings) for plane in progress.track(planes)]
+    histogram = sum_histograms(histograms)
     is_one_colour = (
-        channel.planes[0].mode in (LINKED, BALANCED)
+        channel.planes[0].mode is LINKED
         and int(np.count_nonzero(histogram)) <= 3
         and all(plane.is_flat for plane in planes)
     )
     if not (settings.method.reads_scene and planes):
         return Counts(histogram, is_one_colour)
-    scene = reduce(Scene.pooled_with, map(_scene_of, planes))
-    takes_three_curves = any(plane.mode is BALANCED for plane in planes)
+    scene = reduce(Scene.pooled_with, map(_scene_of, planes, histograms))
+    takes_three_curves = settings.balances_colours and any(each.levels_are_rgb for each in planes)
     return Counts(histogram, is_one_colour, scene, takes_three_curves, planes[0].group.profile)
 
 
 def histogram_of(channel: WindowedChannel) -> Histogram:
-    return sum_histograms(map(_histogram_of_plane, progress.track(channel.main_planes)))
+    return sum_histograms(plane.histogram for plane in channel.main_planes)
 
 
-def _histogram_of_plane(plane: Plane) -> Histogram:
+def _histogram_of_plane(plane: Plane, settings: Settings) -> Histogram:
     # Scoring three curves takes the bands' own histograms, so the pixels are counted only that way.
-    return plane.band_histograms.sum(axis=0) if plane.mode is BALANCED else plane.histogram
+    if settings.balances_colours and plane.levels_are_rgb:
+        return np.asarray(plane.band_histograms.sum(axis=0))
+    return plane.histogram
 
 
-def _scene_of(plane: Plane) -> Scene:
+def _scene_of(plane: Plane, histogram: Histogram) -> Scene:
     """Count the scene on a thinned copy, so that a deep image need not become levels whole."""
     from ..methods.fitted.thumbnail import count_scene, sampling_grid
 
@@ -69,4 +73,4 @@ def _scene_of(plane: Plane) -> Scene:
     levels = open_plane(group._replace(image=thinned, valid_mask=valid_mask), plane.window).levels
     if tones := tones_unlike_srgb(group.profile):
         levels = tones.to_srgb(levels)
-    return count_scene(levels, valid_mask, amount=float(_histogram_of_plane(plane).sum()))
+    return count_scene(levels, valid_mask, amount=float(histogram.sum()))

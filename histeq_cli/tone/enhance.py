@@ -1,22 +1,21 @@
-"""One function enhances every image, whether from a file, a pipe, an array or `compare`."""
+"""Enhance an image, whether it came from a file, a pipe, an array or `compare`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..curves.cuts import Glimpse
-from ..curves.smoothing import OwnCurves
-from ..curves.windowed import WindowedCurve
+from ..curves.smoothing import OwnLooks
+from ..curves.windowed import WindowedLook
 from ..image.image import Image, Page
-from ..image.levels import Curve
+from ..image.look import Look
 from ..image.window import Window
-from ..metrics.histogram import Change
-from .adjustments import adjustments_for, apply
+from .adjustments import Watcher, adjustments_for, apply
 from .channels import one_for_each, split_channels
 from .counts import count
 from .labels import looks_like_labels
-from .looks import build_curve
+from .looks import build_look
 from .settings import Settings
-from .windows.choice import WindowedChannel, choose_windows
+from .windows.choice import WindowedChannel, WindowNeeds, choose_windows
 from .windows.notes import notes_on_choice, notes_on_given
 
 
@@ -24,25 +23,10 @@ class Enhancement(NamedTuple):
     images: list[Image]  # one for each page
     retoned: list[bool]  # for each image, whether its samples were written anew
     windows: list[Window | None]  # through which each channel was read
-    curves: Sequence[Curve]  # one for each channel, or none under a local method
-    changes: dict[tuple[int, int], Change]  # by page and first band, if scores were asked for
+    plane_windows: dict[tuple[int, int], Window | None]  # the same, by each plane's place
+    looks: Sequence[Look]  # one for each channel, or none under a local method
     notes: list[str]
-    plane_windows: dict[tuple[int, int], Window | None]  # by page and first band
-    looks_like_labels: bool = False
-
-    @property
-    def change(self) -> Change:
-        """Return the change to all the pages together."""
-        return Change.pooled(self.changes.values())
-
-    def of_part(self, page: int, band: int | None) -> "Enhancement":
-        """Return it with only the windows and the changes of one page, or of one band of that."""
-        bands = range(self.images[page].samples.shape[2]) if band is None else [band]
-        planes = [(page, each) for each in bands if (page, each) in self.plane_windows]
-        return self._replace(
-            windows=[self.plane_windows[plane] for plane in planes],
-            changes={plane: self.changes[plane] for plane in planes if plane in self.changes},
-        )
+    looks_like_labels: bool
 
 
 def enhance(
@@ -50,62 +34,52 @@ def enhance(
     settings: Settings,
     *,
     windows: Sequence[Window | None] = (),
-    curves: Sequence[Curve] = (),
+    looks: Sequence[Look] = (),
     overwrite_input: bool = False,
-    scored: bool = False,
+    watch: Watcher | None = None,
 ) -> Enhancement:
-    """Enhance the pages of one picture: choose windows, count, build curves, and apply them.
+    """Enhance the pages of one picture: choose windows, count, build looks, and apply them.
 
-    Given ``windows`` take the place of the first stage, and given ``curves`` of the next two.
+    Given ``windows`` take the place of the first stage, and given ``looks`` of the next two.
     ``overwrite_input`` saves memory by writing into the images' own arrays.
     """
-    channels = choose_windows(split_channels(pages, settings), settings, given=windows)
+    channels = open_channels(pages, settings, windows)
     notes = _notes_on(channels, settings, windows_were_given=bool(windows))
 
     histogram = None
-    if curves:
-        curves = one_for_each(len(channels), curves)
+    if looks:
+        looks = one_for_each(len(channels), looks)
     elif not settings.method.local:
         counts = [count(channel, settings) for channel in channels]
-        curves = [build_curve(channel_counts, settings) for channel_counts in counts]
+        looks = [build_look(channel_counts, settings) for channel_counts in counts]
         histogram = counts[0].histogram if counts else None
     has_labels = bool(channels and settings.strength) and looks_like_labels(
-        channels[0].groups[len(channels[0].groups) // 2],
-        histogram,  # a stack's ends may be empty
+        channels[0].groups[len(channels[0].groups) // 2],  # a stack's ends may be empty
+        histogram,
     )
 
-    images, retoned, changes = apply(
-        adjustments_for(channels, curves, settings),
-        [page.image for page in pages],
-        settings,
-        overwrite_input=overwrite_input,
-        scored=scored,
-    )
-    windows_used = [channel.window for channel in channels]
-    plane_windows = {
-        (plane.group.page_index, plane.group.bands.start): channel.window
-        for channel in channels
-        for plane in channel.planes
-    }
-    return Enhancement(
-        images, retoned, windows_used, curves, changes, notes, plane_windows, has_labels
-    )
+    adjustments = adjustments_for(channels, looks, settings)
+    originals = [page.image for page in pages]
+    images, retoned = apply(adjustments, originals, settings, overwrite_input, watch)
+    windows = [channel.window for channel in channels]
+    plane_windows = {plane.place: each.window for each in channels for plane in each.planes}
+    return Enhancement(images, retoned, windows, plane_windows, looks, notes, has_labels)
 
 
 def open_channels(
     pages: Sequence[Page], settings: Settings, windows: Sequence[Window | None] = ()
 ) -> list[WindowedChannel]:
-    """Run the first stage alone, for callers that measure an image and do not change it."""
-    return choose_windows(split_channels(pages, settings), settings, given=windows)
+    """Run the first stage alone, which sees the pages as levels and does not change them."""
+    return choose_windows(split_channels(pages, settings), WindowNeeds.of(settings), given=windows)
 
 
-def find_own_curves(pages: Sequence[Page], settings: Settings) -> OwnCurves:
-    """Run all but the last stage, for a frame whose curves are to be smoothed with others'."""
-    curves = [
-        WindowedCurve(build_curve(count(channel, settings), settings), channel.window)
+def find_own_looks(pages: Sequence[Page], settings: Settings) -> OwnLooks:
+    """Run all but the last stage, for a frame whose looks are to be smoothed with others'."""
+    looks = [
+        WindowedLook(build_look(count(channel, settings), settings), channel.window)
         for channel in open_channels(pages, settings)
     ]
-    return OwnCurves(curves, Glimpse.of(pages[0].image))
+    return OwnLooks(looks, Glimpse.of(pages[0].image))
 
 
 def _notes_on(

@@ -1,13 +1,13 @@
-"""`Settings` holds what the user asked for about tone, as a value that any worker can be sent."""
+"""Hold what the user asked for about tone, as a value that any worker can be sent."""
 
 from dataclasses import dataclass, field
 
 from ..errors import require, unknown
-from ..image.levels import LEVELS, Array, Curve, snap_to_grid
+from ..image.levels import Array
 from ..image.window import Window
 from ..methods.declaration import Method
 from ..methods.spec import MethodSpec, make_spec
-from .colour import BALANCED, COLOUR_MODES, PER_BAND, ColourMode
+from .colour import COLOUR_MODES, LINKED, PER_BAND, ColourMode
 from .windows.rule import WindowRule
 
 DEFAULT_METHOD = "bhepl"
@@ -15,6 +15,8 @@ DEFAULT_METHOD = "bhepl"
 
 @dataclass(frozen=True)
 class Settings:
+    """The options that decide new tones. Each field is named in an output's record by itself."""
+
     spec: MethodSpec = field(default_factory=lambda: make_spec(DEFAULT_METHOD, {}))
     strength: float = 1
     colour: str | None = None  # by default, the mode that the method prefers
@@ -25,24 +27,22 @@ class Settings:
 
     def __post_init__(self) -> None:
         require(0 <= self.strength <= 1, f"the strength must be in 0..1, not {self.strength}")
-        if self._mode_name not in COLOUR_MODES:
-            raise unknown("colour mode", self._mode_name, COLOUR_MODES)
+        if self.colour_name not in COLOUR_MODES:
+            raise unknown("colour mode", self.colour_name, COLOUR_MODES)
 
     @property
     def method(self) -> Method:
         return self.spec.method
 
     @property
-    def mode(self) -> ColourMode:
-        mode = COLOUR_MODES[self._mode_name]
-        return BALANCED if mode is PER_BAND and self.method.reads_scene else mode
-
-    @property
-    def _mode_name(self) -> str:
+    def colour_name(self) -> str:
         return self.method.color if self.colour is None else self.colour
 
-    def at_strength(self, curve: Curve) -> Curve:
-        """Return the curve blended with no change, as the strength asks."""
-        if self.strength == 1:
-            return curve
-        return snap_to_grid(LEVELS + self.strength * (curve - LEVELS))
+    @property
+    def balances_colours(self) -> bool:
+        """Tell whether R, G and B get three curves that are built with each other in view."""
+        return self.method.reads_scene and self.colour_name == PER_BAND.name
+
+    @property
+    def mode(self) -> ColourMode:
+        return LINKED if self.balances_colours else COLOUR_MODES[self.colour_name]

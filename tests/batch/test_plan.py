@@ -9,7 +9,8 @@ import pytest
 from histeq_cli.batch import plan
 from histeq_cli.batch.inputs.discovery import Source
 from histeq_cli.batch.outputs.destination import Destination
-from tests.batch.helpers import JOB, status_of
+from histeq_cli.batch.request import Request
+from tests.batch.helpers import planned_statuses
 from tests.support import files_in, histeq, save
 
 
@@ -28,8 +29,8 @@ def test_names_that_differ_in_case_clash_only_on_a_blind_disk(monkeypatch, blind
         monkeypatch.setattr(
             os.path, "exists", lambda p: exists(Path(p).with_name(Path(p).name.lower()))
         )
-    entries = plan.make_plan(sources, Destination("folder", "out"), JOB, False)
-    assert [status_of(entry) for entry in entries] == ["failed" if blind else "planned"] * 2
+    made = plan.make_plan(Request(), sources, Destination("folder", "out"), False)
+    assert planned_statuses(made) == ["failed" if blind else "planned"] * 2
 
 
 def test_a_clash_names_the_options_that_resolve_it():

@@ -31,5 +31,7 @@ def test_a_linked_cube_gives_the_same_picture_in_ffmpeg():
 
 
 def test_a_cube_that_overshoots_is_clipped():
-    curve = parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").curves[0].curve
+    curve = (
+        parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").looks[0].look.curves[0]
+    )
     assert curve[[0, 255]].tolist() == [0, 255]

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from histeq_cli.curves.smoothing import OwnCurves, smooth
-from histeq_cli.curves.windowed import WindowedCurve
+from histeq_cli.curves.smoothing import OwnLooks, smooth
+from histeq_cli.curves.windowed import WindowedLook
+from histeq_cli.image.look import Look
 from tests.support import histeq, photo, save
 
 
@@ -30,6 +31,9 @@ def test_smoothing_takes_files_in_natural_order_as_it_takes_a_stream():
 )
 def test_smoothing_by_hand(values, span, expected):
     frames = (
-        (n, OwnCurves([WindowedCurve(np.full(256, value))])) for n, value in enumerate(values)
+        (n, OwnLooks([WindowedLook(Look.of(np.full(256, value)))]))
+        for n, value in enumerate(values)
     )
-    assert [(n, m[0].curve[0]) for n, m in smooth(frames, span)] == list(enumerate(expected))
+    assert [(n, m[0].look.curves[0, 0]) for n, m in smooth(frames, span)] == list(
+        enumerate(expected)
+    )

@@ -7,6 +7,7 @@ import pytest
 from histeq_cli import curve, enhance, histogram
 from histeq_cli.image import kernels
 from histeq_cli.image.levels import LEVELS, to_lut
+from histeq_cli.image.look import Look
 from tests.arrays import deep, noise
 
 
@@ -47,10 +48,10 @@ def test_three_bands_are_counted_and_looked_up_as_numpy_does(width):
 
     luts = to_lut(np.array([LEVELS, 255 - LEVELS, LEVELS / 2]))
     expected = np.dstack([lut[band] for lut, band in zip(luts, bands, strict=True)])
-    assert np.array_equal(kernels.LookupTable(luts, image.size)(image), expected)
+    assert np.array_equal(kernels.LookupTable(Look(luts), image.size)(image), expected)
 
 
 def test_an_unchanged_curve_still_fills_the_output():
     image, out = noise((4, 6, 3)), np.zeros((4, 6, 3), np.uint8)
-    kernels.LookupTable(to_lut(np.array([LEVELS] * 3)), image.size)(image, out)
+    kernels.LookupTable(Look(np.array([LEVELS] * 3)), image.size)(image, out)
     assert np.array_equal(out, image)

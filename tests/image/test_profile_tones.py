@@ -7,6 +7,7 @@ from histeq_cli.formats.metadata.cicp import SRGB
 from histeq_cli.image.colour_space import linear_to_srgb, make_profile, srgb_to_linear
 from histeq_cli.image.image import ColourModel
 from histeq_cli.image.levels import LEVELS
+from histeq_cli.image.look import Look
 from histeq_cli.image.profile_tones import tones_unlike_srgb
 
 MODELS = pytest.mark.parametrize("model", [ColourModel.GREY, ColourModel.RGB])
@@ -21,11 +22,13 @@ def test_linear_levels_become_those_of_srgb(model, shape):
 
 
 @MODELS
-@pytest.mark.parametrize("gains", [0.5, [[0.5], [0.7], [1]]])
+@pytest.mark.parametrize("gains", [[[0.5]], [[0.5], [0.7], [1]]])
 def test_a_stored_curve_does_what_the_curve_does_in_srgb(model, gains):
-    stored = tones_unlike_srgb(make_profile(model, SRGB, 1.0)).to_stored_curve(LEVELS * gains)
+    stored = tones_unlike_srgb(make_profile(model, SRGB, 1.0)).for_stored_levels(
+        Look(LEVELS * gains)
+    )
     expected = 255 * srgb_to_linear(linear_to_srgb(LEVELS / 255) * gains)
-    np.testing.assert_allclose(stored, expected, atol=0.5)
+    np.testing.assert_allclose(stored.curves, expected, atol=0.5)
 
 
 def test_a_missing_unreadable_or_ordinary_profile_has_no_tones_of_its_own():

@@ -20,4 +20,4 @@ from tests.methods.builders import BELL
 )
 def test_a_malformed_curve_is_named(answer, complaint):
     with pytest.raises(HisteqError, match=f"method odd .*{complaint}"):
-        method("odd", "")(lambda _: answer).curve(BELL, {})
+        method("odd", "")(lambda _: answer).look(BELL, None, {})

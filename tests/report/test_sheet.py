@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from histeq_cli.comparison.trial import Trial
+from histeq_cli.image.look import Look
 from histeq_cli.report.rows import metric_columns
 from histeq_cli.report.sheet import contact_sheet
 from tests.report.helpers import CURVE, PANEL, ROOT_CURVE, assert_legible, bars, box_of
@@ -17,7 +18,7 @@ def test_a_sheet_has_each_picture_between_its_name_and_its_own_figures(texts, sh
             f"method {n}",
             {key: n + place / 4 for place, key in enumerate(keys)},
             bars(at_40_60=5),
-            [ROOT_CURVE],
+            [Look.of(ROOT_CURVE)],
             "luma",
             np.full((*shape, 3), colour, np.uint8),
         )

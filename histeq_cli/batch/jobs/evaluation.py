@@ -1,4 +1,4 @@
-"""These jobs score files and write nothing. They serve `compare` and `metrics`."""
+"""Score files and write nothing, for `compare`, `metrics` and the plot of `curve`."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,12 +11,16 @@ from ...comparison.preview import preview
 from ...comparison.scores import score_pair
 from ...comparison.trial import Attempt, Subject, Trial
 from ...comparison.views import Views
+from ...curves.windowed import WindowedLooks
 from ...errors import HisteqError
 from ...formats.catalogue import split_extension
 from ...formats.convert.conversion import make_upright
 from ...formats.picture import Picture
 from ...image.image import Page
 from ...metrics.catalogue import Scores
+from ...metrics.histogram import Change
+from ...tone.adjustments import adjustments_for
+from ...tone.enhance import open_channels
 from ...tone.settings import Settings
 from ...tone.windows.notes import notes_on_choice
 from ..inputs.discovery import Source
@@ -45,8 +49,7 @@ def compare_file(
 ) -> Comparison:
     """Try each candidate on a file. Its previews are packed here, so the parent holds little."""
     picture = request.read(file.path)
-    with_previews = file.for_sheet or file.allowance > 0
-    subject = Subject(picture.frames, request.settings, keys, with_previews)
+    subject = Subject(picture.frames, request.settings, keys)
     comparison = Comparison([], picture.notes + notes_on_choice(subject.channels, request.settings))
     views = None
     if not subject.channels:
@@ -71,6 +74,13 @@ def compare_file(
     if views:
         comparison.entry = pack(views, file.allowance)
     return comparison
+
+
+def change_under_looks(request: Request, looks: WindowedLooks, path: str) -> Change:
+    """Return what these looks do to a file's levels."""
+    channels = open_channels(request.read(path).pages, request.settings, [w for _, w in looks])
+    adjustments = adjustments_for(channels, [look for look, _ in looks], request.settings)
+    return Change.pooled(each.change() for each in adjustments if not each.plane.group.auxiliary)
 
 
 def measure_files(

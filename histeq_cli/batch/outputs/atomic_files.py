@@ -1,4 +1,4 @@
-"""This module writes files atomically, so that an output's name never holds a partial file."""
+"""Write files atomically, so that an output's name never holds a partial file."""
 
 import errno
 import filecmp
@@ -8,18 +8,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import IO, Literal
+from typing import IO
 
 from ...errors import HisteqError, explain
 from ...formats.buffers import Encoded
 from . import backups, temporary_files
 from .disk import has_content, reason_not_to_replace
-
-Existing = Literal["protect", "back up", "overwrite", "skip"]
-"""This says what happens to a file that already has an output's name.
-
-To protect it is to back it up, unless the writer finds that nothing is lost without a backup.
-"""
 
 # A disk that is full or read-only will refuse every later file too.
 _FATAL_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
@@ -40,11 +34,11 @@ class TargetError(HisteqError):
 
 
 @dataclass
-class Output:
-    """An output holds a file that is being written, and afterwards tells what became of it."""
+class PendingFile:
+    """A file that is being written, and afterwards what became of it."""
 
     file: IO[bytes]
-    needs_backup: bool = True  # whether the old file needs one, under the "protect" policy
+    needs_backup: bool = True  # whether an old file of that name is to be kept
     placed: bool = False  # whether the new file has taken the output's name
     backup: str = ""  # the suffix that was added to the old file's name, if it was backed up
 
@@ -56,10 +50,10 @@ class Output:
 @contextmanager
 def atomic_file(
     path: str,
-    existing: Existing = "protect",
+    no_clobber: bool = False,
     in_place: bool = False,
     dates: os.stat_result | None = None,
-) -> Iterator[Output]:
+) -> Iterator[PendingFile]:
     """Yield a temporary file, and rename it to ``path`` if the block ends without an error.
 
     The new file takes the permissions of the one that it replaces, and the times in ``dates``.
@@ -68,11 +62,11 @@ def atomic_file(
     folder = os.path.dirname(path) or "."
     temporary = temporary_files.new_path(folder)
     try:
-        old_status = _check_replaceable(path, existing)
+        old_status = _check_replaceable(path, no_clobber)
         mode = _PRIVATE_MODE if old_status else _DEFAULT_MODE
 
         with temporary_files.create(temporary, mode) as file:
-            output = Output(file)
+            output = PendingFile(file)
             yield output
             if old_status:
                 _copy_permissions(path, old_status, temporary)
@@ -81,7 +75,7 @@ def atomic_file(
 
         if dates:
             os.utime(temporary, ns=(dates.st_atime_ns, dates.st_mtime_ns))
-        _put_in_place(output, temporary, path, existing)
+        _put_in_place(output, temporary, path, no_clobber)
     except OSError as error:
         if error.errno in _NAME_ERRORS:
             raise HisteqError(f"cannot write {path}: {explain(error)}") from error
@@ -98,12 +92,12 @@ def make_folder(path: str) -> None:
         raise TargetError(path, error) from error
 
 
-def _check_replaceable(path: str, existing: Existing) -> os.stat_result | None:
+def _check_replaceable(path: str, no_clobber: bool) -> os.stat_result | None:
     """Return the status of the file at ``path``, if any, or raise if it must not be replaced."""
     if not os.path.exists(path):
         return None
     status = os.stat(path)
-    if existing != "skip" and (problem := reason_not_to_replace(path, status)):
+    if not no_clobber and (problem := reason_not_to_replace(path, status)):
         raise HisteqError(problem)
     return status
 
@@ -125,15 +119,13 @@ def _copy_permissions(old_path: str, old_status: os.stat_result, new_path: str) 
         os.chmod(new_path, stat.S_IMODE(old_status.st_mode))
 
 
-def _put_in_place(output: Output, temporary: str, path: str, existing: Existing) -> None:
-    """Rename the finished file as ``existing`` allows, and note the outcome in ``output``."""
+def _put_in_place(output: PendingFile, temporary: str, path: str, no_clobber: bool) -> None:
+    """Rename the finished file, with any backup first, and note the outcome in ``output``."""
     try:
-        if existing != "overwrite" and os.path.exists(path):
-            if existing == "skip":
-                return
-            wants_backup = existing == "back up" or output.needs_backup
-            if wants_backup and has_content(path) and not _have_same_bytes(path, temporary):
-                output.backup = backups.set_aside(path).removeprefix(path)
+        if no_clobber and os.path.exists(path):
+            return
+        if output.needs_backup and has_content(path) and not _have_same_bytes(path, temporary):
+            output.backup = backups.set_aside(path).removeprefix(path)
         temporary_files.rename(temporary, path)
     except PermissionError as error:  # the folder has just taken a file, so it is not at fault
         if output.backup and os.path.exists(path):

@@ -8,6 +8,11 @@ from . import temporary_files
 _ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
+def inode_of(status: os.stat_result) -> int:
+    """Return the file's inode number, cut to the 64 bits that a plan keeps. Windows has 128."""
+    return status.st_ino % 2**64
+
+
 def has_content(path: str) -> bool:
     """Tell whether a path names a regular file that is not empty."""
     return os.path.isfile(path) and os.path.getsize(path) > 0

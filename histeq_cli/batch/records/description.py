@@ -1,57 +1,72 @@
-"""Words a request for an output's record: as options, with digests in place of files."""
+"""Word a request for an output's record: as options, with digests in place of files.
+
+Every field of the request, of its settings and of its encoding options is named unless it is at its
+default, so a new option cannot be forgotten. `--update` compares this text.
+"""
 
 from collections.abc import Iterable
+from dataclasses import MISSING, fields
 
 import numpy as np
 
 from ...formats.fingerprint import digest
-from ...formats.options import EncodeOptions
+from ...image.look import curves_of
 from ...image.window import Window
 from ...tone.settings import Settings
 from ...tone.windows.rule import Percentiles
 from ..picks.pick import ORIGINAL
 from ..request import Request
 
+_FIELDS_LEFT_OUT = {
+    # These are worded apart, or field by field.
+    *("spec", "colour", "keeps_original", "saved_looks", "settings", "encode_options"),
+    # These leave the output's content as it is.
+    *("policy", "metrics", "max_pixels", "option_files", "find_sidecars"),
+    # The output's name shows its format, and a stripped file has no record.
+    *("format", "strip"),
+    # The record has a digest of all the inputs that share their curves.
+    *("selection_digest", "joint_looks"),
+}
+_OPTION_NAMES = {"output_range": "onto"}  # the others are named after their fields
+# Existing records have these in this order, and must still match. Later options follow them.
+_RELEASED_ORDER = (
+    *("strength", "window", "mask", "ignore", "joint", "smooth", "per-frame", "split"),
+    *("onto", "depth", "quality", "smaller"),
+)
 _MOST_WINDOWS_LISTED = 8
 
 
-def describe(request: Request, encode_options: EncodeOptions) -> str:
-    """Return the options that shape an output. Those at their defaults are left out."""
-    options: dict[str, object] = (
-        {"method": ORIGINAL} if request.keeps_original else _tone_options(request)
-    )
-    options |= {
-        "split": request.split or None,
-        "onto": None if request.keeps_original else request.settings.output_range,
-        "depth": encode_options.depth,
-        "quality": encode_options.quality,
-        "smaller": encode_options.smaller or None,
+def describe(request: Request) -> str:
+    """Return the options that shape an output."""
+    given = {
+        _OPTION_NAMES.get(field.name, field.name.replace("_", "-")): getattr(holder, field.name)
+        for holder in (request.settings, request, request.encode_options)
+        for field in fields(holder)
+        if field.name not in _FIELDS_LEFT_OUT
+        and not _is_default(getattr(holder, field.name), field.default)
     }
+    released = {name: given[name] for name in _RELEASED_ORDER if name in given}
+    options = _source_of_tones(request) | released | given
     return " ".join(
         f"--{name}" if value is True else f"--{name} {_as_text(value)}"
         for name, value in options.items()
-        if value is not None
     )
 
 
-def _tone_options(request: Request) -> dict[str, object]:
-    settings, saved = request.settings, request.saved_curves
-    options: dict[str, object] = {}
+def _is_default(value: object, default: object) -> bool:
+    return default is not MISSING and not isinstance(value, np.ndarray) and value == default
+
+
+def _source_of_tones(request: Request) -> dict[str, object]:
+    """Name the method or the saved curve, and the colour mode that it comes to."""
+    if request.keeps_original:
+        return {"method": ORIGINAL}
+    settings, saved = request.settings, request.saved_looks
     if saved:
+        curves = curves_of(each.look for each in saved)
         windows = (each.window.samples for each in saved if each.window)
-        options["curve"] = _digest([each.curve for each in saved], *windows)
-    else:
-        options["method"] = _method_with_defaults(settings)
-    return options | {
-        "color": settings.mode.name,
-        "strength": None if settings.strength == 1 else settings.strength,
-        "window": None if settings.window == "auto" else settings.window,
-        "mask": settings.mask,
-        "ignore": settings.ignore,
-        "joint": request.joint or None,
-        "smooth": request.smooth,
-        "per-frame": request.per_frame or None,
-    }
+        return {"curve": _digest(curves, *windows), "color": settings.colour_name}
+    return {"method": _method_with_defaults(settings), "color": settings.colour_name}
 
 
 def describe_windows(windows: Iterable[Window | None]) -> str:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ...formats.metadata import gdal, xmp_sidecar
 from ...formats.picture import Frame, SampleState
-from ..task import Task
 from .finder import Kind, Sidecar
 
 # MapInfo's and OziExplorer's files hold the name of their picture.
@@ -28,14 +27,17 @@ class Mended(NamedTuple):
     removed: list[str]  # what the user should be told is gone
 
 
-def mend(sidecar: Sidecar, task: Task, change: PictureChange) -> Mended | None:
-    """Return the content that is true of the output, or None for a kind that is never changed."""
+def mend(sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -> Mended | None:
+    """Return the content that is true of the output, or None for a kind that is never changed.
+
+    ``paths`` are those of the input and the output.
+    """
     if sidecar.kind is Kind.STATISTICS:
         return Mended(_mend_statistics(_content_of(sidecar), change.frame), [])
     if sidecar.kind is Kind.XMP:
-        return _mend_xmp(sidecar, task, change)
+        return _mend_xmp(sidecar, paths, change)
     if sidecar.suffix.lower() in _NAMING_THE_PICTURE:
-        return Mended(_with_new_name(_content_of(sidecar), task), [])
+        return Mended(_with_new_name(_content_of(sidecar), paths), [])
     return None
 
 
@@ -59,7 +61,7 @@ def _mend_statistics(content: bytes, frame: Frame) -> bytes:
     return content if frame.state is SampleState.AS_READ else gdal.without_calibration(content)
 
 
-def _mend_xmp(sidecar: Sidecar, task: Task, change: PictureChange) -> Mended:
+def _mend_xmp(sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -> Mended:
     packet, removed = _content_of(sidecar), []
     # A raw file and its JPEG write one copy between them, which must be true of both results.
     serves_two = sidecar.shared and not change.in_place
@@ -71,15 +73,15 @@ def _mend_xmp(sidecar: Sidecar, task: Task, change: PictureChange) -> Mended:
     if not change.in_place and (undeveloped := xmp_sidecar.without_development(packet)) != packet:
         packet = undeveloped
         removed.append("development settings")
-    old_extension, new_extension = (os.path.splitext(each)[1] for each in (task.input, task.output))
+    old_extension, new_extension = (os.path.splitext(each)[1] for each in paths)
     if serves_two or old_extension.lower() != new_extension.lower():
         packet = xmp_sidecar.without_file_type(packet)
     return Mended(packet, removed)
 
 
-def _with_new_name(content: bytes, task: Task) -> bytes:
+def _with_new_name(content: bytes, paths: tuple[str, str]) -> bytes:
     """Return the text with the output's name wherever it had the input's, or a path to that."""
-    old, new = (os.path.basename(each) for each in (task.input, task.output))
+    old, new = (os.path.basename(each) for each in paths)
     if old == new:
         return content
     for encoding in ("utf-8", "cp1252"):  # these programs write the second unless told otherwise

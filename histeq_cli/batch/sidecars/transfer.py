@@ -11,8 +11,9 @@ from ...errors import HisteqError, explain
 from ...formats.fingerprint import digest, full_digest, quick_digest
 from ...runtime.text import folded
 from ..outputs import backups
-from ..outputs.atomic_files import Existing, atomic_file
-from ..task import Task
+from ..outputs.atomic_files import atomic_file
+from ..records.backup_policy import WritePolicy
+from ..task import Output, Task
 from .edits import Mended, PictureChange, holds_edits, mend
 from .finder import Kind, Sidecar, SidecarFinder, path_beside
 
@@ -47,22 +48,27 @@ def digest_of_sidecars(sidecars: Iterable[Sidecar]) -> str:
 
 
 def update_sidecars(
-    task: Task, change: PictureChange, existing: Existing, *, same_picture: bool, keep_dates: bool
+    task: Task,
+    output: Output,
+    change: PictureChange,
+    policy: WritePolicy,
+    same_picture: bool,
+    picture_is_backed_up: bool,
 ) -> SidecarReport:
     """Set aside the sidecars that would be false of the output, and copy its input's beside it.
 
     ``same_picture`` says that the file about to be replaced shows the same scene as the output.
     """
-    carried, notes = _choose_carried(task, change)
+    carried, notes = _choose_carried(task, output, change)
     false_kinds = _TIED_TO_ORIENTATION if change.turned else _TIED_TO_PIXELS
     # Two world files could contradict each other, whereas two captions can both be true.
     false_kinds = false_kinds | {each.kind for each in carried.values() if each.kind.is_geographic}
-    others = [each for each in task.old_sidecars if each.path not in carried]
+    others = [each for each in output.old_sidecars if each.path not in carried]
     stale = [each for each in others if each.kind in false_kinds or not same_picture]
 
-    reports = [SidecarReport(notes, 0), _set_aside_stale(task.output, stale)]
+    reports = [SidecarReport(notes, 0), _set_aside_stale(output.path, stale)]
     for target, sidecar in carried.items():
-        reports.append(_carry(sidecar, target, task, change, existing, keep_dates))
+        reports.append(_carry(sidecar, target, task, output, change, policy, picture_is_backed_up))
     return SidecarReport(
         [note for report in reports for note in report.notes],
         sum(report.backups for report in reports),
@@ -76,16 +82,18 @@ def clear_sidecars(output: str, same_picture: bool) -> SidecarReport:
     return _set_aside_stale(output, stale)
 
 
-def _choose_carried(task: Task, change: PictureChange) -> tuple[dict[str, Sidecar], list[str]]:
+def _choose_carried(
+    task: Task, output: Output, change: PictureChange
+) -> tuple[dict[str, Sidecar], list[str]]:
     """Return the sidecars that go with the output, by their new paths, and notes on the rest."""
     # An old sidecar whose name differs only in letter case is written over, not joined by a twin.
-    old_paths = {folded(each.path): each.path for each in task.old_sidecars}
+    old_paths = {folded(each.path): each.path for each in output.old_sidecars}
     carried: dict[str, Sidecar] = {}
     notes = []
     for sidecar in task.sidecars:
-        target = path_beside(task.output, sidecar, task.input)
+        target = path_beside(output.path, sidecar, task.input)
         target = old_paths.setdefault(folded(target), target)
-        if change.in_place and sidecar in task.old_sidecars:
+        if change.in_place and sidecar in output.old_sidecars:
             target = sidecar.path
         name, kind = os.path.basename(sidecar.path), sidecar.kind
         if change.in_place and holds_edits(sidecar):
@@ -131,12 +139,13 @@ def _carry(
     sidecar: Sidecar,
     target: str,
     task: Task,
+    output: Output,
     change: PictureChange,
-    existing: Existing,
-    keep_dates: bool,
+    policy: WritePolicy,
+    picture_is_backed_up: bool,
 ) -> SidecarReport:
     """Write the sidecar at ``target``, unless it is there already or would harm another file."""
-    mended = mend(sidecar, task, change)
+    mended = mend(sidecar, (task.input, output.path), change)
     notes = []
     if mended and mended.removed:
         removed = " and ".join(mended.removed)
@@ -145,24 +154,22 @@ def _carry(
         return SidecarReport(notes, 0)
 
     is_itself = os.path.exists(target) and os.path.samefile(sidecar.path, target)
-    if _serves_another(sidecar, target, task, is_itself, change.in_place):
-        return SidecarReport([_note_on_shared(target, task.output)], 0)
-    # In place, only statistics can be made again, so any other sidecar always gets its backup.
-    is_replaceable = not change.in_place or (is_itself and sidecar.kind is Kind.STATISTICS)
-    if existing == "overwrite" and not is_replaceable:
-        existing = "protect"
+    if _serves_another(sidecar, target, output, is_itself, change.in_place):
+        return SidecarReport([_note_on_shared(target, output.path)], 0)
 
-    dates = os.stat(sidecar.path) if keep_dates else None
-    with atomic_file(target, existing, change.in_place, dates) as output:
+    dates = os.stat(sidecar.path) if policy.keep_dates else None
+    with atomic_file(target, policy.existing == "skip", policy.in_place, dates) as file:
+        is_own_statistics = is_itself and sidecar.kind is Kind.STATISTICS
+        file.needs_backup = policy.backs_up_sidecar(is_own_statistics, picture_is_backed_up)
         if mended:
-            output.write([mended.content])
+            file.write([mended.content])
         else:
-            with open(sidecar.path, "rb") as file:
-                shutil.copyfileobj(file, output.file)
-            output.file.flush()
-    if output.backup:
-        notes.append(backups.note_on_backup(target, output.backup))
-    return SidecarReport(notes, int(bool(output.backup)))
+            with open(sidecar.path, "rb") as original:
+                shutil.copyfileobj(original, file.file)
+            file.file.flush()
+    if file.backup:
+        notes.append(backups.note_on_backup(target, file.backup))
+    return SidecarReport(notes, int(bool(file.backup)))
 
 
 def _is_written(sidecar: Sidecar, mended: Mended | None, target: str) -> bool:
@@ -176,11 +183,11 @@ def _is_written(sidecar: Sidecar, mended: Mended | None, target: str) -> bool:
 
 
 def _serves_another(
-    sidecar: Sidecar, target: str, task: Task, is_itself: bool, in_place: bool
+    sidecar: Sidecar, target: str, output: Output, is_itself: bool, in_place: bool
 ) -> bool:
     """Tell whether the file at ``target`` is needed as it is, by a picture that stays."""
     if is_itself:  # as when a raw file is developed into its own folder
         return sidecar.shared or not in_place
-    is_shared = any(each.path == target and each.shared for each in task.old_sidecars)
+    is_shared = any(each.path == target and each.shared for each in output.old_sidecars)
     # If the input shares its own too, the other picture there is the result of its partner.
     return is_shared and not sidecar.shared and sidecar.kind in _PERSONAL

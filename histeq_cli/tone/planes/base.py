@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...image.image import Image
-from ...image.levels import Array, Curve, Histogram
+from ...image.image import ColourModel, Image
+from ...image.levels import Array, Histogram
+from ...image.look import Look
 from ...image.strips import strips
 from ...image.window import Window
 from ...runtime.threads import map_in_threads
-from ..colour import ColourMode
+from ..colour import LINKED, ColourMode
 from ..masks import band_nodata_of
 
 
@@ -39,8 +40,7 @@ class Plane(ABC):
     """A plane is a group of bands seen through a window.
 
     It writes into a ``target`` that has the shape of the image's samples. That may be the image's
-    own array, after which ``levels`` and ``histogram`` are out of date. Where the levels are R, G
-    and B, a curve may have a row for each.
+    own array, after which ``levels`` and ``histogram`` are out of date.
     """
 
     group: BandGroup
@@ -66,12 +66,12 @@ class Plane(ABC):
         """Return the nearest levels that the samples can take."""
 
     @abstractmethod
-    def levels_after(self, curve: Curve) -> Array:
-        """Return the levels that the curve would give, without writing any pixel."""
+    def levels_after(self, look: Look) -> Array:
+        """Return the levels that the look would give, without writing any pixel."""
 
     @abstractmethod
-    def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
-        """Put the pixels through the curve, and write them into ``target``."""
+    def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
+        """Put the pixels through the look, and write them into ``target``."""
 
     @abstractmethod
     def write_levels(self, levels: Array, target: Array, output_range: Window | None) -> None:
@@ -92,6 +92,16 @@ class Plane(ABC):
     @property
     def valid_mask(self) -> Array | None:
         return self.group.valid_mask
+
+    @property
+    def place(self) -> tuple[int, int]:
+        """Return the index of its page, and that of its first band."""
+        return self.group.page_index, self.group.bands.start
+
+    @property
+    def levels_are_rgb(self) -> bool:
+        """Tell whether each pixel has three levels, which are its own R, G and B."""
+        return self.mode is LINKED and self.image.model is ColourModel.RGB
 
     @property
     def is_flat(self) -> bool:

@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from ...image import kernels
-from ...image.levels import Array, Curve, Histogram, to_lut
+from ...image.levels import Array, Histogram, to_lut
+from ...image.look import Look
 from ...image.strips import LARGE_IMAGE_PIXELS, build_in_strips
 from ...image.window import Window
 from ..colour import LUMA, VALUE
@@ -42,30 +43,30 @@ class EightBitPlane(Plane):
     def round_levels(self, levels: Array) -> Array:
         return levels if levels.dtype == np.uint8 else to_lut(levels)
 
-    def levels_after(self, curve: Curve) -> Array:
+    def levels_after(self, look: Look) -> Array:
         levels = self.levels
-        table = kernels.LookupTable(to_lut(curve), levels.size)
+        table = kernels.LookupTable(look, levels.size)
         return build_in_strips(lambda rows: table(levels[rows]), levels)
 
-    def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
-        levels, lut = self.levels, to_lut(curve)
-        table = kernels.LookupTable(lut, levels.size)
+    def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
+        levels = self.levels
+        table = kernels.LookupTable(look, levels.size)
         is_whole_image = levels.size == target.size and self.valid_mask is None
         if is_whole_image and levels.size < _OPENCV_SIZE_LIMIT:
             table(levels, target.reshape(levels.shape))
         elif self.mode is VALUE and levels.size >= LARGE_IMAGE_PIXELS:
-            self._write_value_by_table(lut, target)
+            self._write_value_by_table(table, target)
         else:
             self._write_moved(lambda rows: table(levels[rows]), target)
 
     def write_levels(self, levels: Array, target: Array, output_range: Window | None) -> None:
         self._write_moved(lambda rows: levels[rows], target)
 
-    def _write_value_by_table(self, lut: Array, target: Array) -> None:
+    def _write_value_by_table(self, table: kernels.LookupTable, target: Array) -> None:
         """Look up each sample's result, which follows from its own value and its pixel's level."""
         levels = self.levels
         every_level, every_sample = np.indices((256, 256), np.uint8)
-        moved = self._move(kernels.grey_to_rgb(every_sample), every_level, lut[every_level])
+        moved = self._move(kernels.grey_to_rgb(every_sample), every_level, table(every_level))
         results = moved[..., 0].ravel()
 
         def new_samples(rows: slice) -> Array:

@@ -11,7 +11,8 @@ import numpy as np
 
 from ...image import kernels
 from ...image.image import ColourModel
-from ...image.levels import LEVELS, Array, Curve, Histogram, sum_histograms
+from ...image.levels import Array, Histogram, sum_histograms
+from ...image.look import Look
 from ...image.strips import build_in_strips, strips
 from ...image.window import Window
 from ...runtime.threads import map_in_threads
@@ -46,15 +47,15 @@ class GeneralPlane(Plane):
     def round_levels(self, levels: Array) -> Array:
         return levels
 
-    def levels_after(self, curve: Curve) -> Array:
+    def levels_after(self, look: Look) -> Array:
         levels = self.levels
-        return build_in_strips(lambda rows: interpolate(curve, levels[rows]), levels)
+        return build_in_strips(lambda rows: look(levels[rows]), levels)
 
-    def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
-        if self.window == output_range and (curve == LEVELS).all():
+    def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
+        if self.window == output_range and look.changes_nothing:
             target[..., self.group.bands] = self.pixels  # exact even where float64 is not
         else:
-            self._write_moved(lambda levels, _: interpolate(curve, levels), target, output_range)
+            self._write_moved(lambda levels, _: look(levels), target, output_range)
 
     def write_levels(self, levels: Array, target: Array, output_range: Window | None) -> None:
         before = self.levels
@@ -121,11 +122,3 @@ class GeneralPlane(Plane):
         # By adding the change, a sample that has not moved stays exact.
         step = (output_range.high - output_range.low) / 255
         return np.asarray(old_samples + (levels - old_levels) * step, old_samples.dtype)
-
-
-def interpolate(curve: Curve, levels: Array) -> Array:
-    """Do as ``np.interp`` does, without the search that evenly spaced points do not need."""
-    if curve.ndim == 2:
-        return np.stack([interpolate(row, levels[..., n]) for n, row in enumerate(curve)], axis=-1)
-    below = np.minimum(levels.astype(np.intp), 254)
-    return np.asarray(curve[below] + np.diff(curve)[below] * (levels - LEVELS[below]))

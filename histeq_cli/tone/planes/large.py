@@ -7,9 +7,10 @@ import cv2
 import numpy as np
 
 from ...image import kernels
-from ...image.levels import LEVELS, Array, Curve
+from ...image.levels import LEVELS, Array
+from ...image.look import Look, interpolate
 from ...image.window import Window
-from .general import GeneralPlane, interpolate
+from .general import GeneralPlane
 
 _EVERY_VALUE = np.arange(1 << 16, dtype=np.uint16).reshape(1, -1, 1)
 _FULL_RANGE = Window(0, 65535)
@@ -53,16 +54,16 @@ class SixteenBitPlane(GeneralPlane):
             return self.mode.read(kernels.look_up(self._bin_table, self.pixels[rows]))
         return (self._levels_of(rows) + _HALF_WITH_SLACK).astype(np.uint8)
 
-    def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
+    def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
         if self.mode.levels_are_samples:
-            columns = [interpolate(row, self._exact_level_table) for row in np.atleast_2d(curve)]
+            columns = [interpolate(curve, self._exact_level_table) for curve in look.curves]
             new_levels = np.stack(columns, axis=-1)[:, np.newaxis]
             table = self._to_samples(new_levels, _EVERY_VALUE, output_range)
             self._write_strips(lambda rows: kernels.look_up(table, self.pixels[rows]), target)
-        elif output_range or (curve == LEVELS).all():
-            super().write_curve(curve, target, output_range)
+        elif output_range or look.changes_nothing:
+            super().write_look(look, target, output_range)
         else:
-            shift_at = kernels.CurveInterpolator(curve - LEVELS)
+            shift_at = kernels.CurveInterpolator(look.curves[0] - LEVELS)
             self._write_shifted_luma(lambda luma, _: shift_at(luma), target)
 
     def write_levels(self, levels: Array, target: Array, output_range: Window | None) -> None:
@@ -113,12 +114,12 @@ class FloatPlane(GeneralPlane):
             cv2.patchNaNs(levels)
         return self.mode.read(levels.clip(0, 255))
 
-    def write_curve(self, curve: Curve, target: Array, output_range: Window | None) -> None:
-        if output_range != self.window or curve.ndim == 2:
-            super().write_curve(curve, target, output_range)
+    def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
+        if output_range != self.window or not look.is_one_curve:
+            super().write_look(look, target, output_range)
             return
         low, high = self._input_range.ends
-        shift_at = kernels.CurveInterpolator((curve - LEVELS) * (high - low) / 255)
+        shift_at = kernels.CurveInterpolator((look.curves[0] - LEVELS) * (high - low) / 255)
 
         def new_samples(rows: slice) -> Array:
             return np.asarray(self.pixels[rows] + np.atleast_3d(shift_at(self._levels_of(rows))))

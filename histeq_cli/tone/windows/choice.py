@@ -36,32 +36,46 @@ class WindowedChannel(NamedTuple):
         return [plane.group for plane in self.planes]
 
 
+class WindowNeeds(NamedTuple):
+    """All that the choice of a window knows of the settings. Equal needs give equal windows."""
+
+    rule: WindowRule
+    even_levels: bool
+    expects_srgb: bool
+    needs_true_black: bool
+
+    @classmethod
+    def of(cls, settings: Settings) -> "WindowNeeds":
+        method = settings.method
+        return cls(
+            settings.window, method.even_levels, method.expects_srgb, method.needs_true_black
+        )
+
+
 def choose_windows(
-    channels: Sequence[Channel], settings: Settings, given: Sequence[Window | None] = ()
+    channels: Sequence[Channel], needs: WindowNeeds, given: Sequence[Window | None] = ()
 ) -> list[WindowedChannel]:
     """Give each channel a window: a ``given`` one, the one it declares, or one by the rule."""
     if not given:
-        return [_with_own_window(channel, settings) for channel in channels]
+        return [_with_own_window(channel, needs) for channel in channels]
     colour_channels = [channel for channel in channels if not is_extra_band(channel)]
     if len(given) == len(colour_channels):  # they were made for an image without extra bands
         channels = colour_channels
     return list(map(with_window, channels, one_for_each(len(channels), given)))
 
 
-def _with_own_window(channel: Channel, settings: Settings) -> WindowedChannel:
-    if settings.window == "auto" and (declared := declared_window(channel)):
+def _with_own_window(channel: Channel, needs: WindowNeeds) -> WindowedChannel:
+    if needs.rule == "auto" and (declared := declared_window(channel)):
         return with_window(channel, declared)
     extent = (
-        UNMEASURED
-        if _needs_true_tones(channel, settings)
-        else measure_extent(channel, settings.window)
+        UNMEASURED if _needs_true_tones(channel, needs) else measure_extent(channel, needs.rule)
     )
-    return with_window(channel, _window_by_rule(extent, settings))._replace(extent=extent)
+    return with_window(channel, _window_by_rule(extent, needs))._replace(extent=extent)
 
 
-def _needs_true_tones(channel: Channel, settings: Settings) -> bool:
+def _needs_true_tones(channel: Channel, needs: WindowNeeds) -> bool:
     """Tell whether the samples may be low for a linear profile, so must not be stretched."""
-    if settings.window != "auto" or not settings.method.expects_srgb:
+    if needs.rule != "auto" or not needs.expects_srgb:
         return False
     return channel[0].pixels.dtype.kind != "f" and bool(tones_unlike_srgb(channel[0].profile))
 
@@ -109,14 +123,14 @@ def declared_window(channel: Channel) -> Window | None:
     return channel[0].image.display_windows.get(channel[0].bands.start)
 
 
-def _window_by_rule(extent: Extent | None, settings: Settings) -> Window | None:
-    even = _even_window(extent, settings.window)
-    if settings.window != "auto" or extent is None or extent.is_single_value:
+def _window_by_rule(extent: Extent | None, needs: WindowNeeds) -> Window | None:
+    even = _even_window(extent, needs.rule)
+    if needs.rule != "auto" or extent is None or extent.is_single_value:
         return even
-    if settings.method.needs_true_black and extent.inlier_range.high > 0:
+    if needs.needs_true_black and extent.inlier_range.high > 0:
         return _window_from_black(extent)
     covered = even or extent.nominal_range or extent.inlier_range
-    if needs_uneven_levels(extent, covered, settings.method.even_levels):
+    if needs_uneven_levels(extent, covered, needs.even_levels):
         return uneven_window(extent)
     return even
 
@@ -172,9 +186,9 @@ class Evidence(NamedTuple):
         return Evidence(extent, self.declared, self.file_count + other.file_count)
 
 
-def choose_shared_window(evidence: Evidence, settings: Settings) -> Window | None:
+def choose_shared_window(evidence: Evidence, needs: WindowNeeds) -> Window | None:
     """Choose one window for a channel of several files."""
-    rule, extent = settings.window, evidence.extent
+    rule, extent = needs.rule, evidence.extent
     if rule == "auto" and evidence.declared:
         return evidence.declared
     if isinstance(rule, Percentiles) and evidence.file_count > 1 and extent and extent.sample_count:
@@ -182,4 +196,4 @@ def choose_shared_window(evidence: Evidence, settings: Settings) -> Window | Non
         low, high = extent.values_at(np.array(rule) / 100).tolist()
         if low < high:
             return Window(low, high)
-    return _window_by_rule(extent, settings)
+    return _window_by_rule(extent, needs)

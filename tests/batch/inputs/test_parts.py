@@ -7,11 +7,11 @@ import tifffile
 from PIL import Image, ImageCms
 
 from histeq_cli.batch.inputs.discovery import Source
-from histeq_cli.batch.jobs.job import Job
 from histeq_cli.batch.outputs.destination import Destination
 from histeq_cli.batch.records.backup_policy import read_record
 from histeq_cli.batch.request import Request
 from histeq_cli.batch.run import Run
+from tests.batch.helpers import planned_statuses
 from tests.support import JSONL, contents, files_in, histeq, load, opened, photo, save
 
 PAGES = [photo(0, colour=False) // 3, photo(1, colour=False), photo(2, colour=False) + 60]
@@ -102,11 +102,11 @@ def test_update_redoes_only_a_missing_or_misplaced_part(sharing):
 
 def test_update_decodes_nothing_when_there_is_nothing_to_do(monkeypatch):
     write_pages("a.tif")
-    run = Run(Job(Request(split=True)), update=True, jobs=1)
+    run = Run(Request(split=True), update=True, jobs=1)
     arguments = [Source.named("a.tif")], Destination("folder", "out")
     list(run.carry_out(run.plan(*arguments)))
     monkeypatch.delattr(Request, "read")
-    assert [each.status for each in run.plan(*arguments)] == ["skipped"] * 3
+    assert planned_statuses(run.plan(*arguments)) == ["skipped"] * 3
 
 
 def test_a_strangers_file_in_a_parts_way_is_kept():

@@ -29,7 +29,7 @@ def test_in_place_the_whole_file_is_synced_before_the_rename(monkeypatch):
     monkeypatch.setattr(
         os, "fsync", lambda fd: seen.append((os.fstat(fd).st_size, Path("a").read_bytes()))
     )
-    with atomic_file("a", "overwrite", in_place=True) as output:
+    with atomic_file("a", in_place=True) as output:
         output.write([b"newer"])
     assert (seen, Path("a").read_bytes()) == ([(5, b"old")], b"newer")
 
@@ -40,7 +40,7 @@ def test_a_replaced_file_keeps_its_extended_attributes():
         os.setxattr("a", "user.tag", b"holiday")
     except (AttributeError, OSError):
         pytest.skip("this file system has none")
-    with atomic_file("a", "overwrite") as output:
+    with atomic_file("a") as output:
         output.write([b"new"])
     assert (Path("a").read_bytes(), os.getxattr("a", "user.tag")) == (b"new", b"holiday")
 

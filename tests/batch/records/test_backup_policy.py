@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 from histeq_cli import enhance_file
-from histeq_cli.batch.records.backup_policy import Input, is_copy, needs_backup, was_made_from
+from histeq_cli.batch.records.backup_policy import Origin, WritePolicy, is_copy, was_made_from
 from histeq_cli.formats.fingerprint import Fingerprint
 from tests.batch.helpers import RECORDED, statuses
 from tests.support import contents, files_in, histeq, photo, save, saved
@@ -219,7 +219,7 @@ def test_overwrite_no_clobber_and_backup(album):
 def test_a_file_with_no_record_is_a_copy_only_if_it_has_the_very_bytes(content, expected):
     if content:
         Path("output").write_bytes(content)
-    source = Input(Fingerprint.of(b"same"), size=4)
+    source = Origin(Fingerprint.of(b"same"), size=4)
     assert is_copy("output", source) == was_made_from("output", source) == expected
-    assert not is_copy("output", Input(None, size=4))
-    assert needs_backup("output", source)
+    assert not is_copy("output", Origin(None, size=4))
+    assert WritePolicy().backs_up_picture("output", source)

@@ -11,13 +11,14 @@ import pytest
 from histeq_cli import enhance_file
 from histeq_cli.batch import plan
 from histeq_cli.batch.inputs.discovery import Source
-from histeq_cli.batch.jobs.job import Job
+from histeq_cli.batch.jobs import Jobs
 from histeq_cli.batch.outputs.destination import Destination
 from histeq_cli.batch.picks.pick import Pick
 from histeq_cli.batch.records import update
+from histeq_cli.batch.request import Request
 from histeq_cli.batch.run import Run
-from histeq_cli.batch.task import Task
-from tests.batch.helpers import JOB, status_of, statuses
+from histeq_cli.batch.task import Output, Task
+from tests.batch.helpers import planned_statuses, statuses
 from tests.support import JSONL, contents, files_in, histeq, needs, photo, save
 
 LARGE_IMAGE_PIXELS = (400, 600)  # so that the sampled blocks are a small part of the file
@@ -79,9 +80,9 @@ def test_the_whole_input_is_read_only_when_its_dates_cannot_vouch_for_it(monkeyp
     read_whole, full_digest = [], update.full_digest
     monkeypatch.setattr(update, "full_digest", lambda f: read_whole.append(f) or full_digest(f))
     for expected in (0, 1):
-        run = Run(Job(), update=True)
-        (entry,) = run.plan([Source.named("a.tif")], Destination("folder", "out"))
-        assert (entry.status, len(read_whole)) == ("skipped", expected)
+        run = Run(Request(), update=True)
+        plan = run.plan([Source.named("a.tif")], Destination("folder", "out"))
+        assert (planned_statuses(plan), len(read_whole)) == (["skipped"], expected)
         Path("a.tif").chmod(0o600)
 
 
@@ -148,8 +149,10 @@ def test_a_joint_update_notices_that_a_file_has_left(album):
 
 def test_a_swapped_input_is_seen_even_if_no_date_shows_it(monkeypatch):
     def status():
-        (entry,) = plan.make_plan([Source.named("a.png")], Destination("folder", "out"), JOB, True)
-        return status_of(entry)
+        made = plan.make_plan(
+            Request(), [Source.named("a.png")], Destination("folder", "out"), True
+        )
+        return planned_statuses(made)[0]
 
     enhance_file(save("a.png"), "out/")
     monkeypatch.setattr(update, "_last_change", lambda *_: 0)
@@ -170,7 +173,10 @@ def test_an_output_with_no_record_is_judged_by_when_it_was_written(options):
 
 def test_a_copy_is_not_up_to_date_once_its_input_has_gone():
     shutil.copy(save("a.jpg"), "b.jpg")
-    task, check = Task("a.jpg", "b.jpg", pick=Pick(None)), update.UpdateCheck(JOB, ["a.jpg"])
-    assert check.is_up_to_date(task, os.stat("b.jpg"))
+    task, check = (
+        Task("a.jpg", [Output("b.jpg")], pick=Pick(None)),
+        update.UpdateCheck(Jobs(Request()), ["a.jpg"]),
+    )
+    assert check.is_up_to_date(task, *task.outputs)
     os.remove("a.jpg")
-    assert not check.is_up_to_date(task, os.stat("b.jpg"))
+    assert not check.is_up_to_date(task, *task.outputs)

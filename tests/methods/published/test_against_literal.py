@@ -77,7 +77,7 @@ CASES = [
 def assert_agreement(name, hist, params):
     arrays = {key: np.array(v) if isinstance(v, list) else v for key, v in params.items()}
 
-    actual = find_method(name).curve(np.array(hist, dtype=np.int64), arrays)
+    actual = find_method(name).look(np.array(hist, dtype=np.int64), None, arrays).curves[0]
     expected = np.array(LITERAL[name](hist, **params), dtype=float)
 
     used = np.flatnonzero(hist)

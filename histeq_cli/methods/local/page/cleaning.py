@@ -9,6 +9,7 @@ import numpy as np
 from ....image import kernels
 from ....image.enlarged_map import EnlargedMap
 from ....image.levels import Array, to_lut
+from ....image.look import Look
 from ....image.strips import build_in_strips
 from .paper import Paper, estimate_paper
 
@@ -33,7 +34,7 @@ def clean_page(plane: Array, valid_mask: Array | None) -> Array:
     ink_shares = EnlargedMap(~paper.is_picture, plane) if paper.is_picture.any() else None
     darken: Callable[[Array], Array] = partial(kernels.look_up, ink_curve)
     if is_8_bit:
-        darken = kernels.LookupTable(ink_curve, plane.size)
+        darken = kernels.LookupTable(Look.of(ink_curve), plane.size)
 
     def clean_strip(rows: slice) -> Array:
         pixels = plane[rows]

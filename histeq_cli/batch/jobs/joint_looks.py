@@ -1,4 +1,4 @@
-"""Makes a first pass over a set of files, to count them all into one curve for each channel."""
+"""Make a first pass over a set of files, to count them all into one look for each channel."""
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from ...curves.windowed import WindowedCurve
+from ...curves.windowed import WindowedLook
 from ...image.window import Window
 from ...tone.counts import Counts, count
 from ...tone.enhance import open_channels
-from ...tone.looks import build_curve
+from ...tone.looks import build_look
 from ...tone.settings import Settings
-from ...tone.windows.choice import Evidence, choose_shared_window
+from ...tone.windows.choice import Evidence, WindowNeeds, choose_shared_window
 from ..executors import Executor, Failure
 from ..inputs.discovery import absolute_path
 from ..request import Request
@@ -57,11 +57,11 @@ class PooledCounts:
     def windows(self) -> list[Window | None]:
         return [channel.window for channel in self.channels]
 
-    def curves(self, settings: Settings) -> list[WindowedCurve]:
-        """Build the curves. At strength 0 they get no window, as even that would be a stretch."""
+    def looks(self, settings: Settings) -> list[WindowedLook]:
+        """Build the looks. At strength 0 they get no window, as even that would be a stretch."""
         return [
-            WindowedCurve(
-                build_curve(channel.counts, settings), channel.window if settings.strength else None
+            WindowedLook(
+                build_look(channel.counts, settings), channel.window if settings.strength else None
             )
             for channel in self.channels
         ]
@@ -82,7 +82,8 @@ def pool_counts(
         return pooled
 
     first = count_into(PooledCounts(), windows=())
-    shared = [choose_shared_window(each.evidence, request.settings) for each in first.channels]
+    needs = WindowNeeds.of(request.settings)
+    shared = [choose_shared_window(each.evidence, needs) for each in first.channels]
     if first.windows_differ or shared != first.windows:
         return count_into(PooledCounts(failures=first.failures), shared)
     return first

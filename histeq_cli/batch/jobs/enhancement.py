@@ -1,0 +1,46 @@
+"""Give a picture new tones."""
+
+from ...errors import HisteqError
+from ...formats.identification import SEGMENTATION_REASON
+from ...formats.picture import Picture
+from ...runtime import progress
+from ...tone.adjustments import Changes
+from ...tone.channels import with_own_channels
+from ...tone.enhance import enhance
+from ..task import Task
+from .base import Job
+from .result import Result
+
+_LABELS_NOTE = (
+    "it looks like class labels, which enhancing renumbers; leave such files out with --exclude"
+)
+
+
+class EnhanceJob(Job):
+    def treat(self, picture: Picture, task: Task) -> Result:
+        if picture.is_segmentation:
+            raise HisteqError(f"{SEGMENTATION_REASON}; enhance the scan that it belongs to")
+        progress.begin("enhancing")
+        request, changes = self.request, Changes()
+        given = task.looks or request.joint_looks or request.saved_looks
+        enhanced = enhance(
+            with_own_channels(picture.pages) if request.per_frame else picture.pages,
+            request.settings,
+            windows=[each.window for each in given],
+            looks=[each.look for each in given],
+            overwrite_input=True,
+            watch=changes.add if request.metrics else None,
+        )
+        return Result(
+            picture.with_enhanced(enhanced.images, enhanced.retoned),
+            changes,
+            enhanced.windows,
+            enhanced.plane_windows,
+            enhanced.notes,
+            enhanced.looks_like_labels,
+        )
+
+    def closing_notes(self, result: Result, written: Picture) -> list[str]:
+        # Lossy compression flattens dark photographs, and nobody stores labels with it.
+        is_lossless = not result.picture.frames[0].storage.lossy
+        return [_LABELS_NOTE] if result.looks_like_labels and is_lossless else []

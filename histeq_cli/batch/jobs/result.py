@@ -1,0 +1,47 @@
+"""Hold what a job made of a picture, and divide that into the parts that `--split` writes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from ...errors import HisteqError
+from ...formats.catalogue import Format
+from ...formats.convert.parts import PartOfPicture, find_parts, take_part
+from ...formats.picture import Picture
+from ...image.window import Window
+from ...tone.adjustments import Changes
+from ..task import Output
+
+
+class Result(NamedTuple):
+    """A picture with its new tones, before it is encoded."""
+
+    picture: Picture
+    changes: Changes  # empty unless scores are asked for
+    windows: Sequence[Window | None] = ()  # through which each channel was read
+    plane_windows: Mapping[tuple[int, int], Window | None] = {}  # the same, by each plane's place
+    notes: Sequence[str] = ()
+    looks_like_labels: bool = False
+
+    def divided(
+        self, outputs: Sequence[Output], target: Format | None
+    ) -> Callable[[Output], "Result"]:
+        """Return a function that gives each output its part of the result, or else the whole."""
+        if outputs[0].part is None:
+            return lambda _: self
+        parts = find_parts(self.picture, target)
+        if len(parts) != outputs[0].part.total:
+            raise HisteqError("it changed since its parts were counted; run again")
+        if len(parts) == 1:
+            return lambda _: self
+        return lambda output: self._only(parts[output.part.number - 1 if output.part else 0])
+
+    def _only(self, part: PartOfPicture) -> "Result":
+        def is_in_part(place: tuple[int, int]) -> bool:
+            page, band = place
+            return page == part.frames[0] and part.band in (None, band)
+
+        return self._replace(
+            picture=take_part(self.picture, part),
+            changes=Changes(each for each in self.changes.items() if is_in_part(each[0])),
+            windows=[window for place, window in self.plane_windows.items() if is_in_part(place)],
+        )
