@@ -1,4 +1,4 @@
-"""This module defines the errors that histeq expects, and words any error for a person."""
+"""Define the errors that histeq expects, and word any error for a person."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -14,11 +14,11 @@ _OUT_OF_MEMORY_MESSAGE = re.compile(
 
 
 class HisteqError(Exception):
-    """This is an expected failure, whose message gives the problem and any remedy."""
+    """An expected failure, whose message gives the problem and any remedy."""
 
 
 class UsageError(HisteqError, ValueError):
-    """The request itself is wrong: an unknown name, a value out of range, a forbidden pairing."""
+    """A request that is wrong in itself: an unknown name, a value out of range, a bad pairing."""
 
 
 def require(condition: object, complaint: str) -> None:

@@ -1,1 +1,1 @@
-"""Formats: bytes to and from one picture record."""
+"""Turn a file's bytes into a picture with its metadata, and back."""

@@ -1,8 +1,8 @@
-"""These types name the bytes that codecs read and write."""
+"""Name the types of the bytes that codecs read and write."""
 
 from typing import TypeAlias
 
 Bytes: TypeAlias = bytes | bytearray | memoryview
 
 Encoded: TypeAlias = list[Bytes]
-"""A file is kept in consecutive pieces, which saves joining them in memory."""
+"""A file in consecutive pieces, which saves joining them in memory."""

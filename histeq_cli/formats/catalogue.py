@@ -1,4 +1,4 @@
-"""The catalogue lists each format, its extensions and what it can hold. It imports no codec."""
+"""List each format, its extensions and what it can hold, without importing a codec."""
 
 import os
 from typing import Literal, NamedTuple, TypeAlias
@@ -23,7 +23,7 @@ Feature: TypeAlias = Literal[
     "dpi",  # a resolution
     "geo",  # GeoTIFF's georeferencing tags
 ]
-"""A feature is something that some formats can hold and others cannot."""
+"""Something that some formats can hold and others cannot."""
 
 _NO_LIMIT = 2**31 - 1
 _JPEG_LARGEST_SIDE = 65500  # libjpeg's limit
@@ -32,7 +32,7 @@ _JPEG_PROFILE_SEGMENTS = 255  # the parts of an ICC profile are numbered in one 
 
 
 class Format(NamedTuple):
-    """A format is a kind of file, with what histeq can write in it."""
+    """A kind of file, with what histeq can write in it and how it must be handled."""
 
     name: str
     codec: str  # the name of a module in `codecs`

@@ -1,4 +1,4 @@
-"""These functions decode a file's bytes to a picture, and encode a picture as a file's bytes."""
+"""Decode a file's bytes to a picture, and encode a picture as a file's bytes."""
 
 import re
 from dataclasses import replace
@@ -28,7 +28,7 @@ _SIZE_LIMITED_BLOCKS = ("exif", "icc", "xmp", "iptc", "comment")  # fields of `M
 
 
 class Codec(Protocol):
-    """A codec is a module of `codecs` that has these two functions."""
+    """The functions that each format's module in `codecs` has."""
 
     def decode(self, data: bytes, limit: PixelLimit) -> Picture:
         """Return the picture in a file, after claiming its pixels from the limit."""
@@ -38,7 +38,7 @@ class Codec(Protocol):
 
 
 class EncodedFile(NamedTuple):
-    """An encoded file comes with the picture that it holds."""
+    """A file's bytes, with the picture that they hold."""
 
     pieces: Encoded  # the file's bytes, to be written in this order
     picture: Picture  # as it was written, with its losses

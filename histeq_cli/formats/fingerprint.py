@@ -1,4 +1,4 @@
-"""Digests of a file's content, which tell whether an output was made from the input in hand."""
+"""Digest a file's content, to tell whether an output was made from the input in hand."""
 
 import io
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Tells from a file's first bytes and its name which format it has, or why it cannot be read."""
+"""Tell from a file's first bytes and its name which format it has, or why it cannot be read."""
 
 import re
 
@@ -7,7 +7,7 @@ from .catalogue import BY_EXTENSION, FORMATS, GZIPPED_FITS, Format, extension_of
 from .codecs.gzipped import is_gzip, unpack_start
 
 SIGNATURE_BYTES = 256
-"""This many bytes from the start of a file are enough to recognize its format."""
+"""The number of bytes from the start of a file that is enough to recognize its format."""
 
 _DICOM_PREAMBLE_BYTES = 128
 _DICOM_PREFIX = b"DICM"
@@ -30,10 +30,10 @@ _DICOM_SEGMENTATION_CLASS = re.compile(
 )
 
 SEGMENTATION_REASON = "it is a DICOM segmentation, whose values are labels and not tones"
-"""This is the reason that a message gives for leaving a segmentation alone."""
+"""The reason that a message gives for leaving a segmentation alone."""
 
 VIDEO_REMEDY = "pipe its frames through histeq with ffmpeg, as docs/recipes.md shows"
-"""This is the remedy that a message gives for a video."""
+"""The remedy that a message gives for a video."""
 
 _VIDEO_SIGNATURE = re.compile(
     rb"....(?:ftyp|moov|mdat|wide)"  # MP4 and QuickTime

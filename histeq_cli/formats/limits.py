@@ -1,4 +1,4 @@
-"""These limits keep a small file from taking much time or memory."""
+"""Keep a small file from taking much time or memory."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ def check_metadata_size(block: bytes, what: str) -> None:
 
 @dataclass
 class PixelLimit:
-    """Codecs claim pixels from this as soon as a header states them, before they take memory."""
+    """An allowance of pixels, which codecs claim from a header before they take any memory."""
 
     max_pixels: int | None  # the user's limit; None allows what is plausible for the file's size
     file_size: int = _UNKNOWN_FILE_SIZE

@@ -1,4 +1,4 @@
-"""`EncodeOptions` holds what the user asked of the output file."""
+"""Hold what the user asked of the output file."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from .picture import Storage
 
 @dataclass(frozen=True)
 class EncodeOptions:
-    """These options say how to write the output. What they leave open follows the input."""
+    """The options for writing an output. What they leave open follows the input."""
 
     quality: int | None = None  # of lossy compression, from 1 to 100
     strip: bool = False  # remove the metadata that the picture can do without

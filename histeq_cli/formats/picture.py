@@ -1,4 +1,4 @@
-"""Every codec decodes a file to a `Picture`, and encodes one from it.
+"""Define the `Picture` that every codec decodes a file to, and encodes one from.
 
 A picture is a list of frames. A frame is an `Image`, together with what only a file needs.
 """
@@ -21,7 +21,7 @@ _DEFAULT_DURATION = 100  # milliseconds, for a page that joins an animation with
 
 @dataclass
 class Storage:
-    """This says how a frame was compressed, so that it can be saved alike."""
+    """How a frame was compressed, so that it can be saved alike."""
 
     lossy: bool = False
     quality: int | None = None
@@ -40,14 +40,14 @@ class Storage:
 
 
 class Palette(NamedTuple):
-    """This holds the colours that a file listed, and each pixel's place among them."""
+    """The colours that a file listed, and each pixel's place among them."""
 
     colours: Array
     indices: Array
 
 
 class SampleState(Enum):
-    """This tells an encoder how a frame's samples relate to the file's, and so which tags hold."""
+    """How a frame's samples relate to the file's, which tells an encoder what tags still hold."""
 
     AS_READ = auto()
     ENHANCED = auto()  # they have new values, of the same type
@@ -56,7 +56,7 @@ class SampleState(Enum):
 
 @dataclass(eq=False)
 class Frame:
-    """A frame is one image in a file, with what is needed to write it back alike."""
+    """One image in a file, with what is needed to write it back alike."""
 
     image: Image
     metadata: Metadata = field(default_factory=Metadata)
@@ -85,7 +85,7 @@ class Frame:
 
 @dataclass
 class Picture:
-    """A picture is all that one file holds, and what the user should be told of it."""
+    """All that one file holds, and what the user should be told of it."""
 
     frames: list[Frame]
     format: str = ""

@@ -1,4 +1,4 @@
-"""The record inside an output: how it was made, from what, and whether it has changed since.
+"""Record inside an output how it was made and from what, and tell whether it has changed since.
 
 The record is one line of text. It lists the steps, and ends in digests of the input's content, a
 digest of the settings, and a checksum of the output file itself:
@@ -53,7 +53,7 @@ _READ_BYTES = 1 << 20
 
 
 class PartNumber(NamedTuple):
-    """This says which of the files that `--split` makes of one input is meant."""
+    """The place of one file among those that `--split` makes of an input."""
 
     number: int  # from 1
     total: int

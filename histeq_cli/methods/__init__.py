@@ -1,1 +1,1 @@
-"""A method is a pure function from a histogram to a curve. The registry finds it by name."""
+"""Define the methods, each a pure function from a histogram to a curve, and find them by name."""

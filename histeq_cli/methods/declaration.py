@@ -1,4 +1,4 @@
-"""A method is declared once. Validation, help, completion and the catalogue all read that."""
+"""Declare a method once, for validation, help, completion and the catalogue to read."""
 
 import inspect
 import math
@@ -23,7 +23,7 @@ _EPSILON = 1e-6
 
 @dataclass(frozen=True)
 class Param:
-    """This describes a parameter, as in ``gamma: Annotated[float, Param("help", 0, 1)] = 0``."""
+    """A parameter's description, as in ``gamma: Annotated[float, Param("help", 0, 1)] = 0``."""
 
     help: str
     low: float = -math.inf
@@ -31,7 +31,7 @@ class Param:
 
 
 class Parameter(NamedTuple):
-    """This holds one parameter of a method, as read from the method's signature."""
+    """One parameter of a method, as read from the method's signature."""
 
     name: str
     kind: Literal["int", "float", "choice", "image"]
@@ -83,7 +83,7 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """A method is a named function with its description.
+    """A named function that enhances, with its description.
 
     There are three kinds:
 

@@ -1,4 +1,4 @@
-"""The registry finds methods by name: built-in ones, and `histeq.methods` entry points."""
+"""Find methods by name: built-in ones, and `histeq.methods` entry points."""
 
 import re
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ _VALID_NAME = r"\w[\w.-]*"
 
 @dataclass
 class _Plugins:
-    """This holds the plugins' methods by name, and a message for each plugin that failed."""
+    """The plugins' methods by name, and a message for each plugin that failed."""
 
     methods: dict[str, Method] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)

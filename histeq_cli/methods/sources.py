@@ -1,4 +1,4 @@
-"""These are the citations for the built-in methods."""
+"""Cite the sources of the built-in methods."""
 
 _TCE = "IEEE Trans. Consumer Electronics"
 

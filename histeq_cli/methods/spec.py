@@ -1,4 +1,4 @@
-"""A spec is a method with values for its parameters. Users write it as `name:key=value`."""
+"""Parse a spec: a method with values for its parameters, written as `name:key=value`."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -16,7 +16,7 @@ _BEFORE_METHOD = re.compile(r",(?=\s*[\w-]*\s*(?:[:,]|$))")
 
 @dataclass(frozen=True)
 class MethodSpec:
-    """A spec holds its method by name, so that it can be sent to another process."""
+    """A method and its parameters' values. It goes by name, so that another process can take it."""
 
     name: str
     label: str

@@ -1,4 +1,4 @@
-"""Most methods are made of the same four steps.
+"""Provide the four steps of which most methods are made.
 
 1. **Split** the histogram into parts.
 2. **Reshape** each part's counts into weights.
@@ -19,7 +19,7 @@ from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
 
 @dataclass(frozen=True)
 class Part:
-    """A part holds the counts of a run of neighbouring levels, of which ``first`` is the lowest."""
+    """The counts of a run of neighbouring levels, of which ``first`` is the lowest."""
 
     counts: Histogram
     first: int = 0
@@ -173,7 +173,7 @@ def share_out(claims: Sequence[float]) -> list[Range]:
 # Equalize ---------------------------------------------------------------------------------------
 
 Spread = Callable[[Array], Array]
-"""A spread turns a part's weights into each level's position, 0..1, in the output range."""
+"""A function from a part's weights to each level's position, 0..1, in the output range."""
 
 
 def cumulative(weights: Array) -> Array:

@@ -1,4 +1,4 @@
-"""A sweep runs a method over a range of one parameter, and is written `gamma=0..0.03/7`."""
+"""Expand a sweep, such as `gamma=0..0.03/7`, which runs a method over a range of one parameter."""
 
 import re
 from collections.abc import Mapping

@@ -1,1 +1,1 @@
-"""Metrics score an enhancement. Most need only histograms, and a few need the pixels."""
+"""Score an enhancement. Most metrics need only histograms, and a few need the pixels."""

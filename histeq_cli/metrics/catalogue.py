@@ -1,4 +1,4 @@
-"""Every metric is declared here, once."""
+"""Declare every metric, once."""
 
 import math
 from collections import defaultdict
@@ -12,7 +12,7 @@ Scores = dict[str, float]
 
 
 class Metric(NamedTuple):
-    """A metric says how one score is named, computed and shown."""
+    """How one score is named, computed and shown."""
 
     key: str
     title: str
@@ -74,7 +74,7 @@ def score(change: Change, keys: Iterable[str]) -> Scores:
 
 
 class Means:
-    """This keeps the running mean of each metric's finite values.
+    """The running mean of each metric's finite values.
 
     A metric that was never finite reports its last infinity, or NaN if it had none.
     """

@@ -1,4 +1,4 @@
-"""Most metrics need to know only what an enhancement did to the levels, and not where."""
+"""Compute the metrics that need only what an enhancement did to the levels, and not where."""
 
 import math
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ def entropy(hist: Array) -> float:
 
 @dataclass(frozen=True)
 class Statistics:
-    """Statistics describe a set of pixels by sums, so that those of two sets can be added.
+    """Sums that describe a set of pixels, so that those of two sets can be added.
 
     The two sums are of the unrounded levels, so they are more exact than the histogram.
     """
@@ -61,7 +61,7 @@ class Statistics:
 
 @dataclass(frozen=True)
 class Change:
-    """A change describes the same pixels before and after an enhancement."""
+    """The same pixels before and after an enhancement."""
 
     before: Statistics
     after: Statistics

@@ -1,4 +1,4 @@
-"""These metrics need to know where each pixel is. They take planes of levels in 0..255."""
+"""Compute the metrics that need to know where each pixel is, from planes of levels in 0..255."""
 
 import math
 from collections.abc import Callable, Sequence

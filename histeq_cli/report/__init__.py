@@ -1,1 +1,1 @@
-"""This package presents results as tables, pictures and pages."""
+"""Present results as tables, pictures and pages."""

@@ -1,4 +1,4 @@
-"""These functions keep a file name plain text, wherever it is shown."""
+"""Keep a file name plain text, wherever it is shown."""
 
 import os
 import re

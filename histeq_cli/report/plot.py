@@ -1,4 +1,4 @@
-"""This module draws curves over the histograms before and after. Lengths are in pixels."""
+"""Draw curves over the histograms before and after. Lengths are in pixels."""
 
 import math
 from collections.abc import Sequence

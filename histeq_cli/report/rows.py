@@ -1,4 +1,4 @@
-"""Results are rows of values under columns. This module formats and ranks them."""
+"""Format and rank results, which are rows of values under columns."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +12,7 @@ _TIE_TOLERANCE = 1e-9  # scores that differ by floating-point error alone are eq
 
 
 class Column(NamedTuple):
-    """A column says which value of each row to show, and how."""
+    """Which value of each row to show, and how."""
 
     key: str
     title: str
@@ -25,7 +25,7 @@ class Column(NamedTuple):
 
 
 class Best(float):
-    """This type marks a value that no other row of its column beats."""
+    """A value that no other row of its column beats."""
 
 
 def metric_columns(keys: Iterable[str]) -> list[Column]:

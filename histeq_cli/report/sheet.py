@@ -1,4 +1,4 @@
-"""The contact sheet shows one picture under every method, in a grid of cells.
+"""Draw the contact sheet, which shows one picture under every method in a grid of cells.
 
 From the top, a cell has the method's name, a thumbnail, a chart and the scores. Lengths are in
 pixels.

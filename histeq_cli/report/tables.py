@@ -1,4 +1,4 @@
-"""Every table is written here. All formats but the terminal's write a row as soon as it comes."""
+"""Write tables. All formats but the terminal's write a row as soon as it comes."""
 
 import csv
 import json
@@ -24,7 +24,7 @@ _ELLIPSIS = "..."
 
 
 class Table:
-    """This is the base of every format. It prints nothing itself, which is what `--quiet` needs."""
+    """The base of every table format. It prints nothing itself, which is what `--quiet` needs."""
 
     def __init__(self, columns: Sequence[Column], out: TextIO) -> None:
         self.columns = columns
@@ -129,7 +129,7 @@ class _LatexTable(Table):
 
 
 class _TerminalTable(Table):
-    """This table keeps its rows until the end, so as to fit them to the terminal's width."""
+    """A table that keeps its rows until the end, so as to fit them to the terminal's width."""
 
     def begin(self) -> None:
         self._sections: list[list[dict[str, object]]] = [[]]

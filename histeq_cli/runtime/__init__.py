@@ -1,1 +1,1 @@
-"""The runtime holds what concerns the machine: processes, threads, scratch space and progress."""
+"""Manage what concerns the machine: processes, threads, scratch space and progress."""

@@ -1,4 +1,4 @@
-"""This module sets up and ends the processes that histeq owns: the command and its workers."""
+"""Set up and end the processes that histeq owns: the command and its workers."""
 
 import gc
 import os
@@ -11,7 +11,7 @@ _GC_THRESHOLD = 100_000  # allocations between collections
 _LARGE_BLOCK_BYTES = 31 << 20  # just under 32 MiB, the most that glibc's mmap threshold adapts to
 
 on_stop: list[Callable[[], object]] = []
-"""These functions are called before a sudden exit, from the last to the first."""
+"""The functions to call before a sudden exit, from the last to the first."""
 
 
 def prepare_process() -> None:
@@ -65,7 +65,7 @@ def stop(code: int) -> None:
 
 
 class Cleanup:
-    """This context manager calls a function when its block ends, or before a sudden exit."""
+    """A context manager that calls a function when its block ends, or before a sudden exit."""
 
     def __init__(self, function: Callable[[], object]) -> None:
         self._function = function

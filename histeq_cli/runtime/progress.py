@@ -1,4 +1,4 @@
-"""This module tells a progress bar, if there is one, how far the work on one file has come."""
+"""Tell a progress bar, if there is one, how far the work on one file has come."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
@@ -6,7 +6,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 watcher: Callable[[str], object] | None = None
-"""If this is set, it is called with each new status, such as "writing 40%"."""
+"""The function, if any, to call with each new status, such as "writing 40%"."""
 
 _stage = ""
 _is_tracking = False

@@ -1,4 +1,4 @@
-"""This module allocates arrays: in memory up to a budget, and beyond it in unnamed mapped files.
+"""Allocate arrays: in memory up to a budget, and beyond it in unnamed mapped files.
 
 The system pages such a file in and out by itself, so the code that uses an array need not know.
 """
@@ -19,7 +19,7 @@ _KIB = 1024
 _MIB = 1024 * _KIB
 
 BUDGET = 160 * _MIB
-"""Each process keeps at most this many bytes of scratch arrays in memory."""
+"""The most bytes of scratch arrays that each process keeps in memory."""
 
 _MIN_COUNTED_BYTES = 128 * _KIB  # a smaller array is not worth the bookkeeping
 # A process may hold only so many files open, so smaller arrays share one, which is called a slab.

@@ -1,4 +1,4 @@
-"""This module reads a table from CSV, however a spreadsheet or a person has saved it."""
+"""Read a table from CSV, however a spreadsheet or a person has saved it."""
 
 import csv
 import io
@@ -19,7 +19,7 @@ _CODE_PAGES = (
 
 
 class Row(NamedTuple):
-    """A row holds its line number, and its cells by the name of their column."""
+    """A row's line number, and its cells by the name of their column."""
 
     line: int
     cells: dict[str, str]

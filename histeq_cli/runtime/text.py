@@ -1,4 +1,4 @@
-"""This module copes with the many ways in which people save text and type paths."""
+"""Cope with the many ways in which people save text and type paths."""
 
 import codecs
 import os

@@ -1,4 +1,4 @@
-"""This module spreads the work on one picture over as many threads as OpenCV is allowed."""
+"""Spread the work on one picture over as many threads as OpenCV is allowed."""
 
 import threading
 from collections.abc import Callable, Iterable, Sequence

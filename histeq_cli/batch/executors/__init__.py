@@ -1,4 +1,4 @@
-"""An executor runs one function over many items: in this process, on a pool, or on a cluster."""
+"""Run one function over many items: in this process, on a pool, or on a cluster."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

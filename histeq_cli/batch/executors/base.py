@@ -1,4 +1,4 @@
-"""This module defines the executors' interface, and the one place where job errors are caught."""
+"""Define the executors' interface, and catch the errors of jobs in one place."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, Protocol, TypeVar
@@ -11,7 +11,7 @@ Result = TypeVar("Result")
 
 
 class Failure(NamedTuple):
-    """A failure takes the place of the result of a job that went wrong."""
+    """What takes the place of the result of a job that went wrong."""
 
     cause: str
     in_output_folder: bool = (
@@ -24,7 +24,7 @@ KILLED = Failure("its worker was killed each time, perhaps for lack of memory; t
 
 
 class Executor(Protocol):
-    """An executor runs jobs, and reports the failure of one without stopping the others."""
+    """A runner of jobs that reports the failure of one without stopping the others."""
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False

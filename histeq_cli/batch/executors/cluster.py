@@ -1,4 +1,4 @@
-"""This module runs jobs on Dask distributed, over a file system that every worker shares."""
+"""Run jobs on Dask distributed, over a file system that every worker shares."""
 
 import os
 import time
@@ -35,7 +35,7 @@ _KILLED = Failure(
 
 
 class Cluster:
-    """This executor runs jobs on the Dask cluster at ``address``, which must see ``paths``."""
+    """An executor that runs jobs on the Dask cluster at ``address``, which must see ``paths``."""
 
     def __init__(self, address: str, paths: Sequence[str]) -> None:
         self._address = address
@@ -145,7 +145,7 @@ def _connect(address: str) -> Any:
 
 
 class _Sealed:
-    """This hides a value from Dask, which looks for tasks and keys inside tuples and strings."""
+    """A value hidden from Dask, which looks for tasks and keys inside tuples and strings."""
 
     def __init__(self, value: Any) -> None:
         self.value = value

@@ -1,4 +1,4 @@
-"""This module runs jobs without worker processes."""
+"""Run jobs without worker processes."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -9,7 +9,7 @@ _SIGNAL_POLL_SECONDS = 0.2
 
 
 class Inline:
-    """This executor runs one job at a time in this process, and gives each job all the threads."""
+    """An executor that runs one job at a time in this process, and gives it all the threads."""
 
     def __init__(self, threads: int) -> None:
         limit_threads(threads)

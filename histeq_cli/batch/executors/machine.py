@@ -1,4 +1,4 @@
-"""This module finds how many cores, and how much memory, this process may really use.
+"""Find how many cores, and how much memory, this process may really use.
 
 On Linux, containers and services are limited through control groups (cgroups), of either version.
 """

@@ -1,4 +1,4 @@
-"""This process pool knows which items each worker holds, so that a death affects only those.
+"""Run jobs on processes, tracking the items of each so that its death affects only those.
 
 `concurrent.futures` fails everything queued when one worker dies, and cannot stop in mid-job.
 """
@@ -21,7 +21,7 @@ _MAX_WORKERS_ON_WINDOWS = 61  # before Python 3.13, `wait` takes no more pipes t
 
 
 class _Entry(NamedTuple):
-    """An entry is an item together with its position in the input."""
+    """An item together with its position in the input."""
 
     position: int
     item: Any
@@ -32,7 +32,7 @@ _Batch = list[_Entry]
 
 
 class _Schedule:
-    """A schedule cuts the items of one ``map`` into batches, and puts their results in order."""
+    """The items of one ``map`` cut into batches, and their results put back in order."""
 
     def __init__(self, items: Iterable[Any], workers: int, cautious: bool) -> None:
         if cautious:
@@ -94,7 +94,7 @@ class _Schedule:
 
 
 class Pool:
-    """This executor runs jobs in up to ``size`` worker processes, which it starts as needed."""
+    """An executor that runs jobs in up to ``size`` worker processes, which it starts as needed."""
 
     def __init__(self, size: int) -> None:
         self._size = size

@@ -1,4 +1,4 @@
-"""This module estimates how many files can be processed at once in the memory that there is."""
+"""Estimate how many files can be processed at once in the memory that there is."""
 
 import heapq
 import os

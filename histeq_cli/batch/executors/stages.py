@@ -1,4 +1,4 @@
-"""Takes several small items through their work together, one stage at a time.
+"""Take several small items through their work together, one stage at a time.
 
 For a small file, the code of each stage pushes that of the others out of the processor's caches.
 Running one stage for many files before the next lets each stay there.
@@ -12,7 +12,7 @@ from .base import Failure, Item, as_failure
 Result = TypeVar("Result")
 
 Stages = Generator[int, None, Result]
-"""This is work that pauses between its stages. At each pause it yields the bytes that it holds."""
+"""Work that pauses between its stages. At each pause it yields the bytes that it holds."""
 
 # A group ends at either limit, so a large item is the last of its group and little memory is held.
 _GROUP_SIZE = 16

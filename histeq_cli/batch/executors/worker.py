@@ -1,4 +1,4 @@
-"""This module holds both ends of a pool's worker: the parent's handle, and the child's loop."""
+"""Run both ends of a pool's worker: the parent's handle, and the child's loop."""
 
 import multiprocessing
 import os
@@ -23,7 +23,7 @@ _BATCH_SECONDS = 0.05
 
 
 class Worker:
-    """A worker is a child process that applies a function to one batch of items at a time."""
+    """A child process that applies a function to one batch of items at a time."""
 
     def __init__(self) -> None:
         start_method = _start_method()

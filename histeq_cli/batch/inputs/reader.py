@@ -1,4 +1,4 @@
-"""Reads pictures from disk or from a stream, with the sidecars that say which pixels are valid."""
+"""Read pictures from disk or from a stream, with the sidecars that say which pixels are valid."""
 
 import io
 import os

@@ -1,1 +1,1 @@
-"""A module per format, each with `decode(data, limit)` and `encode(picture, saving)`."""
+"""Read and write each format, in a module with the functions of `files.Codec`."""

@@ -1,4 +1,4 @@
-"""This codec handles BMP.
+"""Read and write BMP.
 
 Pillow reads the pixels. Its writer keeps neither alpha nor a profile, so this one is ours.
 """
@@ -55,7 +55,7 @@ _BGR_ORDER_BY_BAND_COUNT = {2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}
 
 
 class _Raster(NamedTuple):
-    """A raster holds the pixels in the form that the file stores, but top down and unpadded."""
+    """The pixels in the form that the file stores, but top down and unpadded."""
 
     rows: Array
     bits_per_pixel: int

@@ -1,4 +1,4 @@
-"""AVIF, HEIC and JPEG 2000 files are made of boxes, each with a size, a type and some content."""
+"""Read and write the boxes of AVIF, HEIC and JPEG 2000, each with a size, a type and content."""
 
 import struct
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from ..buffers import Bytes
 from ..errors import DamagedError
 
 Box: TypeAlias = tuple[bytes, memoryview]
-"""A box is read as its type, of four characters, and a view of its content."""
+"""A box's type, of four characters, and a view of its content."""
 
 HEADER_BYTES = 8
 UUID_BYTES = 16  # the content of a `uuid` box starts with the identifier of its real type

@@ -1,4 +1,4 @@
-"""This codec reads and writes GIF, still or animated."""
+"""Read and write GIF, still or animated."""
 
 import struct
 from typing import NamedTuple
@@ -57,7 +57,7 @@ _HALF_OPAQUE = 128  # a pixel with less alpha than this becomes transparent
 
 
 class _IndexedImage(NamedTuple):
-    """A frame is written as indices into a palette, of which the last may mean transparent."""
+    """A frame as indices into a palette, of which the last may mean transparent."""
 
     image: PIL.Image.Image
     has_transparency: bool

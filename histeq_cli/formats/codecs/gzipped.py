@@ -1,4 +1,4 @@
-"""These functions look inside gzip, in which archives deliver FITS, and write it."""
+"""Look inside gzip, in which archives deliver FITS, and write it."""
 
 import zlib
 from contextlib import suppress
@@ -9,7 +9,7 @@ _MAGIC = b"\x1f\x8b\x08"
 _GZIP_WRAPPER = 16 + zlib.MAX_WBITS  # zlib's way to ask for gzip's header and trailer
 
 READ_ERRORS = (OSError, EOFError, zlib.error)
-"""Reading a damaged gzip stream may raise any of these."""
+"""The errors that reading a damaged gzip stream may raise."""
 
 
 def is_gzip(start: bytes) -> bool:

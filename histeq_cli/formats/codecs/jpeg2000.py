@@ -1,4 +1,4 @@
-"""This codec reads and writes JPEG 2000, as a JP2 file or a bare codestream."""
+"""Read and write JPEG 2000, as a JP2 file or a bare codestream."""
 
 import struct
 from dataclasses import replace

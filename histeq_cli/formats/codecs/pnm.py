@@ -1,6 +1,6 @@
-"""This codec handles the Netpbm family (PBM, PGM, PPM, PAM) and PFM.
+"""Read and write the Netpbm family (PBM, PGM, PPM, PAM) and PFM.
 
-It reads from a stream one frame at a time, so that video can be piped through it.
+A stream is read one frame at a time, so that video can be piped through histeq.
 """
 
 import io
@@ -46,7 +46,7 @@ _ENDS_EARLY = "the PNM data ends early"
 
 
 class _Layout(NamedTuple):
-    """This records how the source stored its samples, so that they can be saved alike."""
+    """How the source stored its samples, so that they can be saved alike."""
 
     plain: bool = False
     scale: float = 1.0  # PFM's, without its sign
@@ -66,7 +66,7 @@ class _Header(NamedTuple):
 
 @dataclass
 class _Tokenizer:
-    """This reads a header without taking a byte beyond it, which a live pipe may not have yet."""
+    """A reader of headers that takes no byte beyond one, as a live pipe may not have it yet."""
 
     stream: io.BufferedIOBase
     comments: list[bytes] = field(default_factory=list)

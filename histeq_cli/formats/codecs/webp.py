@@ -1,4 +1,4 @@
-"""This codec reads and writes WebP, still or animated."""
+"""Read and write WebP, still or animated."""
 
 import struct
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ _IS_ANIMATED = 0x02
 
 
 class _Layout(NamedTuple):
-    """An animation keeps the background colour that its file stated."""
+    """The background colour that an animation's file stated."""
 
     background: bytes = bytes(_BACKGROUND_BYTES)
 

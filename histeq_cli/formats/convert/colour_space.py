@@ -1,4 +1,4 @@
-"""These functions preserve a frame's colours when the metadata that declares them cannot be kept.
+"""Preserve a frame's colours when the metadata that declares them cannot be kept.
 
 CICP codes, PNG's colour chunks and EXIF's Adobe RGB mark are first restated as an ICC profile.
 That profile is then either written to the output or applied to the pixels.
@@ -30,7 +30,7 @@ from .depth import rescale_frame
 
 
 class _ColourSpace(NamedTuple):
-    """A colour space is what metadata other than an ICC profile can say about the colours."""
+    """What metadata other than an ICC profile can say about the colours."""
 
     primaries: Primaries
     gamma: float | None = None  # None stands for sRGB's transfer function

@@ -1,4 +1,4 @@
-"""This module converts a picture to what another format can hold, and lists what is lost.
+"""Convert a picture to what another format can hold, and list what is lost.
 
 Each frame goes through a chain of steps. A step takes a frame and the target format, and returns
 a frame together with the names of whatever it had to give up.

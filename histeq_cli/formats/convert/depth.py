@@ -1,4 +1,4 @@
-"""These functions choose the depth at which a frame is written, and convert it to that depth."""
+"""Choose the depth at which a frame is written, and convert it to that depth."""
 
 from dataclasses import replace
 

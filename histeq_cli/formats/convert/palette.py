@@ -1,4 +1,4 @@
-"""A palette image is enhanced as colours, and keeps its indices so that it can be saved alike."""
+"""Turn a palette image into colours, and keep its indices so that it can be saved alike."""
 
 from dataclasses import replace
 

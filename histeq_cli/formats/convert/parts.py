@@ -1,4 +1,4 @@
-"""Divides a picture into parts, each of which can be a file: one frame, or one band of a stack."""
+"""Divide a picture into parts, each of which can be a file: one frame, or one band of a stack."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ _FORMATS_WITH_ONE_HEADER = ("DICOM", "FITS")
 
 
 class PartOfPicture(NamedTuple):
-    """This says where in a picture one part lies."""
+    """Where in a picture one part lies."""
 
     frames: Sequence[int]  # the index of its frame, and then those of that frame's overviews
     band: int | None = None  # None if it takes all the bands

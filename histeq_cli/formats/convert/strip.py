@@ -1,4 +1,4 @@
-"""`--strip` removes all the metadata that a picture does not need in order to look right."""
+"""Remove all the metadata that a picture does not need in order to look right, for `--strip`."""
 
 from dataclasses import replace
 

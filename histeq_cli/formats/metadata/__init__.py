@@ -1,1 +1,1 @@
-"""These modules read and edit the kinds of metadata that several formats share."""
+"""Read and edit the kinds of metadata that several formats share."""

@@ -1,4 +1,4 @@
-"""AVIF, HEIC and PNG name their primaries and transfer function by the codes of ITU-T H.273.
+"""Interpret the ITU-T H.273 codes for primaries and transfer function in AVIF, HEIC and PNG.
 
 The standard calls them coding-independent code points, or CICP.
 """

@@ -1,4 +1,4 @@
-"""`Metadata` holds all that a file says about a frame, apart from its pixels."""
+"""Hold all that a file says about a frame, apart from its pixels."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ _MAX_INT32 = 2**31 - 1
 
 
 class Extra(NamedTuple):
-    """An extra is a piece of metadata that only the format it came from can hold."""
+    """A piece of metadata that only the format it came from can hold."""
 
     label: str  # what to call it when it is dropped; empty if that is not worth a message
     key: Any  # what its codec knows it by, such as a tag number or a chunk type
@@ -22,7 +22,7 @@ class Extra(NamedTuple):
 
 @dataclass
 class Metadata:
-    """This holds a frame's metadata, in forms that are the same for every format."""
+    """A frame's metadata, in forms that are the same for every format."""
 
     exif: bytes = b""  # a TIFF structure, with no prefix
     icc: bytes = b""

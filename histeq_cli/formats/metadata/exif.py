@@ -1,4 +1,4 @@
-"""This module reads EXIF blocks, and patches them without moving anything.
+"""Read EXIF blocks, and patch them without moving anything.
 
 A camera's maker note holds offsets into the block, which any move would break.
 """

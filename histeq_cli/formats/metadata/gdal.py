@@ -1,4 +1,4 @@
-"""This module edits GDAL's XML, which lies in a TIFF's tag or in an .aux.xml beside the picture."""
+"""Edit GDAL's XML, which lies in a TIFF's tag or in an .aux.xml beside the picture."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""GeoTIFF's tags place a picture on the Earth. JPEG 2000 holds them in a TIFF of one pixel."""
+"""Carry GeoTIFF's tags, which place a picture on the Earth, in JPEG 2000's TIFF of one pixel."""
 
 from . import exif, tags
 from .ifd import CLASSIC_HEADER_BYTES, LONG, SHORT, Directory, TiffFormat

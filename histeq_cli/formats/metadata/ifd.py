@@ -1,4 +1,4 @@
-"""This module reads and writes TIFF's image file directories (IFDs).
+"""Read and write TIFF's image file directories (IFDs).
 
 EXIF and JPEG's multi-picture index are made of them too. A directory is a count, a table of
 entries, and a link to the next directory. An entry is a tag, a type, a count, and either the value
@@ -60,12 +60,12 @@ _MAX_DEPTH = 2  # the interoperability directory is a child of EXIF's, and none 
 _TRUNCATION_MARGIN_BYTES = 1 << 20
 
 PARSE_ERRORS = (struct.error, ValueError, LookupError, OverflowError, TypeError, ZeroDivisionError)
-"""Reading a damaged directory may raise any of these."""
+"""The errors that reading a damaged directory may raise."""
 
 
 @dataclass
 class Entry:
-    """An entry is what a directory holds for one tag."""
+    """What a directory holds for one tag."""
 
     type: int
     count: int
@@ -78,7 +78,7 @@ Directory: TypeAlias = dict[int, Entry]
 
 
 class TiffFormat(NamedTuple):
-    """A TIFF structure has one of two byte orders, and is either classic TIFF or BigTIFF."""
+    """The form of a TIFF structure: its byte order, and whether it is classic TIFF or BigTIFF."""
 
     order: Literal["<", ">"] = "<"
     big: bool = False

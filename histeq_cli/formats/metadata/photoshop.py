@@ -1,4 +1,4 @@
-"""This module reads and edits Photoshop's block of image resources, where JPEG also keeps IPTC.
+"""Read and edit Photoshop's block of image resources, where JPEG also keeps IPTC.
 
 Each resource is a signature, an ID, a name, a size and its content. The name starts with a byte
 that gives its length. The name and the content are each padded to an even length.

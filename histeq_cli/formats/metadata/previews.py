@@ -1,4 +1,4 @@
-"""This module removes embedded previews, which would go on showing the picture as it was."""
+"""Remove embedded previews, which would go on showing the picture as it was."""
 
 import re
 import struct

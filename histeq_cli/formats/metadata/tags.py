@@ -1,4 +1,4 @@
-"""These are the numbers of TIFF's tags, which EXIF and GeoTIFF use too.
+"""Name the numbers of TIFF's tags, which EXIF and GeoTIFF use too.
 
 Each has the name that its specification gives it.
 """

@@ -1,1 +1,1 @@
-"""These are histeq's own methods, which rest on a model fitted to photographs."""
+"""Enhance with histeq's own methods, which rest on a model fitted to photographs."""

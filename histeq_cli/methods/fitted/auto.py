@@ -1,4 +1,4 @@
-"""`auto` and `restore` are the careful end and the bold end of one fitted model."""
+"""Declare `auto` and `restore`, the careful end and the bold end of one fitted model."""
 
 from typing import Annotated
 

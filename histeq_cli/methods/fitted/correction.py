@@ -1,4 +1,4 @@
-"""This module corrects the full picture for its estimated lighting, and finishes it with `auto`."""
+"""Correct the full picture for its estimated lighting, and finish it with `auto`."""
 
 import math
 from collections.abc import Sequence
@@ -100,7 +100,7 @@ def _apply(plane: Array, lighting: Lighting, curves: Array) -> Array:
 
 
 class _Corrector:
-    """This corrects strips of one picture, as ``pixels * gain + offset``.
+    """A corrector of the strips of one picture, as ``pixels * gain + offset``.
 
     For speed it takes the bands apart, skips a correction that the picture does not need, and works
     in place: ``cv2.accumulateProduct(a, b, c)`` adds ``a * b`` to ``c``, and returns ``c``.

@@ -1,4 +1,4 @@
-"""Turns a scene's counts into the numbers that the network takes.
+"""Turn a scene's counts into the numbers that the network takes.
 
 Each is a smooth function of the counts, so similar pictures get similar curves.
 """

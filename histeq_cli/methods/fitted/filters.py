@@ -1,4 +1,4 @@
-"""These small filters serve `relight`. A weight of 0 leaves a pixel out, and 1 counts it fully."""
+"""Filter small maps for `relight`. A weight of 0 leaves a pixel out, and 1 counts it fully."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -9,7 +9,7 @@ import numpy as np
 from ...image.levels import LEVELS, Array
 
 MIN_WEIGHT = 1e-6
-"""A divisor is raised to this, so that an area with no valid pixels does not divide by zero."""
+"""The least that a divisor may be, so that an area with no valid pixels does not divide by zero."""
 
 _QUANTILE_BINS_PER_LEVEL = 4
 

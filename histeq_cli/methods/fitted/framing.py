@@ -1,4 +1,4 @@
-"""Tells the photograph from what has been put around it or on it: bars, borders and timestamps.
+"""Tell the photograph from what has been put around it or on it: bars, borders and timestamps.
 
 Pixels here are bytes, height x width x 3, and at most a few hundred a side.
 """

@@ -1,4 +1,4 @@
-"""This module estimates the shade and the haze in a scene, and how far to correct each.
+"""Estimate the shade and the haze in a scene, and how far to correct each.
 
 Both are judged on a small copy, so the size of the picture does not matter. Each is corrected only
 as far as the picture as a whole seems to suffer from it, so a good one is left to `auto`.
@@ -90,7 +90,7 @@ _MAX_VEIL = 0.7  # removing it divides by 1 - veil
 
 
 class Lighting(NamedTuple):
-    """This holds all that is needed to correct a picture. Its maps are as small as the copy."""
+    """All that is needed to correct a picture's lighting, in maps as small as its reduced copy."""
 
     shade_confidence: float  # from 0 to 1: how sure it is that there is shade to open
     slope: Array  # two maps: the light on a pixel is slope * brightness + intercept
@@ -103,7 +103,7 @@ class Lighting(NamedTuple):
 
 
 class _Scene(NamedTuple):
-    """This holds the small copy of a picture, and its reference levels."""
+    """The small copy of a picture, and its reference levels."""
 
     pixels: Array
     weight: Array  # the share of each pixel that is valid

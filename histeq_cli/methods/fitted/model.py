@@ -1,4 +1,4 @@
-"""The fitted model takes a scene and a boldness, and returns a curve for each of R, G and B.
+"""Turn a scene and a boldness into a curve for each of R, G and B, with the fitted model.
 
 The network draws the curves. The rules here then see to what must hold whatever it has learnt.
 """

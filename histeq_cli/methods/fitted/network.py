@@ -1,4 +1,4 @@
-"""A small network draws a curve for each of R, G and B from a scene's features.
+"""Draw a curve for each of R, G and B from a scene's features, with a small network.
 
 A curve is a chain of straight segments from black to white, and the network gives the logarithm of
 each one's slope. It draws every curve twice: with knots across the range that the three channels

@@ -1,4 +1,4 @@
-"""`relight` evens out the light, and then finishes the picture as `auto` would."""
+"""Declare `relight`, which evens out the light and then finishes the picture as `auto` would."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""A scene holds what the fitted model reads of a picture: a few histograms and tallies.
+"""Hold a picture's scene: the few histograms and tallies that the fitted model reads.
 
 All of it adds up, so pages, stacks and whole folders can be pooled. `thumbnail.py` counts it.
 """
@@ -14,7 +14,7 @@ CHROMA_BINS = 27  # along each of log(R/G) and log(B/G)
 
 
 class Histograms(IntEnum):
-    """These are the rows of ``Scene.histograms``."""
+    """The rows of ``Scene.histograms``."""
 
     RED = 0
     GREEN = 1
@@ -29,7 +29,7 @@ class Histograms(IntEnum):
 
 
 class Tallies(NamedTuple):
-    """These amounts tell a drawing, a screenshot or a cut-out from a photograph."""
+    """The amounts that tell a drawing, a screenshot or a cut-out from a photograph."""
 
     total: float = 0
     light_fill: float = 0  # pixels of exactly their neighbours' colour
@@ -40,7 +40,7 @@ class Tallies(NamedTuple):
 
 
 class Scene(NamedTuple):
-    """A scene holds the counts of one picture or of many."""
+    """The counts that the fitted model reads, of one picture or of many."""
 
     histograms: Array  # a row of 256 for each of `Histograms`
     chroma: Array  # two square histograms of colour: one weighted by edges, one by brightness

@@ -1,4 +1,4 @@
-"""Counts a picture's scene, nearly all of it on a thumbnail, so that its size does not matter."""
+"""Count a picture's scene, nearly all of it on a thumbnail, so that its size does not matter."""
 
 import cv2
 import numpy as np

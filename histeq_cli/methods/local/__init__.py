@@ -1,1 +1,1 @@
-"""These are the local methods, which treat each part of an image in its own way."""
+"""Enhance with the local methods, which treat each part of an image in its own way."""

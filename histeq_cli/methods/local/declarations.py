@@ -1,4 +1,4 @@
-"""This module declares the published local methods, without importing OpenCV until one runs."""
+"""Declare the published local methods, without importing OpenCV until one runs."""
 
 from typing import Annotated
 

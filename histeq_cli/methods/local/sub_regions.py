@@ -1,4 +1,4 @@
-"""This module carries out SRHE. A sub-region is all the pixels that share a blurred level."""
+"""Carry out SRHE. A sub-region is all the pixels that share a blurred level."""
 
 import math
 

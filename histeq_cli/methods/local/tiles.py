@@ -1,4 +1,4 @@
-"""This module carries out CLAHE, on the same grid of tiles as OpenCV uses."""
+"""Carry out CLAHE, on the same grid of tiles as OpenCV uses."""
 
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -36,7 +36,7 @@ def equalize_tiles(plane: Array, valid_mask: Array | None, clip: float, tiles: i
 
 
 class _Grid(NamedTuple):
-    """A grid divides a picture into equal tiles, and pads it by reflection if they do not fit."""
+    """A division of a picture into equal tiles, padded by reflection if they do not fit."""
 
     tiles: int  # along each side
     rows: Array  # for each row of the padded picture, the row of the picture that it shows
@@ -108,7 +108,7 @@ def _clip_limited_curve(hist: Array, clip: float) -> Curve:
 
 
 class _Span(NamedTuple):
-    """A span is a run of rows or columns that lie between the centres of the same two tiles."""
+    """A run of rows or columns that lie between the centres of the same two tiles."""
 
     pixels: slice
     tiles: list[int]

@@ -1,1 +1,1 @@
-"""These are the published methods that compute one curve, in a module for each family."""
+"""Define the published methods that compute one curve, in a module for each family."""

@@ -1,4 +1,4 @@
-"""These methods first decide whether the picture is dark, middling or bright."""
+"""Decide whether the picture is dark, middling or bright, and choose its curve to suit."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""WCHE gathers neighbouring levels into clusters, and gives each cluster an equal share."""
+"""Gather neighbouring levels into clusters, and give each cluster an equal share (WCHE)."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -14,7 +14,7 @@ _WIDTHS_TO_TRY = [2, 3, 4, 6, 8, 12, 16]
 
 
 class _Cluster(NamedTuple):
-    """A cluster is a run of levels, and its weight is the number of pixels in them."""
+    """A run of levels, whose weight is the number of pixels in them."""
 
     first: int
     last: int

@@ -1,4 +1,4 @@
-"""These methods cut the histogram into several parts."""
+"""Cut the histogram into several parts, and equalize each."""
 
 import math
 from typing import Annotated

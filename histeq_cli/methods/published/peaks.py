@@ -1,4 +1,4 @@
-"""These steps find the peaks and valleys of a histogram, for the methods that cut there."""
+"""Find the peaks and valleys of a histogram, for the methods that cut there."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""These methods split the histogram once, so that dark stays dark and bright stays bright."""
+"""Split the histogram once, so that dark stays dark and bright stays bright."""
 
 import math
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""These methods flatten the histogram with a power law before they use it."""
+"""Flatten the histogram with a power law before making a curve from it."""
 
 from itertools import product
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""These methods treat the histogram as one piece."""
+"""Make a curve from the histogram as one piece."""
 
 import math
 from typing import Annotated

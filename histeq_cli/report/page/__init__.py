@@ -1,4 +1,4 @@
-"""The HTML report is one offline page, with its data, style and script inside it."""
+"""Write the HTML report: one offline page, with its data, style and script inside it."""
 
 import hashlib
 from collections.abc import Mapping, Sequence

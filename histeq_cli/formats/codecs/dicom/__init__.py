@@ -1,4 +1,4 @@
-"""This codec reads and writes DICOM. It needs pydicom, which is an optional dependency."""
+"""Read and write DICOM, through the optional pydicom."""
 
 from ....errors import HisteqError, needs_extra
 

@@ -1,4 +1,4 @@
-"""This module finds the shape of pixels that are not square, for other formats to record."""
+"""Find the shape of pixels that are not square, for other formats to record."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""This module copies a data set so that it can be written with explicit VRs, in little endian.
+"""Copy a data set so that it can be written with explicit VRs, in little endian.
 
 An attribute's value representation (VR) is its type.
 """

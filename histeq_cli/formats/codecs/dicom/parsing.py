@@ -1,4 +1,4 @@
-"""This module parses a DICOM file to a data set, within the limits on pixels and on metadata."""
+"""Parse a DICOM file to a data set, within the limits on pixels and on metadata."""
 
 import io
 import math

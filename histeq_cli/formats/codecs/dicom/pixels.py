@@ -1,4 +1,4 @@
-"""These functions unpack or decompress the pixel data of a DICOM data set."""
+"""Unpack or decompress the pixel data of a DICOM data set."""
 
 from itertools import islice
 

@@ -1,4 +1,4 @@
-"""This module decodes a DICOM file to frames, in the modality's units and with their windows."""
+"""Decode a DICOM file to frames, in the modality's units and with their windows."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,7 +21,7 @@ from .streams import count_frames
 from .tables import LookupTable, read_table
 
 DATASET_KEY = "the DICOM tags"
-"""This is the key and the label of the `Extra` that carries the data set to the encoder."""
+"""The key and the label of the `Extra` that carries the data set to the encoder."""
 
 _PADDING_KEYWORDS = ("PixelPaddingValue", "PixelPaddingRangeLimit")
 _PALETTE_PREFIXES = [f"{colour}PaletteColorLookupTable" for colour in ("Red", "Green", "Blue")]

@@ -1,7 +1,4 @@
-"""Each compressed frame is a stream with a header of its own, which is all that a library heeds.
-
-These functions read that header, so that it can be checked before any library sets to work.
-"""
+"""Check the header of each compressed DICOM frame, which is all that a library heeds."""
 
 import math
 import struct

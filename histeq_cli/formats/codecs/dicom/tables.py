@@ -1,4 +1,4 @@
-"""This module applies DICOM's lookup tables (LUTs), by PS3.3 C.11.1.1 and C.7.6.3.1.5.
+"""Apply DICOM's lookup tables (LUTs), by PS3.3 C.11.1.1 and C.7.6.3.1.5.
 
 pydicom has functions for this, but they keep their indices in the type of the table's entries.
 """
@@ -16,7 +16,7 @@ _WORD_VALUES = 2**_WORD_BITS
 
 
 class LookupTable(NamedTuple):
-    """A lookup table has an entry for each of a run of consecutive input values."""
+    """A table with an entry for each of a run of consecutive input values."""
 
     entries: Array
     first_input: int

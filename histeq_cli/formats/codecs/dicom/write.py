@@ -1,6 +1,6 @@
-"""This module encodes frames as a derived DICOM image in a new series.
+"""Encode frames as a derived DICOM image in a new series.
 
-It copies the source's data set, and updates or removes each attribute that has become false.
+The source's data set is copied, and each attribute that has become false is updated or removed.
 """
 
 import io

@@ -1,4 +1,4 @@
-"""This codec reads and writes FITS, through the optional astropy.
+"""Read and write FITS, through the optional astropy.
 
 A FITS file is a list of header and data units (HDUs). A header is a list of cards, each with a
 keyword and a value. An image's values are ``stored * BSCALE + BZERO``, and a stored integer that

@@ -1,4 +1,4 @@
-"""This module turns a colour camera's Bayer mosaic into RGB, and back.
+"""Turn a colour camera's Bayer mosaic into RGB, and back.
 
 Each pixel of a mosaic measures one colour. A pattern, such as RGGB, names the colours of the top
 left 2 x 2 pixels, row by row.

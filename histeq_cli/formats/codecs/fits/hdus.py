@@ -1,4 +1,4 @@
-"""This module holds what the FITS reader and writer both know of HDUs."""
+"""Define what the FITS reader and writer both know of header and data units (HDUs)."""
 
 import re
 from typing import Any, NamedTuple, TypeAlias
@@ -17,16 +17,16 @@ HduList: TypeAlias = Any
 Header: TypeAlias = Any
 
 SOURCE_HDUS = "FITS HDUs"
-"""This is the key of the `Extra` that holds the source's HDUs."""
+"""The key of the `Extra` that holds the source's HDUs."""
 
 ANCILLARY_NAMES = re.compile(
     ".*DQ|ERR.*|UNCERT.*|I?VAR.*|.*MASK|BPM|FLAGS?|QUALITY|WHT|WEIGHT|CTX|CON|AREA|WCSDVARR|D2IMARR"
 )
-"""Extensions with these names hold a picture's errors, masks or weights, and are not enhanced."""
+"""The names of extensions that hold a picture's errors, masks or weights, and are not enhanced."""
 
 
 class Layout(NamedTuple):
-    """This says where a frame lay in its FITS file, and in what form."""
+    """Where a frame lay in its FITS file, and in what form."""
 
     hdu_index: int = 0
     bayer_pattern: str = ""  # if it was a mosaic, the colours of its top left 2 x 2 pixels

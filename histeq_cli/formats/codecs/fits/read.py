@@ -1,4 +1,4 @@
-"""This module decodes the images in a FITS file."""
+"""Decode the images in a FITS file."""
 
 import io
 import re

@@ -1,4 +1,4 @@
-"""This module checks the sizes that a FITS file states, before astropy acts on them.
+"""Check the sizes that a FITS file states, before astropy acts on them.
 
 astropy trusts a header: a negative axis sends it round in circles, and a huge count fills the
 memory. A gzipped file is unpacked on the way, one HDU at a time, as far as the limits allow.
@@ -37,14 +37,14 @@ _FILE_BYTES_PER_PLANE = 16
 
 
 class CheckedFile(NamedTuple):
-    """A checked file is plain FITS whose headers are safe to give to astropy."""
+    """Plain FITS whose headers are safe to give to astropy."""
 
     hdus: bytes
     trailer: bytes  # whatever followed the last HDU
 
 
 class _Reader:
-    """This reads plain or gzipped FITS, and refuses to unpack an implausible amount."""
+    """A reader of plain or gzipped FITS that refuses to unpack an implausible amount."""
 
     def __init__(self, data: bytes) -> None:
         self._is_gzip = is_gzip(data)

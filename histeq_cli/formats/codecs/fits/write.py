@@ -1,4 +1,4 @@
-"""This module encodes a picture as FITS, around whatever else its source held."""
+"""Encode a picture as FITS, around whatever else its source held."""
 
 import io
 import re

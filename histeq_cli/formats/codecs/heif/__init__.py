@@ -1,1 +1,1 @@
-"""AVIF and HEIC, which share the HEIF container."""
+"""Read and write AVIF and HEIC, which share the HEIF container."""

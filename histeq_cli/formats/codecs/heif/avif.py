@@ -1,4 +1,4 @@
-"""This codec reads and writes AVIF.
+"""Read and write AVIF.
 
 Pillow handles 8-bit lossy pictures and animations, and imagecodecs deep and lossless ones.
 """
@@ -170,7 +170,7 @@ def _set_colour_and_clear_dates(data: Bytes, colour: tuple[int, int] | None) -> 
 
 
 class _UntouchedExif(PIL.Image.Exif):
-    """This makes Pillow copy an EXIF block. Writing it anew breaks a maker's note's offsets."""
+    """An EXIF block for Pillow to copy. Writing it anew breaks a maker's note's offsets."""
 
     def __init__(self, block: bytes) -> None:
         super().__init__()

@@ -1,6 +1,6 @@
-"""This module adds metadata to a still AVIF, since imagecodecs writes none.
+"""Add metadata to a still AVIF, since imagecodecs writes none.
 
-It relies on the simple layout that libavif writes. `heif_container` explains the boxes.
+The file must have the simple layout that libavif writes. `container` explains the boxes.
 """
 
 import struct

@@ -1,4 +1,4 @@
-"""HEIC and AVIF share the HEIF container. This module finds what it holds beside the pictures.
+"""Find what the HEIF container of a HEIC or AVIF file holds beside the pictures.
 
 The `meta` box describes the file's *items*: pictures, their tiles, EXIF blocks and so on. In it,
 `iinf` lists the items, `iloc` locates their data, `iref` relates them to one another, `grpl` groups

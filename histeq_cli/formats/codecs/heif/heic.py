@@ -1,4 +1,4 @@
-"""This codec reads and writes HEIC, through the optional pillow-heif."""
+"""Read and write HEIC, through the optional pillow-heif."""
 
 import io
 import math
@@ -60,7 +60,7 @@ _ESSENTIAL_INFO = {
 
 
 class _Layout(NamedTuple):
-    """This records how a frame was stored in its HEIC file."""
+    """How a frame was stored in its HEIC file."""
 
     primary: bool | None = None  # whether it is the picture that a viewer shows
     premultiplied: bool = False

@@ -1,4 +1,4 @@
-"""This codec handles JPEG, with the further pictures and data that cameras put after the first."""
+"""Read and write JPEG, with the further pictures and data that cameras put after the first."""
 
 import struct
 

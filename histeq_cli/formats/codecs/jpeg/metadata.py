@@ -1,4 +1,4 @@
-"""This module reads and writes the metadata in a JPEG's application and comment segments."""
+"""Read and write the metadata in a JPEG's application and comment segments."""
 
 import math
 import struct

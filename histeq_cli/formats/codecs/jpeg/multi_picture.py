@@ -1,4 +1,4 @@
-"""The multi-picture format (MPF, CIPA DC-007) puts several JPEG images in one file.
+"""Read and write several JPEG images in one file: the multi-picture format (MPF, CIPA DC-007).
 
 An index in the first image lists the others: stereo pairs, large previews, gain and depth maps.
 """
@@ -58,7 +58,7 @@ def _image_class(image_type: int) -> int:
 
 @dataclass
 class FurtherImage:
-    """This is one of the images that follow the first, still compressed."""
+    """One of the images that follow the first, still compressed."""
 
     image_type: int
     data: bytes

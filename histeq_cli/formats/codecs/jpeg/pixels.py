@@ -1,4 +1,4 @@
-"""This module decodes a JPEG's pixels strictly, and encodes them at the source's quality."""
+"""Decode a JPEG's pixels strictly, and encode them at the source's quality."""
 
 import re
 from functools import cache, partial
@@ -45,7 +45,7 @@ _LOST_BLOCKS = re.compile("premature end of data segment|bad (Huffman|arithmetic
 
 
 class Decompressed(NamedTuple):
-    """This is a decoded image, with what was learnt if the strict decoder refused it."""
+    """A decoded image, with what was learnt if the strict decoder refused it."""
 
     image: Image
     end: int | None  # where its data ends, if that had to be found

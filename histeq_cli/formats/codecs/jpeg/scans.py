@@ -1,4 +1,4 @@
-"""This module checks that a JPEG has every block, whatever is missing or spare after the last.
+"""Check that a JPEG has every block, whatever is missing or spare after the last.
 
 A decoder makes up the blocks that it lacks. So an image is complete if it comes out the same when
 other bytes follow its data.
@@ -50,7 +50,7 @@ _SLACK_BYTES = 8
 
 
 class Scans(NamedTuple):
-    """These positions tell where an image's compressed data ends."""
+    """The positions at which an image's compressed data ends."""
 
     data_end: int  # where the last scan's bytes end
     image_end: int | None  # just after the end marker, if there is one

@@ -1,4 +1,4 @@
-"""A JPEG is a series of marker segments (ITU-T T.81). This module finds, reads and packs them."""
+"""Find, read and pack the marker segments that make up a JPEG (ITU-T T.81)."""
 
 import re
 import struct
@@ -58,7 +58,7 @@ class Segment(NamedTuple):
 
 @dataclass
 class Header:
-    """The header is all that comes before the compressed data of an image's first scan."""
+    """All that comes before the compressed data of an image's first scan."""
 
     segments: list[Segment] = field(default_factory=list)
     size: tuple[int, int] = (0, 0)

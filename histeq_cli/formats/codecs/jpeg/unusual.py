@@ -1,6 +1,6 @@
-"""This module handles the JPEGs that need Pillow or imagecodecs.
+"""Read and write the JPEGs that need Pillow or imagecodecs.
 
-It stands apart so that an ordinary JPEG does not wait for those libraries to be imported.
+They are kept apart so that an ordinary JPEG does not wait for those libraries to be imported.
 """
 
 import io

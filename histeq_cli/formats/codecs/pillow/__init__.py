@@ -1,4 +1,4 @@
-"""This module turns Pillow's images into arrays, frames and metadata."""
+"""Turn Pillow's images into arrays, frames and metadata."""
 
 import io
 

@@ -1,4 +1,4 @@
-"""This module exempts histeq's own decoding from Pillow's limit on pixels, and nothing else.
+"""Exempt histeq's own decoding from Pillow's limit on pixels, and nothing else.
 
 `PixelLimit` governs histeq. Pillow's `MAX_IMAGE_PIXELS` belongs to the program that calls histeq,
 and is one value for the whole process, so lifting it even briefly would unguard its other threads.

@@ -1,4 +1,4 @@
-"""This codec handles PNG of every colour type, still or animated."""
+"""Read and write PNG of every colour type, still or animated."""
 
 import struct
 from dataclasses import replace
@@ -38,7 +38,7 @@ class _PixelFormat(NamedTuple):
 
 
 class _Layout(NamedTuple):
-    """This records how the source stored its pixels, so that they can be saved alike."""
+    """How the source stored its pixels, so that they can be saved alike."""
 
     pixel_format: _PixelFormat = _PixelFormat(0, 0)  # this matches no image
     colour_key: bytes = b""  # the one colour that stands for transparent

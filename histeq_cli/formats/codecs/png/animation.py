@@ -1,6 +1,6 @@
-"""This module reads and writes animated PNG (APNG).
+"""Read and write animated PNG (APNG).
 
-It composes the frames itself, because Pillow blends partial transparency wrongly.
+The frames are composed here, because Pillow blends partial transparency wrongly.
 """
 
 import itertools
@@ -32,7 +32,7 @@ _EPSILON = 1e-9  # this avoids a division by zero where both layers are transpar
 
 
 class _FrameControl(NamedTuple):
-    """These are the fields of an fcTL chunk, after its sequence number."""
+    """The fields of an fcTL chunk, after its sequence number."""
 
     width: int
     height: int

@@ -1,4 +1,4 @@
-"""A PNG is a signature and a series of chunks. This module splits a file up, and assembles one."""
+"""Split a PNG into the chunks that follow its signature, and assemble one from chunks."""
 
 import struct
 
@@ -9,7 +9,7 @@ from ...errors import DamagedError
 from ...picture import Picture
 
 Chunk = tuple[bytes, Bytes]
-"""A chunk is its four-letter type and its content."""
+"""A chunk's four-letter type and its content."""
 
 TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
 

@@ -1,4 +1,4 @@
-"""This module compresses a PNG's image data, which takes nearly all of the time of writing one."""
+"""Compress a PNG's image data, which takes nearly all of the time of writing one."""
 
 import zlib
 from functools import partial
@@ -25,7 +25,7 @@ _ADLER_MODULUS = 65521
 
 
 class _Block(NamedTuple):
-    """A block is a strip of rows that has been compressed on its own."""
+    """A strip of rows that has been compressed on its own."""
 
     deflated: bytes
     adler32: int  # of the bytes before they were compressed

@@ -1,4 +1,4 @@
-"""This module reads and writes the metadata in a PNG's chunks."""
+"""Read and write the metadata in a PNG's chunks."""
 
 import struct
 import zlib

@@ -1,4 +1,4 @@
-"""A PNG's cICP chunk may say that its samples are coded as in video, with black above zero.
+"""Expand samples that a PNG's cICP chunk says are coded as in video, with black above zero.
 
 They are expanded on reading, as the methods and the other formats all expect the full range.
 """

@@ -1,4 +1,4 @@
-"""This codec develops camera raw files through the optional rawpy. It never writes them."""
+"""Develop camera raw files, through the optional rawpy. They are never written."""
 
 import io
 

@@ -1,4 +1,4 @@
-"""This module reads the tags of a DNG file that LibRaw does not act on."""
+"""Read the tags of a DNG file that LibRaw does not act on."""
 
 import struct
 from collections.abc import Iterator
@@ -34,7 +34,7 @@ _CORRECTION_BY_OPCODE = {
 
 
 class Rectangle(NamedTuple):
-    """A rectangle is measured in pixels, from the sensor's top left corner."""
+    """An area in pixels, measured from the sensor's top left corner."""
 
     left: float
     top: float
@@ -43,7 +43,7 @@ class Rectangle(NamedTuple):
 
 
 class SensorTags(NamedTuple):
-    """These are the tags that describe the sensor's data. Other raw formats have few or none."""
+    """The DNG tags that describe the sensor's data. Other raw formats have few or none."""
 
     tiff_format: TiffFormat
     directory: Directory

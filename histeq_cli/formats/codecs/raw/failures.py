@@ -1,4 +1,4 @@
-"""This module words LibRaw's errors, most of which say nothing against the file."""
+"""Explain LibRaw's errors, most of which say nothing against the file."""
 
 from ....errors import HisteqError
 from ...errors import DamagedError

@@ -1,4 +1,4 @@
-"""This codec reads and writes TIFF. tifffile decodes the pixels, and tags pass through as bytes."""
+"""Read and write TIFF. tifffile decodes the pixels, and tags pass through as bytes."""
 
 from .read import decode
 from .write import encode

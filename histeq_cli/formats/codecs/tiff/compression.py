@@ -1,4 +1,4 @@
-"""This module cuts a page's samples into segments, which are strips or tiles, and encodes them."""
+"""Cut a page's samples into segments, which are strips or tiles, and encode them."""
 
 from itertools import product
 from typing import Literal, NamedTuple
@@ -23,7 +23,7 @@ LOSSLESS = {
     COMPRESSION.ZSTD,
     COMPRESSION.LZMA,
 }
-"""These compressions take any bytes. JPEG and WebP make a small image file of each segment."""
+"""The compressions that take any bytes. JPEG and WebP make a small image file of each segment."""
 
 _BATCH_BYTES = 1 << 24  # of samples compressed at a time, which bounds the memory in use
 _JPEG_COLOUR_SPACES = {1: "GRAYSCALE", 3: "RGB", 4: "CMYK"}  # by the number of bands
@@ -31,7 +31,7 @@ _WIDTH_AXIS = -2
 
 
 class Encoding(NamedTuple):
-    """An encoding says how a page's samples are cut into segments and compressed."""
+    """How a page's samples are cut into segments and compressed."""
 
     compression: int
     predictor: int

@@ -1,4 +1,4 @@
-"""This module converts between a page's descriptive tags and `Metadata`.
+"""Convert between a page's descriptive tags and `Metadata`.
 
 Tags that other formats can hold go into its named fields, and the rest become extras.
 """

@@ -1,4 +1,4 @@
-"""A `Layout` records how a TIFF page was stored, so that it can be written alike."""
+"""Record how a TIFF page was stored, so that it can be written alike."""
 
 from dataclasses import dataclass, field
 
@@ -38,14 +38,14 @@ LAYOUT_TAGS = {
     tags.JPEG_TABLES,
     *tags.OLD_STYLE_JPEG,
 }
-"""These tags describe the stored pixels, so the writer makes them anew."""
+"""The tags that describe the stored pixels, which the writer makes anew."""
 
 JPEG_COMPRESSIONS = (COMPRESSION.JPEG, COMPRESSION.OJPEG)
 
 
 @dataclass
 class Layout:
-    """This tells how a page was stored. The defaults serve a frame from another format."""
+    """How a page was stored. The defaults serve a frame from another format."""
 
     tiff_format: TiffFormat | None = None
     directory: Directory = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""This module finds what a TIFF holds outside its chain of pages. None of it is written again."""
+"""Find what a TIFF holds outside its chain of pages. None of it is written again."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""This module corrects the tags that describe a page's values as they were before enhancing."""
+"""Correct the tags that describe a page's values as they were before enhancing."""
 
 import re
 import struct

@@ -1,4 +1,4 @@
-"""This module corrects the tags of a page, or of one band of it, that leaves its file."""
+"""Correct the tags of a page, or of one band of it, that leaves its file."""
 
 import re
 from dataclasses import replace

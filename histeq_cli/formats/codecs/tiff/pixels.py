@@ -1,4 +1,4 @@
-"""This module decodes the stored pixels of a TIFF page to an array."""
+"""Decode the stored pixels of a TIFF page to an array."""
 
 import math
 

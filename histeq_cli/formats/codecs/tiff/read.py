@@ -1,4 +1,4 @@
-"""This module turns a TIFF file into a picture, and works out how its pages belong together."""
+"""Turn a TIFF file into a picture, and work out how its pages belong together."""
 
 import io
 import math

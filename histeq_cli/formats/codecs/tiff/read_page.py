@@ -1,4 +1,4 @@
-"""This module checks one TIFF page, and turns it into a frame."""
+"""Check one TIFF page, and turn it into a frame."""
 
 import math
 from contextlib import suppress

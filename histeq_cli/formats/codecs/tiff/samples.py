@@ -1,6 +1,6 @@
-"""TIFF can store white as zero, and colours premultiplied by alpha.
+"""Convert TIFF samples that store white as zero, or colours premultiplied by alpha.
 
-These functions undo that on reading, and do it again on writing. They alter the samples in place.
+Both are undone on reading, and done again on writing. The samples are altered in place.
 """
 
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""This module lays out a TIFF file: all the pixels first, as ImageJ needs, then the directories.
+"""Lay out a TIFF file: all the pixels first, as ImageJ needs, then the directories.
 
 tifffile's writer cannot carry EXIF or GPS over, nor copy a fax page, so only its codecs are used.
 """

@@ -1,4 +1,4 @@
-"""This module turns a frame into a TIFF page, stored as much like its source as it can be."""
+"""Turn a frame into a TIFF page, stored as much like its source as it can be."""
 
 from typing import NamedTuple
 
@@ -36,14 +36,14 @@ _FULL_RANGE_YCBCR = (0, 1, 255, 1, 128, 1, 255, 1, 128, 1, 255, 1)
 
 
 class EncodedPage(NamedTuple):
-    """A page is ready to be written, but for the tags that say where its segments lie."""
+    """A page that is ready to be written, but for the tags that say where its segments lie."""
 
     directory: Directory
     segments: list[Bytes]  # the compressed strips or tiles
 
 
 class _StoredSamples(NamedTuple):
-    """These are the samples as the file will hold them, with what a reader must know of them."""
+    """The samples as the file will hold them, with what a reader must know of them."""
 
     samples: Array
     bits: int

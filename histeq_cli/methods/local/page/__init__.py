@@ -1,1 +1,1 @@
-"""`page` cleans photographed and scanned documents. `cleaning` is the place to start."""
+"""Clean photographed and scanned documents, for `page`. `cleaning` is the place to start."""

@@ -1,4 +1,4 @@
-"""This module divides a page by its paper, and darkens the ink with a curve."""
+"""Divide a page by its paper, and darken the ink with a curve."""
 
 from collections.abc import Callable
 from functools import partial

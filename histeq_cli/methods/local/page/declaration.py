@@ -1,4 +1,4 @@
-"""`page` is declared apart from its work, so that listing the methods loads no OpenCV."""
+"""Declare `page` apart from its work, so that listing the methods loads no OpenCV."""
 
 from ....image.levels import Array
 from ...declaration import own_local_method

@@ -1,6 +1,6 @@
-"""This module estimates how a page would look if it were blank.
+"""Estimate how a page would look if it were blank.
 
-It works on a copy of a fixed, small size, so the size of the picture does not matter. Lengths are
+The estimate uses a copy of a fixed, small size, so the picture's size does not matter. Lengths are
 in pixels of that copy.
 """
 
@@ -27,7 +27,7 @@ _RELAXATIONS = 4  # rounds of smoothing at each scale, when filling a hole
 
 
 class Paper(NamedTuple):
-    """This holds all that is needed to clean a page. Its maps are as small as the copy."""
+    """All that is needed to clean a page, in maps as small as its reduced copy."""
 
     levels: Array  # a map of the blank paper's level in each channel
     is_picture: Array  # a map of what is to keep its tones

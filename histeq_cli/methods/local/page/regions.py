@@ -1,4 +1,4 @@
-"""This module tells bare paper from pictures, filled boxes and the desk, on a page without ink.
+"""Tell bare paper from pictures, filled boxes and the desk, on a page without ink.
 
 Light changes gradually, and print changes abruptly. So the page is cut along its sharp edges, and
 the paper is a large, bright region, together with any regions that look like hard shadows on it.
