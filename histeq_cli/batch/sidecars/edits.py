@@ -4,7 +4,7 @@ import os
 import re
 from typing import NamedTuple
 
-from ...formats.metadata import gdal, xmp_sidecar
+from ...formats.metadata import gdal, xmp
 from ...formats.picture import Frame, SampleState
 from ..task import Task
 from .finder import Kind, Sidecar
@@ -44,7 +44,7 @@ def holds_edits(sidecar: Sidecar) -> bool:
     if sidecar.kind is not Kind.XMP:
         return sidecar.kind is Kind.EDITS
     packet = _content_of(sidecar)
-    return xmp_sidecar.without_development(packet) != packet
+    return xmp.without_development(packet) != packet
 
 
 def _content_of(sidecar: Sidecar) -> bytes:
@@ -64,16 +64,16 @@ def _mend_xmp(sidecar: Sidecar, task: Task, change: PictureChange) -> Mended:
     # A raw file and its JPEG write one copy between them, which must be true of both results.
     serves_two = sidecar.shared and not change.in_place
     is_turned = change.turned or change.decoded_upright or serves_two
-    if is_turned and (upright := xmp_sidecar.without_rotation(packet)) != packet:
+    if is_turned and (upright := xmp.without_rotation(packet)) != packet:
         packet = upright
         removed.append("orientation")
     # In place there is no original left to keep the user's edits.
-    if not change.in_place and (undeveloped := xmp_sidecar.without_development(packet)) != packet:
+    if not change.in_place and (undeveloped := xmp.without_development(packet)) != packet:
         packet = undeveloped
         removed.append("development settings")
     old_extension, new_extension = (os.path.splitext(each)[1] for each in (task.input, task.output))
     if serves_two or old_extension.lower() != new_extension.lower():
-        packet = xmp_sidecar.without_file_type(packet)
+        packet = xmp.without_file_type(packet)
     return Mended(packet, removed)
 
 

@@ -27,7 +27,7 @@ _MAKER_PREVIEW_TAGS = {
 def remove_previews(metadata: Metadata) -> None:
     """Take the previews out of the EXIF and the XMP, and XMP's link to content credentials."""
     if metadata.xmp:
-        metadata.xmp = xmp.without_credentials_link(xmp.without_thumbnails(metadata.xmp))
+        metadata.xmp = xmp.without_previews(metadata.xmp)
     if metadata.exif:
         metadata.exif = _exif_without_previews(metadata.exif)
 
