@@ -48,6 +48,13 @@ class Format(NamedTuple):
     written_as: str = ""  # the extension that outputs get, if the format is only read
     decoder_turns_pixels: bool = False  # they come out upright, whatever their stored orientation
     can_be_streamed: bool = False  # files can follow one another on a pipe, as frames of a video
+    has_one_header: bool = False  # for all its frames, so much of it would be false of a single one
+    has_display_window: bool = False  # which no other format can carry, so conversion applies it
+    prefers_profile: bool = False  # it can hold CICP codes, but more programs heed an ICC profile
+    has_text_chunks: bool = False  # histeq's record goes in one, rather than in XMP or a comment
+    can_spill: bool = False  # a file may exceed memory, so it is worked on in scratch files
+    memory_per_pixel: int = 16  # in bytes: a picture is held decoded, enhanced and encoded again
+    pixels_per_byte: int = 4  # a guess, for a file whose header does not give its size
     gzipped: bool = False  # the whole file is wrapped in gzip
 
     def can_hold(self, feature: Feature) -> bool:
@@ -75,6 +82,8 @@ _FORMATS_IN_ORDER = (
         signature=rb".{128}DICM|\x08\0[\0\x05\x08\x16]\0(?:UL|CS|UI|[\x04-\x40]\0\0\0)",
         holds=("pages", "nodata", "icc", "comment"),
         depths=(8, 16),
+        has_one_header=True,
+        has_display_window=True,
     ),
     # Most raw files are TIFF inside. Read as TIFF, they would give only their thumbnail.
     Format(
@@ -85,6 +94,8 @@ _FORMATS_IN_ORDER = (
         holds=(),
         written_as=".tif",
         decoder_turns_pixels=True,
+        memory_per_pixel=24,  # LibRaw holds the mosaic and four 16-bit bands beside its result
+        pixels_per_byte=2,  # a camera's strongest compression leaves about 4 bits a pixel
     ),
     Format(
         name="JPEG",
@@ -105,6 +116,8 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "animation", "exif", "orientation", "icc", "cicp", "xmp", "comment", "dpi"),
         depths=(8, 16),
         models=_BILEVEL_GREY_AND_RGB,
+        prefers_profile=True,
+        has_text_chunks=True,
     ),
     Format(
         name="TIFF",
@@ -128,6 +141,7 @@ _FORMATS_IN_ORDER = (
         ),
         depths=(8, 16, 32),
         models=tuple(ColourModel),
+        can_spill=True,
     ),
     Format(
         name="WebP",
@@ -225,6 +239,7 @@ _FORMATS_IN_ORDER = (
         signature=rb"SIMPLE  = +T",
         holds=("pages", "floats", "nodata", "comment"),
         depths=(8, 16, 32),
+        has_one_header=True,
     ),
 )
 

@@ -114,7 +114,7 @@ def add_record(
 ) -> None:
     """Put the record where the format has room for it. Its checksum is still blank."""
     text = _record_text(provenance, earlier_steps)
-    if format.codec == "png":
+    if format.has_text_chunks:
         metadata.extras.insert(0, Extra("", b"tEXt", _PNG_KEYWORD + text))
         return
     packet = xmp.with_record(metadata.xmp, text)

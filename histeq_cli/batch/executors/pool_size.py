@@ -13,14 +13,9 @@ from ...runtime.scratch import BUDGET
 
 _MIB = 1 << 20
 _IDLE_WORKER_BYTES = 80 * _MIB
-_BYTES_PER_PIXEL = 16  # a picture is held decoded, enhanced and encoded again
-_PIXELS_PER_FILE_BYTE = 4  # a guess, for a file whose header does not give its size
 _HEADER_BYTES = _MIB // 4
 # The largest file need not have the most pixels, so several headers are read even for few jobs.
 _MIN_FILES_EXAMINED = 16
-# LibRaw holds the mosaic and four 16-bit bands beside its result, and none of that can spill.
-_RAW_BYTES_PER_PIXEL = 24
-_RAW_PIXELS_PER_FILE_BYTE = 2  # a camera's strongest compression leaves about 4 bits a pixel
 
 
 def files_at_once(paths: Sequence[str], jobs: int, memory: int) -> int:
@@ -46,11 +41,7 @@ def _memory_needed(path: str) -> int:
     with suppress(OSError, HisteqError), open(path, "rb") as file:
         header = file.read(_HEADER_BYTES)
         format = identify(header, path)
-        pixels = pixels_claimed(header, path)
-        if format.name == "camera raw":
-            return (pixels or size * _RAW_PIXELS_PER_FILE_BYTE) * _RAW_BYTES_PER_PIXEL
-        needed = (pixels or size * _PIXELS_PER_FILE_BYTE) * _BYTES_PER_PIXEL
-        if format.name == "TIFF":  # a large one spills to scratch files
-            return min(needed, BUDGET)
-        return needed
+        pixels = pixels_claimed(header, path) or size * format.pixels_per_byte
+        needed = pixels * format.memory_per_pixel
+        return min(needed, BUDGET) if format.can_spill else needed
     return 0  # it will fail before it takes any

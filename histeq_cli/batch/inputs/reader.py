@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import cast
 
 from ...errors import HisteqError, explain
-from ...formats.catalogue import FORMATS
 from ...formats.errors import DamagedError
 from ...formats.files import check_start, decode
 from ...formats.identification import SIGNATURE_BYTES, identify, sniff
@@ -22,7 +21,7 @@ from ..sidecars.finder import MASK, STATISTICS, Sidecar
 # A file this large is not read until its header has shown that it is a picture within the limits.
 _LARGE_FILE_BYTES = 1 << 27
 _HEADER_BYTES = 1 << 20
-_SMALLEST_MAPPED_TIFF = 1 << 20
+_SMALLEST_MAPPED_FILE = 1 << 20
 
 
 def read_picture(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] = ()) -> Picture:
@@ -64,10 +63,10 @@ def read_stream(stream: io.BufferedIOBase, name: str, already_read: bytes = b"")
 
 
 def _read_file(file: io.BufferedReader, size: int) -> bytes:
-    """Read a whole file. A TIFF may exceed memory, so it goes where it can be paged to disk."""
-    if size < _SMALLEST_MAPPED_TIFF:
-        return file.read()
-    if sniff(file.peek(SIGNATURE_BYTES)[:SIGNATURE_BYTES]) is not FORMATS["TIFF"]:
+    """Read a whole file. If its format may exceed memory, it goes where it can be paged to disk."""
+    is_large = size >= _SMALLEST_MAPPED_FILE
+    format = sniff(file.peek(SIGNATURE_BYTES)[:SIGNATURE_BYTES]) if is_large else None
+    if not (format and format.can_spill):
         return file.read()
     buffer = scratch.buffer(size)
     if file.readinto(buffer) < size:

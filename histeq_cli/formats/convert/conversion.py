@@ -11,7 +11,7 @@ from ...errors import HisteqError
 from ...image import bands
 from ...image.image import ColourModel
 from ...image.orientation import UPRIGHT, turn
-from ..catalogue import Feature, Format
+from ..catalogue import FORMATS, Feature, Format
 from ..metadata import cicp, exif, photoshop, xmp
 from ..picture import Frame, Picture
 from .colour_space import hdr_to_srgb, restate_as_profile, to_rgb, to_srgb
@@ -48,8 +48,8 @@ def convert(picture: Picture, target: Format) -> Picture:
         if picture.plays is not None or frame.duration is not None:
             # An animation declares its colour space once, for all of its frames.
             frame = replace(frame, metadata=replace(frame.metadata, icc=first.icc, cicp=first.cicp))
-        if picture.format == "DICOM":
-            frame = _apply_dicom_window(frame)
+        if FORMATS[picture.format].has_display_window:
+            frame = _apply_display_window(frame)
         frame, lost_from_frame = _convert_frame(frame, target)
         frames.append(frame)
         lost += lost_from_frame
@@ -115,7 +115,7 @@ def _require_frames_alike(frames: list[Frame], target: Format) -> None:
         raise HisteqError(f"{target.name} needs frames of one size and kind; {_FRAMES_REMEDY}")
 
 
-def _apply_dicom_window(frame: Frame) -> Frame:
+def _apply_display_window(frame: Frame) -> Frame:
     """Return an unsigned frame with its window applied, as no other format can carry one."""
     if frame.image.display_windows and frame.image.samples.dtype.kind == "u":
         return rescale_as_displayed(frame)
@@ -159,8 +159,7 @@ def _fit_colour_space(frame: Frame, target: Format) -> _FrameAndLosses:
     if is_hdr:
         return hdr_to_srgb(frame), ["HDR (tone-mapped to sRGB)", *lost]
 
-    # PNG can hold the codes too, but more programs heed a profile there.
-    if frame.metadata.cicp and target.can_hold("cicp") and target.codec != "png":
+    if frame.metadata.cicp and target.can_hold("cicp") and not target.prefers_profile:
         return frame, []
     if frame.metadata.icc:  # the profile goes on describing the colours
         lost = []

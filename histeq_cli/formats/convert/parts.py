@@ -9,9 +9,6 @@ from ...image.image import ColourModel, page_owners
 from ..catalogue import FORMATS, Format
 from ..picture import Frame, Picture
 
-# These keep one header for all their frames, much of which would be false of a single one.
-_FORMATS_WITH_ONE_HEADER = ("DICOM", "FITS")
-
 
 class PartOfPicture(NamedTuple):
     """Where in a picture one part lies."""
@@ -35,7 +32,7 @@ def find_parts(picture: Picture, target: Format | None) -> list[PartOfPicture]:
             parts.append(PartOfPicture(frames))
 
     keeps_format = target is None or target.name == picture.format
-    if len(parts) > 1 and keeps_format and picture.format in _FORMATS_WITH_ONE_HEADER:
+    if len(parts) > 1 and keeps_format and FORMATS[picture.format].has_one_header:
         raise HisteqError(
             f"its {picture.format} header describes all {len(parts)} frames together; "
             "give --split another format, such as --to tif or --to png"
@@ -61,7 +58,7 @@ def take_part(picture: Picture, part: PartOfPicture) -> Picture:
         from ..codecs.tiff.part import standing_alone
 
         return standing_alone(taken, first, is_one_band=part.band is not None)
-    if FORMATS[picture.format].can_hold("animation") or picture.format in _FORMATS_WITH_ONE_HEADER:
+    if FORMATS[picture.format].can_hold("animation") or FORMATS[picture.format].has_one_header:
         frames[0].metadata = first.metadata  # it was stated once, for the whole file
     return taken
 
