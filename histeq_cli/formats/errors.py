@@ -8,9 +8,3 @@ class DamagedError(HisteqError):
 
     def __init__(self, cause: str) -> None:
         super().__init__(f"damaged or truncated: {cause}")
-
-
-class TooLargeError(HisteqError):
-    """A header that claims more pixels than the user allows."""
-
-    claimed = 0

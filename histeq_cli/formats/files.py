@@ -14,10 +14,10 @@ from .codecs import gzipped
 from .convert.conversion import convert
 from .convert.depth import with_requested_depth
 from .convert.strip import strip_metadata
-from .errors import DamagedError, TooLargeError
+from .errors import DamagedError
 from .fingerprint import Fingerprint
 from .identification import identify
-from .limits import PixelLimit, check_metadata_size
+from .limits import PixelLimit, Size, check_metadata_size
 from .metadata import xmp
 from .metadata.previews import remove_previews
 from .options import EncodeOptions
@@ -29,6 +29,9 @@ _SIZE_LIMITED_BLOCKS = ("exif", "icc", "xmp", "iptc", "comment")  # fields of `M
 
 class Codec(Protocol):
     """The functions that each format's module in `codecs` has."""
+
+    def read_size(self, start: bytes) -> Size | None:
+        """Return the size that a file's first bytes state. It may raise if they are too few."""
 
     def decode(self, data: bytes, limit: PixelLimit) -> Picture:
         """Return the picture in a file, after claiming its pixels from the limit."""
@@ -89,26 +92,16 @@ def _translate_decoder_error(error: Exception, format: Format) -> Exception:
     return DamagedError(f"{format.name} decoder: {error}")
 
 
-def check_start(start: bytes, name: str, max_pixels: int | None) -> None:
-    """Raise if the first bytes of a file show that it is no image, or has too many pixels."""
-    identify(start, name)
-    try:
-        decode(start, name, max_pixels)
-    except TooLargeError:
-        raise
-    except HisteqError:
-        return  # any other failure may only mean that the rest has not been read
+def read_size(start: bytes, format: Format) -> Size | None:
+    """Return the size that a file's first bytes state, or None if they do not tell.
 
-
-def pixels_claimed(start: bytes, name: str) -> int:
-    """Return the first frame's pixel count, or 0 if these first bytes of a file do not tell."""
+    Frames are counted only if one header states them all. No pixel is decoded.
+    """
     try:
-        check_start(start, name, max_pixels=1)
-    except TooLargeError as error:
-        return error.claimed
-    except HisteqError:
-        return 0
-    return 0
+        size = _import_codec(format).read_size(start)
+    except Exception:  # the rest may only be unread, and `decode` reports any real fault
+        return None
+    return size if size and min(size) > 0 else None
 
 
 def encode(

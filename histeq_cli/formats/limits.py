@@ -1,9 +1,12 @@
 """Keep a small file from taking much time or memory."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from ..errors import HisteqError
-from .errors import DamagedError, TooLargeError
+from .errors import DamagedError
+
+Size: TypeAlias = tuple[int, int] | tuple[int, int, int]  # width, height and perhaps frames
 
 DEFAULT_MAX_PIXELS = 1_000_000_000
 LARGEST_METADATA = 64 << 20  # bytes, of one block
@@ -45,9 +48,7 @@ class PixelLimit:
 
         is_limited_by_file_size = limit == plausible and limit < DEFAULT_MAX_PIXELS
         reason = " for so small a file" if is_limited_by_file_size else ""
-        error = TooLargeError(
+        raise HisteqError(
             f"its header claims {self.claimed:,} pixels, over the limit of {limit:,}{reason}; "
             "raise --max-pixels if that is right"
         )
-        error.claimed = self.claimed
-        raise error

@@ -1,5 +1,6 @@
 """A small file never costs much time or memory."""
 
+import math
 import os
 import struct
 import zlib
@@ -9,7 +10,8 @@ import pytest
 from PIL import Image
 
 from histeq_cli.errors import HisteqError
-from histeq_cli.formats.files import decode
+from histeq_cli.formats.files import decode, read_size
+from histeq_cli.formats.identification import identify
 from tests.formats.builders import RGB, png_with
 from tests.support import capped, histeq, photo, rewritten, saved
 
@@ -40,6 +42,13 @@ def test_false_claims_are_refused_at_once_under_a_memory_cap():
     )
 
 
+@pytest.mark.parametrize(("format", "library"), [("FITS", "astropy"), ("HEIC", "pillow_heif")])
+def test_an_optional_codec_reads_the_size_from_a_header(format, library):
+    pytest.importorskip(library)
+    source = rewritten(saved(photo(colour=False), "PNG"), to=format)[0]
+    assert read_size(source, identify(source, ""))[:2] == (64, 48)
+
+
 def test_large_metadata_below_the_limit_is_kept_or_named():
     profile = os.urandom(17 << 20)
     palette = saved(Image.fromarray(photo()).quantize(), "PNG")
@@ -55,6 +64,8 @@ def test_large_metadata_below_the_limit_is_kept_or_named():
 )
 def test_the_pixel_limit_is_held_against_the_true_size(format, options):
     source = saved(RGB, format, **options)
+    assert math.prod(read_size(source, identify(source, ""))) == 48 * 64
+    assert read_size(source[:8], identify(source, "")) is None
     assert decode(source, max_pixels=48 * 64).frames[0].image.size == (64, 48)
     with pytest.raises(HisteqError, match="claims 3,072 pixels"):
         decode(source, max_pixels=48 * 64 - 1)

@@ -1,13 +1,14 @@
 """Estimate how many files can be processed at once in the memory that there is."""
 
 import heapq
+import math
 import os
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import accumulate
 
 from ...errors import HisteqError
-from ...formats.files import pixels_claimed
+from ...formats.files import read_size
 from ...formats.identification import identify
 from ...runtime.scratch import BUDGET
 
@@ -41,7 +42,8 @@ def _memory_needed(path: str) -> int:
     with suppress(OSError, HisteqError), open(path, "rb") as file:
         header = file.read(_HEADER_BYTES)
         format = identify(header, path)
-        pixels = pixels_claimed(header, path) or size * format.pixels_per_byte
+        stated = read_size(header, format)
+        pixels = math.prod(stated) if stated else size * format.pixels_per_byte
         needed = pixels * format.memory_per_pixel
         return min(needed, BUDGET) if format.can_spill else needed
     return 0  # it will fail before it takes any

@@ -9,9 +9,9 @@ from typing import cast
 
 from ...errors import HisteqError, explain
 from ...formats.errors import DamagedError
-from ...formats.files import check_start, decode
+from ...formats.files import decode, read_size
 from ...formats.identification import SIGNATURE_BYTES, identify, sniff
-from ...formats.limits import LARGEST_METADATA
+from ...formats.limits import LARGEST_METADATA, PixelLimit
 from ...formats.metadata import gdal
 from ...formats.picture import Picture
 from ...image.strips import build_in_strips, resize_nearest
@@ -28,7 +28,9 @@ def read_picture(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] 
     with open(path, "rb") as file:
         status = os.fstat(file.fileno())
         if status.st_size > _LARGE_FILE_BYTES:
-            check_start(file.read(_HEADER_BYTES), path, max_pixels)
+            start = file.read(_HEADER_BYTES)
+            if size := read_size(start, identify(start, path)):
+                PixelLimit(max_pixels).claim(*size)
             file.seek(0)
         is_file = stat.S_ISREG(status.st_mode)
         data = _read_file(file, status.st_size) if is_file else read_stream(file, path)

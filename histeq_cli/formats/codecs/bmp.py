@@ -14,7 +14,7 @@ from ...image.image import ColourModel, Image
 from ...image.levels import Array
 from ..buffers import Encoded
 from ..convert.palette import to_palette
-from ..limits import PixelLimit
+from ..limits import PixelLimit, Size
 from ..metadata.container import Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture
@@ -60,6 +60,10 @@ class _Raster(NamedTuple):
     rows: Array
     bits_per_pixel: int
     colour_table: bytes = b""
+
+
+def read_size(start: bytes) -> Size:
+    return pillow.open_image(start, "BMP").size
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

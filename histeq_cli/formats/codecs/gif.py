@@ -64,6 +64,10 @@ class _IndexedImage(NamedTuple):
     is_exact: bool  # all its colours fitted in the palette
 
 
+def read_size(start: bytes) -> tuple[int, int]:
+    return struct.unpack_from("<HH", start, len(_SIGNATURE))
+
+
 @without_pillows_limit()
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return the picture in a GIF file, with each frame composed onto the whole canvas."""
@@ -93,7 +97,7 @@ def _scan_blocks(data: bytes, limit: PixelLimit) -> tuple[list[bytes], int]:
     does not.
     """
     extensions = []
-    canvas_width, canvas_height = struct.unpack_from("<HH", data, len(_SIGNATURE))
+    canvas_width, canvas_height = read_size(data)
     offset = _HEADER_BYTES + _colour_table_bytes(data[_SCREEN_FLAGS_OFFSET])
     try:
         while data[offset] != _TRAILER:

@@ -11,7 +11,7 @@ from ...image.levels import Array
 from ...runtime.threads import thread_count
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
-from ..limits import PixelLimit
+from ..limits import PixelLimit, Size
 from ..metadata import exif, geo
 from ..metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
 from ..options import EncodeOptions
@@ -77,15 +77,22 @@ _INCH_DENOMINATOR = 254  # a metre is 10 ** 4 / 254 inches
 _INCH_EXPONENT = 4
 
 
+def read_size(start: bytes) -> Size:
+    codestream = _only_codestream(_top_boxes(start))
+    right, bottom, left, top = struct.unpack_from(">4I", codestream, _IMAGE_AREA_OFFSET)
+    return right - left, bottom - top
+
+
+def _top_boxes(data: bytes) -> list[Box]:
+    is_bare = data.startswith(_START_OF_CODESTREAM)
+    return [(_CODESTREAM, memoryview(data))] if is_bare else list(read_boxes(data))
+
+
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return the picture in a JP2 file or a bare codestream."""
-    if data.startswith(_START_OF_CODESTREAM):
-        boxes = [(_CODESTREAM, memoryview(data))]
-    else:
-        boxes = list(read_boxes(data))
+    limit.claim(*read_size(data))
+    boxes = _top_boxes(data)
     codestream = _only_codestream(boxes)
-    right, bottom, left, top = struct.unpack_from(">4I", codestream, _IMAGE_AREA_OFFSET)
-    limit.claim(right - left, bottom - top)
 
     picture = Picture([])
     header = _read_header(boxes)

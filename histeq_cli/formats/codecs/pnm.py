@@ -15,7 +15,7 @@ from ...image.image import ColourModel, Image
 from ...image.levels import Array
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
-from ..limits import PixelLimit
+from ..limits import PixelLimit, Size
 from ..metadata.container import Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture, Storage
@@ -94,6 +94,12 @@ class _Tokenizer:
         return int(token)
 
 
+def read_size(start: bytes) -> Size:
+    stream = io.BytesIO(start)
+    header = _read_header(next_magic(stream), _Tokenizer(stream))
+    return header.width, header.height
+
+
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return all the frames that follow one another in the file."""
     stream = io.BytesIO(data)
@@ -117,7 +123,7 @@ def next_magic(stream: io.BufferedIOBase) -> bytes:
 def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Frame:
     """Read the rest of a frame whose magic number has just been read."""
     tokens = _Tokenizer(stream)
-    header = _read_pam_header(tokens) if magic == _PAM else _read_header(magic, tokens)
+    header = _read_header(magic, tokens)
     if not 1 <= header.maxval <= _LARGEST_MAXVAL or header.band_count not in _TUPLE_TYPES:
         raise DamagedError("the PNM header is out of range")
     limit.claim(header.width, header.height)
@@ -132,7 +138,8 @@ def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Fr
 
 
 def _read_header(magic: bytes, tokens: _Tokenizer) -> _Header:
-    """Read the header of any format but PAM."""
+    if magic == _PAM:
+        return _read_pam_header(tokens)
     width = tokens.read_number()
     height = tokens.read_number()
     band_count = 3 if magic in _RGB else 1

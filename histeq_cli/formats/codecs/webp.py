@@ -11,7 +11,7 @@ from ...image.image import Image
 from ...runtime import progress
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
-from ..limits import PixelLimit
+from ..limits import PixelLimit, Size
 from ..metadata import exif
 from ..metadata.container import CREDENTIALS, Extra, Metadata
 from ..options import EncodeOptions
@@ -86,6 +86,12 @@ def _chunk(kind: bytes, content: Bytes) -> bytes:
     return b"".join([struct.pack("<4sI", kind, len(content)), content, padding])
 
 
+def read_size(start: bytes) -> Size:
+    _, riff_content = next(_read_chunks(start))
+    chunks = list(_read_chunks(riff_content[len(_FORM_TYPE) :]))
+    return *_canvas_size(*chunks[0]), sum(kind == _ANIMATION_FRAME for kind, _ in chunks) or 1
+
+
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return the picture in a WebP file, with each frame composed onto the whole canvas."""
     _, riff_content = next(_read_chunks(data))
@@ -94,8 +100,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     animation_frames = [
         content[_FRAME_HEADER_BYTES:] for kind, content in chunks if kind == _ANIMATION_FRAME
     ]
-    width, height = _canvas_size(*chunks[0])
-    limit.claim(width, height, len(animation_frames) or 1)
+    limit.claim(*read_size(data))
 
     if animation_frames:
         picture = _decode_animation(data)

@@ -13,7 +13,7 @@ from pydicom.filereader import read_dataset, read_preamble
 from pydicom.valuerep import EXPLICIT_VR_LENGTH_32
 
 from ....errors import HisteqError
-from ...limits import LARGEST_METADATA, PixelLimit
+from ...limits import LARGEST_METADATA, PixelLimit, Size
 from .streams import FrameShape, count_frames
 
 _PIXEL_DATA_KEYWORDS = ("PixelData", "FloatPixelData", "DoubleFloatPixelData")
@@ -33,6 +33,14 @@ _MOST_BITS = 64  # for each sample, in double floats
 # deflated file may have this many of each, and one more for each of its bytes.
 _PARTS_ALWAYS_ALLOWED = 50_000
 _DEFLATED_REMEDY = "inflate it first, with dcmconv +te for example"
+
+
+def read_size(start: bytes) -> Size | None:
+    if deflated := _deflated_part(start):
+        header = _read_up_to_pixels(_inflate(deflated, LARGEST_METADATA, _PARTS_ALWAYS_ALLOWED))
+    else:
+        header = dcmread(io.BytesIO(start), force=True, stop_before_pixels=True)
+    return (header.Columns, header.Rows, count_frames(header)) if header else None
 
 
 def parse(data: bytes, limit: PixelLimit) -> Dataset:

@@ -6,6 +6,7 @@ equals BLANK marks a missing pixel. The first row is the bottom one.
 """
 
 from .read import decode
+from .structure import read_size
 from .write import encode
 
-__all__ = ["decode", "encode"]
+__all__ = ["decode", "encode", "read_size"]

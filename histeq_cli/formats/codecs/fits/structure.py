@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ....errors import HisteqError
 from ...errors import DamagedError
-from ...limits import LARGEST_METADATA, PixelLimit
+from ...limits import LARGEST_METADATA, PixelLimit, Size
 from ..gzipped import READ_ERRORS, is_gzip
 from .hdus import ANCILLARY_NAMES, Header, fits
 
@@ -50,6 +50,7 @@ class _Reader:
         self._is_gzip = is_gzip(data)
         self._file = gzip.GzipFile(fileobj=io.BytesIO(data)) if self._is_gzip else io.BytesIO(data)
         self._plausible_bytes = _PLAUSIBLE_GZIP_RATIO * len(data)
+        self.header_bytes = 0  # of all the headers so far
 
     def read(self, size: int) -> bytes:
         """Return the next bytes, which are fewer at the end of the file."""
@@ -73,16 +74,26 @@ class _Reader:
             )
 
 
+def read_size(start: bytes) -> Size | None:
+    reader, skipped = _Reader(start), 0
+    while (block := reader.read(_BLOCK_BYTES)).startswith(_HEADER_STARTS):
+        _, header = _read_header(reader, block)
+        if (axes := _image_axes(header)) and not _is_ancillary(header):
+            return axes[0], axes[1], prod(axes[2:])
+        size = _data_size(header)
+        skipped += size
+        reader.check_unpacked(skipped, 0, "tables and other extensions")
+        reader.read(size + -size % _BLOCK_BYTES)
+    return None
+
+
 def check_structure(data: bytes, limit: PixelLimit) -> CheckedFile:
     """Return the file unpacked, after checking each header and claiming the pixels it states."""
     reader = _Reader(data)
     pieces: list[bytes] = []
-    header_bytes = copied_bytes = planes = 0
+    copied_bytes = planes = 0
     while (block := reader.read(_BLOCK_BYTES)).startswith(_HEADER_STARTS):
-        text = _read_header(reader, block, header_bytes)
-        header_bytes += len(text)
-        header = fits.Header.fromstring(text.decode("latin-1"))
-        _check_sizes(header)
+        text, header = _read_header(reader, block)
         size = _data_size(header)
 
         planes += _claim_pixels(header, limit)
@@ -107,14 +118,17 @@ def check_structure(data: bytes, limit: PixelLimit) -> CheckedFile:
     return CheckedFile(b"".join(pieces), bytes(trailer))
 
 
-def _read_header(reader: _Reader, block: bytes, earlier_bytes: int) -> bytes:
-    """Return the header that starts with this block. Other headers took ``earlier_bytes``."""
+def _read_header(reader: _Reader, block: bytes) -> tuple[bytes, Header]:
+    """Return the header that starts with this block, as text and parsed, with its sizes checked."""
     text = bytearray()
     while len(block) == _BLOCK_BYTES:
         text += block
-        reader.check_unpacked(earlier_bytes + len(text), _HEADER_BYTES_ALWAYS_ALLOWED, "headers")
+        reader.header_bytes += len(block)
+        reader.check_unpacked(reader.header_bytes, _HEADER_BYTES_ALWAYS_ALLOWED, "headers")
         if _BLOCK_WITH_END_CARD.match(block):
-            return bytes(text)
+            header = fits.Header.fromstring(text.decode("latin-1"))
+            _check_sizes(header)
+            return bytes(text), header
         block = reader.read(_BLOCK_BYTES)
     raise DamagedError("a FITS header ends early; fetch it again")
 

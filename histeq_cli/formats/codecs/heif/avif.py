@@ -13,7 +13,7 @@ from ....errors import HisteqError
 from ....image.image import Image
 from ....runtime.threads import thread_count
 from ...buffers import Bytes, Encoded
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...metadata import cicp, exif
 from ...options import EncodeOptions
 from ...picture import Frame, Picture, Storage
@@ -64,6 +64,11 @@ _OFFSET_OF_CHILDREN = {
     b"stsd": 8,
     b"av01": 78,
 }
+
+
+def read_size(start: bytes) -> Size:
+    avif = pillow.open_image(start, "AVIF")
+    return *avif.size, getattr(avif, "n_frames", 1)
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

@@ -11,7 +11,7 @@ from ....errors import HisteqError, needs_extra
 from ....image.image import Image
 from ....image.levels import Array
 from ...buffers import Bytes, Encoded
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...metadata import cicp, exif, xmp
 from ...metadata.container import Extra, Metadata
 from ...options import EncodeOptions
@@ -65,6 +65,11 @@ class _Layout(NamedTuple):
     primary: bool | None = None  # whether it is the picture that a viewer shows
     premultiplied: bool = False
     bytes_per_pixel: float = 0  # when compressed; the first frame has it for the whole file
+
+
+def read_size(start: bytes) -> Size:
+    width, height = pillow_heif.open_heif(start)[0].size
+    return width, height
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

@@ -5,7 +5,7 @@ import struct
 from ....image.image import ColourModel
 from ...buffers import Encoded
 from ...errors import DamagedError
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...metadata.container import Extra
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
@@ -23,6 +23,10 @@ _PREVIEW_WRAPPER_BYTES = 256
 _SAMSUNG_TRAILER_END = b"SEFT"
 # A Huffman code spends at least one bit on each block.
 _MOST_PIXELS_PER_BYTE = 8 * BLOCK_SIDE * BLOCK_SIDE
+
+
+def read_size(start: bytes) -> Size:
+    return read_header(start).size
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

@@ -13,7 +13,7 @@ from ....image.levels import Array
 from ....runtime import progress
 from ...buffers import Bytes, Encoded
 from ...convert.palette import to_palette
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
 from .animation import read_animation, write_animation
@@ -43,6 +43,11 @@ class _Layout(NamedTuple):
     pixel_format: _PixelFormat = _PixelFormat(0, 0)  # this matches no image
     colour_key: bytes = b""  # the one colour that stands for transparent
     has_poster: bool = False  # the first frame is not part of the animation
+
+
+def read_size(start: bytes) -> Size | None:
+    has_header = start[_FIRST_CHUNK_TYPE] == b"IHDR"
+    return struct.unpack_from(">II", start, _FIRST_CHUNK_CONTENT) if has_header else None
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

@@ -7,7 +7,7 @@ import numpy as np
 from ....errors import HisteqError, needs_extra
 from ....image.image import Image
 from ....image.levels import Array
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...metadata import exif, tags, xmp
 from ...metadata.container import Metadata
 from ...picture import Frame, Picture
@@ -35,6 +35,12 @@ _SRGB_GAMMA = (2.4, 12.92)  # the power, and the slope near black
 _MIRRORED_COLUMNS = 1
 _MIRRORED_ROWS = 2
 _TRANSPOSED = 4
+
+
+def read_size(start: bytes) -> Size:
+    with rawpy.RawPy() as raw:
+        raw.open_buffer(io.BytesIO(start))
+        return raw.sizes.raw_width, raw.sizes.raw_height
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

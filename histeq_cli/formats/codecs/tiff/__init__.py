@@ -1,6 +1,6 @@
 """Read and write TIFF. tifffile decodes the pixels, and tags pass through as bytes."""
 
-from .read import decode
+from .read import decode, read_size
 from .write import encode
 
-__all__ = ["decode", "encode"]
+__all__ = ["decode", "encode", "read_size"]

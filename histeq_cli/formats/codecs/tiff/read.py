@@ -17,13 +17,24 @@ from ....image.image import Image
 from ....runtime import progress
 from ....runtime.scratch import allocate
 from ...errors import DamagedError
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...metadata.ifd import TiffFormat
 from ...picture import Frame, Picture
 from . import descriptive_tags, leftovers
 from .read_page import check_page, read_page, stored_peak
 
 _BANDS_PER_PIXEL = 4  # for the pixel limit, which is meant for RGBA at most
+
+
+def read_size(start: bytes) -> Size:
+    with tifffile.TiffFile(_as_file(start), _multifile=False) as file:
+        # One page says little of a stack, so the size counts only if the whole chain is here.
+        _check_end_of_chain(start, file.pages[-1].aspage())
+        return _page_size(file.pages.first)
+
+
+def _page_size(page: TiffPage) -> Size:
+    return page.imagewidth, page.imagelength, math.ceil(page.samplesperpixel / _BANDS_PER_PIXEL)
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
@@ -50,8 +61,7 @@ def _check_pages(pages: list[TiffPage], data: bytes, limit: PixelLimit) -> None:
         raise DamagedError("the TIFF's first page is missing")
     _check_end_of_chain(data, pages[-1])
     for page in pages:
-        layers = math.ceil(page.samplesperpixel / _BANDS_PER_PIXEL)
-        limit.claim(page.imagewidth, page.imagelength, layers)
+        limit.claim(*_page_size(page))
         check_page(page, data)
 
 
