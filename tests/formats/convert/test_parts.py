@@ -19,7 +19,7 @@ def test_a_later_frame_takes_the_metadata_that_was_stated_for_the_whole_file(for
         Frame(Image.from_array(photo(seed)), Metadata(comment=text))
         for seed, text in enumerate([b"first", b"second"])
     ]
-    second = find_parts(Picture(frames), None)[1]
+    second = find_parts(Picture(frames, "TIFF"), None)[1]
     (frame,) = take_part(Picture(frames, format), second).frames
     assert frame.metadata.comment == comment
     assert np.array_equal(frame.image.samples, photo(1))
