@@ -1,4 +1,4 @@
-"""The record inside an output: how it was made, from what, and whether it has changed since.
+"""Record inside an output how it was made and from what, and tell whether it has changed since.
 
 The record is one line of text. It lists the steps, and ends in digests of the input's content, a
 digest of the settings, and a checksum of the output file itself:
@@ -53,7 +53,7 @@ _READ_BYTES = 1 << 20
 
 
 class PartNumber(NamedTuple):
-    """This says which of the files that `--split` makes of one input is meant."""
+    """The place of one file among those that `--split` makes of an input."""
 
     number: int  # from 1
     total: int
@@ -114,7 +114,7 @@ def add_record(
 ) -> None:
     """Put the record where the format has room for it. Its checksum is still blank."""
     text = _record_text(provenance, earlier_steps)
-    if format.codec == "png":
+    if format.has_text_chunks:
         metadata.extras.insert(0, Extra("", b"tEXt", _PNG_KEYWORD + text))
         return
     packet = xmp.with_record(metadata.xmp, text)

@@ -1,4 +1,4 @@
-"""This codec handles BMP.
+"""Read and write BMP.
 
 Pillow reads the pixels. Its writer keeps neither alpha nor a profile, so this one is ours.
 """
@@ -14,7 +14,7 @@ from ...image.image import ColourModel, Image
 from ...image.levels import Array
 from ..buffers import Encoded
 from ..convert.palette import to_palette
-from ..limits import PixelLimit
+from ..limits import PixelLimit, Size
 from ..metadata.container import Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture
@@ -55,11 +55,15 @@ _BGR_ORDER_BY_BAND_COUNT = {2: [0, 0, 0, 1], 3: [2, 1, 0], 4: [2, 1, 0, 3]}
 
 
 class _Raster(NamedTuple):
-    """A raster holds the pixels in the form that the file stores, but top down and unpadded."""
+    """The pixels in the form that the file stores, but top down and unpadded."""
 
     rows: Array
     bits_per_pixel: int
     colour_table: bytes = b""
+
+
+def read_size(start: bytes) -> Size:
+    return pillow.open_image(start, "BMP").size
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:

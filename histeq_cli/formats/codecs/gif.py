@@ -1,4 +1,4 @@
-"""This codec reads and writes GIF, still or animated."""
+"""Read and write GIF, still or animated."""
 
 import struct
 from typing import NamedTuple
@@ -57,11 +57,15 @@ _HALF_OPAQUE = 128  # a pixel with less alpha than this becomes transparent
 
 
 class _IndexedImage(NamedTuple):
-    """A frame is written as indices into a palette, of which the last may mean transparent."""
+    """A frame as indices into a palette, of which the last may mean transparent."""
 
     image: PIL.Image.Image
     has_transparency: bool
     is_exact: bool  # all its colours fitted in the palette
+
+
+def read_size(start: bytes) -> tuple[int, int]:
+    return struct.unpack_from("<HH", start, len(_SIGNATURE))
 
 
 @without_pillows_limit()
@@ -93,7 +97,7 @@ def _scan_blocks(data: bytes, limit: PixelLimit) -> tuple[list[bytes], int]:
     does not.
     """
     extensions = []
-    canvas_width, canvas_height = struct.unpack_from("<HH", data, len(_SIGNATURE))
+    canvas_width, canvas_height = read_size(data)
     offset = _HEADER_BYTES + _colour_table_bytes(data[_SCREEN_FLAGS_OFFSET])
     try:
         while data[offset] != _TRAILER:

@@ -1,6 +1,6 @@
-"""This codec handles the Netpbm family (PBM, PGM, PPM, PAM) and PFM.
+"""Read and write the Netpbm family (PBM, PGM, PPM, PAM) and PFM.
 
-It reads from a stream one frame at a time, so that video can be piped through it.
+A stream is read one frame at a time, so that video can be piped through histeq.
 """
 
 import io
@@ -15,7 +15,7 @@ from ...image.image import ColourModel, Image
 from ...image.levels import Array
 from ..buffers import Bytes, Encoded
 from ..errors import DamagedError
-from ..limits import PixelLimit
+from ..limits import PixelLimit, Size
 from ..metadata.container import Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture, Storage
@@ -46,7 +46,7 @@ _ENDS_EARLY = "the PNM data ends early"
 
 
 class _Layout(NamedTuple):
-    """This records how the source stored its samples, so that they can be saved alike."""
+    """How the source stored its samples, so that they can be saved alike."""
 
     plain: bool = False
     scale: float = 1.0  # PFM's, without its sign
@@ -66,7 +66,7 @@ class _Header(NamedTuple):
 
 @dataclass
 class _Tokenizer:
-    """This reads a header without taking a byte beyond it, which a live pipe may not have yet."""
+    """A reader of headers that takes no byte beyond one, as a live pipe may not have it yet."""
 
     stream: io.BufferedIOBase
     comments: list[bytes] = field(default_factory=list)
@@ -94,6 +94,12 @@ class _Tokenizer:
         return int(token)
 
 
+def read_size(start: bytes) -> Size:
+    stream = io.BytesIO(start)
+    header = _read_header(next_magic(stream), _Tokenizer(stream))
+    return header.width, header.height
+
+
 def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Return all the frames that follow one another in the file."""
     stream = io.BytesIO(data)
@@ -117,7 +123,7 @@ def next_magic(stream: io.BufferedIOBase) -> bytes:
 def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Frame:
     """Read the rest of a frame whose magic number has just been read."""
     tokens = _Tokenizer(stream)
-    header = _read_pam_header(tokens) if magic == _PAM else _read_header(magic, tokens)
+    header = _read_header(magic, tokens)
     if not 1 <= header.maxval <= _LARGEST_MAXVAL or header.band_count not in _TUPLE_TYPES:
         raise DamagedError("the PNM header is out of range")
     limit.claim(header.width, header.height)
@@ -132,7 +138,8 @@ def read_frame(magic: bytes, stream: io.BufferedIOBase, limit: PixelLimit) -> Fr
 
 
 def _read_header(magic: bytes, tokens: _Tokenizer) -> _Header:
-    """Read the header of any format but PAM."""
+    if magic == _PAM:
+        return _read_pam_header(tokens)
     width = tokens.read_number()
     height = tokens.read_number()
     band_count = 3 if magic in _RGB else 1

@@ -1,4 +1,4 @@
-"""This codec reads and writes AVIF.
+"""Read and write AVIF.
 
 Pillow handles 8-bit lossy pictures and animations, and imagecodecs deep and lossless ones.
 """
@@ -13,7 +13,7 @@ from ....errors import HisteqError
 from ....image.image import Image
 from ....runtime.threads import thread_count
 from ...buffers import Bytes, Encoded
-from ...limits import PixelLimit
+from ...limits import PixelLimit, Size
 from ...metadata import cicp, exif
 from ...options import EncodeOptions
 from ...picture import Frame, Picture, Storage
@@ -64,6 +64,11 @@ _OFFSET_OF_CHILDREN = {
     b"stsd": 8,
     b"av01": 78,
 }
+
+
+def read_size(start: bytes) -> Size:
+    avif = pillow.open_image(start, "AVIF")
+    return *avif.size, getattr(avif, "n_frames", 1)
 
 
 def decode(data: bytes, limit: PixelLimit) -> Picture:
@@ -170,7 +175,7 @@ def _set_colour_and_clear_dates(data: Bytes, colour: tuple[int, int] | None) -> 
 
 
 class _UntouchedExif(PIL.Image.Exif):
-    """This makes Pillow copy an EXIF block. Writing it anew breaks a maker's note's offsets."""
+    """An EXIF block for Pillow to copy. Writing it anew breaks a maker's note's offsets."""
 
     def __init__(self, block: bytes) -> None:
         super().__init__()
