@@ -1,4 +1,4 @@
-"""Reruns the papers' experiments on a folder, in grey, beside the figures that they published."""
+"""Rerun the papers' experiments on a folder, in grey, beside the figures that they published."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

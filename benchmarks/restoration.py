@@ -1,4 +1,4 @@
-"""Measures how near `auto`, `restore` and their peers come to what a picture should have been.
+"""Measure how near `auto`, `restore` and their peers come to what a picture should have been.
 
 It uses only pictures that were kept out of the fit. It can also draw the worst cases.
 """

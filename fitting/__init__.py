@@ -1,1 +1,1 @@
-"""Fits the weights of `auto`: `python -m fitting --help`."""
+"""Fit the weights of `auto`: `python -m fitting --help`."""

@@ -1,4 +1,4 @@
-"""Fits the model of `auto` and `restore` to spoiled photographs, and to real pairs."""
+"""Fit the model of `auto` and `restore` to spoiled photographs, and to real pairs."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Fits the network by gradient descent on each example's root-mean-square error.
+"""Fit the network by gradient descent on each example's root-mean-square error.
 
 The root matters. A squared error would hedge, and change every picture a little. This one leaves a
 picture alone unless it is more likely spoiled than not.

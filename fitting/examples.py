@@ -1,4 +1,4 @@
-"""Draws examples to learn from: a picture as it was found, and what it should become."""
+"""Draw examples to learn from: a picture as it was found, and what it should become."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar

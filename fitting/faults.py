@@ -1,4 +1,4 @@
-"""These are the ways in which a finished photograph is spoiled, for the model to undo.
+"""Spoil a finished photograph in the ways that the model is to undo.
 
 Each takes RGB bytes and returns them spoiled. Each is a wide family, drawn from at random.
 """

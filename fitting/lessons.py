@@ -1,4 +1,4 @@
-"""Draws the examples for one fit from the sets of pictures, on all the cores."""
+"""Draw the examples for one fit from the sets of pictures, on all the cores."""
 
 import multiprocessing
 from collections.abc import Collection
@@ -71,7 +71,7 @@ class Library(NamedTuple):
 
 
 class Lessons(NamedTuple):
-    """These are the fields of many examples, a row for each.
+    """The fields of many examples, a row for each.
 
     A twin is the same picture with something passing through it. Only some examples have one.
     """

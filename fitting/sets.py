@@ -1,4 +1,4 @@
-"""Lists the photographs and the pairs, and says which of them may be used for what."""
+"""List the photographs and the pairs, and say which of them may be used for what."""
 
 import zlib
 from collections.abc import Collection

@@ -1,4 +1,4 @@
-"""These functions are the Python interface. They turn arguments into values and make one call."""
+"""Offer the Python interface. Each function turns arguments into values and makes one call."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -55,7 +55,7 @@ def enhance(
 
 
 class Result(NamedTuple):
-    """This says what ``enhance_file`` did."""
+    """What ``enhance_file`` did."""
 
     output: str
     scores: dict[str, float]

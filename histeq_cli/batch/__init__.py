@@ -1,1 +1,1 @@
-"""This package finds inputs, plans outputs, runs a job for each file, and yields the outcomes."""
+"""Find inputs, plan outputs, run a job for each file, and yield the outcomes."""

@@ -1,4 +1,4 @@
-"""Decides where each input goes, and which need no work, before anything is written."""
+"""Decide where each input goes, and which need no work, before anything is written."""
 
 import os
 import stat

@@ -1,4 +1,4 @@
-"""This module notices when the slices of one scan each get a curve of their own."""
+"""Notice when the slices of one scan each get a curve of their own."""
 
 from collections.abc import Callable, Iterable, Iterator
 

@@ -1,1 +1,1 @@
-"""This package is the command line. Nothing outside it prints or exits."""
+"""Offer the command line. Nothing outside this package prints or exits."""

@@ -1,4 +1,4 @@
-"""This module builds and runs the Typer application. It imports a subcommand only to run it."""
+"""Build and run the Typer application. A subcommand is imported only to be run."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Turns the shared options into the values that the other packages take, or into usage errors."""
+"""Turn the shared options into the values that the other packages take, or into usage errors."""
 
 import os
 from collections.abc import Iterable, Sequence

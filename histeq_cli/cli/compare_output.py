@@ -1,4 +1,4 @@
-"""Turns the results of `compare` into the table, the contact sheet and the report."""
+"""Turn the results of `compare` into the table, the contact sheet and the report."""
 
 import os
 from collections import defaultdict
@@ -16,10 +16,14 @@ from ..report.escaping import for_shell
 from ..report.rows import Column, best_first, mark_best, metric_columns
 from ..report.tables import TableFormat, open_table
 from . import console, products
-from .options import Compare, Pixels
+from .options import Compare, Pixels, Tuning
 
 # The report's command repeats these options, so that `enhance` makes what the page showed.
-_CARRIED_OVER = ["strength", *get_annotations(Pixels), "include", "exclude", "max_pixels"]
+_CARRIED_OVER = [
+    *(name for name in get_annotations(Tuning) if name != "param"),  # each pick holds its own
+    *get_annotations(Pixels),
+    *("include", "exclude", "max_pixels"),
+]
 
 
 class Scoreboard:

@@ -1,4 +1,4 @@
-"""These functions tell the shell what to offer after Tab.
+"""Tell the shell what to offer after Tab.
 
 Typer calls them with the part of the word typed so far, and goes by their parameters' names.
 """
@@ -14,7 +14,7 @@ from ..methods.spec import parse_specs
 from ..metrics.catalogue import METRICS
 
 Completions = Iterator[tuple[str, str]]
-"""A completion is a whole word, together with a line of help."""
+"""A whole word, together with a line of help."""
 
 
 def method(incomplete: str) -> Completions:

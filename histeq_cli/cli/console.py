@@ -1,4 +1,4 @@
-"""Results go to stdout. Errors, notes and the progress bar go to stderr."""
+"""Send results to stdout, and errors, notes and the progress bar to stderr."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Prints what `enhance` says as it goes, and the table that it ends with."""
+"""Print what `enhance` says as it goes, and the table that it ends with."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -17,7 +17,7 @@ _DRY_RUN_KEYS = ("input", "output", "status")
 
 
 class Summary:
-    """A summary reports the outcomes of one run. With no ``format`` it prints no table.
+    """The report on one run's outcomes. With no ``format`` it prints no table.
 
     Under `--picks`, ``picked`` gives the method of each listed input, and the rest have ``method``.
     """

@@ -1,4 +1,4 @@
-"""These functions recognize a newcomer's usual mistakes, and say what was probably meant."""
+"""Recognize a newcomer's usual mistakes, and say what was probably meant."""
 
 import os
 import re

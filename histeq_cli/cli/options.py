@@ -1,4 +1,4 @@
-"""These classes declare the options. Each is a group, and a command inherits its groups."""
+"""Declare the options. Each class is a group of them, and a command inherits its groups."""
 
 from typing import Annotated, Literal
 

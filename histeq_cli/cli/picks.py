@@ -1,4 +1,4 @@
-"""Turns `--picks` into a pick for each listed input, or into usage errors."""
+"""Turn `--picks` into a pick for each listed input, or into usage errors."""
 
 from collections.abc import Sequence
 from dataclasses import replace

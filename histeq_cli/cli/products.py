@@ -1,4 +1,4 @@
-"""Writes what `compare` and `curve` make: a sheet, a plot, a page or a curve."""
+"""Write what `compare` and `curve` make: a sheet, a plot, a page or a curve."""
 
 import os
 from collections.abc import Sequence

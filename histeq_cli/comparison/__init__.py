@@ -1,1 +1,1 @@
-"""This package tries methods on a picture without changing it, for scores and previews."""
+"""Try methods on a picture without changing it, for scores and previews."""

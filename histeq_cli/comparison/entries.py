@@ -1,4 +1,4 @@
-"""These functions pack a picture's views into the few bytes that the report can spare for it."""
+"""Pack a picture's views into the few bytes that the report can spare for it."""
 
 import base64
 import json
@@ -32,7 +32,7 @@ _SCORE_DECIMALS = 6
 
 
 class Entry(NamedTuple):
-    """An entry is all that the page holds of one picture, as values for JSON."""
+    """All that the page holds of one picture, as values for JSON."""
 
     views: dict[str, dict[str, object]]  # by the method's label
     colour_table: str | None

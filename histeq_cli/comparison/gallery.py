@@ -1,4 +1,4 @@
-"""The gallery shares the report's bytes among the pictures, and keeps those that fit."""
+"""Share the report's bytes among the pictures, and keep those that fit."""
 
 import json
 from collections.abc import Sequence

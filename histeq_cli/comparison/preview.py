@@ -1,4 +1,4 @@
-"""A preview is a small, upright, 8-bit sRGB rendering of a frame, for people to look at."""
+"""Render a frame for people to look at: small, upright, and in 8-bit sRGB."""
 
 import math
 from dataclasses import replace

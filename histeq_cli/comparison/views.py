@@ -1,4 +1,4 @@
-"""A view is how the report shows one method's result: as curves if it can, or else as a picture."""
+"""Choose how the report shows a method's result: as curves if it can, or else as a picture."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class View(NamedTuple):
 
 
 class Views:
-    """This gathers the views of one picture. The original must be added first."""
+    """The views of one picture. The original must be added first."""
 
     def __init__(self, channels: Sequence[WindowedChannel], side: int) -> None:
         self.all: list[View] = []

@@ -1,1 +1,1 @@
-"""This package pairs curves with their windows, and saves, loads and smooths them."""
+"""Pair looks with their windows, and save, load and smooth them."""

@@ -1,4 +1,4 @@
-"""This module writes and reads curves as CSV, with a row for each level of each channel."""
+"""Write and read curves as CSV, with a row for each level of each channel."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""This module writes and reads curves as the 1D .cube tables that video tools load.
+"""Write and read curves as the 1D .cube tables that video tools load.
 
 What the format has no keyword for goes in comments of the form `# histeq KEY VALUE...`.
 """
@@ -51,7 +51,7 @@ def _window_comments(key: str, window: Window | None) -> list[str]:
 
 
 class _Comments:
-    """This gathers histeq's comments by key. A repeated key continues its list of values."""
+    """The comments that histeq wrote, by key. A repeated key continues its list of values."""
 
     def __init__(self) -> None:
         self._values: dict[str, list[str]] = {}

@@ -1,4 +1,4 @@
-"""Finds the cuts in a sequence of frames, across which curves must not be smoothed.
+"""Find the cuts in a sequence of frames, across which curves must not be smoothed.
 
 A cut is a sudden change of tones that comes with another picture, or that is large and lasts.
 Flicker, a fade and a sunrise change the tones of the same picture, briefly or gradually.
@@ -33,7 +33,7 @@ _FLAT = 4  # a frame whose tones span fewer levels shows no picture, as at the e
 
 
 class Glimpse(NamedTuple):
-    """A glimpse is the little of a frame that is needed to tell a cut."""
+    """The little of a frame that is needed to tell a cut."""
 
     quantiles: Array  # of its brightness, in the units of its samples
     directions: Array  # in which way the brightness rises, at each place on a thumbnail

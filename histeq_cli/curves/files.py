@@ -1,4 +1,4 @@
-"""A curve is saved as CSV or as a 1D .cube table. docs/curves.md specifies both formats."""
+"""Read a curve file, as CSV or as a 1D .cube table. docs/curves.md specifies both formats."""
 
 import re
 from typing import IO

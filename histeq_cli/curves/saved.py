@@ -1,4 +1,4 @@
-"""This module holds what the two file formats for curves have in common."""
+"""Hold what the two file formats for curves have in common."""
 
 import math
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class SavedCurve(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """A cell is the text of one value, with its line number for error messages."""
+    """The text of one value, with its line number for error messages."""
 
     text: str
     line: int

@@ -1,1 +1,1 @@
-"""This package says what an image is: its samples, colour model, levels and windows."""
+"""Say what an image is: its samples, colour model, levels and windows."""

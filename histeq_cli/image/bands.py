@@ -1,4 +1,4 @@
-"""These functions add, drop and merge an image's bands."""
+"""Add, drop and merge an image's bands."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""These functions convert an image to RGB or to sRGB, and make and apply ICC profiles."""
+"""Convert an image to RGB or to sRGB, and make and apply ICC profiles."""
 
 import struct
 from dataclasses import replace
@@ -12,7 +12,7 @@ from .image import ColourModel, Image
 from .levels import Array
 
 Primaries: TypeAlias = tuple[float, ...]
-"""Primaries are the CIE x and y of white, red, green and blue, in that order."""
+"""The CIE x and y of white, red, green and blue, in that order."""
 
 # TIFF stores Lab's a and b as signed bytes, and OpenCV takes them offset by 128.
 _OPENCV_LAB_OFFSETS = np.array([0, 128, 128], np.uint8)

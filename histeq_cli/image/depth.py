@@ -1,4 +1,4 @@
-"""These functions convert an image's samples to another depth or type."""
+"""Convert an image's samples to another depth or type."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""This module enlarges the small maps that local methods estimate, such as that of the light."""
+"""Enlarge the small maps that local methods estimate, such as that of the light."""
 
 import cv2
 import numpy as np
@@ -7,7 +7,7 @@ from .levels import Array
 
 
 class EnlargedMap:
-    """This enlarges a small map to a picture's size a strip at a time, so it is never all held.
+    """A small map at a picture's size. It is enlarged a strip at a time, so is never all held.
 
     The strips are those of a bilinear ``cv2.resize``. A matrix product would give them too, but
     BLAS would start threads of its own for every strip.

@@ -1,4 +1,4 @@
-"""Turns a caller's NumPy array into pages, and the enhanced images back into such an array."""
+"""Turn a caller's NumPy array into pages, and the enhanced images back into such an array."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ _NARROWER_TYPES = ("uint8", "uint16", "int16", "int32")
 
 
 class ArrayPages:
-    """This holds an array's pages, and remembers the array's shape, type and mask.
+    """An array's pages, with its shape, type and mask.
 
     With a ``channel_axis``, the last two other axes are the image and the rest make a stack. Its
     channels are enhanced one by one, unless ``is_colour`` says that three or four are RGB or RGBA.

@@ -1,4 +1,4 @@
-"""These functions tone-map an HDR image, in PQ or HLG, to sRGB."""
+"""Tone-map an HDR image, in PQ or HLG, to sRGB."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""An `Image` is an array of samples, with the little that is needed to interpret them.
+"""Hold an array of samples, with the little that is needed to interpret them.
 
 It knows nothing of files. What only a file needs travels beside it, in a `formats.picture.Frame`.
 """
@@ -34,7 +34,7 @@ class ColourModel(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """An image is never changed, though its array may be. Make another with ``replace``."""
+    """Samples and their meaning. Only the array is ever changed; for the rest, use ``replace``."""
 
     samples: Array  # height x width x bands, in the stored orientation
     model: ColourModel
@@ -112,7 +112,7 @@ def _limits_of(dtype: np.dtype[Any]) -> tuple[int, int]:
 
 
 class Page(NamedTuple):
-    """A page is an image in its place among the others of a document, stack or animation."""
+    """An image in its place among the others of a document, stack or animation."""
 
     image: Image
     channel: int = 0  # pages of one channel share a curve; a stack has a channel for each stain

@@ -1,4 +1,4 @@
-"""These are the fast inner operations that count levels and apply lookup tables to pixels."""
+"""Count levels and apply lookup tables to pixels, as fast as OpenCV allows."""
 
 import math
 from functools import cached_property
@@ -142,7 +142,7 @@ def look_up(table: Array, indices: Array) -> Array:
 
 
 class CurveInterpolator:
-    """This interpolates a curve in single precision, with a straight line between its levels."""
+    """A curve in single precision, with a straight line between its levels."""
 
     def __init__(self, curve: Curve) -> None:
         slopes = np.diff(curve, append=curve[-1])

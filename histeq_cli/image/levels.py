@@ -1,4 +1,4 @@
-"""Every method works on a scale of 256 levels. These are its histograms, curves and tables."""
+"""Define the scale of 256 levels that every method works on, with its histograms and curves."""
 
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 Histogram: TypeAlias = NDArray[np.int64]
-"""A histogram holds the exact number of pixels at each of the 256 levels."""
+"""The exact number of pixels at each of the 256 levels."""
 
 Curve: TypeAlias = NDArray[np.float64]
-"""A curve holds, for each of the 256 levels, the unrounded level in 0..255 that it becomes."""
+"""For each of the 256 levels, the unrounded level in 0..255 that it becomes."""
 
 Array: TypeAlias = NDArray[Any]
 
 LEVELS: Curve = np.arange(256.0)
-"""This lists every level in order, so it is also the curve that changes nothing."""
+"""Every level in order, which is also the curve that changes nothing."""
 LEVELS.flags.writeable = False
 
 # Curves keep nine decimals: far more than any sample needs, and far fewer than floats get wrong.

@@ -1,4 +1,4 @@
-"""Turns pixels between the way they are stored and the way EXIF's orientation shows them."""
+"""Turn pixels between the way they are stored and the way EXIF's orientation shows them."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Translates between sRGB and an ICC profile whose tones are far from it, such as a linear one."""
+"""Translate between sRGB and an ICC profile whose tones are far from it, such as a linear one."""
 
 from functools import lru_cache
 
@@ -12,7 +12,7 @@ _NEAR_SRGB = 10
 
 
 class ProfileTones:
-    """This converts levels in 0..255 between a grey or RGB profile and sRGB."""
+    """The conversion of levels in 0..255 between a grey or RGB profile and sRGB."""
 
     def __init__(self, profile: bytes) -> None:
         self._profile = profile

@@ -1,4 +1,4 @@
-"""This module works on an image in strips of whole rows, and picks evenly spaced pixels of it."""
+"""Work on an image in strips of whole rows, and pick evenly spaced pixels of it."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""A window converts between the values that an image stores and the 256 levels."""
+"""Convert between the values that an image stores and the 256 levels."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ _FLOAT_REACH = 1e9
 
 
 class Window(NamedTuple):
-    """A window gives the sample values that levels 0 and 255 stand for."""
+    """The sample values that levels 0 and 255 stand for."""
 
     low: float
     high: float

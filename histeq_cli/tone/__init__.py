@@ -1,1 +1,1 @@
-"""This package enhances images. It knows nothing of files; start reading at `enhance.py`."""
+"""Enhance images, knowing nothing of files. Start reading at `enhance.py`."""

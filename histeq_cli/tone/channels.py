@@ -1,4 +1,4 @@
-"""Sorts the bands of some pages into channels. A channel is all that shares one curve.
+"""Sort the bands of some pages into channels. A channel is all that shares one look.
 
 A photograph has one channel, or three under `--color rgb` with a published method. A stack has one
 for each stain, and that channel takes in the stain's band on every page.
@@ -21,7 +21,7 @@ from .settings import Settings
 Value = TypeVar("Value")
 
 Channel = list[BandGroup]
-"""A channel lists the groups of bands, one from each page, that share a window and a curve.
+"""The groups of bands, one from each page, that share a window and a look.
 
 Those of overviews and thumbnails come last.
 """

@@ -1,4 +1,4 @@
-"""A colour mode says which levels a curve reads from a pixel, and how the pixel takes new ones.
+"""Define the colour modes: which levels are read from a pixel, and how it takes new ones.
 
 Pixels here are height x width x 3, on the scale of the levels, as bytes or as floats. `PER_BAND` is
 the exception: `split_channels` has separated the bands, so each comes as height x width x 1.

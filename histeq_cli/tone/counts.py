@@ -1,4 +1,4 @@
-"""Counts a channel's levels, which is the second stage of enhancing."""
+"""Count a channel's levels, which is the second stage of enhancing."""
 
 from dataclasses import replace
 from functools import reduce
@@ -17,7 +17,7 @@ from .windows.choice import WindowedChannel
 
 
 class Counts(NamedTuple):
-    """This is all that a method learns of a channel. Counts add up over pages and files."""
+    """All that a method learns of a channel. Counts add up over pages and files."""
 
     histogram: Histogram
     is_one_colour: bool = False  # in linked colour it then fills three levels, yet has no contrast

@@ -1,4 +1,4 @@
-"""Recognizes label images, whose values are the numbers of classes or objects, and not tones."""
+"""Recognize label images, whose values are the numbers of classes or objects, and not tones."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Finds which pixels are valid. The others neither shape a curve nor change."""
+"""Find which pixels are valid. The others neither shape a curve nor change."""
 
 from collections.abc import Sequence
 

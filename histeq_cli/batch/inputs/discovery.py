@@ -1,4 +1,4 @@
-"""This module turns the files and folders that the user named into a list of image files."""
+"""Turn the files and folders that the user named into a list of image files."""
 
 import os
 import re
@@ -71,7 +71,7 @@ _MANAGED_FOLDER_SUFFIXES = (
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """A source is one input, together with the reason why it cannot be read, if one is known."""
+    """One input, together with the reason why it cannot be read, if one is known."""
 
     path: str
     root_length: int  # the length of the prefix of ``path`` that the output folder replaces
@@ -91,7 +91,7 @@ class Source:
 
 
 class Selection(NamedTuple):
-    """A selection holds the options that choose among files: -r, --include and --exclude."""
+    """The options that choose among files: -r, --include and --exclude."""
 
     recursive: bool = False
     include: Sequence[str] | None = None

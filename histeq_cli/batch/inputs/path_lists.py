@@ -1,4 +1,4 @@
-"""This module reads lists of paths, whether `find` wrote them or a person typed them."""
+"""Read lists of paths, whether `find` wrote them or a person typed them."""
 
 import os
 import re

@@ -22,7 +22,7 @@ Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
 
 
 class CountedChannel(NamedTuple):
-    """This is one channel of one file, or the sum of that channel over several."""
+    """One channel of one file, or the sum of that channel over several."""
 
     counts: Counts
     window: Window | None  # through which it was counted

@@ -1,4 +1,4 @@
-"""This module backs a file up as NAME.~N~, as `cp --backup=numbered` does."""
+"""Back a file up as NAME.~N~, as `cp --backup=numbered` does."""
 
 import os
 import re
@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import count
 
 BACKUP_NAME = re.compile(r"(?P<original>.*)\.~(?P<number>[0-9]+)~", re.DOTALL)
-"""This matches the name of a numbered backup."""
+"""The name of a numbered backup."""
 
 _CACHED_FOLDERS = 64
 

@@ -1,4 +1,4 @@
-"""This module interprets the destination that the user named, and derives output paths from it."""
+"""Interpret the destination that the user named, and derive output paths from it."""
 
 import os
 import re
@@ -23,7 +23,7 @@ _VIDEO_EXTENSIONS = (".mp4", ".mov", ".mkv", ".avi", ".webm")
 
 
 class Destination(NamedTuple):
-    """A destination says where the outputs of a run go, and in which format."""
+    """Where the outputs of a run go, and in which format."""
 
     kind: Literal["folder", "file", "stdout", "in place"]
     path: str = ""

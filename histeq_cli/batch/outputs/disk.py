@@ -1,4 +1,4 @@
-"""This module answers questions about the files and folders where outputs will be written."""
+"""Answer questions about the files and folders where outputs will be written."""
 
 import os
 import stat

@@ -1,4 +1,4 @@
-"""This module names and tracks temporary files, and removes those that are left behind.
+"""Name and track temporary files, and remove those that are left behind.
 
 A temporary file's name holds its host and process ID, so a later run can tell if it is in use.
 """

@@ -1,4 +1,4 @@
-"""Reads a picks file, and checks the method and the strength in each of its rows."""
+"""Read a picks file, and check the method and the strength in each of its rows."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _NO_HEADER_REMEDY = "save it as CSV with those columns, as the page of compare -
 
 
 class ListedPick(NamedTuple):
-    """This is one row of a picks file."""
+    """One row of a picks file."""
 
     line: int
     names: Sequence[str]  # each reading of the picture's path, the likeliest first

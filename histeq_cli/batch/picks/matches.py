@@ -1,4 +1,4 @@
-"""Finds the input that each row of a picks file means, however its path has come to be spelt."""
+"""Find the input that each row of a picks file means, however its path has come to be spelt."""
 
 import os
 import re
@@ -48,7 +48,7 @@ def match_picks(
 
 
 class _InputFinder:
-    """This compares names with the inputs' paths, strictly at first and then ever more loosely."""
+    """A search of the inputs' paths, strict at first and then ever looser."""
 
     def __init__(self, inputs: Sequence[str], escape: Callable[[str], str]) -> None:
         self._inputs, self._escape = inputs, escape

@@ -1,4 +1,4 @@
-"""A `Pick` is the choice that was made for one picture."""
+"""Hold the choice that was made for one picture."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,11 @@ from ...image.window import Window
 from ...methods.spec import MethodSpec
 
 ORIGINAL = "original"
-"""This stands in a method's place for a picture whose pixels are to stay as they are."""
+"""The word in a method's place for a picture whose pixels are to stay as they are."""
 
 
 class Pick(NamedTuple):
-    """A pick travels with its picture's task, so it holds only the settings that are its own."""
+    """The settings that are one picture's own. They travel with its task."""
 
     spec: MethodSpec | None  # None for the original
     strength: float = 1

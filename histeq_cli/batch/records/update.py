@@ -1,4 +1,4 @@
-"""Tells `--update` which outputs are up to date.
+"""Tell `--update` which outputs are up to date.
 
 An output is judged by its record, against the content of its input. Dates decide only whether a
 few sampled blocks may stand for that content. They are all that there is to go by for an output
@@ -28,7 +28,7 @@ _COARSEST_CLOCK = 2 * 10**9  # FAT's, in nanoseconds
 
 
 class UpdateCheck:
-    """Judges the existing outputs of one run."""
+    """The check of one run's existing outputs."""
 
     def __init__(self, jobs: Jobs, inputs: Sequence[str]) -> None:
         self._jobs, self._inputs = jobs, inputs

@@ -1,4 +1,4 @@
-"""Mends the few sidecars that would be partly false of an output if they were copied as is."""
+"""Edit the few sidecars that would be partly false of an output if they were copied as is."""
 
 import os
 import re
@@ -13,7 +13,7 @@ _NAMING_THE_PICTURE = (".tab", ".map")
 
 
 class PictureChange(NamedTuple):
-    """A change tells how an output differs from its input, as far as sidecars are concerned."""
+    """How an output differs from its input, as far as sidecars are concerned."""
 
     frame: Frame  # the output's first
     turned: bool = False  # its pixels have been turned upright

@@ -1,4 +1,4 @@
-"""Finds sidecars: the files that other programs keep beside a picture, under its name."""
+"""Find sidecars: the files that other programs keep beside a picture, under its name."""
 
 import os
 import re
@@ -108,7 +108,7 @@ class _Listing(NamedTuple):
 
 
 class SidecarFinder:
-    """Finds a picture's sidecars. It lists each folder once, as most pictures have none."""
+    """A search for sidecars that lists each folder once, as most pictures have none."""
 
     def __init__(self) -> None:
         self._listing_of = cache(_list_folder)

@@ -1,4 +1,4 @@
-"""Knows how Google Takeout names the JSON file that holds a picture's date, place and caption.
+"""Name the JSON file in which Google Takeout keeps a picture's date, place and caption.
 
 It adds ".supplemental-metadata" (older exports add nothing), cuts the result short, and ends it
 with ".json". The number of a repeated name moves to the end: a(1).jpg has a.jpg(1).json.

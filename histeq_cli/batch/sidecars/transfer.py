@@ -1,4 +1,4 @@
-"""Leaves an output with the sidecars that are true of it: its input's, and no others."""
+"""Leave an output with the sidecars that are true of it: its input's, and no others."""
 
 import filecmp
 import os

@@ -4,17 +4,17 @@ import re
 
 # The share of valid pixels, STATISTICS_VALID_PERCENT, is the one statistic that stays true.
 _STATISTICS = re.compile(
-    rb'\s*<(Item name|MDI key)="STATISTICS_(?!VALID)[^>]*>[^<]*</\w+>'
-    rb"|\s*<Histograms>.*?</Histograms>",
+    rb'(?<!\s)\s*<(Item name|MDI key)="STATISTICS_(?!VALID)[^<>]*>[^<]*</\w+>'
+    rb"|(?<!\s)\s*<Histograms>(?:(?!<Histograms>).)*?</Histograms>",
     re.S,
 )
 _CALIBRATION = re.compile(
-    rb'\s*<Item [^>]*role="(?:scale|offset|unittype)"[^>]*>[^<]*</Item>'
-    rb"|\s*<(Scale|Offset|UnitType)>[^<]*</\1>"
+    rb'(?<!\s)\s*<Item [^<>]*role="(?:scale|offset|unittype)"[^>]*>[^<]*</Item>'
+    rb"|(?<!\s)\s*<(Scale|Offset|UnitType)>[^<]*</\1>"
 )
 
-_NODATA = re.compile(rb"<NoDataValue[^>]*>([^<]*)</NoDataValue>")
-_BAND = re.compile(rb"""<PAMRasterBand\s[^>]*?band=["']([0-9]{1,9})["']""")
+_NODATA = re.compile(rb"<NoDataValue[^<>]*>([^<]*)</NoDataValue>")
+_BAND = re.compile(rb"""<PAMRasterBand\s[^<>]*?band=["']([0-9]{1,9})["']""")
 
 
 def without_statistics(xml: bytes) -> bytes:

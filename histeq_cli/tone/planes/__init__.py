@@ -1,4 +1,4 @@
-"""A plane presents some bands of an image as levels in 0..255, and writes new levels back.
+"""Present some bands of an image as levels in 0..255, and write new levels back.
 
 `GeneralPlane` can do so for any image. The other kinds give the same result faster, where they can.
 """

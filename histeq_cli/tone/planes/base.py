@@ -1,4 +1,4 @@
-"""This is what every kind of plane can do, and the part of the work that they share."""
+"""Say what every kind of plane can do, and do the part of the work that they share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ from ..masks import band_nodata_of
 
 
 class BandGroup(NamedTuple):
-    """These bands of one image follow one curve together: a grey band, RGB, or CMYK."""
+    """The bands of one image that follow one look together: a grey band, RGB, or CMYK."""
 
     image: Image
     bands: slice
@@ -37,7 +37,7 @@ class BandGroup(NamedTuple):
 
 @dataclass
 class Plane(ABC):
-    """A plane is a group of bands seen through a window.
+    """A group of bands, seen through a window.
 
     It writes into a ``target`` that has the shape of the image's samples. That may be the image's
     own array, after which ``levels`` and ``histogram`` are out of date.

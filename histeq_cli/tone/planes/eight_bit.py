@@ -1,4 +1,4 @@
-"""This plane serves samples that are levels already, which OpenCV can take as they are."""
+"""Read and write samples that are levels already, which OpenCV can take as they are."""
 
 from collections.abc import Callable
 from functools import cached_property

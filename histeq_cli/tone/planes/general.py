@@ -1,4 +1,4 @@
-"""This plane serves any type, window and colour model.
+"""Read and write the levels of any type, window and colour model.
 
 It converts each strip of samples to "light": grey or RGB as floats on the scale of the levels. It
 changes the light, and converts it back.

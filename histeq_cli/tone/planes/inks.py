@@ -1,4 +1,4 @@
-"""CMYK is enhanced as the light that its inks reflect.
+"""Convert CMYK to the light that its inks reflect, which is what gets enhanced, and back.
 
 Inks and light are both in 0..255. A single ink is a grey image whose high values are dark.
 """

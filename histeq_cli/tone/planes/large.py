@@ -1,4 +1,4 @@
-"""These planes serve large images of 16 bits or of floats, with tables and single precision."""
+"""Read and write large images of 16 bits or of floats, with tables and single precision."""
 
 from collections.abc import Callable
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""This package is the one place that decides on windows.
+"""Decide on windows, which no other package does.
 
 Deep data may use any part of its type's range, and a window says which part the 256 levels cover.
 No window means the type's nominal range, as for every ordinary 8-bit image.

@@ -1,4 +1,4 @@
-"""Chooses each channel's window, which is the first stage of enhancing."""
+"""Choose each channel's window, which is the first stage of enhancing."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -168,7 +168,7 @@ def fills_nominal_range(channel: Channel) -> bool:
 
 
 class Evidence(NamedTuple):
-    """This is what one file, or several, contribute to the choice of a window for them all."""
+    """What one file, or several, contribute to the choice of a window for them all."""
 
     extent: Extent | None
     declared: Window | None = None  # by the first file

@@ -1,4 +1,4 @@
-"""An extent says where a channel's samples lie, in few enough numbers to pool over many files."""
+"""Measure where a channel's samples lie, in few enough numbers to pool over many files."""
 
 import math
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from .rule import Percentiles, WindowRule
 
 _QUANTILE_COUNT = 2048
 SHARES = (np.arange(_QUANTILE_COUNT) + 0.5) / _QUANTILE_COUNT
-"""These are the shares of the samples that lie below each of an extent's quantiles."""
+"""The shares of the samples that lie below each of an extent's quantiles."""
 
 _DEFAULT_TAIL = 0.001  # the share at each end that may be hot pixels or other outliers
 _MOST_SAMPLES = 1 << 22  # a grid of this many pixels stands for a larger channel
@@ -82,7 +82,7 @@ class Extent(NamedTuple):
 
 
 UNMEASURED = Extent(Window(0, 0), Window(0, 0), Window(0, 0), None, np.empty(0), 0)
-"""This stands for samples whose window will not depend on where they lie."""
+"""The extent of samples whose window will not depend on where they lie."""
 
 
 def measure_extent(channel: Channel, rule: WindowRule) -> Extent | None:

@@ -1,4 +1,4 @@
-"""These notes tell a user who left the window to `auto` what it did."""
+"""Tell a user who left the window to `auto` what it did."""
 
 from collections.abc import Iterable, Sequence
 

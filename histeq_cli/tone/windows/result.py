@@ -1,4 +1,4 @@
-"""Gives the range that a result takes, and the window through which it is to be shown."""
+"""Give the range that a result takes, and the window through which it is to be shown."""
 
 from ...image.image import ColourModel
 from ...image.window import Window

@@ -1,4 +1,4 @@
-"""A window rule is what the user gave as `--window`."""
+"""Read the rule that the user gave as `--window`."""
 
 import math
 from collections.abc import Iterable

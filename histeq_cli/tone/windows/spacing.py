@@ -1,4 +1,4 @@
-"""Spaces the levels unevenly where a long tail would crowd the scene into a few of them."""
+"""Space the levels unevenly where a long tail would crowd the scene into a few of them."""
 
 import numpy as np
 
