@@ -1,7 +1,8 @@
 """Apply the options that act on a method's result, such as the strength.
 
 Each is a step from old levels and new levels to newer ones. A curve is the new levels for 0..255,
-so the same step serves curve methods, saved curves and local methods.
+so the same step serves curve methods, saved curves and local methods. Steps see levels and not
+samples: in the colour mode "luma", a level is a pixel's brightness, and R, G and B follow it later.
 """
 
 from collections.abc import Callable
@@ -22,6 +23,7 @@ Step = Callable[[Array, Array], Array]
 def _steps(settings: Settings) -> list[Step]:
     """Return the steps that the settings ask for, in order."""
     steps: list[Step] = []
+    # The strength stays last, as other rooms rely on 0 to leave every pixel as it is.
     if settings.strength != 1:
         steps.append(partial(_blend, strength=settings.strength))
     return steps

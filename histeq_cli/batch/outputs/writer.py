@@ -14,7 +14,7 @@ from .atomic_files import atomic_file
 
 
 class Product(NamedTuple):
-    """An enhanced file that has not been written yet."""
+    """An encoded output that has not been written yet."""
 
     pieces: Encoded
     origin: Origin
