@@ -1,6 +1,7 @@
 """Write the HTML report: one offline page, with its data, style and script inside it."""
 
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 
 import jinja2
@@ -13,6 +14,8 @@ from ...metrics.catalogue import METRICS, Scores
 from ..escaping import for_spreadsheet, printable
 
 _OF_A_METRIC = ("key", "title", "best", "decimals")
+# Only bare words may come before the option, so that a quoted path cannot pass for it.
+_STRENGTH_OPTION = re.compile(r"(?:[\w.=-]+ )*?--strength=(\S+)")
 
 
 def html_report(
@@ -26,6 +29,7 @@ def html_report(
     """Return the page. ``command`` is the run that applies the picks which it saves."""
     specs = [spec for spec in specs if spec.label in means]
     about = {spec.label: spec.method.summary for spec in specs}
+    strength = _compared_strength(command)
     data = {
         "metrics": [{part: getattr(METRICS[key], part) for part in _OF_A_METRIC} for key in keys],
         "methods": [
@@ -51,6 +55,7 @@ def html_report(
         "colourTables": {key: table for table, key in gallery.colour_tables.items()},
         "leftOut": [for_spreadsheet(path) for path in gallery.left_out],
         "sweeps": find_series(specs),
+        "comparedStrength": strength,
         "identity": _identity(gallery, command),
     }
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__name__, "."), autoescape=True)
@@ -59,11 +64,18 @@ def html_report(
         data=data,
         scored=scored,
         command=command,
+        percent=f"{100 * strength:g}%",
         crowded_out=[printable(path) for path in gallery.crowded_out],
         without_preview=[printable(path) for path in gallery.without_preview],
         version=__version__,
     )
     return b"".join(piece.encode() for piece in pieces)
+
+
+def _compared_strength(command: str) -> float:
+    """Return the strength of the stored results and scores, which the command repeats."""
+    option = _STRENGTH_OPTION.match(command)
+    return float(option[1]) if option else 1
 
 
 def _place_on_page(spec: MethodSpec) -> tuple[bool, bool]:

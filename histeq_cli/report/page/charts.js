@@ -51,7 +51,7 @@ function drawSweep(parameter, runs) {
     svg("svg", { class: "chart", role: "group", "aria-label": `${title} against ${parameter}` }));
   const legend = runs.map(([name], place) => html("span", colour(place), name));
   $("sweeps").append(html("div", { class: "card" },
-    html("h2", {}, `Against ${parameter}`),
+    html("h2", {}, `Against ${parameter}, at ${asPercent(comparedStrength)} strength`),
     html("p", { class: "legend" }, ...legend),
     html("div", { class: "charts" }, ...charts)));
 

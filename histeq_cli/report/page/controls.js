@@ -19,6 +19,9 @@ const KEY_ACTIONS = {
   Backspace: unpick,
   Delete: unpick,
   " ": () => holdOriginal(true),
+  "-": () => stepStrength(-1),
+  "+": () => stepStrength(1),
+  "=": () => stepStrength(1), // on many keyboards, this is + without Shift
   a: pickForTheRest,
   s: savePicks,
 };
@@ -32,10 +35,10 @@ function actionFor(event) {
 
 function onKeyDown(event) {
   const isShortcut = event.ctrlKey || event.metaKey || event.altKey;
-  const movesDivider = event.target === $("divider") && event.key.startsWith("Arrow");
+  const movesSlider = event.target.type === "range" && /^(Arrow|Home|End)/.test(event.key);
   const isScrolledAway = $("stage").getBoundingClientRect().bottom < 0;
   const action = actionFor(event);
-  if (!action || isShortcut || movesDivider || isScrolledAway) return;
+  if (!action || isShortcut || movesSlider || isScrolledAway) return;
   event.preventDefault();
   action();
 }

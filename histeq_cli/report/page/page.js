@@ -6,6 +6,7 @@ addEventListener("resize", drawCharts);
 if (images.length) {
   const position = restorePicks();
   buildViewer();
+  buildStrength();
   connectControls();
   goTo(position);
 } else {

@@ -18,27 +18,52 @@ function decode(view) {
 const latestRequests = new WeakMap();
 
 // Paints the result, no longer than `side`, unless the canvas is asked for another meanwhile.
-async function paint(canvas, image, method, side = Infinity) {
+async function paint(canvas, image, { method, strength }, side = Infinity) {
   const request = {};
   latestRequests.set(canvas, request);
-  const view = image.views[method.id];
-  const stored = view.picture ? view : image.views.original;
-  const bitmap = await decode(stored);
+  const [before, view] = [image.views.original, image.views[method.id]];
+  const hasOwnPicture = view !== before && view.picture;
+  const [bitmap, result] = await Promise.all([decode(before), hasOwnPicture && decode(view)]);
   if (latestRequests.get(canvas) !== request) return;
 
   const scale = Math.min(side / Math.max(bitmap.width, bitmap.height), 1);
   canvas.width = Math.ceil(bitmap.width * scale);
   canvas.height = Math.ceil(bitmap.height * scale);
   const context = canvas.getContext("2d", { willReadFrequently: true });
-  context.imageSmoothingQuality = "high";
-  context.drawImage(bitmap, 0, 0, canvas.width, canvas.height);
 
-  const pixels = context.getImageData(0, 0, canvas.width, canvas.height);
-  if (stored.unstretch) mapSamples(pixels.data, [bytesOf(stored.unstretch)]);
-  if (!view.picture) applyCurves(pixels.data, view.luts.map(bytesOf), view.colour);
+  const pixels = pixelsOf(bitmap, context);
+  if (before.unstretch) mapSamples(pixels.data, [bytesOf(before.unstretch)]);
+  if (hasOwnPicture) blendPixels(pixels.data, pixelsOf(result, context).data, strength);
+  else if (view !== before) applyCurves(pixels.data, curvesAt(view, strength), view.colour);
   if (image.colourTable) convertToSrgb(pixels.data, bytesOf(colourTables[image.colourTable]));
   context.putImageData(pixels, 0, 0);
-  Object.assign(canvas.dataset, { image: image.name, shows: method.label });
+  Object.assign(canvas.dataset, { image: image.name, shows: method.label, strength });
+}
+
+// Returns the bitmap's pixels at the size of the context's canvas, which it draws over.
+function pixelsOf(bitmap, context) {
+  const { width, height } = context.canvas;
+  context.imageSmoothingQuality = "high";
+  context.clearRect(0, 0, width, height);
+  context.drawImage(bitmap, 0, 0, width, height);
+  return context.getImageData(0, 0, width, height);
+}
+
+// What is stored already has the strength that `compare` was given, so only a share of it is due.
+const shareOfStored = (strength) => (comparedStrength ? strength / comparedStrength : 0);
+
+// Blending follows tone/finishing.py.
+const blend = (old, result, share) => old + share * (result - old);
+
+function curvesAt(view, strength) {
+  const share = shareOfStored(strength);
+  return view.luts.map((lut) =>
+    Uint8ClampedArray.from(bytesOf(lut), (result, level) => blend(level, result, share)));
+}
+
+function blendPixels(rgba, result, strength) {
+  const share = shareOfStored(strength);
+  for (let at = 0; at < rgba.length; at++) rgba[at] = blend(rgba[at], result[at], share);
 }
 
 // The colour modes follow tone/colour.py. The pixels' array rounds and clips what it is given.

@@ -16,12 +16,8 @@ function goTo(position) {
   $("position").textContent = `${viewer.position + 1} / ${images.length}`;
   $("previous").disabled = viewer.position === 0;
   $("next").disabled = viewer.position === images.length - 1;
-  paint($("before"), image, original);
-  choices.forEach((method, index) => {
-    const button = $("choices").children[index];
-    button.disabled = !canTake(image, method);
-    if (!button.disabled) paint(button.firstChild, image, method, THUMBNAIL_SIDE);
-  });
+  paint($("before"), image, NO_CHANGE);
+  showChoices();
 
   $("strip").querySelector("[aria-current]")?.removeAttribute("aria-current");
   const thumbnail = $("strip").children[viewer.position];
@@ -30,9 +26,19 @@ function goTo(position) {
   showPick();
 }
 
-function pick(method) {
+// Each tile shows what picking it would give, so it has the picture's strength.
+function showChoices() {
+  const [image, strength] = [shownImage(), strengthOf(shownImage())];
+  choices.forEach((method, index) => {
+    const button = $("choices").children[index];
+    button.disabled = !canTake(image, method);
+    if (!button.disabled) paint(button.firstChild, image, { method, strength }, THUMBNAIL_SIDE);
+  });
+}
+
+function pick(method, strength = strengthOf(shownImage())) {
   if (!method || !canTake(shownImage(), method)) return;
-  picks.set(shownImage(), method);
+  picks.set(shownImage(), { method, strength });
   viewer.filled = viewer.filled.filter((image) => image !== shownImage());
   showThumbnail(viewer.position);
   showPick();
@@ -40,6 +46,7 @@ function pick(method) {
 
 function unpick() {
   picks.delete(shownImage());
+  showChoices();
   showThumbnail(viewer.position);
   showPick();
 }
@@ -54,7 +61,7 @@ const theRest = () => images.filter((image) => !picks.has(image) && canTake(imag
 function pickForTheRest() {
   if (!picks.has(shownImage()) || !theRest().length) return;
   viewer.filled = theRest();
-  for (const image of viewer.filled) picks.set(image, shownMethod());
+  for (const image of viewer.filled) picks.set(image, pickOf(shownImage()));
   showAllPicks();
 }
 
@@ -72,27 +79,27 @@ function reveal(method) {
 }
 
 function showAllPicks() {
+  showChoices();
   images.forEach((_, position) => showThumbnail(position));
   showPick();
 }
 
+function pickInWords({ method, strength }) {
+  return method === original || strength === 1 ? method.label : `${method.label} ${asPercent(strength)}`;
+}
+
 function showPick() {
-  const [image, method] = [shownImage(), shownMethod()];
-  const view = image.views[method.id];
-  paint($("after"), image, method);
-  $("after-tag").textContent = picks.has(image) ? method.label : "not picked: stays as it is";
+  const image = shownImage();
+  paint($("after"), image, pickOf(image));
+  $("after-tag").textContent = picks.has(image) ? pickInWords(pickOf(image)) : "not picked: stays as it is";
   choices.forEach((each, index) =>
-    $("choices").children[index].setAttribute("aria-pressed", each === picks.get(image)));
+    $("choices").children[index].setAttribute("aria-pressed", each === picks.get(image)?.method));
   $("progress").textContent = `${picks.size} of ${images.length} picked`;
   $("rest").disabled = !picks.has(image) || !theRest().length;
   $("rest").hidden = viewer.filled.length > 0 && picks.size === images.length;
   $("undo").hidden = !$("rest").hidden;
-  $("about").textContent = `${method.label}: ${method.about}`;
-  $("figures").replaceChildren(
-    ...metrics.map((metric) =>
-      html("div", {}, html("dt", {}, metric.title), html("dd", {}, figure(view.scores, metric)))),
-  );
-  drawTones(image.views.original, view);
+  showStrength();
+  showDetails(image);
   markChosenRow();
   drawCharts();
   storePicks(viewer.position);
@@ -102,28 +109,9 @@ function showPick() {
 function showThumbnail(position) {
   const [image, button] = [images[position], $("strip").children[position]];
   button.classList.toggle("picked", picks.has(image));
-  button.lastChild.textContent = picks.get(image)?.label ?? "\u2013";
-  if (viewer.inSight.has(position)) paint(button.firstChild, image, methodOf(image), THUMBNAIL_SIDE);
+  button.lastChild.textContent = picks.has(image) ? pickInWords(pickOf(image)) : "\u2013";
+  if (viewer.inSight.has(position)) paint(button.firstChild, image, pickOf(image), THUMBNAIL_SIDE);
   else button.firstChild.width = 0;
-}
-
-function drawTones(before, after) {
-  const [width, height] = [256, 150];
-  const top = 1.1 * Math.max(before.histogram.top, after.histogram.top);
-  const outline = ({ histogram }) => {
-    const bars = [...bytesOf(histogram.bars)].map((bar) => (bar / 255) * (histogram.top / top));
-    const steps = bars.map((bar) => `V${height * (1 - bar)}h${width / bars.length}`);
-    return `M0 ${height}${steps.join("")}V${height}`;
-  };
-  const line = (lut) =>
-    [...bytesOf(lut)].map((value, level) => `${level + 0.5},${height * (1 - value / 255)}`).join(" ");
-  $("tones").replaceChildren(
-    svg("path", { class: "before", d: outline(before) }),
-    svg("path", { class: "after", d: outline(after) }),
-    svg("line", { class: "identity", x1: 0, y1: height, x2: width, y2: 0 }),
-    ...after.luts.map((lut) => svg("polyline", { class: "curve", points: line(lut) })),
-  );
-  $("curve-key").textContent = after.luts.length ? "curve" : "no curve";
 }
 
 function buildViewer() {

@@ -1,0 +1,34 @@
+// The strength control weakens the shown picture's pick.
+
+const STRENGTH_STEP = 5; // percent; a finer step can hardly be seen
+
+const asPercent = (strength) => `${+(100 * strength).toPrecision(6)}%`;
+
+function setStrength(percent) {
+  if ($("strength").disabled) return;
+  const strength = Math.min(Math.max(percent / 100, 0), comparedStrength);
+  pick(shownMethod(), strength);
+  showChoices();
+}
+
+const stepStrength = (steps) => setStrength($("strength").valueAsNumber + steps * STRENGTH_STEP);
+
+// The slider's notch for a strength. `compare` may have been given one that lies between two.
+const notchFor = (strength) => STRENGTH_STEP * Math.ceil(Math.round(100 * strength) / STRENGTH_STEP);
+
+function showStrength() {
+  const strength = strengthOf(shownImage());
+  const isAdjustable = shownMethod() !== original;
+  $("strength").disabled = !isAdjustable;
+  $("strength").value = notchFor(strength);
+  $("strength").setAttribute("aria-valuetext", asPercent(strength));
+  $("strength-value").textContent = isAdjustable ? asPercent(strength) : "\u2013";
+}
+
+function buildStrength() {
+  // Going past what was compared would magnify the previews' rounding and compression.
+  Object.assign($("strength"), { step: STRENGTH_STEP, max: notchFor(comparedStrength) });
+  $("strength").oninput = () => setStrength($("strength").valueAsNumber);
+  // After a drag, the arrow keys go back to changing the picture.
+  $("strength").onpointerup = () => setTimeout(() => $("strength").blur());
+}
