@@ -106,6 +106,7 @@ class Method:
     reads_scene: bool = False
     expects_srgb: bool = False  # it judges how a picture looks, so must be given sRGB's tones
     needs_true_black: bool = False  # it divides levels, so level 0 must stand for no light
+    effect: str = ""  # what it does to a picture, in a few plain words
 
     def __call__(self, *args: Any, **params: Any) -> Array:
         """Call the function without any checks, so that one method can build on another."""
@@ -235,6 +236,7 @@ def method(
     aliases: tuple[str, ...] = (),
     color: str = "luma",
     even_levels: bool = False,
+    effect: str = "",
 ) -> Callable[[Callable[..., Curve]], Method]:
     """Declare a function from a histogram to a curve as a method.
 
@@ -244,9 +246,11 @@ def method(
     ``color`` is the colour mode that it gets unless the user names one: "luma", "value", "linked"
     (one curve for R, G and B) or "rgb" (it is run on each of the three alone). With
     ``even_levels``, deep data reaches it on evenly spaced levels unless that would lose the scene.
+    ``effect`` tells a photographer in a few words what it does to a picture. The report shows it
+    on the method's tile, or else the summary.
     """
     return lambda function: Method(
-        name.lower(), summary, source, basis, aliases, function, color, even_levels
+        name.lower(), summary, source, basis, aliases, function, color, even_levels, effect=effect
     )
 
 
@@ -259,6 +263,7 @@ def local_method(
     aliases: tuple[str, ...] = (),
     color: str = "luma",
     even_levels: bool = False,
+    effect: str = "",
 ) -> Callable[[Callable[..., Array]], Method]:
     """Declare a function from a picture's levels to new levels as a method, as ``method`` does.
 
@@ -274,24 +279,39 @@ def local_method(
         aliases=aliases,
         color=color,
         even_levels=even_levels,
+        effect=effect,
     )
     return lambda function: replace(declare(function), local=True)
 
 
-def scene_method(name: str, summary: str) -> Callable[[Callable[..., Array]], Method]:
+def scene_method(
+    name: str, summary: str, *, effect: str
+) -> Callable[[Callable[..., Array]], Method]:
     """Declare a function from a `Scene` to three curves as one of histeq's own methods."""
     declare = method(
-        name, summary, source="histeq", basis="original", color="rgb", even_levels=True
+        name,
+        summary,
+        effect=effect,
+        source="histeq",
+        basis="original",
+        color="rgb",
+        even_levels=True,
     )
     return lambda function: replace(declare(function), reads_scene=True, expects_srgb=True)
 
 
 def own_local_method(
-    name: str, summary: str, *, needs_true_black: bool = False
+    name: str, summary: str, *, effect: str, needs_true_black: bool = False
 ) -> Callable[[Callable[..., Array]], Method]:
     """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
     declare = local_method(
-        name, summary, source="histeq", basis="original", color="linked", even_levels=True
+        name,
+        summary,
+        effect=effect,
+        source="histeq",
+        basis="original",
+        color="linked",
+        even_levels=True,
     )
     return lambda function: replace(
         declare(function), expects_srgb=True, needs_true_black=needs_true_black

@@ -9,7 +9,11 @@ from .scene import Scene
 Boldness = Annotated[float, Param("0 spares finished pictures; 1 takes any to be spoiled", 0, 1)]
 
 
-@scene_method("auto", "Repairs what is clearly wrong; safe on finished photographs")
+@scene_method(
+    "auto",
+    "Repairs what is clearly wrong; safe on finished photographs",
+    effect="Fixes only what is clearly wrong",
+)
 def auto(scene: Scene, boldness: Boldness = 0) -> Array:
     """Undo a clearly wrong exposure, haze or colour cast, and leave a finished picture alone."""
     from .model import predict_curves  # it needs OpenCV, which the catalogue does not
@@ -17,7 +21,11 @@ def auto(scene: Scene, boldness: Boldness = 0) -> Array:
     return predict_curves(scene, boldness)
 
 
-@scene_method("restore", "Boldly repairs dark, faded, hazy or tinted pictures")
+@scene_method(
+    "restore",
+    "Boldly repairs dark, faded, hazy or tinted pictures",
+    effect="Boldly revives dark or faded shots",
+)
 def restore(scene: Scene, boldness: Boldness = 1) -> Array:
     """Take the picture to be spoiled, and bring it back to full tone and natural colour."""
     return auto(scene, boldness)

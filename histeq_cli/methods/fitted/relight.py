@@ -6,7 +6,9 @@ from ...image.levels import Array
 from ..declaration import Param, own_local_method
 
 
-@own_local_method("relight", "Opens the shade and keeps the sky (local)")
+@own_local_method(
+    "relight", "Opens the shade and keeps the sky (local)", effect="Opens the shade, keeps the sky"
+)
 def relight(
     plane: Array,
     valid_mask: Array | None,

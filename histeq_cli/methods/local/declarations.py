@@ -7,7 +7,12 @@ from .. import sources
 from ..declaration import Param, local_method
 
 
-@local_method("clahe", "Contrast-limited adaptive equalization (local)", source=sources.PIZER_1990)
+@local_method(
+    "clahe",
+    "Contrast-limited adaptive equalization (local)",
+    effect="Brings out local detail and texture",
+    source=sources.PIZER_1990,
+)
 def clahe(
     plane: Array,
     valid_mask: Array | None,
@@ -23,6 +28,7 @@ def clahe(
 @local_method(
     "srhe",
     "Sub-regions equalization, which sharpens (local)",
+    effect="Sharpens edges and fine detail",
     source=sources.IBRAHIM_2009,
     basis="reconstructed",
 )

@@ -41,7 +41,12 @@ def _equalize_under_blended_limit(
     return equalize([whole], clip_at(whole.total * np.maximum(limit, 1 / 256)))
 
 
-@method("ahea", "Adaptive histogram equalization algorithm", source=sources.ZHU_2012)
+@method(
+    "ahea",
+    "Adaptive histogram equalization algorithm",
+    effect="More contrast, lifts dark shots",
+    source=sources.ZHU_2012,
+)
 def ahea(
     hist: Histogram,
     beta: Annotated[float | None, Param("Under 1 brightens; by class if unset", 0.01, 100)] = None,
@@ -51,7 +56,12 @@ def ahea(
     return equalize([Part(hist)], logarithm, below_against_above(beta))
 
 
-@method("acedp", "Adaptive contrast enhancement, details preserved", source=sources.TANG_2014)
+@method(
+    "acedp",
+    "Adaptive contrast enhancement, details preserved",
+    effect="Strong; brightens dark shots a lot",
+    source=sources.TANG_2014,
+)
 def acedp(hist: Histogram, c1: DarkSlope = -0.01, c2: BrightSlope = 0.007) -> Curve:
     """Clip at the limit of the class that holds most pixels, and equalize."""
     membership = np.zeros(3)
@@ -59,7 +69,13 @@ def acedp(hist: Histogram, c1: DarkSlope = -0.01, c2: BrightSlope = 0.007) -> Cu
     return _equalize_under_blended_limit(hist, membership, c1, c2)
 
 
-@method("afcedp", "ACEDP with fuzzy classes", source=sources.TANG_2014_FUZZY, basis="paper")
+@method(
+    "afcedp",
+    "ACEDP with fuzzy classes",
+    effect="Strong; adapts to dark or light shots",
+    source=sources.TANG_2014_FUZZY,
+    basis="paper",
+)
 def afcedp(hist: Histogram, c1: DarkSlope = -0.01, c2: BrightSlope = 0.007) -> Curve:
     """Blend the three classes' limits by the picture's membership of each, clip, and equalize."""
     reference = _class_shares(hist) @ _CLASS_CENTRES

@@ -21,7 +21,13 @@ class _Cluster(NamedTuple):
     weight: int
 
 
-@method("wche", "Weight clustering equalization", source=sources.SENGEE_2008, basis="reconstructed")
+@method(
+    "wche",
+    "Weight clustering equalization",
+    effect="Mild contrast, keeps tones apart",
+    source=sources.SENGEE_2008,
+    basis="reconstructed",
+)
 def wche(
     hist: Histogram,
     ratio: Annotated[float, Param("How unequal two clusters may be and merge", 1, 1000)] = 4,

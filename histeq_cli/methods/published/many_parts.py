@@ -36,13 +36,23 @@ _GAUSSIAN_RADIUS = 4
 _GAUSSIAN_SIGMA = 1.0762
 
 
-@method("rmshe", "Recursive mean-separate equalization", source=sources.CHEN_2003_RECURSIVE)
+@method(
+    "rmshe",
+    "Recursive mean-separate equalization",
+    effect="Some contrast, similar brightness",
+    source=sources.CHEN_2003_RECURSIVE,
+)
 def rmshe(hist: Histogram, depth: Depth = 2) -> Curve:
     """Split each part at its mean level, depth times over, and equalize the parts in place."""
     return equalize(split(hist, at=mean_level, depth=depth))
 
 
-@method("rsihe", "Recursive sub-image equalization", source=sources.SIM_2007)
+@method(
+    "rsihe",
+    "Recursive sub-image equalization",
+    effect="More contrast in each tonal range",
+    source=sources.SIM_2007,
+)
 def rsihe(hist: Histogram, depth: Depth = 2) -> Curve:
     """Split each part at its median level, depth times over, and equalize the parts in place."""
     return equalize(split(hist, at=median_level, depth=depth))
@@ -51,6 +61,7 @@ def rsihe(hist: Histogram, depth: Depth = 2) -> Curve:
 @method(
     "qhelc",
     "Quadri-histogram equalization with limited contrast",
+    effect="Keeps the brightness, gently",
     source=sources.BRIZUELA,
     basis="paper",
 )
@@ -62,6 +73,7 @@ def qhelc(hist: Histogram, gamma: Gamma = 0) -> Curve:
 @method(
     "mphe",
     "Multi-peak histogram equalization",
+    effect="Spreads the main tones; may brighten",
     source=sources.WONGSRITONG_1998,
     basis="reconstructed",
 )
@@ -73,7 +85,12 @@ def mphe(hist: Histogram) -> Curve:
     return equalize(cut(Part(hist), occupied.first + valleys))
 
 
-@method("dhe", "Dynamic histogram equalization", source=sources.WADUD_2007)
+@method(
+    "dhe",
+    "Dynamic histogram equalization",
+    effect="Shares out the tones, mildly",
+    source=sources.WADUD_2007,
+)
 def dhe(
     hist: Histogram,
     x: Annotated[float, Param("How much a part's pixel count widens its range", 0, 5)] = 0,
@@ -115,7 +132,12 @@ def _ranges_by_width_and_count(parts: list[Part], power: float) -> list[Range]:
     return share_out(claims if any(claims) else [part.width for part in parts])
 
 
-@method("bpdhe", "Brightness-preserving dynamic equalization", source=sources.IBRAHIM_2007)
+@method(
+    "bpdhe",
+    "Brightness-preserving dynamic equalization",
+    effect="Reshapes tones, keeps the brightness",
+    source=sources.IBRAHIM_2007,
+)
 def bpdhe(hist: Histogram) -> Curve:
     """Cut at the peaks, share the range out, equalize, and scale back to the picture's mean."""
     occupied = trim(hist)
@@ -129,7 +151,12 @@ def bpdhe(hist: Histogram) -> Curve:
     return (curve * mean(hist) / mean(hist, curve)).clip(0, 255)
 
 
-@method("qdhe", "Quadrants dynamic equalization", source=sources.OOI_2010_QUADRANTS)
+@method(
+    "qdhe",
+    "Quadrants dynamic equalization",
+    effect="Opens up dim shots, with little noise",
+    source=sources.OOI_2010_QUADRANTS,
+)
 def qdhe(hist: Histogram) -> Curve:
     """Cut at the quartiles, clip at the mean count, share the range out by width, and equalize."""
     occupied = trim(hist)

@@ -36,19 +36,34 @@ SplitRule = Annotated[
 ]
 
 
-@method("bbhe", "Brightness-preserving bi-histogram equalization", source=sources.KIM_1997)
+@method(
+    "bbhe",
+    "Brightness-preserving bi-histogram equalization",
+    effect="Strong contrast, similar brightness",
+    source=sources.KIM_1997,
+)
 def bbhe(hist: Histogram) -> Curve:
     """Split at the mean level, and equalize each half in place."""
     return equalize(split(hist, at=mean_level))
 
 
-@method("dsihe", "Dualistic sub-image histogram equalization", source=sources.WANG_1999)
+@method(
+    "dsihe",
+    "Dualistic sub-image histogram equalization",
+    effect="Pushes darks and lights far apart",
+    source=sources.WANG_1999,
+)
 def dsihe(hist: Histogram) -> Curve:
     """Split at the median level, and equalize each half in place."""
     return equalize(split(hist, at=median_level))
 
 
-@method("mmbebhe", "Minimum mean brightness error BBHE", source=sources.CHEN_2003_MINIMUM)
+@method(
+    "mmbebhe",
+    "Minimum mean brightness error BBHE",
+    effect="Strong, with least brightness shift",
+    source=sources.CHEN_2003_MINIMUM,
+)
 def mmbebhe(hist: Histogram) -> Curve:
     """Try every split, and keep the one that moves the mean least."""
     # In these tables, each row is a split and each column is a level.
@@ -66,6 +81,7 @@ def mmbebhe(hist: Histogram) -> Curve:
 @method(
     "qbhe",
     "Quantized bi-histogram equalization",
+    effect="Strong contrast, in coarser steps",
     source=sources.KIM_1997_QUANTIZED,
     basis="reconstructed",
 )
@@ -84,6 +100,7 @@ def qbhe(
 @method(
     "bhepl",
     "Bi-histogram equalization with a plateau limit",
+    effect="Firm contrast, similar brightness",
     source=sources.OOI_2009,
     basis="paper",
 )
@@ -92,19 +109,34 @@ def bhepl(hist: Histogram) -> Curve:
     return equalize(split(hist, at=mean_level), clip_at_mean, centered)
 
 
-@method("bhepl-d", "BHEPL with a median plateau limit", source=sources.OOI_2010_ADAPTIVE)
+@method(
+    "bhepl-d",
+    "BHEPL with a median plateau limit",
+    effect="Mild contrast, similar brightness",
+    source=sources.OOI_2010_ADAPTIVE,
+)
 def bhepl_d(hist: Histogram, median: MedianOf = "all") -> Curve:
     """Split at the mean level, clip each half at its median count, and equalize it in place."""
     return equalize(split(hist, at=mean_level), _CLIP_AT_MEDIAN_OF[median], centered)
 
 
-@method("bpplhe", "Brightness-preserving plateau limits", source=sources.OOI_2010_THESIS)
+@method(
+    "bpplhe",
+    "Brightness-preserving plateau limits",
+    effect="Mild contrast around the midtone",
+    source=sources.OOI_2010_THESIS,
+)
 def bpplhe(hist: Histogram, median: MedianOf = "all") -> Curve:
     """Split at the median level, clip each half at its median count, and equalize it in place."""
     return equalize(split(hist, at=median_level), _CLIP_AT_MEDIAN_OF[median], centered)
 
 
-@method("bpclbhe", "Brightness-preserving, contrast-limited BBHE", source=sources.BPCLBHE)
+@method(
+    "bpclbhe",
+    "Brightness-preserving, contrast-limited BBHE",
+    effect="Gentle, keeps the brightness",
+    source=sources.BPCLBHE,
+)
 def bpclbhe(hist: Histogram, gamma: Gamma = 0) -> Curve:
     """Split at the mean level, clip each half and share its excess out, and equalize in place."""
     return equalize(split(hist, at=mean_level), clip_and_redistribute(gamma), centered)
@@ -118,21 +150,37 @@ def _split_by_exposure(hist: Histogram, rule: str) -> list[Part]:
     return cut(Part(hist), [min(max(first_upper, 1), 255) - 1])
 
 
-@method("mean-bhepl", "Exposure-split BHEPL, mean plateau", source=sources.TANG_2016, basis="paper")
+@method(
+    "mean-bhepl",
+    "Exposure-split BHEPL, mean plateau",
+    effect="Evens out the exposure, firmly",
+    source=sources.TANG_2016,
+    basis="paper",
+)
 def mean_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
     """Split by exposure, clip each part at its mean count, and equalize it in place."""
     return equalize(_split_by_exposure(hist, split), clip_at_mean)
 
 
 @method(
-    "median-bhepl", "Exposure-split BHEPL, median plateau", source=sources.TANG_2016, basis="paper"
+    "median-bhepl",
+    "Exposure-split BHEPL, median plateau",
+    effect="Evens out the exposure, mildly",
+    source=sources.TANG_2016,
+    basis="paper",
 )
 def median_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
     """Split by exposure, clip each part at its median count, and equalize it in place."""
     return equalize(_split_by_exposure(hist, split), clip_at_median)
 
 
-@method("abhe", "Adaptive bi-histogram equalization", source=sources.TANG_2016, basis="paper")
+@method(
+    "abhe",
+    "Adaptive bi-histogram equalization",
+    effect="Evens out the exposure, adaptively",
+    source=sources.TANG_2016,
+    basis="paper",
+)
 def abhe(
     hist: Histogram,
     split: SplitRule = "exposure",
@@ -146,7 +194,12 @@ def abhe(
     return np.where(lower.last >= LEVELS, darks, lights)
 
 
-@method("esihe", "Exposure-based sub-image equalization", source=sources.SINGH_2014)
+@method(
+    "esihe",
+    "Exposure-based sub-image equalization",
+    effect="Lifts underexposed shots",
+    source=sources.SINGH_2014,
+)
 def esihe(hist: Histogram) -> Curve:
     """Split at the mirror image of the mean, clip at the mean count, and equalize in place."""
     whole = Part(hist)
@@ -168,7 +221,12 @@ def _plateaus(part: Part, occupied: Part) -> tuple[float, float, float]:
     return (ratio - step) * peak, ratio * peak, (ratio + step) * peak
 
 
-@method("bhe2pl", "Bi-histogram equalization with two plateau limits", source=sources.AQUINO)
+@method(
+    "bhe2pl",
+    "Bi-histogram equalization with two plateau limits",
+    effect="Barely there, keeps the brightness",
+    source=sources.AQUINO,
+)
 def bhe2pl(hist: Histogram) -> Curve:
     """Split the occupied levels at the mean, set each bin to one of two plateaus, and equalize."""
     occupied = trim(hist)
@@ -180,7 +238,12 @@ def bhe2pl(hist: Histogram) -> Curve:
     return equalize(cut(occupied, [mean_level(occupied)]), two_plateaus, centered)
 
 
-@method("bhe3pl", "Bi-histogram equalization with three plateau limits", source=sources.LIM_2013)
+@method(
+    "bhe3pl",
+    "Bi-histogram equalization with three plateau limits",
+    effect="Subtle, keeps the brightness",
+    source=sources.LIM_2013,
+)
 def bhe3pl(hist: Histogram) -> Curve:
     """Split at the mean level, set each bin to one of three plateaus, and equalize in place."""
 

@@ -32,7 +32,12 @@ def _power_law(
     return np.where(share > ceiling, ceiling, ceiling * ((share - floor) / span).clip(0, 1) ** r)
 
 
-@method("wthe", "Weighted thresholded equalization", source=sources.WANG_2007)
+@method(
+    "wthe",
+    "Weighted thresholded equalization",
+    effect="Moderate contrast, little glare",
+    source=sources.WANG_2007,
+)
 def wthe(
     hist: Histogram,
     v: Annotated[float, _CEILING] = 0.5,
@@ -48,7 +53,12 @@ def wthe(
     return (curve + mean(hist) - mean(hist, curve)).clip(0, 255)
 
 
-@method("agcwd", "Adaptive gamma correction, weighted distribution", source=sources.HUANG_2013)
+@method(
+    "agcwd",
+    "Adaptive gamma correction, weighted distribution",
+    effect="Brightens, never darkens",
+    source=sources.HUANG_2013,
+)
 def agcwd(
     hist: Histogram,
     alpha: Annotated[float, Param("The power; lower evens the weights out", 0.01, 4)] = 0.5,
@@ -58,7 +68,12 @@ def agcwd(
     return np.where(LEVELS > 0, 255 * (LEVELS / 255) ** gamma, 0)
 
 
-@method("rswhe", "Recursively separated and weighted equalization", source=sources.KIM_2008)
+@method(
+    "rswhe",
+    "Recursively separated and weighted equalization",
+    effect="Very subtle, keeps the brightness",
+    source=sources.KIM_2008,
+)
 def rswhe(
     hist: Histogram,
     depth: Annotated[int, Param("How many times to split", 0, 8)] = 2,
@@ -76,7 +91,13 @@ def rswhe(
     return equalize(steps.split(hist, split_level, depth), weigh)
 
 
-@method("bwhe", "Bi-level weighted equalization", source=sources.SHANMUGAVADIVU_2012, basis="paper")
+@method(
+    "bwhe",
+    "Bi-level weighted equalization",
+    effect="Mild, keeps the brightness",
+    source=sources.SHANMUGAVADIVU_2012,
+    basis="paper",
+)
 def bwhe(
     hist: Histogram,
     v: Annotated[float | None, _CEILING] = None,

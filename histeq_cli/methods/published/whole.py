@@ -18,7 +18,13 @@ _MIN_GAP = 1e-15  # between the mean and black or white, where the rate would be
 _BISECTIONS = 60  # more than a float has bits
 
 
-@method("ls", "Linear stretch", source=sources.TEXTBOOK, even_levels=True)
+@method(
+    "ls",
+    "Linear stretch",
+    effect="Sets the black and white points",
+    source=sources.TEXTBOOK,
+    even_levels=True,
+)
 def ls(
     hist: Histogram,
     clip: Annotated[float, Param("Percent of the pixels to saturate at each end", 0, 49)] = 0,
@@ -32,13 +38,24 @@ def ls(
     return (255 * (LEVELS - low) / (high - low)).clip(0, 255)
 
 
-@method("ghe", "Global histogram equalization", source=sources.TEXTBOOK, aliases=("he",))
+@method(
+    "ghe",
+    "Global histogram equalization",
+    effect="Strongest contrast; can look harsh",
+    source=sources.TEXTBOOK,
+    aliases=("he",),
+)
 def ghe(hist: Histogram) -> Curve:
     """Map each level to the share of the pixels at or below it."""
     return equalize([Part(hist)])
 
 
-@method("hs", "Histogram specification", source=sources.TEXTBOOK)
+@method(
+    "hs",
+    "Histogram specification",
+    effect="Copies a reference's tones, or evens them",
+    source=sources.TEXTBOOK,
+)
 def hs(
     hist: Histogram,
     reference: Annotated[Histogram | None, Param("The picture to match; flat if unset")] = None,
@@ -49,7 +66,11 @@ def hs(
 
 
 @method(
-    "saphe", "Self-adaptive plateau equalization", source=sources.WANG_2006, basis="reconstructed"
+    "saphe",
+    "Self-adaptive plateau equalization",
+    effect="More contrast, calm backgrounds",
+    source=sources.WANG_2006,
+    basis="reconstructed",
 )
 def saphe(hist: Histogram) -> Curve:
     """Clip at the median height of the histogram's peaks, and equalize."""
@@ -60,20 +81,36 @@ def saphe(hist: Histogram) -> Curve:
     return equalize([Part(hist)], clip_at(median(peaks if len(peaks) else counts)))
 
 
-@method("msaphe", "Modified self-adaptive plateau equalization", source=sources.KONG_2009)
+@method(
+    "msaphe",
+    "Modified self-adaptive plateau equalization",
+    effect="Moderate contrast, calm backgrounds",
+    source=sources.KONG_2009,
+)
 def msaphe(hist: Histogram) -> Curve:
     """Clip at the median occupied count, and equalize."""
     return equalize([Part(hist)], clip_at_median, centered)
 
 
-@method("mhe", "Modified histogram equalization", source=sources.WADUD_2012, basis="reconstructed")
+@method(
+    "mhe",
+    "Modified histogram equalization",
+    effect="Strong contrast, keeps small details",
+    source=sources.WADUD_2012,
+    basis="reconstructed",
+)
 def mhe(hist: Histogram) -> Curve:
     """Clip at the mean occupied count, and equalize."""
     whole = Part(hist)
     return equalize([whole], clip_at(whole.occupied.mean()), centered)
 
 
-@method("bubohe", "Equalization with bin underflow and overflow", source=sources.YANG_2003)
+@method(
+    "bubohe",
+    "Equalization with bin underflow and overflow",
+    effect="More contrast, within set limits",
+    source=sources.YANG_2003,
+)
 def bubohe(
     hist: Histogram,
     alpha: Annotated[float, Param("How far the slope may stray from 1", 0, 255)] = 1,
@@ -84,7 +121,12 @@ def bubohe(
     return curve.clip(0, 255)
 
 
-@method("bpheme", "Brightness-preserving equalization, maximum entropy", source=sources.WANG_2005)
+@method(
+    "bpheme",
+    "Brightness-preserving equalization, maximum entropy",
+    effect="Spreads tones, keeps the brightness",
+    source=sources.WANG_2005,
+)
 def bpheme(hist: Histogram) -> Curve:
     """Match the exponential histogram, which has the most entropy for the picture's mean."""
     rate = _exponential_rate(Part(hist).mean / 255)

@@ -4,7 +4,12 @@ from ....image.levels import Array
 from ...declaration import own_local_method
 
 
-@own_local_method("page", "White paper and dark ink, for documents (local)", needs_true_black=True)
+@own_local_method(
+    "page",
+    "White paper and dark ink, for documents (local)",
+    effect="Whitens paper, darkens ink",
+    needs_true_black=True,
+)
 def page(plane: Array, valid_mask: Array | None) -> Array:
     """Estimate the light on the paper, divide it out, and darken the ink but not the pictures."""
     from .cleaning import clean_page
