@@ -52,6 +52,7 @@ def preview_side(allowance: int, picture_count: int) -> int:
 def pack(views: Views, allowance: int) -> Entry:
     """Return an entry of at most ``allowance`` bytes, unless even the smallest previews pass it."""
     packed = {view.trial.label: _without_picture(view.trial) for view in views.all}
+    packed["original"]["isWindowed"] = views.is_windowed
     pictures = {trial.label: pixels for trial, pixels in views.all if pixels is not None}
 
     encoded = _encode_losslessly(list(pictures.values()), allowance - _size_as_json(packed))

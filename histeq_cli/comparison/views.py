@@ -38,6 +38,11 @@ class Views:
         self._side = side
         self._curves_are_exact = False
 
+    @property
+    def is_windowed(self) -> bool:
+        """Tell whether the original is seen through a window that a method may not share."""
+        return any(plane.window not in (None, plane.image.nominal_range) for plane in self._planes)
+
     def add(self, attempt: Attempt) -> None:
         if not self.all:
             frame = attempt.result()

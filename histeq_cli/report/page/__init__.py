@@ -29,6 +29,7 @@ def html_report(
     """Return the page. ``command`` is the run that applies the picks which it saves."""
     specs = [spec for spec in specs if spec.label in means]
     about = {spec.label: spec.method.summary for spec in specs}
+    effects = {spec.label: spec.method.effect or spec.method.summary for spec in specs}
     strength = _compared_strength(command)
     data = {
         "metrics": [{part: getattr(METRICS[key], part) for part in _OF_A_METRIC} for key in keys],
@@ -38,6 +39,7 @@ def html_report(
                 "label": printable(label),
                 "cell": for_spreadsheet(label),
                 "about": about.get(label, "The picture stays as it is"),
+                "effect": effects.get(label, "Stays as it is"),
                 "scores": scores_for_script(scores),
             }
             for label, scores in means.items()

@@ -16,6 +16,13 @@ const stepStrength = (steps) => setStrength($("strength").valueAsNumber + steps 
 // The slider's notch for a strength. `compare` may have been given one that lies between two.
 const notchFor = (strength) => STRENGTH_STEP * Math.ceil(Math.round(100 * strength) / STRENGTH_STEP);
 
+// `enhance` blends deep data in the method's own window, but the page has only the original's.
+function isApproximate(image) {
+  const { method, strength } = pickOf(image);
+  const blendsPictures = method !== original && image.views[method.id].picture && strength !== comparedStrength;
+  return blendsPictures && image.views.original.isWindowed;
+}
+
 function showStrength() {
   const strength = strengthOf(shownImage());
   const isAdjustable = shownMethod() !== original;

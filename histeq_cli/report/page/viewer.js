@@ -92,17 +92,28 @@ function showPick() {
   const image = shownImage();
   paint($("after"), image, pickOf(image));
   $("after-tag").textContent = picks.has(image) ? pickInWords(pickOf(image)) : "not picked: stays as it is";
+  if (isApproximate(image)) $("after-tag").append(", approximate");
   choices.forEach((each, index) =>
     $("choices").children[index].setAttribute("aria-pressed", each === picks.get(image)?.method));
   $("progress").textContent = `${picks.size} of ${images.length} picked`;
   $("rest").disabled = !picks.has(image) || !theRest().length;
   $("rest").hidden = viewer.filled.length > 0 && picks.size === images.length;
   $("undo").hidden = !$("rest").hidden;
+  scrollToPickedTile();
   showStrength();
   showDetails(image);
   markChosenRow();
   drawCharts();
   storePicks(viewer.position);
+}
+
+// `scrollIntoView` would move the whole page too.
+function scrollToPickedTile() {
+  const [box, tile] = [$("choices"), $("choices").children[choices.indexOf(shownMethod())]];
+  if (!picks.has(shownImage())) return;
+  const nearest = (now, start, spare) => Math.min(Math.max(now, start - spare), start);
+  box.scrollLeft = nearest(box.scrollLeft, tile.offsetLeft, box.clientWidth - tile.offsetWidth);
+  box.scrollTop = nearest(box.scrollTop, tile.offsetTop, box.clientHeight - tile.offsetHeight);
 }
 
 // A thumbnail holds pixels only while it is in sight, so a long strip costs little.
@@ -117,7 +128,8 @@ function showThumbnail(position) {
 function buildViewer() {
   $("choices").append(...choices.map((method, index) =>
     html("button", { title: `${method.label}: ${method.about}`, onclick: () => pick(method) },
-      html("canvas"), html("kbd", {}, keyName(index)), html("span", {}, method.label))));
+      html("canvas"), html("kbd", {}, keyName(index)), html("span", {}, method.label),
+      html("small", {}, method.effect))));
   $("strip").append(...images.map(({ name }, position) =>
     html("button", { title: name, tabindex: -1, "data-position": position, onclick: () => goTo(position) },
       html("canvas"), html("span"))));
