@@ -1,9 +1,6 @@
 """The HTML report is used in a real browser, and shows what `enhance` then writes."""
 
-import base64
 import io
-import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,17 +8,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image, ImageCms
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from histeq_cli import enhance
 from histeq_cli.image.colour_space import make_profile
 from histeq_cli.image.image import ColourModel
+from tests.report.browsing import open_report, press, save_and_run, shown
 from tests.support import histeq, load, needs, photo, save
 
 pytestmark = needs("chromium")
 
 HOSTILE = "0, <img src=x onerror=alert(1)>'&\"<!--<script>\x1b\u00e9.png"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WITH_ROOM_FOR_TWO = """
 from histeq_cli.cli.main import main
 from histeq_cli.comparison import gallery
@@ -29,50 +26,6 @@ gallery._BUDGET = 70_000
 main()
 """
 WIDE_GAMUT = (0.3127, 0.329, 0.708, 0.292, 0.17, 0.797, 0.131, 0.046)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def page(browser):
-    page = browser.new_page(permissions=["clipboard-read", "clipboard-write"], offline=True)
-    trouble = []
-    for event in ("pageerror", "console", "dialog"):
-        page.on(event, lambda what: trouble.append(what))
-    yield page
-    page.close()
-    assert not trouble
-
-
-def open_report(page, *arguments):
-    histeq("compare", *arguments, "--report", "report.html", "-j1")
-    page.goto(Path("report.html").resolve().as_uri())
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
-
-
-def shown(page, method):
-    expect(page.locator("#after")).to_have_attribute("data-shows", method)
-    url = page.evaluate("document.getElementById('after').toDataURL()")
-    return load(base64.b64decode(url.partition(",")[2]), "RGB").astype(int)
-
-
-def save_and_run(page):
-    with page.expect_download() as download:
-        page.keyboard.press("s")
-    download.value.save_as(download.value.suggested_filename)
-    page.locator("#copy").press("Enter")
-    expect(page.locator("#copy")).to_have_text("Copied")
-    histeq(*shlex.split(page.evaluate("navigator.clipboard.readText()"))[1:], "-j1")
 
 
 def in_srgb(path):
@@ -108,11 +61,16 @@ def test_picks_made_by_keyboard_are_saved_and_applied(page):
     expect(page.locator("#after")).to_have_css("opacity", "1")
     press(page, "a")
     picked = ["restore", "clahe", "original", "ghe"]
-    expect(page.locator("#strip span")).to_have_text([*picked, "ghe"])
+    labels = ["restore 50%", "clahe 50%", "original", "ghe 50%", "ghe 50%"]
+    expect(page.locator("#strip span")).to_have_text(labels)
     page.click("#undo")
 
     save_and_run(page)
-    assert Path("picks.csv").read_text("utf-8").startswith("\ufeffinput,method\n\"'=in/0, <img")
+    assert (
+        Path("picks.csv")
+        .read_text("utf-8")
+        .startswith("\ufeffinput,method,strength\n\"'=in/0, <img")
+    )
     for seed, (name, method) in enumerate(zip(names, [*picked, "original"], strict=True)):
         expected = (
             photo(seed) if method == "original" else enhance(photo(seed), method, strength=0.5)
