@@ -18,6 +18,7 @@ from .formats.options import EncodeOptions
 from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
 from .image.look import Look
+from .methods.original import original
 from .methods.spec import make_spec, split_spec
 from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
 from .tone import enhance as tone
@@ -166,6 +167,8 @@ def measure(
 def _enhance_array(
     image: NDArray[Any], settings: Settings, channel_axis: int | None, looks: Sequence[Look] = ()
 ) -> NDArray[Any]:
+    if settings.method is original:  # even a window would change deep data
+        settings = replace(settings, strength=0)
     array = _as_pages(image, settings, channel_axis)
     return array.to_array(tone.enhance(array.pages, settings, looks=looks).images)
 

@@ -1,9 +1,12 @@
 """Define the errors that histeq expects, and word any error for a person."""
 
+import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 # Libraries, the loader and threads each have their own way to say that memory has run out.
 _OUT_OF_MEMORY_MESSAGE = re.compile(
@@ -60,7 +63,18 @@ def as_usage_error(option: str, path: str) -> Iterator[None]:
 
 def needs_extra(what: str, extra: str, package: str) -> str:
     """Return the message that says how to install a missing optional dependency."""
-    return f"{what} needs the extra '{extra}'; install it with: pip install {package}"
+    words = [*_install_command(), package]
+    command = " ".join(f'"{word}"' if " " in word else word for word in words)  # for any shell
+    return f"{what} needs the extra '{extra}'; install it with: {command}"
+
+
+def _install_command() -> list[str]:
+    """Return the command that adds a package to the environment in which histeq runs."""
+    if os.path.exists(os.path.join(sys.prefix, "pipx_metadata.json")):
+        return ["pipx", "inject", os.path.basename(sys.prefix)]
+    if find_spec("pip"):
+        return [sys.executable, "-m", "pip", "install"]
+    return ["uv", "pip", "install", "--python", sys.executable]  # uv's environments have no pip
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:

@@ -21,7 +21,7 @@ from .outputs.disk import ignores_case, inode_of, reason_not_to_replace
 from .records.backup_policy import read_record
 from .records.update import UpdateCheck, digest_of_selection, takes_a_record
 from .request import Request
-from .sidecars.finder import SidecarFinder
+from .sidecars.finder import Sidecar, SidecarFinder
 from .task import Outcome, Output, Task
 
 # A file's identity, whatever its name. Arrays of these keep a plan for a million files small.
@@ -51,10 +51,11 @@ class Plan:
         while start < len(self):
             source = self.sources[start]
             end = min(start + (source.part.total if source.part else 1), len(self))
-            task = Task(source.path, [self._output(index) for index in range(start, end)])
+            outputs = [self._output(index) for index in range(start, end)]
+            task = Task(source.path, outputs, source.kind)
             if task.due:
-                inode, sidecars = int(self.inodes[start]), self.find_sidecars(source.path)
-                task = Task(task.input, task.outputs, inode, sidecars, source.pick)
+                inode, sidecars = int(self.inodes[start]), self._sidecars(source.path, source)
+                task = Task(source.path, outputs, source.kind, inode, sidecars, source.pick)
             yield task
             start = end
 
@@ -65,7 +66,10 @@ class Plan:
             return Output(path, source.part, settled=Outcome.failed(Failure(self.problems[index])))
         if self.skipped[index]:
             return Output(path, source.part, settled=_SKIPPED)
-        return Output(path, source.part, self.find_sidecars(path))
+        return Output(path, source.part, self._sidecars(path, source))
+
+    def _sidecars(self, path: str, source: Source) -> list[Sidecar]:
+        return [] if source.kind == "other" else self.find_sidecars(path)
 
     def mark_failed(self, causes: Mapping[str, str]) -> None:
         """Record what has since been found wrong with the inputs at these paths."""

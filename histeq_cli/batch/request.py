@@ -15,6 +15,7 @@ from ..image.image import ColourModel, Page
 from ..image.levels import Array, Histogram, sum_histograms
 from ..image.orientation import turn
 from ..image.window import Window
+from ..methods.original import original
 from ..runtime.text import expand_home
 from ..tone.counts import histogram_of
 from ..tone.enhance import open_channels
@@ -32,7 +33,6 @@ class Request:
 
     settings: Settings = field(default_factory=Settings)
     encode_options: EncodeOptions = field(default_factory=EncodeOptions)
-    keeps_original: bool = False  # the method is `original`, so the settings do not apply
     saved_looks: Sequence[WindowedLook] = ()  # from --curve, in place of the method's
     joint: bool = False  # all the pictures share one curve
     smooth: int | None = None  # each curve is the mean over this many frames
@@ -51,7 +51,13 @@ class Request:
     def __post_init__(self) -> None:
         require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
         if self.shares_curves:
+            require(not self.keeps_original, "original has no curve to share")
             self.settings.method.require_curve()
+
+    @property
+    def keeps_original(self) -> bool:
+        """Tell whether the pixels are to stay as they are, so that no other setting applies."""
+        return self.settings.method is original
 
     @property
     def shares_curves(self) -> bool:
@@ -95,8 +101,6 @@ class Request:
 
     def with_pick(self, pick: Pick) -> "Request":
         """Return the request for a picture that has a method of its own."""
-        if pick.spec is None:
-            return replace(self, keeps_original=True, settings=Settings(), per_frame=False)
         settings = replace(
             self.settings, spec=pick.spec, strength=pick.strength, output_range=pick.output_range
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 
 from ..curves.smoothing import OwnLooks, smooth
 from ..curves.windowed import WindowedLook
@@ -50,7 +50,9 @@ class Run:
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
         request = self.request
         if request.smooth:
-            sources = sorted(sources, key=lambda source: natural_key(source.path))
+            sources = sorted(
+                sources, key=lambda each: (each.kind != "picture", natural_key(each.path))
+            )
         if request.split:
             scheduler = None if self.dry else self.scheduler
             sources = one_source_for_each_part(sources, destination, request, self.jobs, scheduler)
@@ -60,7 +62,7 @@ class Run:
         """Yield the outcomes in order. After a halt, only the files under way are finished."""
         request = plan.request
         if self.dry:
-            yield from foresee_all(request, self._tasks_to_try(plan), self.jobs)
+            yield from foresee_all(Jobs(request), self._tasks_to_try(plan), self.jobs)
             return
         if plan.destination.kind == "folder":
             atomic_files.make_folder(plan.destination.path)
@@ -97,7 +99,7 @@ class Run:
         return plan.up_to_first_failure()
 
     def _find_joint_looks(self, plan: Plan, executor: Executor) -> list[WindowedLook]:
-        paths = [task.input for task in plan if not task.has_failed]
+        paths = [task.input for task in plan if task.shapes_shared_curves]
         pooled = pool_counts(paths, self.request, executor, self.progress)
         plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
         for note in notes_on_ranges(pooled.windows, self.request.settings):
@@ -124,7 +126,9 @@ class Run:
         if (span := self.request.smooth or 1) > 1:
             # An executor runs one map at a time, so finding looks and applying them take turns.
             smoothed = smooth(self._with_own_looks(tasks, executor), span)
-            blocks = _in_blocks(task._replace(looks=looks) for task, looks in smoothed if task.due)
+            frames = (task._replace(looks=looks) for task, looks in smoothed if task.due)
+            others = (task for task in tasks if task.due and not task.shapes_shared_curves)
+            blocks = _in_blocks(chain(frames, others))  # the plan has them in this order too
         for block in blocks:
             due = map(_with_absolute_paths, takewhile(lambda _: not self._halted, block))
             yield from executor.map(jobs, due, cautious=self.fail_fast)
@@ -137,7 +141,7 @@ class Run:
         A file that cannot be read gets none, and fails again, by name, when its turn comes.
         """
         looks_of, has_told_range = partial(_looks_of_file, self.request), False
-        for block in _in_blocks(task for task in tasks if not task.has_failed):
+        for block in _in_blocks(task for task in tasks if task.shapes_shared_curves):
             results = list(executor.map(looks_of, (absolute_path(each.input) for each in block)))
             for task, result in zip(block, results, strict=True):
                 own = OwnLooks([]) if isinstance(result, Failure) else result

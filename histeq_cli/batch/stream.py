@@ -18,12 +18,12 @@ from ..tone.enhance import find_own_looks
 from .dry_run import foresee
 from .executors import open_executor
 from .inputs.reader import read_stream
-from .jobs import Jobs
+from .jobs import Jobs, picture_job
 from .outputs.atomic_files import PendingFile, atomic_file
 from .records.backup_policy import Origin, was_made_from
 from .request import Request
 from .run import Run
-from .sidecars.transfer import SidecarReport, clear_sidecars
+from .sidecars.transfer import SidecarTransfer
 from .task import Outcome, Output, Task
 
 PIPE = "-"  # as an input it is stdin, and as an output stdout
@@ -33,7 +33,7 @@ _FORMAT_BY_MAGIC = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}
 def enhance_stream(run: Run, source: str, destination: str, stdout: IO[bytes]) -> Iterator[Outcome]:
     task = Task(source, [Output(destination)])
     if run.dry:
-        return task.outcomes(foresee(run.request, task))
+        return task.outcomes(foresee(Jobs(run.request), task))
 
     def enhance(task: Task) -> list[Outcome] | BrokenPipeError:
         if destination != PIPE:
@@ -51,12 +51,15 @@ def enhance_stream(run: Run, source: str, destination: str, stdout: IO[bytes]) -
 
 
 def _enhance_to_file(request: Request, task: Task, path: str) -> Outcome:
-    sidecars, no_clobber = SidecarReport([], 0), request.policy.existing == "skip"
+    sidecars, no_clobber = (
+        SidecarTransfer(Output(path), request.policy),
+        request.policy.existing == "skip",
+    )
     with atomic_file(path, no_clobber) as file:
         outcome, origin = _write_all(request, task, file)
         file.needs_backup = request.policy.backs_up_picture(path, origin)
         if not (no_clobber and os.path.exists(path)):
-            sidecars = clear_sidecars(path, was_made_from(path, origin))
+            sidecars.clear(was_made_from(path, origin))
     return outcome._replace(
         status="done" if file.placed else "skipped",
         notes=[*outcome.notes, *sidecars.notes],
@@ -67,7 +70,7 @@ def _enhance_to_file(request: Request, task: Task, path: str) -> Outcome:
 
 def _write_all(request: Request, task: Task, file: PendingFile) -> tuple[Outcome, Origin]:
     """Write every picture that arrives. Return the outcome, and what is known of the last."""
-    job, means, notes, origin = Jobs(request).for_task(task), Means(), list[str](), Origin(None)
+    job, means, notes, origin = picture_job(request), Means(), list[str](), Origin(None)
     for picture, picture_task in _pictures_with_tasks(request, task):
         # Whatever reads a run of frames may not expect comments in them.
         target = request.encode_options.format or FORMATS[picture.format]

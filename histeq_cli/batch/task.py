@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 from ..curves.windowed import WindowedLook
 from ..formats.provenance import PartNumber
 from .executors import Failure
-from .outputs.backups import note_on_backup
+from .inputs.discovery import SourceKind
+from .outputs.backups import next_name, note_on_backup
+from .outputs.disk import has_content
 from .picks.pick import Pick
 from .sidecars.finder import Sidecar
 
@@ -23,13 +25,21 @@ class Outcome(NamedTuple):
     sidecar_backups: int = 0
     failure: Failure | None = None
     series: str = ""  # see `Picture`
-    # A worker has absolute paths, so the task adds these, as the user knows them.
+    is_unchanged: bool = False  # no sample has a new value
+    # The task adds the rest. A worker has absolute paths, and not those that the user knows.
+    kind: SourceKind = "picture"
     input: str = ""
     output: str = ""
 
     @classmethod
     def failed(cls, failure: Failure) -> "Outcome":
         return cls("failed", failure=failure)
+
+    @classmethod
+    def planned(cls, path: str, needs_backup: bool) -> "Outcome":
+        """Return a dry run's outcome, with the backup that any file at ``path`` would get."""
+        backup = next_name(path) if needs_backup and has_content(path) else path
+        return cls("planned", backup_suffix=backup.removeprefix(path))
 
     @property
     def backup(self) -> str | None:
@@ -60,6 +70,7 @@ class Task(NamedTuple):
 
     input: str
     outputs: Sequence[Output]
+    kind: SourceKind = "picture"
     inode: int = 0  # the input's, when the task was planned
     sidecars: Sequence[Sidecar] = ()  # the input's
     pick: Pick | None = None  # under `--picks`, the input's own method, if it is listed
@@ -71,8 +82,10 @@ class Task(NamedTuple):
         return [output for output in self.outputs if output.settled is None]
 
     @property
-    def has_failed(self) -> bool:
-        return all(output.settled and output.settled.failure for output in self.outputs)
+    def shapes_shared_curves(self) -> bool:
+        """Tell whether it is a picture that may be readable, even if it is to be skipped."""
+        has_failed = all(output.settled and output.settled.failure for output in self.outputs)
+        return self.kind == "picture" and not has_failed
 
     def outcomes(self, result: Sequence[Outcome] | Failure = ()) -> Iterator[Outcome]:
         """Yield every output's outcome, given a job's result for those that were due."""
@@ -81,4 +94,4 @@ class Task(NamedTuple):
         of_those_due = iter(result)
         for output in self.outputs:
             outcome = output.settled or next(of_those_due)
-            yield outcome._replace(input=self.input, output=output.path)
+            yield outcome._replace(kind=self.kind, input=self.input, output=output.path)

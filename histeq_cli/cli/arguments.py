@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, TypeVar, cast
 
 from ..batch.inputs.discovery import (
@@ -58,11 +58,14 @@ def from_options(kind: type[Value], options: object, **converted: object) -> Val
 
 
 def _method_spec(options: object) -> MethodSpec:
+    if not isinstance(options, Enhance | Curve):
+        return parse_spec(DEFAULT_METHOD)
+    *earlier, method = options.method or [DEFAULT_METHOD]
+    if earlier:
+        console.note(f"only the last -m counts, which is {method}; histeq compare tries several")
     if isinstance(options, Enhance) and options.picks is not None:  # -p may be meant for a pick
-        return parse_spec_with_defaults(options.method or DEFAULT_METHOD, options.param or ())
-    if isinstance(options, Enhance | Curve):
-        return parse_spec(options.method or DEFAULT_METHOD, options.param or ())
-    return parse_spec(DEFAULT_METHOD)
+        return parse_spec_with_defaults(method or DEFAULT_METHOD, options.param or ())
+    return parse_spec(method or DEFAULT_METHOD, options.param or ())
 
 
 def selection_of(options: Inputs) -> Selection:
@@ -88,7 +91,10 @@ def read_sources(
             open(0 if name == "-" else name, "rb", closefd=name != "-") as file,
         ):
             listed = read_path_list(file, options.null)
-    return gather_sources(paths, selection_of(options), avoid, listed)
+    selection = selection_of(options)
+    if isinstance(options, Enhance) and not options.in_place:
+        selection = selection._replace(others="all" if options.copy_others else "in folders")
+    return gather_sources(paths, selection, avoid, listed)
 
 
 def gather_sources(
@@ -98,10 +104,12 @@ def gather_sources(
     require_any_to_exist(paths)
     found = []
     for source in find_sources(paths, selection, avoid, listed):
-        if is_segmentation_file(source.path):
-            console.note(f"passed over, as {SEGMENTATION_REASON}", source.path)
-        else:
+        if source.kind == "other" or not is_segmentation_file(source.path):
             found.append(source)
+        elif selection.others == "all":
+            found.append(replace(source, kind="other"))
+        else:
+            console.note(f"passed over, as {SEGMENTATION_REASON}", source.path)
     for path in filter(BACKUP_NAME.fullmatch, paths):
         console.note("passed over, as it is a backup; rename it to use it", path)
     is_worth_a_look = not (selection.recursive or console.is_quiet())

@@ -64,7 +64,9 @@ def run(options: Compare) -> int:
     board.end()
 
     if options.report and gallery:
-        board.write_report(options.report, gallery, specs, picks_command(options, files))
+        board.write_report(
+            options.report, gallery, specs, picks_command(options, files), options.strength
+        )
     if options.sheet:
         board.write_sheet(options.sheet)
     return 1 if board.failed or unusable else 0

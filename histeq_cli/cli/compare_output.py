@@ -88,23 +88,32 @@ class Scoreboard:
         name, trials = next(iter(self.examples.items()))
         title = name if self.scored == 1 else f"{name} (the first of {self.scored:,})"
         products.save_drawing(path, contact_sheet(title, trials, metric_columns(self.keys)), [name])
+        console.note(f"wrote the sheet {path}")
 
     def write_report(
-        self, path: str, gallery: Gallery, choices: Sequence[MethodSpec], command: str
+        self,
+        path: str,
+        gallery: Gallery,
+        choices: Sequence[MethodSpec],
+        command: str,
+        strength: float,
     ) -> None:
         from ..report.page import html_report
 
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
-        page = html_report(self._mean_scores(), self.keys, gallery, self.scored, choices, command)
-        products.save_text(path, page, products.PAGE_SIGNATURE)
+        page = html_report(
+            self._mean_scores(), self.keys, gallery, self.scored, choices, command, strength
+        )
+        products.save_page(path, page)
         for name in gallery.crowded_out:
             console.note("the report has no room to picture it; compare fewer at a time", name)
+        console.note(f"wrote the report {path}; open it in a browser to choose by eye")
 
 
 def picks_command(options: Compare, files: Sequence[str]) -> str:
     """Spell out the run that applies the report's picks to the files that were compared."""
-    words = ["histeq", "enhance", "--picks", "picks.csv"]
+    words = ["histeq", "enhance", "--picks", "picks.csv", "-m", "original"]
     for name in _CARRIED_OVER:
         if (given := getattr(options, name)) != getattr(Compare, name):
             words += [

@@ -49,7 +49,7 @@ def run(options: Curve) -> int:
         saved = SavedCurve(looks, settings.mode.name, settings.output_range)
         content = (to_cube(saved) if kind == ".cube" else to_csv(saved)).encode()
         if output:
-            products.save_text(output, content, products.CURVE_SIGNATURE)
+            products.save_curve(output, content)
         else:
             console.results().buffer.write(content)
     return 1 if pooled.failures or unusable else 0

@@ -11,7 +11,7 @@ from ..batch.run import Run
 from ..batch.stream import PIPE, enhance_stream
 from ..errors import require
 from ..formats.options import EncodeOptions
-from . import console, hints
+from . import console, hints, other_files
 from .arguments import from_options, read_request, read_sources, require_any_to_exist
 from .enhance_output import Summary
 from .options import Enhance
@@ -23,6 +23,10 @@ _LONGEST_SPAN = 10_000  # frames; on a pipe, half of them are held in memory
 def run(options: Enhance) -> int:
     _check(options)
     names, destination = _split_paths(options)
+    require(
+        not options.copy_others or destination.kind == "folder",
+        "--copy-others needs a folder to copy to",
+    )
     request = read_request(options)
     if options.curve is not None:
         request = request.with_saved_curve(options.curve)
@@ -31,13 +35,14 @@ def run(options: Enhance) -> int:
     is_piped = from_stdin or destination.kind == "stdout"
     avoid = destination.path if destination.kind == "folder" else ""
     sources = [] if is_piped else read_sources(options, names, avoid)
+    sources = other_files.settle(sources, destination, options)
     picked = None
     if options.picks is not None:
         require(not is_piped, "--picks needs files, not a pipe; give the one method with -m")
         request, sources = apply_picks(
             options.picks, request, sources, options.param or (), options.in_place
         )
-        picked = {source.path: source.pick.label for source in sources if source.pick}
+        picked = {source.path: source.pick.spec.label for source in sources if source.pick}
 
     summary = Summary(
         "curve" if options.curve else request.settings.spec.label,

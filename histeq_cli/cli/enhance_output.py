@@ -37,6 +37,7 @@ class Summary:
         self._last_input = ""
         self._said: set[str] = set()  # of that input, so that its parts do not all repeat it
         self._counts: Counter[str] = Counter()
+        self._pictures = self._unchanged = 0  # of those that are done
         self._backups = 0
         self._folder_errors: set[str] = set()
 
@@ -67,13 +68,13 @@ class Summary:
             means.add(outcome.scores)
             if self._format in MACHINE_READABLE or self._dry_run:
                 table.add(self._row(outcome))
-            elif self._format and outcome.status == "done":
+            elif self._format and outcome.status == "done" and outcome.kind != "other":
                 if self._format != "table":
                     table.add(self._row(outcome))
-                elif self._counts["done"] <= SMALL_BATCH:
+                elif self._pictures <= SMALL_BATCH:
                     held_rows.append(self._row(outcome))
 
-        done = self._counts["done"]
+        done = self._pictures
         if done <= SMALL_BATCH:
             for row in held_rows:
                 table.add(row)
@@ -84,6 +85,9 @@ class Summary:
 
     def _count_and_tell(self, outcome: Outcome) -> None:
         self._counts[outcome.status] += 1
+        if outcome.status == "done" and outcome.kind != "other":
+            self._pictures += 1
+            self._unchanged += outcome.is_unchanged
         if not self._dry_run:
             self._backups += bool(outcome.backup) + outcome.sidecar_backups
         for note in outcome.all_notes:
@@ -111,6 +115,10 @@ class Summary:
         caption = f"{self._method if self._picked is None else 'picks'}: {counts}"
         if not self._counts["done"]:
             return caption
+        if self._unchanged:
+            caption += f"; {self._unchanged:,} unchanged"
+        if copied := self._counts["done"] - self._pictures:
+            caption += f"; {copied:,} copied"
         if self._destination.kind == "in place":
             return f"{caption}; replaced in place"
         if self._destination.kind == "file" and self._counts.total() > 1:
@@ -127,11 +135,12 @@ class Summary:
         return [Column(self._name_key, "File"), *method, *metric_columns(self.metrics)]
 
     def _row(self, outcome: Outcome) -> Row:
+        method = (self._picked or {}).get(outcome.input, self._method)
         return {
             "input": outcome.input,
             "output": outcome.output,
             "status": outcome.status,
-            "method": (self._picked or {}).get(outcome.input, self._method),
+            "method": "copy" if outcome.kind == "other" else method,
             "error": outcome.failure.cause if outcome.failure else None,
             **outcome.scores,
             "backup": outcome.backup,

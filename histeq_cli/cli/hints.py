@@ -4,16 +4,24 @@ import os
 import re
 import shlex
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 from ..errors import UsageError
 from ..formats.catalogue import extension_of, format_for_extension
 from ..methods.registry import method_names
+from .options import COMMANDS
 
 
 def for_typer_error(message: str, arguments: Sequence[str]) -> str | None:
     """Return a more helpful message than Typer's, or None if the mistake is not a known one."""
-    if message.startswith("No such command") and any(map(os.path.exists, arguments)):
-        return f"the command comes first, as in: {shlex.join(['histeq', 'enhance', *arguments])}"
+    if message.startswith("No such command"):
+        typed = arguments[0]
+        if not os.path.exists(typed) and (near := get_close_matches(typed.lower(), COMMANDS, n=1)):
+            return f"there is no command '{typed}'; did you mean '{near[0]}'?"
+        if any(map(os.path.exists, arguments)):
+            return (
+                f"the command comes first, as in: {shlex.join(['histeq', 'enhance', *arguments])}"
+            )
 
     bad_format = re.search(r"'--format': '\.?(\w+)'", message)
     if bad_format:

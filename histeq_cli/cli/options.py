@@ -1,21 +1,40 @@
 """Declare the options. Each class is a group of them, and a command inherits its groups."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Literal
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
+from ..errors import UsageError
 from ..metrics.catalogue import METRICS
 from ..report.tables import TableFormat
-from ..runtime.text import expand_home
+from ..runtime.text import expand_home, parse_strength, refuse_url
 from ..tone.colour import COLOUR_MODES
 from . import completion
 
 ColourName = Literal[*COLOUR_MODES]  # type: ignore[valid-type]
 
 
+@contextmanager
+def _as_bad_parameter() -> Iterator[None]:
+    """Keep an error's own message, which Typer would drop from a `ValueError`."""
+    try:
+        yield
+    except UsageError as error:
+        raise BadParameter(str(error)) from error
+
+
 # Help shows an argument's type by its parser's name.
 def path(text: str) -> str:
+    with _as_bad_parameter():
+        refuse_url(text)
     return expand_home(text)
+
+
+def share(text: str | float) -> float:
+    with _as_bad_parameter():
+        return parse_strength(text)
 
 
 def word(text: str) -> str:
@@ -25,7 +44,7 @@ def word(text: str) -> str:
 # fmt: off
 class OneMethod:
     panel = "Method"
-    method: Annotated[str | None, Option(
+    method: Annotated[list[str] | None, Option(  # a list, so that a repeat is noticed
         "-m", "--method", metavar="NAME", help="bhepl by default; see histeq methods.",
         autocompletion=completion.method)] = None
 
@@ -43,7 +62,8 @@ class Tuning:
     param: Annotated[list[str] | None, Option(
         "-p", "--param", metavar="NAME=VALUE", help="Repeatable. Or inline: -m qhelc:gamma=0.01",
         autocompletion=completion.parameter)] = None
-    strength: Annotated[float, Option(metavar="0..1", help="Blend the curve with no change.")] = 1
+    strength: Annotated[float, Option(
+        metavar="0..1", parser=share, help="Blend the result with the original; or as 50%.")] = 1
 
 
 class Picking:
@@ -99,6 +119,8 @@ class Output:
         metavar="8|16", help="Bits a sample; by default, the input's.")] = None
     smaller: Annotated[bool, Option("--smaller", help="Take longer, for smaller files.")] = False
     strip: Annotated[bool, Option("--strip", help="Drop the metadata.")] = False
+    copy_others: Annotated[bool, Option(
+        "--copy-others", help="Copy the files that are not pictures.")] = False
     keep_dates: Annotated[bool, Option(
         "--keep-dates", help="Give each output its input's date.")] = False
 
@@ -179,14 +201,15 @@ class Enhance(
 class Compare(
     ManyMethods, Tuning, Pixels, Inputs, Sources, Jobs, Cluster, Scoring, Tabulated, Quiet
 ):
-    """Score methods side by side. Writes no enhanced files."""
+    """Score methods side by side, or choose among them by eye with --report."""
 
     example = "histeq compare examples/ --report report.html"
     panel = "Results"
     sheet: Annotated[str | None, Option(
         metavar="FILE.png", parser=path, help="Draw a contact sheet of the first image.")] = None
     report: Annotated[str | None, Option(
-        metavar="FILE.html", parser=path, help="Write an interactive page.")] = None
+        metavar="FILE.html", parser=path,
+        help="Write a page on which to pick each picture's method by eye.")] = None
 
 
 class Metrics(Pixels, Inputs, Jobs, Scoring, Tabulated, Quiet):

@@ -17,22 +17,25 @@ def apply_picks(
     path: str, request: Request, sources: list[Source], assignments: Sequence[str], in_place: bool
 ) -> tuple[Request, list[Source]]:
     """Return the request with the files that it now rests on, and the sources with their picks."""
+    pictures = [source.path for source in sources if source.kind != "other"]
     with as_usage_error("--picks", path):
         rows = read_picks(path, request, assignments)
-        picks, unmatched = match_picks(rows, [source.path for source in sources], printable)
-    specs = [request.settings.spec, *(row.pick.spec for row in rows if row.pick.spec)]
+        picks, unmatched = match_picks(rows, pictures, printable)
+    specs = [request.settings.spec, *(row.pick.spec for row in rows)]
     require_use_for(assignments, specs)
 
     for message in unmatched:  # even under -q, as a picture may be missing its pick
         console.error(message, path)
+    remedy = "run this from the folder where compare was run"
+    require(picks, f"--picks {path}: no row matches an input; {remedy}")
     require(
-        picks or not (in_place and rows),
-        f"--picks {path}: no row matches an input, so --in-place would give them all -m; "
-        "run this from the folder where compare was run",
+        not (in_place and unmatched),
+        f"--picks {path}: --in-place needs every row to match an input, or a picture could get -m "
+        "in place of its pick; mend or delete those rows",
     )
     references = (reference for row in rows for reference in row.references)
     option_files = list(dict.fromkeys([*request.option_files, path, *references]))
     return (
-        replace(request, option_files=option_files, policy=request.policy._replace(has_picks=True)),
+        replace(request, option_files=option_files),
         [replace(source, pick=picks.get(source.path)) for source in sources],
     )

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from ..batch.outputs.atomic_files import atomic_file
 from ..batch.outputs.backups import note_on_backup
-from ..batch.records.backup_policy import Origin, WritePolicy, backs_up_text
-from ..batch.sidecars.transfer import clear_sidecars
+from ..batch.records.backup_policy import Origin, WritePolicy, backs_up_page
+from ..batch.sidecars.transfer import SidecarTransfer
+from ..batch.task import Output
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
 from ..formats.options import EncodeOptions
@@ -16,15 +17,21 @@ from ..image.image import Image
 from ..image.levels import Array
 from . import console
 
-CURVE_SIGNATURE = rb"\A(?:level,value|# histeq )"
-PAGE_SIGNATURE = rb"<title>Contrast methods compared</title>"
+_PAGE_TITLE = b"<title>Contrast methods compared</title>"
 
 
-def save_text(path: str, content: bytes, signature: bytes) -> None:
-    """Write a page or a curve. A file in its way is set aside, unless it has this signature."""
+def save_curve(path: str, content: bytes) -> None:
+    """Write a curve. A different file in its way is set aside, as someone may have edited it."""
     with atomic_file(path) as file:
         file.write([content])
-        file.needs_backup = backs_up_text(path, signature)
+    _report(path, file.backup)
+
+
+def save_page(path: str, content: bytes) -> None:
+    """Write a report. A file in its way is set aside, unless it is an earlier report."""
+    with atomic_file(path) as file:
+        file.write([content])
+        file.needs_backup = backs_up_page(path, _PAGE_TITLE)
     _report(path, file.backup)
 
 
@@ -32,12 +39,13 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
     """Write a PNG drawn from these inputs. A picture in its way is protected as by `enhance`."""
     origin = Origin(_fingerprint_of(inputs))
     picture = Picture([Frame(Image.from_array(pixels))], "PNG")
+    sidecars = SidecarTransfer(Output(path), WritePolicy())
     with atomic_file(path) as file:
         file.write(
             encode(picture, EncodeOptions(), Provenance("drawing", origin.fingerprint)).pieces
         )
         file.needs_backup = WritePolicy().backs_up_picture(path, origin)
-        sidecars = clear_sidecars(path, same_picture=False)
+        sidecars.clear(same_picture=False)
     for note in sidecars.notes:
         console.note(note)
     _report(path, file.backup, sidecars.backups)

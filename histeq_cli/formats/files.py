@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
 from ..image.image import ColourModel
+from ..image.orientation import UPRIGHT
 from .buffers import Encoded
 from .catalogue import FORMATS, Format, format_for_extension
 from .codecs import gzipped
@@ -145,6 +146,12 @@ def encode(
         pieces = with_checksum(codec.encode(output, options))
     needs_gzip = options.format.gzipped if options.format else picture.gzipped
     return EncodedFile(gzipped.pack(pieces, options.smaller) if needs_gzip else pieces, output)
+
+
+def is_turned(picture: Picture, options: EncodeOptions) -> bool:
+    """Tell whether encoding turns the pixels upright, as the orientation tag would be lost."""
+    keeps_tag = _target_format(picture, options).can_hold("orientation") and not options.strip
+    return picture.frames[0].orientation != UPRIGHT and not keeps_tag
 
 
 def _target_format(picture: Picture, options: EncodeOptions) -> Format:

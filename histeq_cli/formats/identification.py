@@ -32,7 +32,7 @@ _DICOM_SEGMENTATION_CLASS = re.compile(
 SEGMENTATION_REASON = "it is a DICOM segmentation, whose values are labels and not tones"
 """The reason that a message gives for leaving a segmentation alone."""
 
-VIDEO_REMEDY = "pipe its frames through histeq with ffmpeg, as docs/recipes.md shows"
+VIDEO_REMEDY = "pipe its frames in and out with ffmpeg -f image2pipe -c:v ppm"
 """The remedy that a message gives for a video."""
 
 _VIDEO_SIGNATURE = re.compile(

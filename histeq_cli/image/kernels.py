@@ -98,7 +98,7 @@ class LookupTable:
 
     def __init__(self, look: Look, pixels: int) -> None:
         self._luts = to_lut(look.curves)
-        self._changes_nothing = bool((self._luts == LEVELS).all())
+        self.changes_nothing = bool((self._luts == LEVELS).all())
         self._use_pairs = pixels >= LARGE_IMAGE_PIXELS
 
     @cached_property
@@ -114,7 +114,7 @@ class LookupTable:
         """Return the new levels, which are written to ``out`` if that is given."""
         if out is None:
             out = np.empty(levels.shape, np.uint8)
-        if self._changes_nothing:
+        if self.changes_nothing:
             np.copyto(out, levels)  # this costs nothing if they are the same array
             return out
 

@@ -9,9 +9,20 @@ from .declaration import Method
 from .fitted import auto, relight
 from .local import declarations as local
 from .local.page import declaration as page
+from .original import original
 from .published import adaptive, clusters, many_parts, two_parts, weighted, whole
 
 _VALID_NAME = r"\w[\w.-]*"
+BUILT_IN_PREFIX = "histeq:"
+"""Before a name, it means the built-in method, even if a plugin has taken that name."""
+
+# No plugin could ever have these names. Any other yields to a plugin, which may have had it first.
+_NAMES_OF_FIRST_RELEASE = """
+    abhe acedp afcedp agcwd ahea auto bbhe bhe2pl bhe3pl bhepl bhepl-d bpclbhe bpdhe bpheme bpplhe
+    bubohe bwhe clahe dhe dsihe esihe ghe he hs ls mean-bhepl median-bhepl mhe mmbebhe mphe msaphe
+    qbhe qdhe qhelc rmshe rsihe rswhe saphe wthe
+"""
+_RESERVED = frozenset(_NAMES_OF_FIRST_RELEASE.split())
 
 
 @dataclass
@@ -34,7 +45,7 @@ def _by_name(methods: list[Method]) -> dict[str, Method]:
 
 
 _FAMILIES = (auto, relight, page, whole, adaptive, weighted, clusters, two_parts, many_parts, local)
-_BUILT_IN = _by_name([method for family in _FAMILIES for method in _declared_in(family)])
+_BUILT_IN = _by_name([each for family in (*_FAMILIES, original) for each in _declared_in(family)])
 
 
 @cache
@@ -60,7 +71,7 @@ def _check_plugin(found: dict[str, Method], already_loaded: dict[str, Method]) -
     if not found:
         raise TypeError("it declares nothing with @histeq_cli.method")
     for name, method in found.items():
-        if name in _BUILT_IN or already_loaded.get(name, method) is not method:
+        if name in _RESERVED or already_loaded.get(name, method) is not method:
             raise ValueError(f"the name '{name}' is taken")
         if name == "all" or not re.fullmatch(_VALID_NAME, name):
             raise ValueError(f"'{name}' cannot be a method's name")
@@ -70,17 +81,23 @@ def _check_plugin(found: dict[str, Method], already_loaded: dict[str, Method]) -
 def find_method(name: str) -> Method:
     """Return the method with this name or alias, in any letter case."""
     name = name.strip().lower()
-    if found := _BUILT_IN.get(name) or _plugins().methods.get(name):
+    plugins = {} if name in _RESERVED or name.startswith(BUILT_IN_PREFIX) else _plugins().methods
+    if found := plugins.get(name) or _BUILT_IN.get(name.removeprefix(BUILT_IN_PREFIX)):
         return found
     if problem := _plugins().problems.get(name):
         raise UsageError(problem)
-    raise unknown("method", name, method_names())
+    raise unknown("method", name, dict.fromkeys([*method_names(), original.name]))
 
 
 def all_methods() -> list[Method]:
-    """Return every method once: the built-in ones family by family, then the plugins."""
+    """Return every method once: the built-in ones family by family, then the plugins.
+
+    `original` is no enhancement, and is left out.
+    """
     by_name = _BUILT_IN | _plugins().methods
-    return [method for name, method in by_name.items() if name == method.name]
+    return [
+        method for name, method in by_name.items() if name == method.name and method is not original
+    ]
 
 
 def method_names() -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ..errors import UsageError
 from .declaration import Method
+from .original import original
 from .registry import all_methods, find_method
 from .sweeps import expand_sweeps
 
@@ -68,7 +69,7 @@ def parse_specs(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[M
         for params in expand_sweeps(method, _applicable(shared, method) | inline):
             spec = make_spec(method.name, params)
             by_label[spec.label] = spec
-    return list(by_label.values())
+    return [spec for spec in by_label.values() if spec.method is not original]  # it is always shown
 
 
 def _applicable(values: Mapping[str, str], method: Method) -> dict[str, str]:

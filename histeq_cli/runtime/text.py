@@ -1,10 +1,12 @@
 """Cope with the many ways in which people save text and type paths."""
 
 import codecs
+import math
 import os
+import re
 from unicodedata import normalize
 
-from ..errors import HisteqError
+from ..errors import HisteqError, UsageError, require
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -14,6 +16,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_URL = re.compile(r"[a-z][a-z0-9+.-]+://", re.IGNORECASE)  # one letter would be a Windows drive
 
 
 def expand_home(path: str) -> str:
@@ -21,6 +24,29 @@ def expand_home(path: str) -> str:
     if path == "~" or path.startswith(("~/", f"~{os.sep}")):
         return os.path.expanduser(path)
     return path
+
+
+def refuse_url(path: str) -> None:
+    """Raise ``UsageError`` for a URL, which the system would take for a folder such as `s3:`."""
+    require(
+        not _URL.match(path),
+        f"{path}: this is a URL, and histeq uses only local paths; "
+        "mount it as a folder, with rclone mount for example",
+    )
+
+
+def parse_strength(given: str | float) -> float:
+    """Read a strength as people and spreadsheets write it: 0.5, 0,5 or 50%."""
+    text = str(given).strip()
+    # Moving the point in the text makes 33.3% the very number that 0.333 is, in the record too.
+    number = text.removesuffix("%").strip() + "e-2" if text.endswith("%") else text
+    try:
+        strength = float(number.replace(",", "."))
+    except ValueError:
+        strength = math.nan
+    if not 0 <= strength <= 1:
+        raise UsageError(f"'{text}' is not a strength; write 0..1, or a percentage such as 50%")
+    return strength
 
 
 def decode_text(data: bytes) -> str:

@@ -10,7 +10,7 @@ from ..image.image import Image
 from ..image.levels import LEVELS, Array
 from ..image.look import Look
 from ..image.profile_tones import tones_unlike_srgb
-from ..image.strips import build_in_strips
+from ..image.strips import build_in_strips, strips
 from ..image.window import Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
@@ -39,6 +39,10 @@ class LookAdjustment(NamedTuple):
         rounded_curves = plane.round_levels(self.look.curves).astype(float)
         return Change.pooled(map(Change.from_curve, histograms, rounded_curves))
 
+    @property
+    def moves_levels(self) -> bool:
+        return self.plane.is_moved_by(self.look)
+
     def write(self, target: Array, output_range: Window | None) -> None:
         self.plane.write_look(self.look, target, output_range)
 
@@ -51,6 +55,11 @@ class PixelAdjustment(NamedTuple):
 
     def change(self) -> Change:
         return change_between(self.plane.levels, self.new_levels, self.plane.valid_mask)
+
+    @property
+    def moves_levels(self) -> bool:
+        old, new = self.plane.levels, self.new_levels
+        return any(not np.array_equal(old[rows], new[rows]) for rows in strips(old))
 
     def write(self, target: Array, output_range: Window | None) -> None:
         self.plane.write_levels(self.new_levels, target, output_range)
@@ -97,16 +106,19 @@ def apply(
     overwrite_input: bool,
     watch: Watcher | None,
 ) -> tuple[list[Image], list[bool]]:
-    """Write the adjustments. Return the new images, and for each whether it was written to."""
-    results = [image if overwrite_input else _copy_to_write_on(image, settings) for image in images]
+    """Write the adjustments. Return the new images, and for each whether any sample may differ."""
+    results = [image if overwrite_input else _copy_to_write_on(image) for image in images]
     retoned = [False] * len(images)
     for adjustment in adjustments:
         plane, index = adjustment.plane, adjustment.plane.group.page_index
         if watch and not plane.group.auxiliary:
             watch(adjustment)
-        if settings.strength:
-            adjustment.write(results[index].samples, output_range_for(plane, settings))
+        output_range = output_range_for(plane, settings)
+        if settings.strength and (plane.window != output_range or adjustment.moves_levels):
+            adjustment.write(results[index].samples, output_range)
             retoned[index] = True
+        elif not overwrite_input:
+            results[index].samples[..., plane.group.bands] = plane.pixels
         results[index] = _as_result_of(plane, results[index], settings)
     return results, retoned
 
@@ -139,7 +151,7 @@ def _interpolated(levels: Array, old: Array, new: Array) -> Array:
     return build_in_strips(lambda rows: np.interp(levels[rows], old, new).astype("f4"), levels)
 
 
-def _copy_to_write_on(image: Image, settings: Settings) -> Image:
-    will_be_filled = image.is_plain and settings.strength > 0
-    samples = np.empty_like(image.samples) if will_be_filled else image.samples.copy()
+def _copy_to_write_on(image: Image) -> Image:
+    """Return an image with an array of its own, which is left empty if planes will fill it all."""
+    samples = np.empty_like(image.samples) if image.is_plain else image.samples.copy()
     return replace(image, samples=samples)

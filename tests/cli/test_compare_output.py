@@ -40,7 +40,7 @@ def test_the_reports_command_repeats_the_options_that_matter(given, words):
     vars(options).update({"paths": ["in"], **given})
     Path("list").touch()
     command = shlex.split(picks_command(options, ["in/a.png", "b.png"]))
-    assert command == f"histeq enhance --picks picks.csv {words} enhanced/".split()
+    assert command == f"histeq enhance --picks picks.csv -m original {words} enhanced/".split()
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_each_picture_is_as_its_own_run_would_make_it(album):
     assert contents("out") == contents("alone")
 
 
-def test_update_redoes_only_changed_picks_and_leaves_no_backup(album):
+def test_update_redoes_only_changed_picks_and_keeps_a_copy_that_could_be_the_users(album):
     def redone(rows):
         result = run(rows, "--update", *JSONL, "in", "out")
         return [row["input"] for row in result.rows if row["status"] == "done"]
@@ -39,7 +39,7 @@ def test_update_redoes_only_changed_picks_and_leaves_no_backup(album):
     assert contents("out")["a.jpg"] == contents("in")["a.jpg"]
     assert redone("in/a.jpg,original\nin/b.png,Original\nin/c.tif,ghe") == []
     assert redone("in/a.jpg,original\nin/c.tif,original") == ["in/b.png", "in/c.tif"]
-    assert files_in("out") == album
+    assert files_in("out") == sorted([*album, "b.png.~1~"])
 
     save("in/a.jpg", photo(9))  # the copy is now all that is left of the old picture
     assert redone("in/a.jpg,original\nin/c.tif,original") == ["in/a.jpg"]
@@ -81,6 +81,10 @@ def test_in_place_leaves_an_original_untouched(album):
         ("in/a.jpg,ghe", "--joint in out", "leave out --joint"),
         ("in/a.jpg,ghe", "in/a.jpg -", "not a pipe"),
         ("a.jpg,original", "--in-place in", "no row matches"),
+        ("a.jpg,original", "in out", "no row matches"),
+        ("", "in out", "it lists no picture"),
+        ("in/a.jpg,ghe\nin/z.jpg,original", "--in-place in", "needs every row to match"),
+        ("in/a.jpg,original:x=1", "in out", "it takes no parameters"),
     ],
 )
 def test_wrong_usage_writes_nothing(album, rows, arguments, complaint):
@@ -89,7 +93,7 @@ def test_wrong_usage_writes_nothing(album, rows, arguments, complaint):
 
 
 def test_no_output_replaces_the_picks(album):
-    Path("picks.png").write_text("input,method\n")
+    Path("picks.png").write_text("input,method\nin/b.png,ghe")
     result = histeq("enhance", "--picks", "picks.png", "in/b.png", "picks.png", code=2)
     assert "this is an input" in result.err
 
@@ -107,3 +111,10 @@ def test_an_original_of_floats_is_not_clipped_on_its_way_to_integers():
 def test_an_original_that_is_compressed_again_says_so(options, is_told):
     save("a.webp", quality=80)
     assert ("compressed again" in run("a.webp,original", *options, "a.webp", "out/").err) == is_told
+
+
+def test_under_the_method_original_only_the_listed_pictures_change(album):
+    result = run("in/b.png,ghe\nin/c.tif,", "-m", "original", "--color", "linked", "in", "out")
+    assert [name for name in album if contents("in")[name] != contents("out")[name]] == ["b.png"]
+    assert b"--method ghe --color linked" in contents("out")["b.png"]
+    assert "4 done, 0 skipped, 0 failed; 3 unchanged" in result.out

@@ -65,3 +65,22 @@ def test_a_local_plugin_gets_its_colour_mode_and_is_held_to_its_contract(album):
     assert (load("out.png") == (load("in/b.png") * 2.0).clip(0, 255)).all()
     failed = histeq("enhance", "-m", "cropped", "in/b.png", "no.png", env=env, code=1)
     assert "in/b.png: method cropped returned (47, 64) levels for (48, 64)" in failed.err
+
+
+LATER_NAMES = """
+import numpy as np
+from histeq_cli import method
+
+restore = method("restore", "Mine")(lambda hist: np.full(256, 7.0))
+original = method("original", "Mine too")(lambda hist: np.full(256, 9.0))
+"""
+
+
+def test_a_name_that_histeq_took_later_yields_to_a_plugin(album):
+    env = with_plugin("site", LATER_NAMES, mine="trial")
+    assert not histeq("methods", env=env).err
+    for name, value in (("restore", 7), ("original", 9)):
+        assert histeq("curve", "-m", name, "in", env=env).out.endswith(f"255,{value}\n")
+    with open("picks.csv", "w") as file:
+        file.write("input,method\nin/b.png,original")
+    assert "1 unchanged" in histeq("enhance", "--picks", "picks.csv", "in", "out", env=env).out

@@ -5,7 +5,7 @@ import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
@@ -29,8 +29,13 @@ from ..sidecars.finder import SidecarFinder, has_sidecar_name
 Identity = tuple[int, int]
 """A file's identity is its device number and its inode number."""
 
+SourceKind = Literal["picture", "other"]
+"""What an input is. Another file, such as a video or a list of labels, can only be copied."""
+
 # Partial downloads, backups and camera thumbnails have content that would pass for a picture.
-_LEFTOVERS = (".part", ".partial", ".crdownload", ".tmp", ".bak", ".thm", "_original", "~")
+_UNFINISHED = (".part", ".partial", ".crdownload", ".tmp")
+_LEFTOVERS = (*_UNFINISHED, ".bak", ".thm", "_original", "~")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "icon\r")  # hidden by a flag, not by their names
 _SIDECARS = (".msk", ".ovr", ".aux.xml", ".prj", ".wld", ".tfw", ".tifw", ".jgw", ".pgw", ".j2w")
 
 # A system or an application manages these folders, and nothing else should read or write in them.
@@ -78,6 +83,7 @@ class Source:
     problem: str = ""
     part: PartNumber | None = None  # under `--split`, a file is a source for each of its parts
     pick: Pick | None = None  # under `--picks`, its own method, if it is listed
+    kind: SourceKind = "picture"
 
     @classmethod
     def named(cls, path: str, problem: str = "") -> "Source":
@@ -96,6 +102,9 @@ class Selection(NamedTuple):
     recursive: bool = False
     include: Sequence[str] | None = None
     exclude: Sequence[str] | None = None
+    # Where to find the files that are neither pictures nor their sidecars. One that is named and
+    # not found so is taken for a picture, and fails.
+    others: Literal["nowhere", "in folders", "all"] = "nowhere"
 
     def includes_folder(self, name: str) -> bool:
         """Tell whether the subfolder with this relative path is to be searched."""
@@ -164,7 +173,7 @@ def find_sources(
 
 def leaves_out_subfolders(paths: Sequence[str], selection: Selection, avoid: str) -> bool:
     """Tell whether a recursive search would find an image in a subfolder of any of these paths."""
-    recursive = selection._replace(recursive=True)
+    recursive = selection._replace(recursive=True, others="nowhere")
     for folder in filter(os.path.isdir, paths):
         with suppress(OSError):
             if not _has_subfolder(folder):
@@ -193,9 +202,13 @@ def _without_sidecars(paths: list[str]) -> list[str]:
     """Drop the sidecars of the pictures among these paths, as a glob picks up both."""
     if not any(has_sidecar_name(path) and not has_image_name(path) for path in paths):
         return paths
-    find_sidecars = SidecarFinder()
-    sidecars = {each.path for path in filter(has_image_name, paths) for each in find_sidecars(path)}
+    sidecars = _sidecars_of(filter(has_image_name, paths))
     return [path for path in paths if path not in sidecars]
+
+
+def _sidecars_of(pictures: Iterable[str]) -> set[str]:
+    find_sidecars = SidecarFinder()
+    return {sidecar.path for picture in pictures for sidecar in find_sidecars(picture)}
 
 
 def _is_managed(name: str) -> bool:
@@ -235,7 +248,9 @@ def _sources_at(
         return
 
     if file_type == stat.S_IFREG:
-        if is_only_path or not _is_sidecar_or_report(path):
+        if selection.others == "all" and not _is_image(path):
+            yield replace(Source.named(path), kind="other")
+        elif is_only_path or not _is_sidecar_or_report(path):
             yield Source.named(path)
     elif is_only_path or path.startswith("/dev/fd/"):  # the shell's own pipes have a writer
         yield Source.named(path)
@@ -255,6 +270,7 @@ def _walk(
         yield Source(folder, 0, f"cannot list this folder: {explain(error)}")
         return
 
+    pictures, others = [], []
     # The inner sort fixes the order of names that have the same key, such as a1 and A01.
     for name in sorted(sorted(kinds), key=natural_key):
         if name.startswith(".") or _is_managed(name):
@@ -266,8 +282,17 @@ def _walk(
             is_selected = selection.includes_folder(relative_path)
             if is_selected and file_identity(path) not in skipped_folders:
                 yield from _walk(path, relative_path + os.sep, selection, skipped_folders)
-        elif kinds[name] == "file" and selection.includes_file(relative_path) and _is_image(path):
-            yield Source(path, len(path) - len(relative_path))
+        elif kinds[name] == "file" and selection.includes_file(relative_path):
+            root_length = len(path) - len(relative_path)
+            if _is_image(path):
+                pictures.append(path)
+                yield Source(path, root_length)
+            elif selection.others != "nowhere" and _is_ordinary(path):
+                others.append(Source(path, root_length, kind="other"))
+
+    if others:
+        sidecars = _sidecars_of(pictures)
+        yield from (source for source in others if source.path not in sidecars)
 
 
 def _entry_kind(entry: os.DirEntry[str]) -> Literal["folder", "file", "other"]:
@@ -289,6 +314,13 @@ def _is_image(path: str) -> bool:
     if path.lower().endswith(_LEFTOVERS + _SIDECARS):
         return False
     return has_image_content(_read_signature(path))
+
+
+def _is_ordinary(path: str) -> bool:
+    """Tell whether a file that is no picture is one that its owner would miss."""
+    name = os.path.basename(path).lower()
+    is_debris = name in _SYSTEM_FILES or name.endswith(_UNFINISHED) or BACKUP_NAME.fullmatch(name)
+    return not is_debris and os.path.isfile(path)
 
 
 def _is_sidecar_or_report(path: str) -> bool:

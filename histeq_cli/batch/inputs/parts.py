@@ -27,7 +27,7 @@ def one_source_for_each_part(
     counts: dict[str, int | Failure | None] = {
         source.path: _recorded_count(source, destination, request)
         for source in sources
-        if not source.problem
+        if source.kind == "picture" and not source.problem
     }
     unknown = [path for path, count in counts.items() if count is None]
     paths = [absolute_path(path) for path in unknown]

@@ -1,14 +1,17 @@
 """Do the work on one input, wherever it runs. Each kind of work is a job of its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ...tone.settings import Settings
 from ..executors.stages import Stages, finish
 from ..request import Request
 from ..task import Outcome, Task
 from .base import Job
 from .copy import CopyJob
 from .enhancement import EnhanceJob
+from .other_file import OtherFileJob
+from .picture import PictureJob
 
 
 @dataclass(frozen=True)
@@ -24,13 +27,17 @@ class Jobs:
         return self.for_task(task).carry_out(task)
 
     def for_task(self, task: Task) -> Job:
-        """Return the job that the task's pick asks for, or else the run's own."""
-        return _job_for(self.request.with_pick(task.pick)) if task.pick else self._usual_job
+        """Return the job that the task's kind or its pick asks for, or else the run's own."""
+        if task.kind == "other":
+            return OtherFileJob(Request(policy=self.request.policy))
+        return picture_job(self.request.with_pick(task.pick)) if task.pick else self._usual_job
 
     @cached_property
     def _usual_job(self) -> Job:
-        return _job_for(self.request)
+        return picture_job(self.request)
 
 
-def _job_for(request: Request) -> Job:
-    return CopyJob(request) if request.keeps_original else EnhanceJob(request)
+def picture_job(request: Request) -> PictureJob:
+    if request.keeps_original:  # no option for tone applies, so the record names none
+        return CopyJob(replace(request, settings=Settings(request.settings.spec), per_frame=False))
+    return EnhanceJob(request)

@@ -18,20 +18,21 @@ from ...tone.planes import Plane
 from ...tone.settings import Settings
 from ..inputs.reader import read_bytes
 from ..task import Task
-from .base import Job
+from .picture import PictureJob
 from .result import Result
 
 _COMPRESSED_AGAIN = "these options rule out a copy, so it was compressed again; --to png is exact"
 
 
-class CopyJob(Job):
+class CopyJob(PictureJob):
     @property
     def keeps_bytes(self) -> bool:
         options = self.request.encode_options
         return not (options.strip or options.depth)
 
-    def copies(self, picture: Picture) -> bool:
-        return self.request.encode_options.allow_copy_of(picture)
+    def copies(self, task: Task) -> bool:
+        options = self.request.encode_options
+        return self.keeps_bytes or options.allow_copy_of(self.request.read(task.input))
 
     def treat(self, picture: Picture, task: Task) -> Result:
         # A pipe can be read only once.
@@ -51,7 +52,7 @@ class CopyJob(Job):
 
     def _with_own_bytes(self, picture: Picture, path: str) -> Picture:
         """Return the picture with as much of its file as can be written without encoding."""
-        if self.copies(picture):
+        if self.request.encode_options.allow_copy_of(picture):
             return replace(picture, verbatim=read_bytes(path), losses=[], loses_content=False)
         if picture.format == "JPEG" and self.request.encode_options.keep_samples_of(picture):
             from ...formats.codecs.jpeg.segments import without_metadata

@@ -8,7 +8,7 @@ from ...tone.adjustments import Changes
 from ...tone.channels import with_own_channels
 from ...tone.enhance import enhance
 from ..task import Task
-from .base import Job
+from .picture import PictureJob
 from .result import Result
 
 _LABELS_NOTE = (
@@ -16,7 +16,7 @@ _LABELS_NOTE = (
 )
 
 
-class EnhanceJob(Job):
+class EnhanceJob(PictureJob):
     def treat(self, picture: Picture, task: Task) -> Result:
         if picture.is_segmentation:
             raise HisteqError(f"{SEGMENTATION_REASON}; enhance the scan that it belongs to")

@@ -1,8 +1,8 @@
 """Write files atomically, so that an output's name never holds a partial file."""
 
 import errno
-import filecmp
 import os
+import shutil
 import stat
 import sys
 from collections.abc import Iterator
@@ -13,12 +13,18 @@ from typing import IO
 from ...errors import HisteqError, explain
 from ...formats.buffers import Encoded
 from . import backups, temporary_files
-from .disk import has_content, reason_not_to_replace
+from .disk import has_content, have_same_bytes, reason_not_to_replace
 
 # A disk that is full or read-only will refuse every later file too.
 _FATAL_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 # These concern one output's name, and say nothing about its folder.
 _NAME_ERRORS = (errno.EISDIR, errno.ENAMETOOLONG)
+# Mounts of cloud storage answer with these to what they cannot do.
+_UNSUPPORTED_ERRORS = (errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
+_NO_RENAME = (
+    "its file system cannot rename files, which histeq needs so as to leave none half-written; "
+    "write to a local folder, and copy that"
+)
 
 _DEFAULT_MODE = 0o666  # the umask narrows it
 _PRIVATE_MODE = 0o600  # a replacement stays private until it has the old file's permissions
@@ -28,9 +34,9 @@ _UNCHANGED_OWNER = -1  # for `os.chown`
 class TargetError(HisteqError):
     """The output folder is at fault rather than the picture, so other files will fail alike."""
 
-    def __init__(self, folder: str, error: OSError) -> None:
-        super().__init__(f"cannot write in {os.path.normpath(folder)}: {explain(error)}")
-        self.fatal = error.errno in _FATAL_ERRORS
+    def __init__(self, folder: str, error: OSError, cause: str = "") -> None:
+        super().__init__(f"cannot write in {os.path.normpath(folder)}: {cause or explain(error)}")
+        self.fatal = bool(cause) or error.errno in _FATAL_ERRORS
 
 
 @dataclass
@@ -44,6 +50,12 @@ class PendingFile:
 
     def write(self, pieces: Encoded) -> None:
         self.file.writelines(pieces)
+        self.file.flush()
+
+    def copy(self, path: str) -> None:
+        """Write the content of another file."""
+        with open(path, "rb") as original:
+            shutil.copyfileobj(original, self.file)
         self.file.flush()
 
 
@@ -71,10 +83,11 @@ def atomic_file(
             if old_status:
                 _copy_permissions(path, old_status, temporary)
             if in_place:
-                os.fsync(file.fileno())
+                with _if_supported(errno.EINVAL):
+                    os.fsync(file.fileno())
 
         if dates:
-            os.utime(temporary, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+            _set_dates(temporary, dates)
         _put_in_place(output, temporary, path, no_clobber)
     except OSError as error:
         if error.errno in _NAME_ERRORS:
@@ -115,8 +128,28 @@ def _copy_permissions(old_path: str, old_status: os.stat_result, new_path: str) 
             for name in os.listxattr(old_path):
                 os.setxattr(new_path, name, os.getxattr(old_path, name))
 
-    with suppress(PermissionError):  # FAT and some shares have no permissions to set
+    with _if_supported(errno.EPERM, errno.EACCES):  # FAT and some shares have no permissions
         os.chmod(new_path, stat.S_IMODE(old_status.st_mode))
+
+
+@contextmanager
+def _if_supported(*also: int) -> Iterator[None]:
+    """Pass over an error which says that the file system has no such operation."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (*_UNSUPPORTED_ERRORS, *also):
+            raise
+
+
+def _set_dates(path: str, dates: os.stat_result) -> None:
+    try:
+        os.utime(path, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED_ERRORS:
+            raise
+        cause = "its file system cannot set dates; leave out --keep-dates"
+        raise TargetError(os.path.dirname(path), error, cause) from error
 
 
 def _put_in_place(output: PendingFile, temporary: str, path: str, no_clobber: bool) -> None:
@@ -124,19 +157,17 @@ def _put_in_place(output: PendingFile, temporary: str, path: str, no_clobber: bo
     try:
         if no_clobber and os.path.exists(path):
             return
-        if output.needs_backup and has_content(path) and not _have_same_bytes(path, temporary):
+        if output.needs_backup and has_content(path) and not have_same_bytes(path, temporary):
             output.backup = backups.set_aside(path).removeprefix(path)
         temporary_files.rename(temporary, path)
-    except PermissionError as error:  # the folder has just taken a file, so it is not at fault
+    except OSError as error:
         if output.backup and os.path.exists(path):
             temporary_files.remove_quietly(path + output.backup)
+        if error.errno in _UNSUPPORTED_ERRORS:
+            raise TargetError(os.path.dirname(path) or ".", error, _NO_RENAME) from error
+        if not isinstance(error, PermissionError):
+            raise
+        # The folder has just taken a file, so it is not at fault.
         cause = "it is open in another program, or is someone else's"
         raise HisteqError(f"cannot replace {path}: {cause}") from error
     output.placed = True
-
-
-def _have_same_bytes(path: str, other_path: str) -> bool:
-    try:
-        return filecmp.cmp(path, other_path, shallow=False)
-    except OSError:
-        return False

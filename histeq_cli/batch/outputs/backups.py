@@ -36,7 +36,11 @@ def _link_or_move(path: str, backup: str) -> None:
         os.link(path, backup, follow_symlinks=False)
     except (OSError, NotImplementedError):  # FAT and some shares have no hard links
         open(backup, "xb").close()  # a rename alone would overwrite another backup
-        os.replace(path, backup)
+        try:
+            os.replace(path, backup)
+        except OSError:
+            os.unlink(backup)
+            raise
 
 
 def _candidate_names(path: str) -> Iterator[str]:

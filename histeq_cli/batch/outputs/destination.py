@@ -17,6 +17,7 @@ from ...formats.catalogue import (
 )
 from ...formats.identification import VIDEO_REMEDY
 from ...formats.provenance import PartNumber
+from ...runtime.text import refuse_url
 from ..inputs.discovery import Source, file_identity
 
 _VIDEO_EXTENSIONS = (".mp4", ".mov", ".mkv", ".avi", ".webm")
@@ -35,6 +36,7 @@ class Destination(NamedTuple):
         cls, path: str, one_input: bool, to: str | None = None, parents: bool = False
     ) -> "Destination":
         """Decide whether a path means a folder, a file or stdout, and check that it can be used."""
+        refuse_url(path)
         to_extension = parse_extension(to) if to else None
         path_extension = extension_of(path)
         path = _resolve_parent_references(path)
@@ -70,7 +72,7 @@ class Destination(NamedTuple):
             return _numbered(self.path, source.part)
 
         name = _make_relative(source.path) if self.parents else source.name
-        if extension := self.extension or forced_extension(name):
+        if source.kind == "picture" and (extension := self.extension or forced_extension(name)):
             name = _with_extension(name, extension)
         return os.path.join(self.path, _numbered(name, source.part))
 

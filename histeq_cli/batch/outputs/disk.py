@@ -2,10 +2,12 @@
 
 import os
 import stat
+from contextlib import suppress
 
 from . import temporary_files
 
 _ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_READ_BYTES = 1 << 20
 
 
 def inode_of(status: os.stat_result) -> int:
@@ -16,6 +18,16 @@ def inode_of(status: os.stat_result) -> int:
 def has_content(path: str) -> bool:
     """Tell whether a path names a regular file that is not empty."""
     return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
+def have_same_bytes(path: str, other_path: str) -> bool:
+    """Compare two files. Unlike `filecmp`, this remembers nothing, and so is never out of date."""
+    with suppress(OSError):
+        if os.path.getsize(path) == os.path.getsize(other_path) and os.path.isfile(path):
+            with open(path, "rb") as one, open(other_path, "rb") as other:
+                blocks = iter(lambda: one.read(_READ_BYTES), b"")
+                return all(block == other.read(_READ_BYTES) for block in blocks)
+    return False
 
 
 def reason_not_to_replace(path: str, status: os.stat_result) -> str:

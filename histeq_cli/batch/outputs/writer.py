@@ -6,9 +6,9 @@ from typing import NamedTuple
 from ...errors import HisteqError
 from ...formats.buffers import Encoded
 from ...metrics.catalogue import Scores
-from ..records.backup_policy import Origin, WritePolicy, was_made_from
+from ..records.backup_policy import Origin, WritePolicy
 from ..sidecars.edits import PictureChange
-from ..sidecars.transfer import SidecarReport, update_sidecars
+from ..sidecars.transfer import SidecarTransfer
 from ..task import Outcome, Output, Task
 from .atomic_files import atomic_file
 
@@ -23,6 +23,7 @@ class Product(NamedTuple):
     notes: list[str]
     loses_content: bool  # it lacks a layer or a film that the user did not ask to drop
     series: str  # see `Picture`
+    is_unchanged: bool  # no sample has a new value
 
 
 def write(
@@ -30,21 +31,16 @@ def write(
 ) -> Outcome:
     """Write one output. ``input_status`` is that of the input before it was read."""
     dates = input_status if policy.keep_dates else None
-    sidecars = SidecarReport([], 0)
+    sidecars = SidecarTransfer(output, policy)
     with atomic_file(output.path, policy.existing == "skip", policy.in_place, dates) as file:
         file.write(product.pieces)
-        # Otherwise a stale output would look newer than its input for good.
-        if _has_changed(task.input, input_status):
-            raise HisteqError("it changed while it was being enhanced; run again")
+        require_unchanged(task.input, input_status)
         file.needs_backup = policy.backs_up_picture(
             output.path, product.origin, product.loses_content
         )
         # The sidecars go first, as the picture's presence tells the next run that all is done.
         if task.sidecars or output.old_sidecars:
-            same_picture = policy.in_place or was_made_from(output.path, product.origin)
-            sidecars = update_sidecars(
-                task, output, product.change, policy, same_picture, file.needs_backup
-            )
+            sidecars.update(task, product.change, product.origin, file.needs_backup)
     return Outcome(
         "done" if file.placed else "skipped",
         product.scores,
@@ -52,13 +48,13 @@ def write(
         file.backup,
         sidecars.backups,
         series=product.series,
+        is_unchanged=product.is_unchanged,
     )
 
 
-def _has_changed(path: str, before: os.stat_result) -> bool:
-    if not os.path.isfile(path):
-        return False
-    now = os.stat(path)
-    return any(
-        getattr(now, name) != getattr(before, name) for name in ("st_ino", "st_size", "st_mtime_ns")
-    )
+def require_unchanged(path: str, before: os.stat_result) -> None:
+    """Raise if an input has changed, or else a stale output would look newer than it for good."""
+    if os.path.isfile(path):
+        now, facts = os.stat(path), ("st_ino", "st_size", "st_mtime_ns")
+        if any(getattr(now, name) != getattr(before, name) for name in facts):
+            raise HisteqError("it changed while it was being enhanced; run again")

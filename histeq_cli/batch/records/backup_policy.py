@@ -5,7 +5,6 @@ made from the same content as the input now in hand.
 """
 
 import os
-import re
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
@@ -16,7 +15,7 @@ from ...formats.provenance import Record, find_record, is_unchanged
 Existing = Literal["protect", "back up", "overwrite", "skip"]
 """What happens to a file that has an output's name. To protect is to back up only if needed."""
 
-_SIGNATURE_BYTES = 1024
+_TITLE_BYTES = 1024
 
 
 class Origin(NamedTuple):
@@ -36,7 +35,6 @@ class WritePolicy(NamedTuple):
     existing: Existing = "protect"
     in_place: bool = False
     keep_dates: bool = False
-    has_picks: bool = False  # the pick `original` may have left plain copies
 
     def backs_up_picture(self, path: str, origin: Origin, loses_content: bool = False) -> bool:
         """Tell whether the file at ``path`` is kept when an output takes its name.
@@ -47,30 +45,32 @@ class WritePolicy(NamedTuple):
             return self.existing == "back up"
         if self.in_place:
             return loses_content
-        if self.has_picks and is_copy(path, origin):
-            return False
         return not _can_be_made_again(path, origin)
 
     def backs_up_sidecar(self, is_own_statistics: bool, picture_is_backed_up: bool) -> bool:
-        """Tell whether a sidecar is kept when another version of it takes its name."""
-        if self.in_place:  # only statistics can be made again, and they go with their picture
-            return picture_is_backed_up or not is_own_statistics
-        return self.existing != "overwrite"
+        """Tell whether a sidecar is kept when another version of it takes its name.
+
+        Like any file that is not a picture, it has no record, and `--overwrite` does not cover it.
+        Only statistics that are updated in place can be made again, and they go with their picture.
+        """
+        return picture_is_backed_up or not (self.in_place and is_own_statistics)
 
 
-def backs_up_text(path: str, signature: bytes) -> bool:
-    """Tell whether the file at ``path`` is of another kind than the page or curve in hand.
-
-    That is told by the regular expression ``signature``, which matches within its first bytes.
-    """
+def backs_up_page(path: str, title: bytes) -> bool:
+    """Tell whether the file at ``path`` is anything but a report, which has this title."""
     with suppress(OSError), open(path, "rb") as file:
-        return not re.search(signature, file.read(_SIGNATURE_BYTES))
+        return title not in file.read(_TITLE_BYTES)
     return True
 
 
 def was_made_from(path: str, origin: Origin) -> bool:
     """Tell whether the file at ``path`` was made from this content, even if edited since."""
-    return _names(read_record(path), origin) or is_copy(path, origin)
+    return is_output_of(path, origin) or is_copy(path, origin)
+
+
+def is_output_of(path: str, origin: Origin) -> bool:
+    """Tell whether the file at ``path`` has a record that names this input."""
+    return _names(read_record(path), origin)
 
 
 def read_record(path: str) -> Record | None:

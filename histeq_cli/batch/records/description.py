@@ -14,12 +14,11 @@ from ...image.look import curves_of
 from ...image.window import Window
 from ...tone.settings import Settings
 from ...tone.windows.rule import Percentiles
-from ..picks.pick import ORIGINAL
 from ..request import Request
 
 _FIELDS_LEFT_OUT = {
     # These are worded apart, or field by field.
-    *("spec", "colour", "keeps_original", "saved_looks", "settings", "encode_options"),
+    *("spec", "colour", "saved_looks", "settings", "encode_options"),
     # These leave the output's content as it is.
     *("policy", "metrics", "max_pixels", "option_files", "find_sidecars"),
     # The output's name shows its format, and a stripped file has no record.
@@ -59,9 +58,9 @@ def _is_default(value: object, default: object) -> bool:
 
 def _source_of_tones(request: Request) -> dict[str, object]:
     """Name the method or the saved curve, and the colour mode that it comes to."""
-    if request.keeps_original:
-        return {"method": ORIGINAL}
     settings, saved = request.settings, request.saved_looks
+    if request.keeps_original:
+        return {"method": settings.method.name}
     if saved:
         curves = curves_of(each.look for each in saved)
         windows = (each.window.samples for each in saved if each.window)

@@ -5,7 +5,6 @@ few sampled blocks may stand for that content. They are all that there is to go 
 whose record names no content. A plain copy of the input is up to date if the job would make one.
 """
 
-import filecmp
 import os
 import time
 from collections.abc import Iterable, Sequence
@@ -14,17 +13,19 @@ from functools import cached_property, lru_cache
 
 from ...errors import HisteqError
 from ...formats.catalogue import extension_of, format_for_extension
+from ...formats.files import is_turned
 from ...formats.fingerprint import digest, full_digest, quick_digest
 from ...formats.provenance import PartNumber, Record, can_be_recorded
-from ...image.image import ColourModel
 from ..jobs import Jobs
 from ..jobs.base import Job
+from ..outputs.disk import have_same_bytes
 from ..request import Request
-from ..sidecars.transfer import digest_of_sidecars
+from ..sidecars.selection import digest_of_sidecars, select
 from ..task import Output, Task
 from .backup_policy import read_record
 
 _COARSEST_CLOCK = 2 * 10**9  # FAT's, in nanoseconds
+_LARGEST_COPY_READ_WHOLE = 64 << 20  # bytes; reading every film on every run would take hours
 
 
 class UpdateCheck:
@@ -34,22 +35,17 @@ class UpdateCheck:
         self._jobs, self._inputs = jobs, inputs
 
     def is_up_to_date(self, task: Task, output: Output) -> bool:
-        job, request = self._jobs.for_task(task), self._jobs.request
-        options, keep_dates = request.encode_options, request.policy.keep_dates
-        if _is_copy_left_by_a_pick(task, output.path, request):
-            return _is_wanted_copy(task, output.path, job)
-        record = read_record(output.path)
-        if record and options.strip:
+        job = self._jobs.for_task(task)
+        options, keep_dates = job.request.encode_options, job.request.policy.keep_dates
+        if task.sidecars and _lacks_a_sidecar(task, output, job.request):
             return False
-        if record and record.source:
-            try:
-                provenance = job.provenance(task, output)
-            except HisteqError:  # a sidecar cannot be read, which the job will report
-                return False
-            return (
-                record.settings_digest == provenance.settings_digest
-                and _input_digest(task.input, output.path, record, keep_dates) == record.source.full
-            )
+        record = read_record(output.path)
+        if record and not options.strip and _has_matching_record(task, output, record, job):
+            return True
+        if _is_copy(task.input, output.path, keep_dates):
+            return _is_wanted_copy(task, output.path, job)
+        if record and (record.source or options.strip):
+            return False
         if job.keeps_bytes and options.format is None and not output.part:
             return False  # it should have been a copy
         changes = map(_last_change, [task.input, *(each.path for each in task.sidecars)])
@@ -73,18 +69,40 @@ class UpdateCheck:
         return max(map(_last_change, filter(os.path.exists, paths)), default=0)
 
 
-def _is_copy_left_by_a_pick(task: Task, output: str, request: Request) -> bool:
-    """Tell whether the output is a copy of its input, as an earlier pick may have left it.
-
-    Bilevel files are always copied, and it takes decoding to tell them from others. So a run with
-    no picks looks only at the formats that have no such files, and judges the rest by their dates.
-    """
-    format = format_for_extension(extension_of(output))
-    if not request.policy.has_picks and (format is None or ColourModel.BILEVEL in format.models):
-        return False
-    with suppress(OSError):  # it will fail by name
-        return filecmp.cmp(task.input, output, shallow=False)
+def _has_matching_record(task: Task, output: Output, record: Record, job: Job) -> bool:
+    with suppress(HisteqError):  # a sidecar cannot be read, which the job will report
+        if record.source and record.settings_digest == job.provenance(task, output).settings_digest:
+            keep_dates = job.request.policy.keep_dates
+            return _input_digest(task.input, output.path, record, keep_dates) == record.source.full
     return False
+
+
+def _lacks_a_sidecar(task: Task, output: Output, request: Request) -> bool:
+    """Tell whether a sidecar that the job would write is not beside the output."""
+    options = request.encode_options
+
+    def is_any_missing(turned: bool) -> bool:
+        carried = select(
+            task, output, turned=turned, stripped=options.strip, in_place=False
+        ).carried
+        return not all(map(os.path.lexists, carried))
+
+    if not is_any_missing(turned=False):
+        return False
+    # A map's sidecars are rightly missing if it was turned upright, and only reading it can tell.
+    with suppress(HisteqError, OSError):  # it will fail by name
+        return is_any_missing(turned=True) or not is_turned(request.read(task.input), options)
+    return True
+
+
+def _is_copy(source: str, output: str, keep_dates: bool) -> bool:
+    """Tell whether the output has its input's bytes. If dates vouch for a large one, sample it."""
+    with suppress(OSError):  # it will fail by name
+        is_large = os.path.getsize(source) > _LARGEST_COPY_READ_WHOLE
+        if is_large and _time_written(source, output, keep_dates) > _last_change(source):
+            with open(source, "rb", buffering=0) as one, open(output, "rb", buffering=0) as other:
+                return quick_digest(one) == quick_digest(other)
+    return have_same_bytes(source, output)
 
 
 def _is_wanted_copy(task: Task, output: str, job: Job) -> bool:
@@ -93,7 +111,7 @@ def _is_wanted_copy(task: Task, output: str, job: Job) -> bool:
     if any(_last_change(each.path) >= written for each in task.sidecars):
         return False
     with suppress(HisteqError, OSError):  # it will fail by name
-        return job.keeps_bytes or job.copies(job.request.read(task.input))
+        return job.copies(task)
     return False
 
 
@@ -101,7 +119,7 @@ def digest_of_selection(tasks: Iterable[Task], request: Request, update: bool) -
     """Return one digest for the content of all the inputs that share their curves."""
     parts = []
     for task in tasks:
-        if task.due and os.path.isfile(task.input):
+        if task.shapes_shared_curves and os.path.isfile(task.input):
             with suppress(HisteqError, OSError):  # it will fail by name, and shape no curve
                 output = task.outputs[0].path
                 record = read_record(output) if update else None

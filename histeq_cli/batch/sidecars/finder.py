@@ -40,7 +40,7 @@ class Naming(Enum):
 
     APPENDED = auto()  # scene.tif.msk
     SUBSTITUTED = auto()  # scene.prj
-    TAKEOUT = auto()  # cut short or numbered, as in scene.tif.supplem(1).json
+    TAKEOUT = auto()  # cut short or numbered, as in scene.tif.supplem(1).json; or a Pixel's film
 
 
 _APPENDED = {
@@ -73,10 +73,11 @@ _SUBSTITUTED = {
     ".xmp": Kind.XMP,
     ".mov": Kind.FILM,
     ".mp4": Kind.FILM,
+    ".mp": Kind.FILM,  # a Pixel's
     ".aae": Kind.EDITS,
     ".on1": Kind.EDITS,
 }
-_ANY_SUFFIX = "|".join(map(re.escape, _APPENDED | _SUBSTITUTED)) + r"|\.\w{2,4}w"
+_ANY_SUFFIX = "|".join(map(re.escape, _APPENDED | _SUBSTITUTED)) + r"|\.\w{2,4}w|\.mp~[0-9]"
 _SIDECAR_NAME = re.compile(rf"(.+?)({_ANY_SUFFIX})", re.I | re.S)
 
 # Unrelated files have these suffixes too, such as LaTeX's .aux, so the content must agree.
@@ -102,9 +103,9 @@ class _Listing(NamedTuple):
     """What one folder holds. Every key is folded."""
 
     sidecars: dict[str, list[tuple[str, str]]]  # by the start of the name: that, and the suffix
-    json_files: dict[str, str]  # by the whole name
+    whole_names: dict[str, str]  # of the same files
     owners: dict[str, list[str]]  # the pictures and shapefiles, by stem
-    long_names: dict[str, list[str]]  # the pictures whose names Takeout cuts, by what it keeps
+    namesakes: dict[str, list[str]]  # the pictures that may share a JSON, by `_takeout_key`
 
 
 class SidecarFinder:
@@ -143,6 +144,8 @@ def path_beside(output: str, sidecar: Sidecar, picture: str) -> str:
     """Return the path that a sidecar of ``picture`` has when it goes with ``output``."""
     if sidecar.naming is Naming.APPENDED:
         return output + sidecar.suffix
+    if sidecar.naming is Naming.TAKEOUT and sidecar.kind is Kind.FILM:
+        return takeout.film_name(output) or os.path.splitext(output)[0] + sidecar.suffix
     if sidecar.naming is Naming.TAKEOUT:
         name = takeout.renamed(*map(os.path.basename, (sidecar.path, picture, output)))
         return os.path.join(os.path.dirname(output), name)
@@ -174,15 +177,28 @@ def _named_after(name: str, folder: str, listing: _Listing) -> Iterator[Sidecar]
 
 
 def _named_by_takeout(name: str, folder: str, listing: _Listing) -> Iterator[Sidecar]:
-    if not listing.json_files:
-        return
-    namesakes = listing.long_names.get(folded(name)[: takeout.LONGEST_START], ())
-    for json_name in takeout.json_names(name):
-        found = listing.json_files.get(folded(json_name))
-        if found and not _belongs_to_twin(found, name, listing):
-            shared = any(json_name in takeout.json_names(one) for one in namesakes if one != name)
-            path = os.path.join(folder, found)
-            yield Sidecar(path, Kind.DESCRIPTION, ".json", Naming.TAKEOUT, shared)
+    if film := listing.whole_names.get(folded(takeout.film_name(name) or "")):
+        suffix = os.path.splitext(film)[1]
+        yield Sidecar(os.path.join(folder, film), Kind.FILM, suffix, Naming.TAKEOUT)
+    others = [each for each in listing.namesakes.get(_takeout_key(name), ()) if each != name]
+    for path in _json_paths(name, folder, listing):
+        shared = any(path in _json_paths(each, folder, listing) for each in others)
+        yield Sidecar(path, Kind.DESCRIPTION, ".json", Naming.TAKEOUT, shared)
+
+
+def _json_paths(name: str, folder: str, listing: _Listing) -> list[str]:
+    """Return the picture's own JSON files, or if it is an edit with none, its original's."""
+    for picture in dict.fromkeys([name, takeout.unedited(name)]):
+        found = (listing.whole_names.get(folded(each)) for each in takeout.json_names(picture))
+        own = (each for each in found if each and not _belongs_to_twin(each, picture, listing))
+        paths = (os.path.join(folder, each) for each in own)
+        if genuine := [path for path in paths if takeout.is_json_of(picture, path)]:
+            return genuine
+    return []
+
+
+def _takeout_key(name: str) -> str:
+    return folded(takeout.unedited(name))[: takeout.LONGEST_START]
 
 
 def _belongs_to_twin(json_name: str, name: str, listing: _Listing) -> bool:
@@ -221,11 +237,9 @@ def _list_folder(folder: str) -> _Listing:
         parts = _SIDECAR_NAME.fullmatch(name)
         if parts and os.path.isfile(os.path.join(folder, name)):
             listing.sidecars[folded(parts[1])].append((parts[1], parts[2]))
-            if name.lower().endswith(".json"):
-                listing.json_files[folded(name)] = name
+            listing.whole_names[folded(name)] = name
     for name in names if listing.sidecars else ():
         if has_image_name(name) or name.lower().endswith(".shp"):
             listing.owners[folded(os.path.splitext(name)[0])].append(name)
-            if len(name) > takeout.LONGEST_START:
-                listing.long_names[folded(name)[: takeout.LONGEST_START]].append(name)
+            listing.namesakes[_takeout_key(name)].append(name)
     return listing

@@ -1,7 +1,6 @@
 """Write the HTML report: one offline page, with its data, style and script inside it."""
 
 import hashlib
-import re
 from collections.abc import Mapping, Sequence
 
 import jinja2
@@ -14,8 +13,6 @@ from ...metrics.catalogue import METRICS, Scores
 from ..escaping import for_spreadsheet, printable
 
 _OF_A_METRIC = ("key", "title", "best", "decimals")
-# Only bare words may come before the option, so that a quoted path cannot pass for it.
-_STRENGTH_OPTION = re.compile(r"(?:[\w.=-]+ )*?--strength=(\S+)")
 
 
 def html_report(
@@ -25,12 +22,15 @@ def html_report(
     scored: int,
     specs: Sequence[MethodSpec],
     command: str,
+    strength: float = 1,
 ) -> bytes:
-    """Return the page. ``command`` is the run that applies the picks which it saves."""
+    """Return the page. ``command`` is the run that applies the picks which it saves.
+
+    ``strength`` is that of the stored results and scores, which the command repeats.
+    """
     specs = [spec for spec in specs if spec.label in means]
     about = {spec.label: spec.method.summary for spec in specs}
     effects = {spec.label: spec.method.effect or spec.method.summary for spec in specs}
-    strength = _compared_strength(command)
     data = {
         "metrics": [{part: getattr(METRICS[key], part) for part in _OF_A_METRIC} for key in keys],
         "methods": [
@@ -72,12 +72,6 @@ def html_report(
         version=__version__,
     )
     return b"".join(piece.encode() for piece in pieces)
-
-
-def _compared_strength(command: str) -> float:
-    """Return the strength of the stored results and scores, which the command repeats."""
-    option = _STRENGTH_OPTION.match(command)
-    return float(option[1]) if option else 1
 
 
 def _place_on_page(spec: MethodSpec) -> tuple[bool, bool]:

@@ -77,6 +77,10 @@ class Plane(ABC):
     def write_levels(self, levels: Array, target: Array, output_range: Window | None) -> None:
         """Move the pixels to these levels, and write them into ``target``."""
 
+    def is_moved_by(self, look: Look) -> bool:
+        """Tell whether the look may give any sample another level."""
+        return not look.changes_nothing
+
     @property
     def image(self) -> Image:
         return self.group.image

@@ -1,5 +1,6 @@
 """A file is replaced whole or not at all, and keeps its permissions and attributes."""
 
+import errno
 import os
 import stat
 import subprocess
@@ -100,3 +101,25 @@ def test_a_locked_output_fails_by_its_own_name(monkeypatch):
     with pytest.raises(HisteqError, match=r"cannot replace out\.png: it is open in another"):
         enhance_file("a.png", "out.png")
     assert files_in(".") == ["a.png", "out.png"]
+
+
+def refusing(number):
+    def refuse(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    return refuse
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_mount_needs_no_permissions_but_must_rename(monkeypatch, number):
+    enhance_file(save("a.png"), "out/")
+    for name in ("chmod", "chown", "link", "fsync"):
+        monkeypatch.setattr(os, name, refusing(number), raising=False)
+    enhance_file("a.png", "out/", "ghe")
+    before = contents("out")
+    assert b"--method ghe" in before["a.png"]
+
+    monkeypatch.setattr(os, "replace", refusing(number))
+    with pytest.raises(HisteqError, match="cannot write in out: its file system cannot rename"):
+        enhance_file(save("a.png", photo(1)), "out/")
+    assert contents("out") == before

@@ -22,6 +22,14 @@ FILM = b"\0\0\0\x18ftypmp42" + bytes(range(256))
 FOLDERS = st.sampled_from(["card", "library", "out"])
 NAMES = st.sampled_from(["a.png", "b.tif"])  # the TIFFs all have one size
 METHODS = st.sampled_from(["bhepl", "ghe"])
+TEXTS = st.sampled_from(["a.xmp", "b.tif.json", "labels.txt"])  # two sidecars, and another file
+OPTIONS = st.sampled_from(
+    [
+        *("", "--update", "--update --keep-dates", "--joint", "--strip", "--overwrite"),
+        *("--copy-others", "--copy-others --update", "--copy-others --overwrite --strip"),
+        *("-m original", "--picks ../picks.csv", "--picks ../picks.csv --update"),
+    ]
+)
 
 
 @pytest.mark.parametrize("slip", ["enhance card library", "compare card --sheet library/a.png"])
@@ -89,7 +97,8 @@ class Library(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.home, self.scratch = os.getcwd(), TemporaryDirectory()
-        os.chdir(self.scratch.name)
+        os.mkdir(f"{self.scratch.name}/disk")
+        os.chdir(f"{self.scratch.name}/disk")
         self.made_from, self.shots = {}, 0
 
     def teardown(self):
@@ -102,6 +111,18 @@ class Library(RuleBasedStateMachine):
         for folder in ("card", "library"):
             for name in ("a.png", "b.tif"):
                 self.shoot(folder, name, old_date=False)
+            for name in ("a.xmp", "labels.txt"):
+                self.write(folder, name)
+
+    @rule(folder=FOLDERS, name=TEXTS)
+    def write(self, folder, name):
+        self.shots += 1
+        Path(folder, name).write_text(f"text {self.shots}")
+
+    @rule(one=FOLDERS, other=FOLDERS, name=NAMES | TEXTS)
+    def copy(self, one, other, name):
+        if Path(one, name).exists():
+            Path(other, name).write_bytes(Path(one, name).read_bytes())
 
     @rule(folder=FOLDERS, name=NAMES, old_date=st.booleans())
     def shoot(self, folder, name, old_date):
@@ -115,7 +136,7 @@ class Library(RuleBasedStateMachine):
         if (path := Path(folder, name)).exists():  # its record, if it has one, stays
             path.write_bytes(path.read_bytes() + b"\0")
 
-    @rule(folder=FOLDERS, name=NAMES)
+    @rule(folder=FOLDERS, name=NAMES | TEXTS)
     def delete(self, folder, name):
         Path(folder, name).unlink(missing_ok=True)
 
@@ -130,14 +151,19 @@ class Library(RuleBasedStateMachine):
         source=FOLDERS,
         to=FOLDERS,
         method=METHODS,
-        options=st.sampled_from(["", "--update", "--update --keep-dates", "--joint", "--strip"]),
+        options=OPTIONS,
     )
     def enhance(self, source, to, method, options):
         where = ["--in-place", source] if source == to else [source, to]
-        if source == to and "--update" not in options:
+        present = [path for path in (f"{source}/a.png", f"{source}/b.tif") if os.path.exists(path)]
+        if (source == to and not options.startswith("--update")) or not present:
             options = ""
+        rows = (f"{path},{pick}\n" for path, pick in zip(present, ("original", "ls"), strict=False))
+        Path("../picks.csv").write_text("input,method\n" + "".join(rows))
         pairs = [(f"{source}/{name}", f"{to}/{name}") for name in ("a.png", "b.tif")]
         self.run(["enhance", "-m", method, *options.split(), *where], pairs)
+        if "--copy-others" in options and Path(source, "labels.txt").exists():
+            assert Path(to, "labels.txt").read_bytes() == Path(source, "labels.txt").read_bytes()
 
     @rule(source=FOLDERS, name=NAMES, to=FOLDERS, method=METHODS)
     def sheet(self, source, name, to, method):
@@ -147,15 +173,21 @@ class Library(RuleBasedStateMachine):
 
     def run(self, arguments, pairs):
         before = contents(".")
+        is_run = arguments[0] == "enhance"
+        foreseen = histeq(*arguments, "--dry-run").err if is_run else ""
+        assert contents(".") == before
         said = histeq(*arguments, "-q").err
         after = contents(".")
         on_disk = set(after.values())
-        asked_to_replace = {source for source, to in pairs if source == to}
+        asked_to_replace = {
+            to for source, to in pairs if source == to or "--overwrite" in arguments
+        }
         for path, content in before.items():
             can_be_made_again = self.made_from.get(content, set()) & on_disk
             assert content in on_disk or can_be_made_again or path in asked_to_replace, path
 
         backups = [path for path in after.keys() - before.keys() if path.endswith("~")]
+        assert not is_run or all(f"aside as {path}" in foreseen for path in backups)
         assert said.startswith(f"histeq: {len(backups)} backup") if backups else not said
         for source, to in pairs:
             if source in before and after[to] != before.get(to):
@@ -164,7 +196,7 @@ class Library(RuleBasedStateMachine):
 
 TestLibrary = Library.TestCase
 # Shrinking a failure would take minutes of real runs.
-TestLibrary.settings = settings(max_examples=12, stateful_step_count=20, phases=[Phase.generate])
+TestLibrary.settings = settings(max_examples=14, stateful_step_count=22, phases=[Phase.generate])
 
 
 @pytest.mark.parametrize(
@@ -182,7 +214,7 @@ def test_a_picture_in_the_way_is_set_aside_once(album, slip, victim):
     time.sleep(0.02)
     piped, before = save("other/b.png", photo(9)).read_bytes(), Path(victim).read_bytes()
     assert f"aside as {victim}.~1~" in histeq(*slip.split(), stdin=piped).err
-    assert not histeq(*slip.split(), "-m", "ghe", stdin=piped).err
+    assert not histeq(*slip.split(), "-m", "ghe", "-q", stdin=piped).err
     assert files_in("in") == sorted([*album, f"{Path(victim).name}.~1~"])
     assert Path(f"{victim}.~1~").read_bytes() == before
 

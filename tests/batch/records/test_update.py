@@ -18,6 +18,7 @@ from histeq_cli.batch.records import update
 from histeq_cli.batch.request import Request
 from histeq_cli.batch.run import Run
 from histeq_cli.batch.task import Output, Task
+from histeq_cli.methods.spec import parse_spec
 from tests.batch.helpers import planned_statuses, statuses
 from tests.support import JSONL, contents, files_in, histeq, needs, photo, save
 
@@ -174,9 +175,38 @@ def test_an_output_with_no_record_is_judged_by_when_it_was_written(options):
 def test_a_copy_is_not_up_to_date_once_its_input_has_gone():
     shutil.copy(save("a.jpg"), "b.jpg")
     task, check = (
-        Task("a.jpg", [Output("b.jpg")], pick=Pick(None)),
+        Task("a.jpg", [Output("b.jpg")], pick=Pick(parse_spec("original"))),
         update.UpdateCheck(Jobs(Request()), ["a.jpg"]),
     )
     assert check.is_up_to_date(task, *task.outputs)
     os.remove("a.jpg")
     assert not check.is_up_to_date(task, *task.outputs)
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.tif", "a.bmp", "a.pbm"])
+@pytest.mark.parametrize("options", [[], ["--keep-dates"], ["--keep-dates", "--depth", "8"]])
+def test_a_bilevel_file_is_done_once(name, options):
+    os.utime(save(name, photo(colour=False) > 100), (1e9, 1e9))
+    assert [updated(*options, name, "out/") for _ in range(2)] == [["done"], ["skipped"]]
+
+
+def test_a_plain_copy_is_up_to_date_only_for_the_original():
+    save("a.png")
+    assert [updated("-m", "original", "a.png", "out/") for _ in range(2)] == [["done"], ["skipped"]]
+    assert updated("a.png", "out/") == ["done"]
+
+
+def test_a_deleted_sidecar_is_written_again_but_one_that_was_left_out_is_not_missed():
+    save("in/a.tif", tiffinfo={274: 6})
+    Path("in/a.xmp").write_text("caption"), Path("in/a.tfw").write_text("1")
+    updated("in", "out")
+    for name in ("a.xmp", "a.tfw"):
+        os.remove(f"out/{name}")
+        assert [updated("in", "out") for _ in range(2)] == [["done"], ["skipped"]]
+        assert os.path.exists(f"out/{name}")
+    for options in (["--strip"], ["--to", "bmp"]):
+        time.sleep(0.02)
+        assert [updated(*options, "in", options[-1][2:]) for _ in range(2)] == [
+            ["done"],
+            ["skipped"],
+        ]

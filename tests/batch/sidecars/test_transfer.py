@@ -192,3 +192,35 @@ def test_xmp_names_a_file_type_only_while_that_is_true(output, is_kept):
     Path("a.xmp").write_text(typed)
     enhance_file(save("a.jpg"), output)
     assert Path("b.xmp").read_text() == (typed if is_kept else XMP.format(namespace, ""))
+
+
+def test_overwrite_does_not_cover_sidecars_and_a_dry_run_foresees_their_backups():
+    save("in/a.jpg"), os.mkdir("out")
+    for name in ("a.xmp", "a.MOV"):
+        Path("in", name).write_text("new"), Path("out", name).write_text("mine")
+    foreseen = histeq("enhance", "--overwrite", "--dry-run", "in", "out").err
+    assert foreseen.count("would set the existing") == 2
+    assert files_in("out") == ["a.MOV", "a.xmp"]
+    histeq("enhance", "--overwrite", "in", "out")
+    assert contents("out")["a.xmp.~1~"] == contents("out")["a.MOV.~1~"] == b"mine"
+
+
+def test_strip_removes_an_earlier_runs_copies_and_names_what_stays():
+    save("in/a.jpg")
+    Path("in/a.jpg.json").write_text("latitude"), Path("in/a.mov").write_text("film")
+    Path("in/a.xmp").write_text(EDITED_XMP)
+    histeq("enhance", "in", "out")
+    Path("out/a.mov").write_text("trimmed")
+    assert histeq("enhance", "--strip", "--dry-run", "in", "out").err.count("would remove") == 2
+    assert "a.mov stays despite --strip" in histeq("enhance", "--strip", "in", "out").err
+    assert files_in("out") == ["a.jpg", "a.mov"]
+
+
+def test_strip_removes_nothing_beside_the_input_or_a_users_own_copy():
+    save("in/a.jpg")
+    Path("in/a.xmp").write_text("caption")
+    shutil.copytree("in", "library")
+    histeq("enhance", "--strip", "in", "library")
+    for _ in range(2):
+        histeq("enhance", "--strip", "--overwrite", "in/a.jpg", "in/a.png")
+    assert contents("library")["a.xmp"] == contents("in")["a.xmp"] == b"caption"
