@@ -22,11 +22,13 @@ from isal.isal_zlib import crc32
 from .. import __version__
 from .buffers import Encoded
 from .catalogue import Format
-from .codecs.gzipped import READ_ERRORS, is_gzip, unpack_start
+from .codecs.gzipped import READ_ERRORS, is_gzip
 from .fingerprint import Fingerprint, digest
+from .limits import LARGEST_METADATA
 from .metadata import xmp
 from .metadata.container import Extra, Metadata
-from .metadata.ifd import PARSE_ERRORS, TiffFormat
+from .records.places import WALK_ERRORS, find_places
+from .records.reader import BlockReader
 
 _INPUT_PART = rb" \[input ([0-9a-f]{16}), sample ([0-9a-f]{8})\]"
 _CHECK_PART = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
@@ -43,11 +45,7 @@ _CHECKSUM_DIGITS = 8
 # PNG and FITS bring their own checksums up to date.
 _UNCHECKED_BYTES = _CHECKSUM_DIGITS + 1 + 8
 
-# Where a record is looked for. Most lie in the first block, and the rest near one end of the file
-# or among a TIFF's tags.
-_FIRST_BLOCK_BYTES = 1 << 12
-_END_BYTES = 1 << 18
-_TIFF_TAGS_BYTES = 1 << 26
+_GZIP_SIGNATURE_BYTES = 3
 _LONGEST_STEP = 1024
 _READ_BYTES = 1 << 20
 
@@ -182,17 +180,29 @@ def _without_first_bytes(count: int, pieces: Encoded) -> Encoded:
 
 
 def find_record(file: IO[bytes]) -> Record | None:
-    """Look for a record only where the codecs put one, so that `--update` stays cheap."""
-    if _is_gzip_file(file):
-        file = io.BytesIO(unpack_start(file.read(_END_BYTES), _END_BYTES))
-    for offset, block in _likely_blocks(file):
+    """Return the file's own record, or None if it has none or is too damaged to tell."""
+    with suppress(*WALK_ERRORS):
+        reader = BlockReader(file)
+        if not is_gzip(reader.read(0, _GZIP_SIGNATURE_BYTES)):
+            return _first_record(reader)
+        file.seek(0)
+        with gzip.GzipFile(fileobj=file, mode="rb") as content:
+            return _first_record(BlockReader(cast(IO[bytes], content)))
+    return None
+
+
+def _first_record(reader: BlockReader) -> Record | None:
+    for start, stop in find_places(reader):
+        # A block that was read within the limit has grown since, by the record.
+        block = reader.read(start, min(stop - start, 2 * LARGEST_METADATA))
         if found := _CHECK_PART.search(block):
-            position = offset + found.start()
-            text_start = file.seek(max(position - _LONGEST_STEP, 0))
-            text = file.read(position - text_start)
+            # The step may start before the block, as it does in the cards of FITS.
+            position = start + found.start()
+            text_start = max(position - _LONGEST_STEP, 0)
+            text = reader.read(text_start, position - text_start)
             named = _INPUT_PART_AT_END.search(text)
             source = Fingerprint(named[1].decode(), named[2].decode()) if named else None
-            checksum_offset = offset + found.start(2)
+            checksum_offset = start + found.start(2)
             return Record(text, source, found[1].decode(), int(found[2], 16), checksum_offset)
     return None
 
@@ -200,24 +210,9 @@ def find_record(file: IO[bytes]) -> Record | None:
 def _is_gzip_file(file: IO[bytes]) -> bool:
     """Tell whether the file is gzipped, and leave it at its start."""
     file.seek(0)
-    start = file.read(_FIRST_BLOCK_BYTES)
+    start = file.read(_GZIP_SIGNATURE_BYTES)
     file.seek(0)
     return is_gzip(start)
-
-
-def _likely_blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
-    """Yield the parts of the file that may hold a record, each after its offset."""
-    file.seek(0)
-    first_block = file.read(_FIRST_BLOCK_BYTES)
-    yield 0, first_block
-    size = file.seek(0, io.SEEK_END)
-    ranges = [(0, _END_BYTES), (max(size - _END_BYTES, 0), _END_BYTES)]
-    with suppress(*PARSE_ERRORS):  # it is no TIFF
-        first_directory = TiffFormat.of(first_block).first_directory_offset(first_block)
-        ranges.insert(0, (min(first_directory, size), _TIFF_TAGS_BYTES))
-    for offset, length in ranges:
-        file.seek(offset)
-        yield offset, file.read(min(length, size - offset))
 
 
 def is_unchanged(file: IO[bytes], record: Record) -> bool:

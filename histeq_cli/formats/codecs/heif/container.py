@@ -24,7 +24,7 @@ IDENTITY_MATRIX = 0  # only this matrix can store RGB exactly
 
 _TOP_LEVEL = b""  # stands for the parent of the boxes that have none
 _C2PA_UUID = bytes.fromhex("d8fec3d61b0e483c92975828877ec481")
-_PICTURE_ITEMS = {b"av01", b"hvc1", b"grid", b"iden", b"iovl"}
+PICTURE_ITEMS = {b"av01", b"hvc1", b"grid", b"iden", b"iovl"}
 _FIRST_VERSION_WITH_LONG_IDS = 3  # of an entry in `iinf`
 _PROTECTION_INDEX_BYTES = 2
 _REFERENCE_COUNT_BYTES = 2
@@ -37,7 +37,7 @@ _UNDERSTOOD = {
     b"ipco": set(
         b"ispe pixi colr av1C hvcC auxC irot imir clap pasp lsel a1op a1lx free clli mdcv".split()
     ),
-    b"iinf": _PICTURE_ITEMS | {b"Exif"},
+    b"iinf": PICTURE_ITEMS | {b"Exif"},
 }
 _DESCRIPTIONS = {
     b"moov": "the video track",
@@ -91,7 +91,7 @@ def account_for_other_content(
             picture.frames[0].metadata.extras.append(video)
         elif kind == b"uuid" and content[:UUID_BYTES] == _C2PA_UUID:
             picture.drop_metadata(CREDENTIALS)
-        elif kind == b"auxC" and not _names_alpha(bytes(content)):
+        elif kind == b"auxC" and not names_alpha(bytes(content)):
             picture.drop("the depth and gain maps")
         elif kind in lost:
             picture.drop_metadata(_DESCRIPTIONS[kind])
@@ -110,7 +110,7 @@ def motion_video_boxes(metadata: Metadata) -> list[Bytes]:
     return [extra.data for extra in metadata.extras if extra.key == MOTION_VIDEO]
 
 
-def _names_alpha(auxiliary_type: bytes) -> bool:
+def names_alpha(auxiliary_type: bytes) -> bool:
     """Tell whether an auxiliary image is an alpha plane, by AV1's name for that or by HEVC's."""
     return b"alpha" in auxiliary_type or b"auxid:1" in auxiliary_type
 
@@ -124,11 +124,11 @@ def _boxes_and_items(data: bytes) -> Iterator[tuple[bytes, bytes, memoryview]]:
 
     for _, entry in boxes_at(data, b"meta", b"iinf"):
         if XMP_MIME_TYPE not in bytes(entry):
-            _, item_type = _item_id_and_type(entry)
+            _, item_type = item_id_and_type(entry)
             yield b"iinf", item_type, entry
 
 
-def _item_id_and_type(entry: memoryview) -> tuple[int, bytes]:
+def item_id_and_type(entry: Bytes) -> tuple[int, bytes]:
     """Return the identifier and the type of the item that an entry in `iinf` describes."""
     version = entry[0]
     id_end = VERSION_AND_FLAGS_BYTES + (2 if version < _FIRST_VERSION_WITH_LONG_IDS else 4)
@@ -139,12 +139,12 @@ def _item_id_and_type(entry: memoryview) -> tuple[int, bytes]:
 
 def _count_pictures(data: bytes) -> int:
     """Count the image items that are no tile, thumbnail, alpha plane or map of another."""
-    items = (_item_id_and_type(entry) for _, entry in boxes_at(data, b"meta", b"iinf"))
-    pictures = {item_id for item_id, item_type in items if item_type in _PICTURE_ITEMS}
-    return len(pictures - _subordinate_items(data))
+    items = (item_id_and_type(entry) for _, entry in boxes_at(data, b"meta", b"iinf"))
+    pictures = {item_id for item_id, item_type in items if item_type in PICTURE_ITEMS}
+    return len(pictures - subordinate_items(data))
 
 
-def _subordinate_items(data: bytes) -> set[int]:
+def subordinate_items(data: Bytes) -> set[int]:
     """Return the identifiers of the items that only serve another picture."""
     id_bytes = _number_width(dict(boxes_at(data, b"meta")).get(b"iref", b""))
     item_ids = set()
