@@ -100,6 +100,10 @@ def rewritten(data, to=None, method=None, **saving):
     if method:
         enhancement = enhance(picture.pages, Settings(parse_spec(method)))
         picture = picture.with_enhanced(enhancement.images, enhancement.retoned)
+    # The encoders are under test, and unchanged pixels would be copied past them.
+    picture.frames = [
+        each if each.is_bilevel else each.without_segments() for each in picture.frames
+    ]
     encoded = encode(picture, EncodeOptions(**saving, format=to and FORMATS[to]))
     return b"".join(encoded.pieces), " ".join(encoded.picture.losses)
 

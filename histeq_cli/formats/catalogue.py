@@ -49,6 +49,7 @@ class Format(NamedTuple):
     decoder_turns_pixels: bool = False  # they come out upright, whatever their stored orientation
     can_be_streamed: bool = False  # files can follow one another on a pipe, as frames of a video
     has_one_header: bool = False  # for all its frames, so much of it would be false of a single one
+    frames_share_data: bool = False  # so the compressed pixels of one cannot be copied alone
     has_display_window: bool = False  # which no other format can carry, so conversion applies it
     prefers_profile: bool = False  # it can hold CICP codes, but more programs heed an ICC profile
     has_text_chunks: bool = False  # histeq's record goes in one, rather than in XMP or a comment
@@ -151,6 +152,7 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "animation", "exif", "orientation", "icc", "xmp"),
         models=(ColourModel.RGB,),
         largest_side=16383,
+        frames_share_data=True,
     ),
     Format(
         name="AVIF",
@@ -160,6 +162,7 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "animation", "exif", "orientation", "icc", "cicp", "xmp"),
         depths=(8, 10, 12),
         animation_depths=(8,),
+        frames_share_data=True,
     ),
     Format(
         name="HEIC",
@@ -169,6 +172,7 @@ _FORMATS_IN_ORDER = (
         holds=("alpha", "pages", "exif", "orientation", "icc", "cicp", "xmp"),
         depths=(8, 10, 12),
         decoder_turns_pixels=True,
+        frames_share_data=True,
     ),
     Format(
         name="BMP",

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
 from ..errors import HisteqError, is_out_of_memory
-from ..image.image import ColourModel
 from .buffers import Encoded
 from .catalogue import FORMATS, Format, format_for_extension
 from .codecs import gzipped
 from .convert.conversion import convert
 from .convert.depth import with_requested_depth
 from .convert.strip import strip_metadata
+from .copying import without_outdated_segments
 from .errors import DamagedError
 from .fingerprint import Fingerprint
 from .identification import identify
@@ -74,7 +74,7 @@ def decode(data: bytes, name: str = "", max_pixels: int | None = None) -> Pictur
 
     picture.format, picture.gzipped = format.name, format.gzipped
     picture.file_size, picture.fingerprint = len(data), fingerprint
-    if all(frame.image.model is ColourModel.BILEVEL for frame in picture.frames):
+    if all(frame.is_bilevel for frame in picture.frames):
         picture.verbatim = data
     return picture
 
@@ -124,6 +124,7 @@ def encode(
         notes=list(picture.notes),
         losses=list(picture.losses),
     )
+    output = without_outdated_segments(output, options)
     earlier_steps = remove_record(output.frames[0].metadata)
     for frame in output.frames:
         remove_previews(frame.metadata)

@@ -23,6 +23,11 @@ class EncodeOptions:
         if self.depth and self.format:
             self.format.require_depth(self.depth)
 
+    @property
+    def ask_for_encoding(self) -> bool:
+        """Tell whether even samples that have not changed are to be compressed again."""
+        return bool(self.quality or self.smaller)
+
     def keep_samples_of(self, picture: Picture) -> bool:
         """Tell whether the picture is to be written in its own format, and at its own depth."""
         own_format = FORMATS[picture.format]

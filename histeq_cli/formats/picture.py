@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar
 
-from ..image.image import Image, Page
+from ..image.image import ColourModel, Image, Page
 from ..image.levels import Array
 from .buffers import Bytes
 from .fingerprint import Fingerprint
@@ -26,7 +26,7 @@ class Storage:
     lossy: bool = False
     quality: int | None = None
     subsampling: str = "444"
-    segments: list[bytes] | None = None  # the compressed pixels, while they can be copied as is
+    segments: list[Bytes] | None = None  # the compressed pixels, while `copying` allows their use
     layout: object = None  # the rest, in a record that the source's own codec defines
 
     @property
@@ -73,6 +73,10 @@ class Frame:
         return exif.orientation(self.metadata.exif)
 
     @property
+    def is_bilevel(self) -> bool:
+        return self.image.model is ColourModel.BILEVEL
+
+    @property
     def page(self) -> Page:
         """Return what enhancing needs to know of this frame."""
         return Page(self.image, self.channel, self.auxiliary, self.orientation, self.metadata.icc)
@@ -81,6 +85,10 @@ class Frame:
     def shown_for(self) -> float:
         """Return the milliseconds that it lasts in an animation."""
         return _DEFAULT_DURATION if self.duration is None else self.duration
+
+    def without_segments(self) -> "Frame":
+        """Return the frame so that it has to be encoded from its samples."""
+        return replace(self, storage=replace(self.storage, segments=None))
 
 
 @dataclass
@@ -106,8 +114,20 @@ class Picture:
     def pages(self) -> list[Page]:
         return [frame.page for frame in self.frames]
 
+    def share_segments(self, segments: list[Bytes]) -> None:
+        """Give every frame the same compressed data, which holds them all together."""
+        for frame in self.frames:
+            frame.storage.segments = segments
+
     def with_enhanced(self, images: list[Image], changed: list[bool]) -> "Picture":
-        """Return the picture with a new image in each frame. ``changed`` marks those retoned."""
+        """Return the picture with a new image in each frame. ``changed`` marks those retoned.
+
+        Those lose their compressed pixels in this picture too, so that the input's bytes are not
+        held in memory beside the output's.
+        """
+        for frame, is_changed in zip(self.frames, changed, strict=True):
+            if is_changed and not frame.is_bilevel:
+                frame.storage.segments = None
         frames = [
             replace(frame, image=image, state=SampleState.ENHANCED if is_changed else frame.state)
             for frame, image, is_changed in zip(self.frames, images, changed, strict=True)

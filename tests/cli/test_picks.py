@@ -102,8 +102,9 @@ def test_an_original_of_floats_is_not_clipped_on_its_way_to_integers():
 
 
 @pytest.mark.parametrize(
-    ("options", "is_told"), [([], False), (["--strip"], True), (["--to", "png"], False)]
+    ("options", "is_told"),
+    [([], False), (["--strip"], False), (["--split"], True), (["--to", "png"], False)],
 )
 def test_an_original_that_is_compressed_again_says_so(options, is_told):
-    save("a.webp", quality=80)
+    save("a.webp", quality=80, save_all=True, append_images=[opened(save("b.png", photo(1)))])
     assert ("compressed again" in run("a.webp,original", *options, "a.webp", "out/").err) == is_told

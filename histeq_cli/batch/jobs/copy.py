@@ -5,11 +5,10 @@ is known by having its input's content.
 """
 
 import os
-from contextlib import suppress
 from dataclasses import replace
 
-from ...formats.errors import DamagedError
 from ...formats.picture import Picture
+from ...formats.provenance import Provenance
 from ...image.image import Image
 from ...image.look import NO_CHANGE
 from ...tone.adjustments import Changes, LookAdjustment
@@ -17,6 +16,7 @@ from ...tone.enhance import open_channels
 from ...tone.planes import Plane
 from ...tone.settings import Settings
 from ..inputs.reader import read_bytes
+from ..outputs.writer import Product
 from ..task import Task
 from .base import Job
 from .result import Result
@@ -35,8 +35,9 @@ class CopyJob(Job):
 
     def treat(self, picture: Picture, task: Task) -> Result:
         # A pipe can be read only once.
-        if len(task.outputs) == 1 and os.path.isfile(task.input):
-            picture = self._with_own_bytes(picture, task.input)
+        if len(task.outputs) == 1 and os.path.isfile(task.input) and self.copies(picture):
+            own_bytes = read_bytes(task.input)
+            picture = replace(picture, verbatim=own_bytes, losses=[], loses_content=False)
         channels = open_channels(picture.pages, Settings())
         planes = [plane for channel in channels for plane in channel.planes]
         changes = Changes()
@@ -49,18 +50,13 @@ class CopyJob(Job):
         ]
         return Result(picture.with_enhanced(images, [False] * len(images)), changes)
 
-    def _with_own_bytes(self, picture: Picture, path: str) -> Picture:
-        """Return the picture with as much of its file as can be written without encoding."""
-        if self.copies(picture):
-            return replace(picture, verbatim=read_bytes(path), losses=[], loses_content=False)
-        if picture.format == "JPEG" and self.request.encode_options.keep_samples_of(picture):
-            from ...formats.codecs.jpeg.segments import without_metadata
-
-            first, *others = picture.frames
-            with suppress(DamagedError):  # one that was read despite a flaw has to be encoded
-                storage = replace(first.storage, segments=[without_metadata(read_bytes(path))])
-                return replace(picture, frames=[replace(first, storage=storage), *others])
-        return picture
+    def encode(self, result: Result, provenance: Provenance | None) -> Product:
+        picture, options = result.picture, self.request.encode_options
+        if options.keep_samples_of(picture) and picture.frames[0].storage.segments:
+            # --quality and --smaller are meant for the pictures that change.
+            options = replace(options, quality=None, smaller=False)
+        job = replace(self, request=replace(self.request, encode_options=options))
+        return Job.encode(job, result, provenance)
 
     def closing_notes(self, result: Result, written: Picture) -> list[str]:
         was_copied = result.picture.verbatim and written is result.picture

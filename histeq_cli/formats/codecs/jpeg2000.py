@@ -104,7 +104,8 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     _read_metadata_boxes(boxes, metadata, picture)
     frame = Frame(_to_image(pixels, header, codestream), metadata)
 
-    segments = {marker: codestream[span] for marker, span in _find_segments(codestream).items()}
+    segments = dict(reversed(_main_header(codestream)))  # the first of each kind holds
+    frame.storage.segments = [data]
     frame.storage.lossy = segments[_CODING_STYLE][_WAVELET_OFFSET] != _REVERSIBLE_WAVELET
     metadata.comment = bytes(segments.get(_COMMENT, b"")[_COMMENT_TEXT_OFFSET:])
     picture.frames.append(frame)
@@ -153,16 +154,16 @@ def _is_grey_or_rgb(colour_box: Bytes) -> bool:
     return True
 
 
-def _find_segments(codestream: Bytes) -> dict[bytes, slice]:
-    """Return where the first segment with each marker lies, up to the first tile."""
-    spans: dict[bytes, slice] = {}
+def _main_header(codestream: Bytes) -> list[tuple[bytes, Bytes]]:
+    """Return each segment before the first tile, whole, after its marker."""
+    segments = []
     start = len(_START_OF_CODESTREAM)
     while (marker := bytes(codestream[start : start + _MARKER_BYTES])) != _START_OF_TILE:
         (length,) = struct.unpack_from(">H", codestream, start + _MARKER_BYTES)
         end = start + _MARKER_BYTES + length
-        spans.setdefault(marker, slice(start, end))
+        segments.append((marker, codestream[start:end]))
         start = end
-    return spans
+    return segments
 
 
 def _header_metadata(header: dict[bytes, memoryview]) -> Metadata:
@@ -213,7 +214,8 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     frame = picture.frames[0]
     quality = options.lossy_quality(frame.storage, _DEFAULT_QUALITY)
     is_bare = picture.format.endswith("codestream")
-    data = _compress(frame.image, quality, is_bare)
+    source = frame.storage.segments
+    data = source[0] if source else _compress(frame.image, quality, is_bare)
     if is_bare:
         return [_with_comment(data, frame.metadata.comment)]
 
@@ -224,7 +226,7 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
             pieces += _metadata_boxes(frame.metadata)
         elif kind == _CODESTREAM:
             pieces.append(box(kind, _with_comment(content, frame.metadata.comment)))
-        else:
+        elif kind in _STRUCTURAL_BOXES and kind != b"free":
             pieces.append(box(kind, content))
     return pieces
 
@@ -245,24 +247,29 @@ def _compress(image: Image, quality: int | None, is_bare: bool) -> Bytes:
 
 
 def _with_comment(codestream: Bytes, comment: bytes) -> bytes:
-    """Return the codestream with this comment, or none, in place of the encoder's own."""
+    """Return the codestream with this comment, or none, in place of those that it has."""
     segment = b""
     if comment:
         length = _COMMENT_TEXT_OFFSET - _MARKER_BYTES + len(comment)
         segment = _COMMENT + struct.pack(">HH", length, _LATIN_TEXT) + comment
 
-    old = _find_segments(codestream)[_COMMENT]
-    view = memoryview(codestream)
-    return b"".join([view[: old.start], segment, view[old.stop :]])
+    header = _main_header(codestream)
+    kept = [each for marker, each in header if marker != _COMMENT]
+    tiles_offset = len(_START_OF_CODESTREAM) + sum(len(each) for _, each in header)
+    return b"".join([_START_OF_CODESTREAM, *kept, segment, memoryview(codestream)[tiles_offset:]])
 
 
-def _header_box(encoder_header: Bytes, frame: Frame) -> bytes:
-    """Return the encoder's header box with the alpha, the profile and the resolution declared."""
-    header: dict[bytes, Bytes] = dict(read_boxes(encoder_header))
+def _header_box(old_header: Bytes, frame: Frame) -> bytes:
+    """Return the header box with the alpha, the profile and the resolution declared."""
+    header: dict[bytes, Bytes] = {
+        kind: content
+        for kind, content in _read_header([(_HEADER, memoryview(old_header))]).items()
+        if kind in _KNOWN_IN_HEADER and kind != _RESOLUTION
+    }
     metadata = frame.metadata
-    if frame.image.alpha is not None:
+    if frame.image.alpha is not None and not frame.storage.segments:
         header[_CHANNEL_DEFINITION] = _channel_definitions(frame.image.alpha)
-    if metadata.icc:
+    if metadata.icc and metadata.icc != header.get(_COLOUR, b"")[_COLOUR_DATA_OFFSET:]:
         header[_COLOUR] = bytes([_RESTRICTED_ICC_METHOD, 0, 0]) + metadata.icc
     if metadata.dpi:
         header[_RESOLUTION] = _capture_resolution_box(metadata.dpi)

@@ -31,17 +31,8 @@ _ANIMATION_FRAME = b"ANMF"
 _EXIF = b"EXIF"
 _ICC = b"ICCP"
 _XMP = b"XMP "
-_UNDERSTOOD_CHUNKS = {
-    _EXTENDED_HEADER,
-    _LOSSY,
-    _LOSSLESS,
-    _ALPHA,
-    _ANIMATION,
-    _ANIMATION_FRAME,
-    _EXIF,
-    _ICC,
-    _XMP,
-}
+_PICTURE_CHUNKS = {_LOSSY, _LOSSLESS, _ALPHA, _ANIMATION, _ANIMATION_FRAME}
+_UNDERSTOOD_CHUNKS = {_EXTENDED_HEADER, *_PICTURE_CHUNKS, _EXIF, _ICC, _XMP}
 
 _FORM_TYPE = b"WEBP"  # the RIFF chunk holds this, and then all the other chunks
 _CHUNK_HEADER_BYTES = 8
@@ -116,6 +107,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         frame.storage.lossy = is_lossy
         frame.storage.subsampling = "420" if is_lossy else "444"
 
+    picture.share_segments([riff_content[len(_FORM_TYPE) :]])
     _read_metadata(chunks, picture)
     picture.drop_trailer(data[_CHUNK_HEADER_BYTES + len(riff_content) :])
     return picture
@@ -163,7 +155,8 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """Write a WebP chunk by chunk, because libwebp's own writer merges frames that look alike."""
     first = picture.frames[0]
     metadata = first.metadata
-    is_animated = len(picture.frames) > 1
+    source = list(_read_chunks(first.storage.segments[0])) if first.storage.segments else []
+    is_animated = len(picture.frames) > 1 or _ANIMATION_FRAME in dict(source)
     chunks = []
 
     flags = _feature_flags(first, is_animated)
@@ -174,7 +167,9 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     if metadata.icc:
         chunks.append(_chunk(_ICC, metadata.icc))
 
-    if is_animated:
+    if source:
+        chunks += [_chunk(kind, content) for kind, content in source if kind in _PICTURE_CHUNKS]
+    elif is_animated:
         chunks += _animation_chunks(picture, options)
     else:
         chunks.append(_compress(first.image, first.storage, options))

@@ -52,6 +52,8 @@ def take_part(picture: Picture, part: PartOfPicture) -> Picture:
             else frame
             for frame in frames
         ]
+    if FORMATS[picture.format].frames_share_data:
+        frames = [frame.without_segments() for frame in frames]
     taken = replace(picture, frames=frames, plays=None, verbatim=b"", losses=list(picture.losses))
 
     if picture.format == "TIFF":
@@ -78,4 +80,6 @@ def _with_one_band(frame: Frame, band: int) -> Frame:
         band_nodata={},
     )
     profile = frame.metadata.icc if frame.metadata.icc_space == b"GRAY" else b""
-    return replace(frame, image=grey, metadata=replace(frame.metadata, icc=profile))
+    return replace(
+        frame.without_segments(), image=grey, metadata=replace(frame.metadata, icc=profile)
+    )

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from ...image.orientation import UPRIGHT
 from ..metadata import exif
 from ..metadata.container import Metadata
+from ..metadata.ifd import SHORT, TiffFormat
 from ..picture import Frame, Picture
 from .colour_space import restate_as_profile
 from .conversion import make_upright
@@ -22,9 +24,20 @@ def strip_metadata(picture: Picture) -> Picture:
 
 def _strip_frame(frame: Frame) -> Frame:
     """Return the frame with only essential metadata, and still looking as its EXIF said."""
-    frame = make_upright(frame)
+    # Turning the pixels would mean compressing them again, which costs more than one tag.
+    if not (frame.storage.segments and frame.storage.lossy):
+        frame = make_upright(frame)
     if exif.declares_adobe_rgb(frame.metadata.exif):
         frame = restate_as_profile(frame)
     old = frame.metadata
     essential = [extra for extra in old.extras if extra.essential]
-    return replace(frame, metadata=Metadata(icc=old.icc, cicp=old.cicp, extras=essential))
+    orientation = _exif_of(frame.orientation, exif.parse(old.exif)[0])
+    kept = Metadata(exif=orientation, icc=old.icc, cicp=old.cicp, extras=essential)
+    return replace(frame, metadata=kept)
+
+
+def _exif_of(orientation: int, tiff_format: TiffFormat) -> bytes:
+    """Return a block that states only the orientation, or none if that is upright."""
+    if orientation == UPRIGHT:
+        return b""
+    return exif.build(tiff_format, {exif.ORIENTATION: tiff_format.entry(SHORT, orientation)})

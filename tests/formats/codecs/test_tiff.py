@@ -213,7 +213,7 @@ def test_jpeg_compression_keeps_its_subsampling(subsampling):
 def test_lab_inside_jpeg_inside_tiff():
     lab = np.full((32, 32, 3), (180, 20, 30), np.uint8)
     Image.frombytes("LAB", (32, 32), lab.tobytes()).save("in.tif", compression="jpeg")
-    enhance_file("in.tif", "out.tif", strength=0)
+    enhance_file("in.tif", "out.tif", strength=0, quality=95)
     assert np.abs(tifffile.imread("out.tif").astype(int) - lab).max() <= 2
 
 

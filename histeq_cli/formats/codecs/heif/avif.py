@@ -28,6 +28,7 @@ from .container import (
     boxes_at,
     motion_video_boxes,
 )
+from .copying import copy_items
 
 _DEFAULT_QUALITY = 80
 _BEST_QUALITY = 100
@@ -95,6 +96,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     first.metadata = pillow.read_metadata(avif)
     first.metadata.cicp = cicp.unless_srgb(primaries, transfer)
 
+    picture.share_segments([data])
     account_for_other_content(data, picture, kept={b"moov"}, lost={b"clli", b"mdcv"})
     for _, track in boxes_at(data, b"moov"):
         if _is_sound_track(track):
@@ -142,6 +144,8 @@ def _is_sound_track(track: memoryview) -> bool:
 
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """Write an AVIF with whichever library can keep the picture's depth, quality and frames."""
+    if copied := copy_items(picture, options.strip):
+        return copied
     first = picture.frames[0]
     quality = options.lossy_quality(first.storage, _DEFAULT_QUALITY)
     speed = _SLOWER_SPEED if options.smaller else _USUAL_SPEED

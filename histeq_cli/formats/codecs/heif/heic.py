@@ -24,6 +24,7 @@ from .container import (
     boxes_at,
     motion_video_boxes,
 )
+from .copying import copy_items
 
 try:
     import pillow_heif
@@ -78,6 +79,7 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     for heif_image in file:
         limit.claim(*heif_image.size)
     picture = Picture([_read_frame(heif_image) for heif_image in file])
+    picture.share_segments([data])
     account_for_other_content(data, picture, kept={b"iptc", b"mime", b"uri"})
 
     storage = picture.frames[0].storage
@@ -131,6 +133,8 @@ def _compressed_bytes_per_pixel(data: bytes, frames: list[Frame]) -> float:
 
 def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     """Write a HEIC at the quality that was asked for, or else at one like the input's."""
+    if copied := copy_items(picture, options.strip):
+        return copied
     first = picture.frames[0]
     file = pillow_heif.HeifFile()
     for frame in picture.frames:

@@ -11,7 +11,18 @@ from ...options import EncodeOptions
 from ...picture import Frame, Picture
 from . import multi_picture, pixels
 from .metadata import read_metadata, write_metadata
-from .segments import APP0, BLOCK_SIDE, MARKER_BYTES, SOI, Header, end_of_image, read_header
+from .segments import (
+    APP0,
+    BLOCK_SIDE,
+    EOI,
+    MARKER_BYTES,
+    SOI,
+    Header,
+    decoding_segments,
+    end_of_image,
+    read_header,
+    scans_without_metadata,
+)
 
 # These are the keys of this codec's extras.
 _ATTACHED = "attached picture"
@@ -35,8 +46,6 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     first_header = read_header(data)
     first_header.image_type = multi_picture.first_image_type(first_header)
     end = _add_frame(picture, data, first_header, limit)
-    if end is None:
-        end = end_of_image(data, first_header)
     extras = picture.frames[0].metadata.extras
 
     for further in multi_picture.further_images(data, first_header):
@@ -54,8 +63,8 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return picture
 
 
-def _add_frame(picture: Picture, data: bytes, header: Header, limit: PixelLimit) -> int | None:
-    """Decode one JPEG image into the picture. Return where it ends, if that had to be found."""
+def _add_frame(picture: Picture, data: bytes, header: Header, limit: PixelLimit) -> int:
+    """Decode one JPEG image into the picture. Return where it ends."""
     width, height = header.size
     limit.claim(width, height)
     # The decoder would make up all that is missing.
@@ -65,7 +74,12 @@ def _add_frame(picture: Picture, data: bytes, header: Header, limit: PixelLimit)
     image, end, flaw = pixels.decompress(data, header)
     if flaw:
         picture.notes.append(f"read despite a flaw: {flaw}")
+    if end is None:
+        end = end_of_image(data, header)
     storage = pixels.storage_of(header)
+    storage.segments = [memoryview(data)[header.end : end]]
+    if not data.endswith(EOI, 0, end):
+        storage.segments.append(EOI)
     picture.frames.append(Frame(image, read_metadata(header, picture), storage))
     return end
 
@@ -117,14 +131,19 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
 
 
 def _encode_frame(frame: Frame, options: EncodeOptions) -> Encoded:
-    """Return a JPEG image in two pieces, split after the metadata, where an index can go."""
-    kept = frame.storage.segments
-    compressed = kept[0] if kept else pixels.compress(frame.image, frame.storage, options)
+    """Return a JPEG image whose first piece ends with the metadata, where an index can go."""
+    start = SOI + write_metadata(frame.metadata, _needs_jfif(frame))
+    if scans := frame.storage.segments:
+        if options.strip:
+            scans = [scans_without_metadata(b"".join(scans))]
+        return [start, decoding_segments(frame.storage.layout_as(Header)), *scans]
+
+    compressed = pixels.compress(frame.image, frame.storage, options)
     body = memoryview(compressed)[len(SOI) :]
     if body[1] == APP0:  # the encoder's own JFIF segment gives way to ours
         length = int.from_bytes(body[MARKER_BYTES : MARKER_BYTES + 2])
         body = body[MARKER_BYTES + length :]
-    return [SOI + write_metadata(frame.metadata, _needs_jfif(frame)), body]
+    return [start, body]
 
 
 def _needs_jfif(frame: Frame) -> bool:

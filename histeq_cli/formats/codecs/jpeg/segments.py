@@ -148,14 +148,24 @@ def end_of_image(data: bytes, header: Header) -> int:
             return position
 
 
-def without_metadata(data: bytes) -> bytes:
-    """Return a file's first image with only what decoding needs: its tables and its scans."""
-    header = read_header(data)
+def decoding_segments(header: Header) -> bytes:
+    """Return only the segments that decoding needs, up to the data of the first scan."""
     needed = header.find(APP14, b"Adobe")  # it says how the colours are coded
     needed += [segment for segment in header.segments if segment.marker < APP0]
     packed = (pack_segment(segment.marker, segment.content) for segment in needed)
-    scans = data[header.end : end_of_image(data, header)]
-    return b"".join([SOI, *packed, pack_segment(SOS, header.first_scan_header), scans])
+    return b"".join([*packed, pack_segment(SOS, header.first_scan_header)])
+
+
+def scans_without_metadata(scans: bytes) -> bytes:
+    """Return an image's scans without the comments and application segments between them."""
+    kept = []
+    kept_from = position = 0
+    while position < len(scans):
+        marker, start, position = next_segment(scans, position)
+        if marker >= APP0:
+            kept.append(scans[kept_from : start - SEGMENT_HEAD_BYTES])
+            kept_from = position
+    return b"".join([*kept, scans[kept_from:]])
 
 
 def pack_segment(marker: int, content: bytes) -> bytes:

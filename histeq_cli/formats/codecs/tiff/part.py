@@ -77,7 +77,7 @@ def _with_what_stack_shares(
 def _with_own_layout(frame: Frame, is_one_band: bool) -> Frame:
     """Return the frame with a layout that fits its bands, and that states its depth by itself."""
     image, layout = frame.image, frame.storage.layout_as(Layout)
-    if layout.tiff_format is None or frame.storage.segments is not None:
+    if layout.tiff_format is None or frame.is_bilevel:
         return frame
     directory = dict(layout.directory)
     if image.samples.dtype == np.uint16 and image.peak and image.bits < layout.bits:

@@ -34,6 +34,9 @@ _COLOUR_MODELS: dict[int, ColourModel] = {
 }
 _SAMPLE_FORMATS = (SAMPLEFORMAT.UINT, SAMPLEFORMAT.INT, SAMPLEFORMAT.IEEEFP)
 
+# These would lose detail if written again. Old-style JPEG has offsets in its data, so cannot move.
+_COPIED_COMPRESSIONS = (COMPRESSION.JPEG, COMPRESSION.WEBP)
+
 _PEAK_8_BIT = 255
 _PEAK_16_BIT = 65535
 # With one of these values, MaxSampleValue declares 10, 12 or 14 bits that are stored in 16.
@@ -111,10 +114,9 @@ def read_page(
 
     frame.auxiliary = index > 0 and (page.is_reduced or page.is_mask)
     frame.storage = _storage_of(page, data, layout)
-    if frame.image.model is ColourModel.BILEVEL:
-        # It will not change, so it need not be compressed again.
-        spans = segment_spans(page)
-        frame.storage.segments = [data[offset : offset + length] for offset, length in spans]
+    if frame.is_bilevel or page.compression in _COPIED_COMPRESSIONS:
+        view, spans = memoryview(data), segment_spans(page)
+        frame.storage.segments = [view[offset : offset + length] for offset, length in spans]
     return frame
 
 
