@@ -19,6 +19,7 @@ from fitting.faults import TONES, exposed, through_table
 from histeq_cli.image.levels import Array
 
 from .common import print_table
+from .steering import ADDITIONS, Steered
 
 Enhancer = Callable[[list[Array]], list[Array]]
 
@@ -79,16 +80,32 @@ def enhancers() -> dict[str, Enhancer]:
     return found
 
 
-def _errors(enhance: Enhancer, found: list[Array], wanted: list[Array]) -> Array:
+def _results(enhance: Enhancer, found: list[Array]) -> list[Array]:
     results: list[Array] = []
     for start in range(0, len(found), 50):  # ImageMagick holds all that it is given in memory
         results += enhance(found[start : start + 50])
-    return np.array(list(map(rmse, results, wanted)))
+    return results
 
 
-def _finished(enhance: Enhancer, photos: list[Array]) -> str:
+def _errors(enhance: Enhancer, found: list[Array], wanted: list[Array]) -> Array:
+    return np.array(list(map(rmse, _results(enhance, found), wanted)))
+
+
+def steered(enhance: Enhancer, photos: list[Array]) -> list[float]:
+    """Return, for each addition, how far it moves the repair of a dark or a faded photograph."""
+    spoiled = _spoil(photos, [exposed(TONES, -3), FADING])[0]
+    plain_results, means = _results(enhance, spoiled), []
+    for add in ADDITIONS.values():
+        random = np.random.default_rng(0)
+        cases = [add(picture, random) for picture in spoiled]
+        results = _results(enhance, [case.shown for case in cases])
+        means.append(float(np.mean(list(map(Steered.difference, cases, results, plain_results)))))
+    return means
+
+
+def _harm(enhance: Enhancer, photos: list[Array]) -> list[float | str]:
     changes = _errors(enhance, photos, photos)
-    return f"{changes.mean():.1f}, {np.median(changes):.1f}, {(changes > _NOTICEABLE).mean():.0%}"
+    return [changes.mean(), f"{(changes > _NOTICEABLE).mean():.0%}"]
 
 
 def _spoil(photos: list[Array], tables: Sequence[Array]) -> tuple[list[Array], list[Array]]:
@@ -101,15 +118,22 @@ def print_figures(
 ) -> None:
     six, faded = _spoil(curated, list(SIX_FAULTS.values())), _spoil(curated, [FADING])
     print_table(
-        f"RMSE in levels, on {len(curated)} curated and {len(everyday)} everyday photographs",
-        ["Method", "Finished", "Finished, everyday", "Six", "Faded"],
+        f"The change to {len(curated)} curated and {len(everyday)} everyday photographs",
+        ["Method", "Curated", "Moved", "Everyday", "Moved"],
+        (
+            [name, *_harm(each, curated), *_harm(each, everyday)]
+            for name, each in enhancers().items()
+        ),
+    )
+    print_table(
+        "The error left in the curated ones, and how far an addition steers the repair",
+        ["Method", "Six", "Faded", *ADDITIONS],
         (
             [
                 name,
-                _finished(each, curated),
-                _finished(each, everyday),
                 _errors(each, *six).mean(),
                 _errors(each, *faded).mean(),
+                *steered(each, curated),
             ]
             for name, each in enhancers().items()
         ),

@@ -13,22 +13,27 @@ import numpy as np
 import torch
 
 from histeq_cli.image.levels import Array
+from histeq_cli.methods.fitted import network
 from histeq_cli.methods.fitted.filters import smoothstep
-from histeq_cli.methods.fitted.network import OUTPUT_COUNT, evaluate_curves, knots_for, run_layers
+from histeq_cli.methods.fitted.network import OUTPUT_COUNT, Places
 
-from .examples import SLICE_SHARES
+from .examples import PIXEL_SHARES
 from .lessons import Lessons
 
 _HIDDEN_SIZES = (176, 128, 96)
-_BATCH_SIZE, _TWINS_PER_BATCH = 512, 64
-_LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 0.15
-_JITTER = 0.08  # noise on the features, in standard deviations, which keeps the network smooth
-_FLICKER_COST = 0.12  # what a level of flicker costs, in levels of error
-_ROUNDING = 0.25  # in squared levels; an error this small is not worth chasing
+_BATCH_SIZE = 512
+_LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 0.2
+_JITTER = 0.1  # noise on the features, in standard deviations, which keeps the network smooth
+# A 1D .cube holds the curves without their matrix, so this share of the error is taken on them.
+_SHARE_WITHOUT_MATRIX = 0.25
+_MIXING_COST = 1.5  # in levels of error, for a matrix of norm 1; it keeps a needless one at zero
+# Where one channel's slope jumps and the others' do not, a sky breaks into bands of hue.
+_BANDING_COST = 0.2
+_ROUNDING = 1.0  # in squared levels; an error this small is not worth chasing
 # This is the weight of a finished photograph beside a spoiled one, at boldness 0 and at 1.
 _CAREFUL_WEIGHT, _BOLD_WEIGHT = 2.1, 0.04
 # Lightening a finished photograph spoils a night scene or dark skin, so it counts this much more.
-_LIGHTENING_COST = 1.5
+_LIGHTENING_COST = 1.7
 # The bold end is to aim at pictures that are light and rich, not at moody ones. An original that is
 # dark, flat or tinted counts for this share there. Each ramp runs up from that.
 _MOODY_WEIGHT = 0.45
@@ -43,44 +48,67 @@ def fit(lessons: Lessons, epochs: int, seed: int) -> list[Array]:
     deviation = (lessons.features[::8].std(axis=0, dtype=np.float64) + 1e-3).astype(np.float16)
     features = torch.from_numpy((lessons.features - mean) / deviation)
     twin_features = torch.from_numpy((lessons.twin_features - mean) / deviation)
-    knots, twin_knots = (
-        torch.from_numpy(knots_for(each)) for each in (lessons.ranges, lessons.twin_ranges)
+    has_twin = lessons.twin_costs > 0
+    places = _as_tensors(lessons.levels, lessons.ranges)
+    twin_places = _as_tensors(lessons.levels[has_twin], lessons.twin_ranges)
+    targets, is_finished, twin_costs, twin_rows, richness = map(
+        torch.from_numpy,
+        (
+            lessons.targets,
+            lessons.is_finished > 0,
+            lessons.twin_costs,
+            has_twin.cumsum() - 1,
+            _richness(lessons.targets),
+        ),
     )
-    levels, targets, residuals, is_finished = map(
-        torch.from_numpy, (lessons.levels, lessons.targets, lessons.residuals, lessons.is_finished)
-    )
-    richness = torch.from_numpy(_richness(lessons.targets))
-    with_twin = torch.from_numpy(np.flatnonzero(lessons.has_twin))
-    shares = torch.from_numpy(SLICE_SHARES.astype(np.float32) / 3)
+    is_artwork = torch.from_numpy(lessons.is_artwork)
+    shares = torch.from_numpy(PIXEL_SHARES.astype(np.float32) / 3)
     # Drawing fresh noise would take as long as the rest of a step, so rows of this are reused.
     jitter = _JITTER * torch.randn(1 << 14, features.shape[1])
 
-    def mean_square(differences: torch.Tensor) -> torch.Tensor:
-        return (differences**2 * shares).sum((1, 2))
+    def root_mean_square(differences: torch.Tensor) -> torch.Tensor:
+        return ((differences**2 * shares).sum((1, 2)) + _ROUNDING).sqrt()
 
-    def loss_of(batch: torch.Tensor) -> torch.Tensor:
-        twins = torch.randint(len(with_twin), (_TWINS_PER_BATCH,))
-        rows = torch.cat([with_twin[twins], batch])
+    def loss_of(rows: torch.Tensor) -> torch.Tensor:
         boldness = (torch.rand(len(rows)) * 1.4 - 0.2).clip(0, 1)  # the ends are used the most
         noise = jitter[torch.randint(len(jitter), (len(rows),))]
+        paired = twin_costs[rows].nonzero()[:, 0]
+        twins = twin_rows[rows[paired]]
 
-        def with_twins(values: torch.Tensor, of_twins: torch.Tensor | None = None) -> torch.Tensor:
-            return torch.cat([values, values[: len(twins)] if of_twins is None else of_twins])
+        # The twins go through the network after the batch, with the same boldness and noise.
+        inputs = torch.cat([features[rows] + noise, twin_features[twins] + noise[paired]])
+        outputs = network.run_layers(
+            weights, inputs, torch.cat([boldness, boldness[paired]]), torch
+        )
+        both = Places(
+            *(
+                torch.cat([own[rows], other[twins]])
+                for own, other in zip(places, twin_places, strict=True)
+            )
+        )
+        curved = network.evaluate_curves(
+            outputs, both._replace(segments=both.segments.long()), torch
+        )
+        mixing = network.mixing(outputs, torch)
+        results = (curved + mixing @ curved).clip(0, 255)
 
-        inputs = with_twins(features[rows], twin_features[twins]) + with_twins(noise)
-        outputs = run_layers(weights, inputs, with_twins(boldness), torch)
-        all_knots = with_twins(knots[rows], twin_knots[twins])
-        results = evaluate_curves(outputs, all_knots, with_twins(levels[rows]), torch)
-        own, of_twins = results[: len(rows)], results[len(rows) :]
+        def error_of(levels: torch.Tensor) -> torch.Tensor:
+            differences = levels[: len(rows)] - targets[rows]
+            is_lightened = (differences > 0) & is_finished[rows, None, None]
+            return root_mean_square(
+                torch.where(is_lightened, _LIGHTENING_COST * differences, differences)
+            )
 
-        differences = own - targets[rows]
-        is_lightened = (differences > 0) & (is_finished[rows, None, None] > 0)
-        differences = torch.where(is_lightened, _LIGHTENING_COST * differences, differences)
-        errors = (mean_square(differences) + residuals[rows] + _ROUNDING).sqrt()
-        finished_weight = _CAREFUL_WEIGHT * (_BOLD_WEIGHT / _CAREFUL_WEIGHT) ** boldness
-        weight = torch.where(is_finished[rows] > 0, finished_weight, 1) * richness[rows] ** boldness
-        flicker = (mean_square(own[: len(twins)] - of_twins) + _ROUNDING).sqrt()
-        return (weight * errors).mean() + _FLICKER_COST * flicker.mean()
+        errors = torch.lerp(error_of(results), error_of(curved), _SHARE_WITHOUT_MATRIX)
+        doubt = boldness * (1 - is_artwork[rows])
+        finished_weight = _CAREFUL_WEIGHT * (_BOLD_WEIGHT / _CAREFUL_WEIGHT) ** doubt
+        weight = torch.where(is_finished[rows], finished_weight, 1) * richness[rows] ** boldness
+        drift = twin_costs[rows[paired]] * root_mean_square(results[paired] - results[len(rows) :])
+        banding = network.own_log_slopes(outputs, torch).diff().square().mean((1, 2)).sum(-1)
+        restraint = (
+            _MIXING_COST * (mixing.square().sum((1, 2)) + 1e-6).sqrt() + _BANDING_COST * banding
+        )
+        return (weight * errors).mean() + drift.sum() / len(rows) + restraint.mean()
 
     weights = _initial_weights(features.shape[1])
     groups = [
@@ -102,10 +130,14 @@ def fit(lessons: Lessons, epochs: int, seed: int) -> list[Array]:
     return [mean, deviation, *(each.detach().numpy().astype(np.float16) for each in weights)]
 
 
+def _as_tensors(levels: Array, ranges: Array) -> Places:
+    return Places(*map(torch.from_numpy, Places.of(levels, ranges)))
+
+
 def _richness(targets: Array) -> Array:
     """Return each example's weight at the bold end, by how light and rich its original is."""
-    means = targets @ SLICE_SHARES
-    tonal_range = targets[:, :, -2].max(axis=1) - targets[:, :, 1].min(axis=1)
+    means = targets @ PIXEL_SHARES
+    tonal_range = targets[:, :, -3].max(axis=1) - targets[:, :, 2].min(axis=1)
     richness = (
         smoothstep(means.mean(axis=1), _MEAN_LEVEL_RAMP)
         * smoothstep(tonal_range, _RANGE_RAMP)

@@ -121,7 +121,26 @@ def faded(pixels: Array, random: Generator) -> Array:
     black = black.clip(0, 0.55)
     white = white.clip(black + 0.3, 1)
     gamma = np.exp(random.normal(-0.03, 0.08) + unevenness * random.normal(0, 0.12, 3))
+    if random.random() < 0.3:  # each dye also absorbs some of the others' light
+        pixels = _leaking(pixels, random.uniform(0.05, 0.4), random)
     return through_table(pixels, black + (white - black) * TONES**gamma)
+
+
+def _leaking(pixels: Array, share: float, random: Generator) -> Array:
+    """Let each channel take this share of its light from a mixture of all three."""
+    return cv2.transform(pixels, (1 - share) * np.eye(3) + share * random.dirichlet([4, 5, 3], 3))
+
+
+def unfiltered(pixels: Array, random: Generator) -> Array:
+    """Add the infrared that a camera without a filter sees, most of it in red and blue."""
+    leaked = _leaking(pixels, random.uniform(0.1, 0.9), random)
+    stops = random.uniform(0.3, 1.5) * np.array(
+        [random.uniform(0.6, 1.2), 0, random.uniform(0.5, 1.2)]
+    )
+    table = exposed(
+        TONES ** random.uniform(0.75, 1.05, 3), stops - stops.max() * random.uniform(0, 1)
+    )
+    return through_table(leaked, table + random.exponential(0.03) * np.array([1, 0, 1]))
 
 
 def wrong_white_balance(pixels: Array, random: Generator) -> Array:
@@ -133,9 +152,21 @@ def under_water(pixels: Array, random: Generator) -> Array:
     """Absorb red, and veil the rest in green or blue."""
     clear = random.uniform([0.2, 0.5, 0.4], [0.65, 0.85, 0.85])
     water = random.uniform([0, 0.35, 0.25], [0.3, 0.9, 0.95])
-    if random.random() < 0.4:  # algae absorb blue as well
-        clear[2], water[2] = 0.6 * clear[2], 0.25 * water[2]
-    return through_table(pixels, clear * TONES + (1 - clear) * water)
+    if random.random() < 0.35:  # algae absorb blue as well
+        clear[2], water[2] = random.uniform(0.3, 0.8) * clear[2], random.uniform(0, 0.4) * water[2]
+    if random.random() < 0.5:
+        pixels = _leaking(pixels, random.uniform(0.1, 0.5), random)
+    found = through_table(pixels, clear * TONES + (1 - clear) * water)
+    return without_red(found, random) if random.random() < 0.6 else found
+
+
+def without_red(pixels: Array, random: Generator) -> Array:
+    """Clip red as a camera does in deep water, where its matrix takes more away than is there."""
+    share_left, taken = random.uniform(0, 1) ** 2, random.uniform(0.02, 0.5)
+    flare = random.uniform(0, 30) * (random.random() < 0.7)
+    noise = cv2.resize(random.exponential(random.uniform(0, 3), (16, 16)), pixels.shape[1::-1])
+    red = (share_left * (pixels[..., 0] - taken * pixels[..., 1])).clip(0) + noise + flare
+    return np.dstack([red.clip(0, 255).astype(np.uint8), pixels[..., 1:]])
 
 
 # These give how often each fault is drawn. A grey picture gets only faults of tone.
@@ -152,4 +183,9 @@ TONE_FAULTS: dict[Fault, float] = {
     backlit: 2.5,
     huddled: 1,
 }
-COLOUR_FAULTS: dict[Fault, float] = {faded: 12, wrong_white_balance: 3, under_water: 3.5}
+COLOUR_FAULTS: dict[Fault, float] = {
+    faded: 14,
+    wrong_white_balance: 3,
+    under_water: 6,
+    unfiltered: 2,
+}

@@ -10,31 +10,34 @@ import numpy as np
 from numpy.random import Generator
 
 from histeq_cli.image.levels import Array
-from histeq_cli.methods.fitted.features import read_scene
-from histeq_cli.methods.fitted.thumbnail import count_scene
+from histeq_cli.methods.fitted.weights import Weights
 
-from . import examples, sets
-from .examples import Pictures, pick
+from . import photographs, sets, subjects
+from .chance import pick
+from .examples import as_example
+from .photographs import Pictures
 
 _STORED_SIDE = 192
 _EXAMPLES_PER_CHUNK = 2000
-_SHARE_WITH_TWIN = 0.15
 
 # These give how often each kind of example is drawn.
 _MADE_FROM_PHOTOGRAPHS = {
-    examples.finished: 25,
-    examples.spoiled: 48,
-    examples.cut_out: 1.2,
-    examples.page: 1.0,
-    examples.blank: 0.4,
-    examples.night_sky: 0.5,
+    photographs.finished: 25,
+    photographs.spoiled: 50,
+    photographs.infrared: 1.2,
+    subjects.cut_out: 2,
+    subjects.drawing: 2.2,
+    subjects.specimen: 0.5,
+    subjects.page: 0.8,
+    subjects.blank: 0.4,
+    subjects.night_sky: 0.5,
 }
 _REAL_PAIRS = {  # by folder, and the start of the file's name
     ("lol", ""): 7,
     ("fivek-recovered", ""): 5,
-    ("white-balance", ""): 6,
-    ("underwater", "uieb"): 4.5,
-    ("underwater", "lsui"): 0.8,
+    ("white-balance", ""): 7,
+    ("underwater", "uieb"): 5.5,
+    ("underwater", "lsui"): 1.2,
     ("haze", ""): 1,
 }
 # A curated photograph is drawn this many times as often as an everyday one, which may be dull.
@@ -61,58 +64,64 @@ class Library(NamedTuple):
 
     def draw(self, random: Generator) -> Pictures:
         odds = _MADE_FROM_PHOTOGRAPHS | {key: _REAL_PAIRS[key] for key in self.pairs}
-        kind = pick(list(odds), list(odds.values()), random)
+        kind = pick(odds, random)
         if kind in self.pairs:
-            return examples.real_pair(
-                self.pairs[kind][random.integers(len(self.pairs[kind]))], random
-            )
-        index = self.photo_odds.searchsorted(random.uniform(0, self.photo_odds[-1]))
-        return kind(self.photos[index], random)
+            vary = photographs.real_dive if kind[0] == "underwater" else photographs.real_pair
+            return vary(self.pairs[kind][random.integers(len(self.pairs[kind]))], random)
+        return kind(self.draw_photo(random), random)
+
+    def draw_photo(self, random: Generator) -> Array:
+        return self.photos[self.photo_odds.searchsorted(random.uniform(0, self.photo_odds[-1]))]
 
 
 class Lessons(NamedTuple):
-    """The fields of many examples, a row for each.
-
-    A twin is the same picture with something passing through it. Only some examples have one.
-    """
+    """The fields of many examples, a row for each. The twins' have a row for each that has one."""
 
     features: Array
     ranges: Array
     levels: Array
     targets: Array
-    residuals: Array
     is_finished: Array
-    has_twin: Array
+    is_artwork: Array
+    twin_costs: Array  # 0 for an example that has no twin
     twin_features: Array
     twin_ranges: Array
 
 
-_library: Library  # each worker's own
+_library: Library  # each worker's own, as are the weights
+_weights: Weights
 
 
-def draw_lessons(library: Library, count: int, seed: int) -> Lessons:
+def draw_lessons(library: Library, weights: Weights, count: int, seed: int) -> Lessons:
     """Draw the examples. Each chunk has its own seed, so the number of cores does not matter."""
     starts = range(0, count, _EXAMPLES_PER_CHUNK)
     chunks = [((seed, start), min(count - start, _EXAMPLES_PER_CHUNK)) for start in starts]
-    with multiprocessing.Pool(initializer=_start_worker, initargs=(library,)) as pool:
+    with multiprocessing.Pool(initializer=_start_worker, initargs=(library, weights)) as pool:
         drawn = pool.starmap(_draw_chunk, chunks, chunksize=1)
     return Lessons(*map(np.concatenate, zip(*drawn, strict=True)))
 
 
-def _start_worker(library: Library) -> None:
-    global _library
-    _library = library
+def _start_worker(library: Library, weights: Weights) -> None:
+    global _library, _weights
+    _library, _weights = library, weights
     cv2.setNumThreads(0)
 
 
 def _draw_chunk(seed: tuple[int, int], count: int) -> Lessons:
-    random, rows, twins = np.random.default_rng(seed), [], []
-    for index in range(count):
-        pictures = _library.draw(random)
-        has_twin = index < _SHARE_WITH_TWIN * count
-        rows.append((*examples.as_example(pictures, random, not has_twin), has_twin))
-        if has_twin:
-            twins.append(read_scene(count_scene(examples.with_passer_by(pictures.found, random))))
+    random = np.random.default_rng(seed)
+    drawn = [as_example(_library.draw(random), _weights, random) for _ in range(count)]
+    rows = [
+        (
+            *each.reading,
+            each.levels,
+            each.targets,
+            each.is_finished,
+            each.is_artwork,
+            each.twin_cost,
+        )
+        for each in drawn
+    ]
+    twins = [each.twin for each in drawn if each.twin]
     columns = [*zip(*rows, strict=True), *zip(*twins, strict=True)]
     return Lessons(*(np.array(column, np.float32) for column in columns))
 

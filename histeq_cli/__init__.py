@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .methods.registry import method_names
     from .methods.steps import Part, equalize, mean_level, median_level, split
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Curve",

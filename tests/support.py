@@ -94,6 +94,12 @@ def load(source, mode=None):
     return np.array(image.convert(mode) if mode else image)
 
 
+# The cat as if under water: red is nearly gone, and only a matrix can bring it back.
+DIVE = np.uint8(
+    (load(EXAMPLES / "chelsea.png")[::2, ::2] * [0.3, 0.9, 0.9] + [-45, 45, 70]).clip(0, 255)
+)
+
+
 def rewritten(data, to=None, method=None, **saving):
     """A file's bytes through the codecs, enhanced if a method is named, and what was lost."""
     picture = decode(data)

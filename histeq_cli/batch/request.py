@@ -94,9 +94,9 @@ class Request:
     def with_saved_curve(self, path: str) -> "Request":
         with as_usage_error("--curve", path), open(path, "rb") as file:
             saved = read_curve(file)
-            colour = self.settings.colour or saved.colour
+            looks, colour = saved.as_looks(self.settings.colour)
             settings = replace(self.settings, colour=colour, output_range=saved.output_range)
-        looks = [WindowedLook(finish_look(look, settings), window) for look, window in saved.looks]
+        looks = [WindowedLook(finish_look(look, settings), window) for look, window in looks]
         return replace(self._having_read(path, settings), saved_looks=looks)
 
     def with_pick(self, pick: Pick) -> "Request":

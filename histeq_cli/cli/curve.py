@@ -9,12 +9,18 @@ from ..batch.jobs.evaluation import change_under_looks
 from ..batch.jobs.joint_looks import PooledCounts, pool_counts
 from ..batch.outputs.destination import require_not_an_input
 from ..batch.request import Request
+from ..curves.cube_format import lattice_3d, to_cube_3d
 from ..curves.files import SavedCurve, to_csv, to_cube
+from ..curves.windowed import WindowedLooks
 from ..errors import HisteqError, require
 from ..formats.catalogue import extension_of
+from ..image.image import Image, Page
 from ..image.levels import Histogram, sum_histograms
 from ..image.look import curves_of
 from ..metrics.histogram import Change
+from ..tone.colour import PER_BAND
+from ..tone.enhance import enhance
+from ..tone.settings import Settings
 from ..tone.windows.notes import notes_on_ranges
 from . import console, hints, products
 from .arguments import read_request, read_sources, report_unusable
@@ -25,6 +31,7 @@ def run(options: Curve) -> int:
     output = None if options.output == "-" else options.output
     kind = extension_of(output) if output else ".csv"
     require(kind in (".csv", ".cube", ".png"), f"{output}: a curve is saved as .csv, .cube or .png")
+    require(not (options.three_d and output and kind != ".cube"), "--3d writes a .cube file")
     hints.refuse_curve_as_input(options.paths or ())
     request = read_request(options)
     settings = request.settings
@@ -46,13 +53,25 @@ def run(options: Curve) -> int:
     if output and kind == ".png":
         _save_plot(output, files, pooled, request, options.jobs)
     else:
-        saved = SavedCurve(looks, settings.mode.name, settings.output_range)
-        content = (to_cube(saved) if kind == ".cube" else to_csv(saved)).encode()
+        saved = SavedCurve.of(looks, settings.mode.name, settings.output_range)
+        write = to_cube if kind == ".cube" else to_csv
+        content = (_as_3d_table(looks, settings) if options.three_d else write(saved)).encode()
         if output:
             products.save_curve(output, content)
         else:
             console.results().buffer.write(content)
     return 1 if pooled.failures or unusable else 0
+
+
+def _as_3d_table(looks: WindowedLooks, settings: Settings) -> str:
+    """Enhance a lattice of colours, so that the table holds the colour mode and the matrix too."""
+    if any(window for _, window in looks) or settings.output_range:
+        raise HisteqError("a 3D table has no window; add --window full, or leave out --3d")
+    if len(looks) not in (1, 3):
+        raise HisteqError(f"a 3D table is for R, G and B, and these are {len(looks)} channels")
+    lattice = [Page(Image.from_array(lattice_3d()))]
+    mode = Settings(colour=PER_BAND.name if len(looks) == 3 else settings.mode.name, window="full")
+    return to_cube_3d(enhance(lattice, mode, looks=[look for look, _ in looks]).images[0].samples)
 
 
 def _save_plot(
@@ -84,7 +103,7 @@ def _histogram_after(
         )
     if not all(map(os.path.isfile, files)):
         return None
-    # The counts pool R, G and B, so what each band's own curve does takes the pixels again.
+    # The counts pool R, G and B, so what three curves and a matrix do takes the pixels again.
     with open_executor(files, jobs) as executor:
         changes = executor.map(
             partial(change_under_looks, request, looks), map(absolute_path, files)

@@ -231,6 +231,8 @@ class Curve(OneMethod, Tuning, Pixels, Inputs, Sources, Jobs, Quiet):
     output: Annotated[str | None, Option(
         "-o", "--output", metavar="FILE", parser=path,
         help="Save as .csv, .cube or a .png plot, not print.")] = None
+    three_d: Annotated[bool, Option(
+        "--3d", help="Write a 3D .cube with the whole look, for video editors.")] = False
 
 
 class Methods(Tabulated):

@@ -80,6 +80,9 @@ def _without_picture(trial: Trial) -> dict[str, object]:
         "scores": scores_for_script(trial.scores),
         "histogram": _compact_histogram(trial.hist),
         "luts": [_as_text(to_lut(curve)) for curve in trial.curves],
+        "matrix": next(
+            (each.matrix.tolist() for each in trial.looks if each.matrix is not None), None
+        ),
         "colour": trial.colour,
         "picture": "",
     }

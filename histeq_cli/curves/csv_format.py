@@ -5,13 +5,21 @@ from collections import defaultdict
 import numpy as np
 
 from ..errors import HisteqError
-from ..image.levels import LEVELS, snap_to_grid
-from ..image.look import Look
+from ..image.levels import LEVELS, Array, snap_to_grid
 from ..image.window import Window
 from ..runtime.spreadsheet import Row, read_rows
-from .saved import DEFAULT_COLOUR, Cell, SavedCurve, format_number, parse_number, parse_window
-from .windowed import WindowedLook
+from .saved import (
+    DEFAULT_COLOUR,
+    WEIGHT_LIMITS,
+    Cell,
+    SavedChannel,
+    SavedCurve,
+    format_number,
+    parse_number,
+    parse_window,
+)
 
+_MATRIX_COLUMNS = ("from_red", "from_green", "from_blue")
 _NO_HEADER_REMEDY = "make one with: histeq curve SRC -o FILE"
 
 
@@ -20,36 +28,40 @@ def to_csv(saved: SavedCurve) -> str:
     columns = _needed_columns(saved)
     results = _format_samples(saved.output_range)
     lines = [",".join(columns)]
-    for channel, (curve, window) in enumerate(saved.channels):
+    for channel, (curve, window, weights) in enumerate(saved.channels):
         samples = _format_samples(window)
         spacing = "uneven" if _is_uneven(window) else "even"
+        row_of_matrix = [""] * 3 if weights is None else list(map(format_number, weights))
         for level, value in enumerate(curve):
             cells = {
                 "level": str(level),
                 "value": format_number(value),
                 "channel": str(channel),
                 "sample": samples[level],
-                "color": saved.colour_of_channels,
+                "color": saved.colour,
                 "spacing": spacing,
                 "result": results[level],
+                **dict(zip(_MATRIX_COLUMNS, row_of_matrix, strict=True)),
             }
             lines.append(",".join(cells[column] for column in columns))
     return "\n".join(lines) + "\n"
 
 
 def _needed_columns(saved: SavedCurve) -> list[str]:
-    windows = [window for _, window in saved.channels]
+    windows = [channel.window for channel in saved.channels]
     columns = ["level", "value"]
     if len(windows) > 1:
         columns.append("channel")
     if any(windows):
         columns.append("sample")
-    if saved.colour_of_channels != DEFAULT_COLOUR:
+    if saved.colour != DEFAULT_COLOUR:
         columns.append("color")
     if saved.output_range or any(map(_is_uneven, windows)):
         columns.append("spacing")
     if saved.output_range:
         columns.append("result")
+    if any(channel.weights is not None for channel in saved.channels):
+        columns += _MATRIX_COLUMNS
     return columns
 
 
@@ -71,7 +83,7 @@ def parse_csv(text: str) -> SavedCurve:
         raise _wrong_row_count(0)
 
     channels = _group_by_channel(rows)
-    looks = [_parse_channel(rows_by_level) for rows_by_level in channels]
+    curves = [_parse_channel(rows_by_level) for rows_by_level in channels]
     colour = rows[0].text("color").lower() or DEFAULT_COLOUR
 
     # Every channel repeats the output range, so one of them is enough.
@@ -79,7 +91,7 @@ def parse_csv(text: str) -> SavedCurve:
     output_range = None
     if "spacing" in last_channel[0].cells:
         output_range = parse_window(_column(last_channel, "result"), uneven=True)
-    return SavedCurve(looks, colour, output_range)
+    return SavedCurve(curves, colour, output_range)
 
 
 def _group_by_channel(rows: list[Row]) -> list[dict[float, Row]]:
@@ -94,13 +106,27 @@ def _group_by_channel(rows: list[Row]) -> list[dict[float, Row]]:
     return [channels[channel] for channel in sorted(channels)]
 
 
-def _parse_channel(rows_by_level: dict[float, Row]) -> WindowedLook:
+def _parse_channel(rows_by_level: dict[float, Row]) -> SavedChannel:
     rows = _in_level_order(rows_by_level)
     values = np.array([parse_number(row.text("value"), row.line, 0, 255) for row in rows])
     uneven = rows[0].text("spacing").lower() == "uneven"
-    return WindowedLook(
-        Look.of(snap_to_grid(values)), parse_window(_column(rows, "sample"), uneven)
-    )
+    window = parse_window(_column(rows, "sample"), uneven)
+    return SavedChannel(snap_to_grid(values), window, _parse_weights(rows))
+
+
+def _parse_weights(rows: list[Row]) -> Array | None:
+    """Return the channel's row of the matrix, which each line repeats or leaves empty."""
+    weights = None
+    for row in rows:
+        if any(map(row.text, _MATRIX_COLUMNS)):
+            own = [
+                parse_number(row.text(name), row.line, *WEIGHT_LIMITS) for name in _MATRIX_COLUMNS
+            ]
+            if weights not in (None, own):
+                names = ", ".join(_MATRIX_COLUMNS)
+                raise HisteqError(f"line {row.line}: {names} must be the same throughout a channel")
+            weights = own
+    return None if weights is None else np.array(weights)
 
 
 def _in_level_order(rows_by_level: dict[float, Row]) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Write and read curves as the 1D .cube tables that video tools load.
+"""Write and read curves as the 1D .cube tables that video tools load, and write 3D tables.
 
 What the format has no keyword for goes in comments of the form `# histeq KEY VALUE...`.
 """
@@ -7,14 +7,22 @@ import numpy as np
 
 from ..errors import HisteqError
 from ..image.levels import LEVELS, Array, snap_to_grid
-from ..image.look import Look
 from ..image.window import Window
-from .saved import PER_BAND_COLOUR, Cell, SavedCurve, format_number, parse_number, parse_window
-from .windowed import WindowedLook
+from .saved import (
+    PER_BAND_COLOUR,
+    WEIGHT_LIMITS,
+    Cell,
+    SavedChannel,
+    SavedCurve,
+    format_number,
+    parse_number,
+    parse_window,
+)
 
 # Other programs expect short lines, so the samples of an uneven window take several.
 _SAMPLES_PER_LINE = 8
 
+_SIZE_3D = 65  # the largest that video editors commonly load; a steep curve needs the fine steps
 _SIZE_LIMITS = (2, 65536)  # by the Cube LUT specification
 # Other programs' tables may overshoot 0..1 a little. A value beyond these is on another scale.
 _VALUE_LIMITS = (-0.5, 1.5)
@@ -23,13 +31,15 @@ _UNIT_DOMAIN = {"DOMAIN_MIN": [0, 0, 0], "DOMAIN_MAX": [1, 1, 1], "LUT_1D_INPUT_
 
 def to_cube(saved: SavedCurve) -> str:
     """Write one curve or three as a .cube table."""
-    curves = [curve / 255 for curve, _ in saved.channels]
+    curves = [channel.curve / 255 for channel in saved.channels]
     if len(curves) not in (1, 3):
         raise HisteqError(f"a .cube holds 1 or 3 curves, not {len(curves)}; save it as .csv")
 
-    lines = [f"# histeq color {saved.colour_of_channels}", f"# histeq channels {len(curves)}"]
-    for channel, (_, window) in enumerate(saved.channels):
+    lines = [f"# histeq color {saved.colour}", f"# histeq channels {len(curves)}"]
+    for channel, (_, window, weights) in enumerate(saved.channels):
         lines += _window_comments(f"window{channel}", window)
+        if weights is not None:
+            lines.append(f"# histeq matrix {' '.join(map(format_number, weights))}")
     lines += _window_comments("result", saved.output_range)
 
     lines.append("LUT_1D_SIZE 256")
@@ -37,6 +47,19 @@ def to_cube(saved: SavedCurve) -> str:
     for row in zip(*columns, strict=True):
         lines.append(" ".join(f"{value:.14f}" for value in row))
     return "\n".join(lines) + "\n"
+
+
+def lattice_3d() -> Array:
+    """Return the colours of a 3D table's nodes, as an image in 0..1 and in the file's order."""
+    steps = np.linspace(0, 1, _SIZE_3D)
+    blue, green, red = np.meshgrid(steps, steps, steps, indexing="ij")
+    return np.stack([red, green, blue], axis=-1).reshape(_SIZE_3D, -1, 3)
+
+
+def to_cube_3d(results: Array) -> str:
+    """Write a 3D table of what has become of `lattice_3d`."""
+    rows = (f"{r:.5f} {g:.5f} {b:.5f}\n" for r, g, b in results.reshape(-1, 3).clip(0, 1).tolist())
+    return f"LUT_3D_SIZE {_SIZE_3D}\n{''.join(rows)}"
 
 
 def _window_comments(key: str, window: Window | None) -> list[str]:
@@ -69,24 +92,34 @@ class _Comments:
         cells = [Cell(value, self._last_line[key]) for value in self.values(key)]
         return parse_window(cells, uneven=len(cells) == 256)
 
+    def matrix(self) -> Array | None:
+        if not (values := self.values("matrix")):
+            return None
+        line = self._last_line["matrix"]
+        if len(values) != 9:
+            raise HisteqError(f"line {line}: the matrix needs 9 numbers, and has {len(values)}")
+        return np.reshape([parse_number(value, line, *WEIGHT_LIMITS) for value in values], (3, 3))
+
 
 def parse_cube(text: str) -> SavedCurve:
     """Read a 1D .cube table of any size, and resample it to 256 levels."""
     table, comments = _read_table(text)
     columns = 255 * table.clip(0, 1).T
-    if (columns == columns[0]).all() and comments.values("channels") != ["3"]:
+    matrix = comments.matrix()
+    if matrix is None and (columns == columns[0]).all() and comments.values("channels") != ["3"]:
         columns = columns[:1]
 
     row_levels = np.linspace(0, 255, len(table))
-    looks = []
+    channels = []
     for channel, column in enumerate(columns):
         curve = snap_to_grid(np.interp(LEVELS, row_levels, column))
-        looks.append(WindowedLook(Look.of(curve), comments.window(f"window{channel}")))
+        weights = None if matrix is None else matrix[channel]
+        channels.append(SavedChannel(curve, comments.window(f"window{channel}"), weights))
 
     colours = comments.values("color")
     # Other programs mean their tables for R, G and B one by one.
     colour = colours[0].lower() if colours else PER_BAND_COLOUR
-    return SavedCurve(looks, colour, comments.window("result"))
+    return SavedCurve(channels, colour, comments.window("result"))
 
 
 def _read_table(text: str) -> tuple[Array, _Comments]:
@@ -101,8 +134,6 @@ def _read_table(text: str) -> tuple[Array, _Comments]:
                 comments.add(key, values, line)
             case ["LUT_1D_SIZE", count]:
                 size = parse_number(count, line, *_SIZE_LIMITS)
-            case ["LUT_3D_SIZE", *_]:
-                raise HisteqError("it is a 3D table, and only 1D tables are curves")
             case [keyword, *values] if keyword in _UNIT_DOMAIN:
                 if [parse_number(value, line) for value in values] != _UNIT_DOMAIN[keyword]:
                     raise HisteqError(f"line {line}: only the domain 0..1 is supported")

@@ -22,6 +22,8 @@ def read_curve(file: IO[bytes]) -> SavedCurve:
     """Read a curve from an open file, unless the file is too long to be one."""
     too_long = f"a curve file ends at {_MAX_BYTES >> 20} MiB and {_MAX_LINES:,} lines"
     data = file.read(_MAX_BYTES + 1)
+    if re.search(rb"^\s{0,9}LUT_3D_SIZE\b", data, re.MULTILINE):
+        raise HisteqError("it is a 3D table, which histeq does not read; save it without --3d")
     if len(data) > _MAX_BYTES:
         raise HisteqError(too_long)
 
@@ -33,6 +35,6 @@ def read_curve(file: IO[bytes]) -> SavedCurve:
 
 def parse_curve(text: str) -> SavedCurve:
     """Read a curve in either format, which is told from the text itself."""
-    if re.search(r"\bLUT_[13]D_SIZE\b", text):
+    if re.search(r"\bLUT_1D_SIZE\b", text):
         return parse_cube(text)
     return parse_csv(text)

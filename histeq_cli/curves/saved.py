@@ -1,35 +1,68 @@
 """Hold what the two file formats for curves have in common."""
 
 import math
+from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import HisteqError
-from ..image.levels import Curve
+from ..image.levels import Array, Curve
+from ..image.look import IDENTITY, Look
 from ..image.window import Window
-from .windowed import WindowedLooks
+from .windowed import WindowedLook, WindowedLooks
 
 DEFAULT_COLOUR = "luma"
-PER_BAND_COLOUR = "rgb"
+PER_BAND_COLOUR, _LINKED_COLOUR = "rgb", "linked"
+WEIGHT_LIMITS = (-32, 32)  # of a matrix; no real one comes near, and OpenCV would overflow beyond
+
+
+class SavedChannel(NamedTuple):
+    """One curve as a file holds it. A look with three curves takes three channels."""
+
+    curve: Curve
+    window: Window | None = None
+    weights: Array | None = None  # its row of the look's matrix
 
 
 class SavedCurve(NamedTuple):
     """All that a curve file says."""
 
-    looks: WindowedLooks
-    colour: str = DEFAULT_COLOUR  # the name of the colour mode that the looks were made in
+    channels: Sequence[SavedChannel]
+    colour: str = DEFAULT_COLOUR  # the name of the colour mode that gives each channel its curve
     output_range: Window | None = None  # the output range, if the curves have one of their own
 
-    @property
-    def channels(self) -> list[tuple[Curve, Window | None]]:
-        """Return each curve with its window. A file holds a look's three curves as channels."""
-        return [(curve, window) for look, window in self.looks for curve in look.curves]
+    @classmethod
+    def of(cls, looks: WindowedLooks, colour: str, output_range: Window | None) -> "SavedCurve":
+        has_matrix = any(each.look.matrix is not None for each in looks)
+        channels = [
+            SavedChannel(curve, window, row if has_matrix and not look.is_one_curve else None)
+            for look, window in looks
+            for curve, row in zip(look.curves, IDENTITY + look.mixing, strict=False)
+        ]
+        return cls(
+            channels, colour if len(channels) == len(looks) else PER_BAND_COLOUR, output_range
+        )
 
-    @property
-    def colour_of_channels(self) -> str:
-        """Return the colour mode that gives each of those channels to its own band."""
-        return self.colour if len(self.channels) == len(self.looks) else PER_BAND_COLOUR
+    def as_looks(self, colour: str | None) -> tuple[WindowedLooks, str]:
+        """Return the looks and their colour mode. If the user names one, there is no matrix."""
+        if colour or all(channel.weights is None for channel in self.channels):
+            looks = [WindowedLook(Look.of(curve), window) for curve, window, _ in self.channels]
+            return looks, colour or self.colour
+        looks, remaining = [], iter(self.channels)
+        for first in remaining:
+            if first.weights is None:
+                looks.append(WindowedLook(Look.of(first.curve), first.window))
+                continue
+            three = [first, *islice(remaining, 2)]
+            curves, windows, rows = zip(*three, strict=True)
+            if len(set(windows)) > 1 or sum(row is not None for row in rows) != 3:
+                raise HisteqError(
+                    "a matrix needs three channels with one window, each with its row"
+                )
+            looks.append(WindowedLook(Look(np.array(curves), np.array(rows)), first.window))
+        return looks, _LINKED_COLOUR
 
 
 class Cell(NamedTuple):

@@ -3,7 +3,7 @@
 The record is one line of text. It lists the steps, and ends in digests of the input's content, a
 digest of the settings, and a checksum of the output file itself:
 
-    histeq 0.3.0 --method ghe [input 1f..., sample 2e...] [settings 3d..., check 4c...]
+    histeq 0.4.0 --method ghe [input 1f..., sample 2e...] [settings 3d..., check 4c...]
 
 In a gzipped file, the record and its checksum are those of the content.
 
@@ -36,6 +36,7 @@ _CHECK_PART = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
 _INPUT_PART_AT_END = re.compile(_INPUT_PART + rb"(?: +HISTORY )?\Z")
 _DIGESTS = re.compile(_INPUT_PART + b"|" + _CHECK_PART.pattern)
 _PART_AT_END = re.compile(rb"\(part +(?:HISTORY )?(\d{1,9})/(\d{1,9})\)[ HISTORY]*\[input [^[]*\Z")
+_VERSION = re.compile(rb"histeq (\d{1,4})\.(\d{1,4})\.")
 _BLANK_CHECKSUM = b", check 00000000]"
 _RECORD_AS_COMMENT = re.compile(rb"\n?^(histeq [^\n]*\])$", re.M)
 _PNG_KEYWORD = b"histeq\0"
@@ -83,6 +84,12 @@ class Record(NamedTuple):
     settings_digest: str
     checksum: int
     checksum_offset: int
+
+    @property
+    def version(self) -> tuple[int, ...]:
+        """Return the major and minor version of the histeq that took the last step."""
+        versions = _VERSION.findall(self.text_before)
+        return tuple(map(int, versions[-1])) if versions else ()
 
     @property
     def part(self) -> PartNumber | None:

@@ -98,7 +98,8 @@ class LookupTable:
 
     def __init__(self, look: Look, pixels: int) -> None:
         self._luts = to_lut(look.curves)
-        self.changes_nothing = bool((self._luts == LEVELS).all())
+        self._matrix = look.matrix
+        self.changes_nothing = look.matrix is None and bool((self._luts == LEVELS).all())
         self._use_pairs = pixels >= LARGE_IMAGE_PIXELS
 
     @cached_property
@@ -127,6 +128,9 @@ class LookupTable:
 
         shape = len(levels), -1, len(self._luts)  # a channel for each LUT
         cv2.LUT(rows.reshape(shape), lut, dst=out_rows.reshape(shape))
+        if (matrix := self._matrix) is not None:
+            # OpenCV would copy its input to work in place, so each strip stays in the cache.
+            map_in_threads(lambda rows: cv2.transform(out[rows], matrix, out[rows]), strips(out))
         return out
 
 

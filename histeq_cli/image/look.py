@@ -1,4 +1,4 @@
-"""Say what a method does to a channel's levels, with one curve or three."""
+"""Say what a method does to a channel's levels: one curve, or three and perhaps a matrix."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,12 +7,22 @@ import numpy as np
 
 from .levels import LEVELS, Array, Curve, snap_to_grid
 
+IDENTITY = np.eye(3)
+IDENTITY.flags.writeable = False
+
+# OpenCV mixes bytes with weights in these steps. A matrix that is on them keeps grey exactly grey.
+_MATRIX_STEPS = 1024
+
 
 @dataclass(frozen=True, eq=False)
 class Look:
-    """A mapping from old levels to new: one curve for every band, or one for each of R, G and B."""
+    """A mapping from old levels to new: one curve for every band, or one for each of R, G and B.
+
+    Three curves may be followed by a matrix, whose rows give the new R, G and B from their results.
+    """
 
     curves: Array  # 1 x 256, or 3 x 256
+    matrix: Array | None = None
 
     @classmethod
     def of(cls, curve: Curve) -> "Look":
@@ -20,9 +30,10 @@ class Look:
 
     @classmethod
     def mean(cls, looks: Iterable["Look"]) -> "Look":
-        """Average several looks. The result has three curves if any of them has."""
-        curves = np.broadcast_arrays(*(look.curves for look in looks))
-        return cls(snap_to_grid(np.mean(curves, axis=0)))
+        """Average several looks. The result has three curves, or a matrix, if any of them has."""
+        curves, mixings = zip(*((look.curves, look.mixing) for look in looks), strict=True)
+        mean_curves = snap_to_grid(np.mean(np.broadcast_arrays(*curves), axis=0))
+        return cls(mean_curves).with_mixing(np.mean(mixings, axis=0))
 
     @property
     def is_one_curve(self) -> bool:
@@ -30,7 +41,22 @@ class Look:
 
     @property
     def changes_nothing(self) -> bool:
-        return bool((self.curves == LEVELS).all())
+        return self.matrix is None and bool((self.curves == LEVELS).all())
+
+    @property
+    def mixing(self) -> Array:
+        """Return what the matrix adds to the identity, which can be scaled and averaged."""
+        return np.zeros((3, 3)) if self.matrix is None else self.matrix - IDENTITY
+
+    def with_mixing(self, mixing: Array) -> "Look":
+        """Return these curves with another matrix, or with none if that would mix nothing."""
+        steps = np.rint(mixing * _MATRIX_STEPS)
+        # The diagonal takes up the rounding, so that a row which summed to one still does.
+        steps += np.diag(np.rint(mixing.sum(axis=1) * _MATRIX_STEPS) - steps.sum(axis=1))
+        return Look(self.curves, IDENTITY + steps / _MATRIX_STEPS if steps.any() else None)
+
+    def without_matrix(self) -> "Look":
+        return Look(self.curves)
 
     def as_one_curve(self) -> "Look":
         """Return the mean of the curves, for a picture that is not in R, G and B."""
@@ -41,7 +67,8 @@ class Look:
         if self.is_one_curve:
             return interpolate(self.curves[0], levels)
         bands = [interpolate(curve, levels[..., n]) for n, curve in enumerate(self.curves)]
-        return np.stack(bands, axis=-1)
+        curved = np.stack(bands, axis=-1)
+        return curved if self.matrix is None else (curved @ self.matrix.T).clip(0, 255)
 
 
 NO_CHANGE = Look.of(LEVELS)

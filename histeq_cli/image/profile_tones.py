@@ -9,6 +9,7 @@ from .look import Look
 
 # Adobe RGB and a plain gamma of 2.2 stay within this many levels of sRGB. ProPhoto does not.
 _NEAR_SRGB = 10
+_MID_GREY, _PROBE_STEP = 100, 4  # in stored levels
 
 
 class ProfileTones:
@@ -41,7 +42,16 @@ class ProfileTones:
             )
         # By adding the difference, a curve that changes nothing still changes nothing.
         stored = (LEVELS + (after - before)).clip(0, 255)
-        return Look(np.maximum.accumulate(stored, axis=1))
+        curves = np.maximum.accumulate(stored, axis=1)
+        if look.matrix is None or self._space != "rgb":
+            return Look(curves)
+        # Near grey, stored colours differ from sRGB's by a matrix, whatever their tone curves.
+        probes = self._transform(_MID_GREY + _PROBE_STEP * np.eye(4, 3)[np.newaxis], to_srgb=True)[
+            0
+        ]
+        to_srgb = (probes[:3] - probes[3]).T
+        mixing = np.linalg.pinv(to_srgb) @ look.mixing @ to_srgb
+        return Look(curves).with_mixing(mixing - mixing.mean(axis=1, keepdims=True))
 
     def _transform(self, levels: Array, to_srgb: bool) -> Array:
         import imagecodecs  # it is slow to load, and most pictures have no profile

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
+from typing import Any, Literal, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..image.levels import Array, Curve, Histogram, snap_to_grid
 from ..image.look import NO_CHANGE, Look
 from .fitted.scene import Scene
 
+Result = TypeVar("Result")
 Basis = Literal["paper", "secondary", "reconstructed", "original"]
 
 # The array API takes these as keywords beside a method's own parameters.
@@ -89,7 +90,7 @@ class Method:
     There are three kinds:
 
     - A curve method maps one channel's histogram to a curve.
-    - One that ``reads_scene`` maps a `Scene` to a curve for each of R, G and B.
+    - One that ``reads_scene`` maps a `Scene` to a `Look` with three curves.
     - A ``local`` one has no curve to save or share. It maps a plane of levels, and the mask of the
       valid pixels, to a new plane.
     """
@@ -99,7 +100,7 @@ class Method:
     source: str
     basis: Basis
     aliases: tuple[str, ...]
-    function: Callable[..., Array]
+    function: Callable[..., Any]
     color: str = "luma"  # the colour mode that it prefers
     even_levels: bool = False  # whether it prefers deep data on evenly spaced levels
     local: bool = False
@@ -108,7 +109,7 @@ class Method:
     needs_true_black: bool = False  # it divides levels, so level 0 must stand for no light
     effect: str = ""  # what it does to a picture, in a few plain words
 
-    def __call__(self, *args: Any, **params: Any) -> Array:
+    def __call__(self, *args: Any, **params: Any) -> Any:
         """Call the function without any checks, so that one method can build on another."""
         return self.function(*args, **params)
 
@@ -170,7 +171,8 @@ class Method:
         # A scene is empty if its mask is so sparse that the thinned copy missed every valid pixel.
         if scene is None or not scene.tallies.total:
             scene = Scene.from_histogram(hist)
-        return Look(np.array([self._checked(curve) for curve in self._run(params, scene)]))
+        look: Look = self._call(lambda: self.function(scene, **params))
+        return replace(look, curves=np.array([self._checked(curve) for curve in look.curves]))
 
     def _checked(self, curve: Array) -> Curve:
         curve = curve.astype(np.float64)
@@ -198,12 +200,19 @@ class Method:
             new = new.clip(0, 255)
         return np.asarray(new, float_type)
 
-    def _run(self, params: Mapping[str, object], *arguments: Array | Scene | None) -> Array:
-        """Call the function, and turn any failure into an error that names the method."""
-        try:
+    def _run(self, params: Mapping[str, object], *arguments: Array | None) -> Array:
+        """Call the function, and return its result as an array of numbers."""
+
+        def as_numbers() -> Array:
             result = np.asarray(self.function(*arguments, **params))
-            is_integer_or_float = result.dtype.kind in "uif"
-            return result if is_integer_or_float else result.astype(np.float64)
+            return result if result.dtype.kind in "uif" else result.astype(np.float64)
+
+        return self._call(as_numbers)
+
+    def _call(self, work: Callable[[], Result]) -> Result:
+        """Turn any failure of the method's own code into an error that names it."""
+        try:
+            return work()
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
@@ -284,10 +293,8 @@ def local_method(
     return lambda function: replace(declare(function), local=True)
 
 
-def scene_method(
-    name: str, summary: str, *, effect: str
-) -> Callable[[Callable[..., Array]], Method]:
-    """Declare a function from a `Scene` to three curves as one of histeq's own methods."""
+def scene_method(name: str, summary: str, *, effect: str) -> Callable[[Callable[..., Any]], Method]:
+    """Declare a function from a `Scene` to a `Look` as one of histeq's own methods."""
     declare = method(
         name,
         summary,

@@ -33,8 +33,10 @@ class LookAdjustment(NamedTuple):
         return self.plane.levels_after(self.look)
 
     def change(self) -> Change:
-        """Work the change out from histograms alone."""
+        """Work the change out from histograms alone, unless the bands are mixed."""
         plane = self.plane
+        if self.look.matrix is not None:
+            return change_between(plane.levels, self.new_levels, plane.valid_mask)
         histograms = [plane.histogram] if self.look.is_one_curve else plane.band_histograms
         rounded_curves = plane.round_levels(self.look.curves).astype(float)
         return Change.pooled(map(Change.from_curve, histograms, rounded_curves))

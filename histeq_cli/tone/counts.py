@@ -73,4 +73,4 @@ def _scene_of(plane: Plane, histogram: Histogram) -> Scene:
     levels = open_plane(group._replace(image=thinned, valid_mask=valid_mask), plane.window).levels
     if tones := tones_unlike_srgb(group.profile):
         levels = tones.to_srgb(levels)
-    return count_scene(levels, valid_mask, amount=float(histogram.sum()))
+    return count_scene(levels, valid_mask).scaled(float(histogram.sum()))

@@ -37,7 +37,7 @@ def finish_look(look: Look, settings: Settings) -> Look:
     curves = snap_to_grid(look.curves)
     for step in _steps(settings):
         curves = snap_to_grid(step(LEVELS, curves))
-    return Look(curves)
+    return Look(curves).with_mixing(settings.strength * look.mixing)
 
 
 def finish_levels(plane: Plane, new: Array, settings: Settings) -> Array:

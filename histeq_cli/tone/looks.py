@@ -14,6 +14,8 @@ def build_look(counts: Counts, settings: Settings) -> Look:
     look = settings.method.look(counts.histogram, counts.scene, settings.spec.params)
     if not counts.takes_three_curves:
         look = look.as_one_curve()
+    elif not settings.mixes_colours:
+        look = look.without_matrix()
     if tones := tones_unlike_srgb(counts.profile):
         look = tones.for_stored_levels(look)
     return finish_look(look, settings)

@@ -44,5 +44,10 @@ class Settings:
         return self.method.reads_scene and self.colour_name == PER_BAND.name
 
     @property
+    def mixes_colours(self) -> bool:
+        """Tell whether a matrix may follow those curves. Naming any colour mode rules that out."""
+        return self.balances_colours and self.colour is None
+
+    @property
     def mode(self) -> ColourMode:
         return LINKED if self.balances_colours else COLOUR_MODES[self.colour_name]

@@ -1,4 +1,4 @@
-"""Outputs that carry a record of the first format, which knows only its input's size."""
+"""Outputs that carry an earlier release's record. The first format knows only its input's size."""
 
 import os
 import shutil
@@ -11,23 +11,35 @@ from histeq_cli import enhance_file
 from tests.compatibility.surface import RECORDED, RECORDED_OPTIONS
 from tests.support import files_in, histeq
 
-RELEASE = Path(__file__).parent / "1932691"
+FIRST_FORMAT, SECOND_FORMAT = (Path(__file__).parent / each for each in ("1932691", "7db94fc"))
+
+
+def copied(release, source, output):
+    """An input, and the output that the release made from it a moment later."""
+    if output.endswith(".fits"):
+        pytest.importorskip("astropy")
+    os.mkdir("in"), os.mkdir("out")
+    source = shutil.copy(release / "inputs" / source, "in")
+    time.sleep(0.02)
+    return source, shutil.copy(release / "outputs" / output, "out")
 
 
 @pytest.fixture(params=RECORDED)
 def paths(request):
-    """An input, and the output that the release made from it a moment later."""
-    if request.param.endswith(".fits"):
-        pytest.importorskip("astropy")
-    os.mkdir("in"), os.mkdir("out")
-    source = shutil.copy(RELEASE / "inputs" / RECORDED[request.param], "in")
-    time.sleep(0.02)
-    return source, shutil.copy(RELEASE / "outputs" / request.param, "out")
+    return copied(FIRST_FORMAT, RECORDED[request.param], request.param)
 
 
-def test_it_is_up_to_date_until_the_settings_change(paths):
+@pytest.mark.parametrize("release", [FIRST_FORMAT, SECOND_FORMAT], ids=["first", "second"])
+@pytest.mark.parametrize("output", RECORDED)
+def test_it_is_up_to_date_until_the_settings_change(release, output):
+    paths = copied(release, RECORDED[output], output)
     assert "1 skipped" in histeq("enhance", "--update", *RECORDED_OPTIONS.split(), *paths).out
     assert "1 done" in histeq("enhance", "--update", "-m", "ghe", *paths).out
+
+
+def test_an_output_of_the_earlier_model_stays_up_to_date():
+    paths = copied(SECOND_FORMAT, "colour.png", "restored.png")
+    assert "1 skipped" in histeq("enhance", "--update", "-m", "restore", *paths).out
 
 
 def test_it_is_enhanced_again_with_its_history(paths):

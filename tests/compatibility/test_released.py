@@ -7,15 +7,15 @@ from pathlib import Path
 import pytest
 
 from tests.compatibility import surface
-from tests.support import HISTEQ, histeq
+from tests.support import HISTEQ, histeq, load
 
 HERE = Path(__file__).parent
 RELEASES = {
     commit: json.loads((HERE / commit / "surface.json").read_text())
-    for commit in ("42e19b3", "1932691")
+    for commit in ("42e19b3", "1932691", "7db94fc")
 }
 # The fitted methods may improve, and two medians were corrected; docs/upgrading.md tells of both.
-FITTED = {"auto", "relight"}
+FITTED = {"auto", "relight", "restore"}
 AS_RELEASED = {
     ("42e19b3", "bhepl-d"): {"median": "occupied"},
     ("42e19b3", "bpplhe"): {"median": "occupied"},
@@ -78,6 +78,13 @@ def test_saved_curves_give_the_same_pixels_and_are_written_alike(commit, name, t
     assert surface.pixels_by_curve(name, f"old.{kind}") == then
     surface.run(f"curve {surface.ALL_CURVES[name]} -o new.{kind}")
     assert Path(f"new.{kind}").read_text() == saved.read_text()
+
+
+@pytest.mark.parametrize("kind", ["csv", "cube"])
+def test_three_curves_without_a_matrix_give_the_picture_of_their_release(kind):
+    release = HERE / "7db94fc"
+    histeq("enhance", "--curve", release / f"restored.{kind}", "colour.png", "out.png")
+    assert (load("out.png") == load(release / "outputs/restored.png")).all()
 
 
 @pytest.mark.parametrize(

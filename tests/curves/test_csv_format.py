@@ -23,4 +23,4 @@ from tests.curves.builders import HALF
     ids=range(8),
 )
 def test_a_curve_as_spreadsheets_save_it(data):
-    assert (parse_curve(decode_text(data)).looks[0].look.curves[0] == LEVELS / 2).all()
+    assert (parse_curve(decode_text(data)).channels[0].curve == LEVELS / 2).all()

@@ -1,12 +1,14 @@
 """A .cube table means the same to histeq as to video tools."""
 
 import subprocess
+from pathlib import Path
 
 import numpy as np
+import pytest
 
 from histeq_cli import enhance
 from histeq_cli.curves.files import parse_curve
-from tests.support import histeq, load, needs, photo, save
+from tests.support import DIVE, histeq, load, needs, photo, save
 
 
 @needs("ffmpeg")
@@ -19,19 +21,33 @@ def test_ffmpeg_applies_a_cube_as_histeq_does():
 
 
 @needs("ffmpeg")
-def test_a_linked_cube_gives_the_same_picture_in_ffmpeg():
-    save("dark.png", photo() // 3)
-    histeq("curve", "-m", "auto", "dark.png", "-o", "look.cube")
-    histeq("enhance", "--curve", "look.cube", "dark.png", "ours.png")
-    assert (load("ours.png") == enhance(photo() // 3, "auto")).all()
-    command = "ffmpeg -v error -i dark.png -vf lut1d=look.cube theirs.png"
+def test_ffmpeg_passes_over_the_matrix_and_applies_the_three_curves():
+    histeq("curve", "-m", "restore", save("dive.png", DIVE), "-o", "look.cube")
+    assert "# histeq matrix" in Path("look.cube").read_text()
+    command = "ffmpeg -v error -i dive.png -vf lut1d=look.cube theirs.png"
     subprocess.run(command.split(), check=True)
+    histeq("enhance", "--curve", "look.cube", "--color", "rgb", "dive.png", "ours.png")
     # ffmpeg rounds down where histeq rounds to the nearest.
     assert np.isin(load("ours.png").astype(int) - load("theirs.png"), (0, 1)).all()
 
 
+@needs("ffmpeg")
+@pytest.mark.parametrize("options", ["-m restore", "-m bhepl", "-m agcwd --color value"])
+def test_a_3d_table_holds_the_whole_look(options):
+    histeq("curve", *options.split(), save("dive.png", DIVE), "--3d", "-o", "look.cube")
+    command = "ffmpeg -v error -i dive.png -vf lut3d=look.cube theirs.png"
+    subprocess.run(command.split(), check=True)
+    histeq("enhance", *options.split(), "dive.png", "ours.png")
+    assert np.abs(load("ours.png").astype(int) - DIVE).mean() > 5
+    assert np.abs(load("ours.png").astype(int) - load("theirs.png")).mean() < 1
+
+
+def test_a_3d_table_is_refused_for_a_window_or_another_format():
+    save("deep.png", photo(colour=False) * np.uint16(9))
+    assert "--window full" in histeq("curve", "deep.png", "--3d", code=1).err
+    assert ".cube" in histeq("curve", "deep.png", "--3d", "-o", "look.csv", code=2).err
+
+
 def test_a_cube_that_overshoots_is_clipped():
-    curve = (
-        parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").looks[0].look.curves[0]
-    )
+    curve = parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").channels[0].curve
     assert curve[[0, 255]].tolist() == [0, 255]

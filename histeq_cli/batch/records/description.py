@@ -64,7 +64,10 @@ def _source_of_tones(request: Request) -> dict[str, object]:
     if saved:
         curves = curves_of(each.look for each in saved)
         windows = (each.window.samples for each in saved if each.window)
-        return {"curve": _digest(curves, *windows), "color": settings.colour_name}
+        matrices = (each.look.matrix for each in saved if each.look.matrix is not None)
+        return {"curve": _digest(curves, *windows, *matrices), "color": settings.colour_name}
+    if settings.mixes_colours:  # naming a colour mode would mean that there is no matrix
+        return {"method": _method_with_defaults(settings)}
     return {"method": _method_with_defaults(settings), "color": settings.colour_name}
 
 

@@ -9,6 +9,7 @@ import os
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from ...errors import HisteqError
@@ -24,6 +25,7 @@ from ..sidecars.selection import digest_of_sidecars, select
 from ..task import Output, Task
 from .backup_policy import read_record
 
+_FIRST_VERSION_WITH_MATRIX = (0, 4)
 _COARSEST_CLOCK = 2 * 10**9  # FAT's, in nanoseconds
 _LARGEST_COPY_READ_WHOLE = 64 << 20  # bytes; reading every film on every run would take hours
 
@@ -70,6 +72,11 @@ class UpdateCheck:
 
 
 def _has_matching_record(task: Task, output: Output, record: Record, job: Job) -> bool:
+    settings = job.request.settings
+    if settings.mixes_colours and record.version < _FIRST_VERSION_WITH_MATRIX:
+        # The same command was then recorded with its colour mode.
+        as_then = replace(settings, colour=settings.colour_name)
+        job = replace(job, request=replace(job.request, settings=as_then))
     with suppress(HisteqError):  # a sidecar cannot be read, which the job will report
         if record.source and record.settings_digest == job.provenance(task, output).settings_digest:
             keep_dates = job.request.policy.keep_dates

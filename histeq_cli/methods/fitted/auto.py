@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from ...image.levels import Array
+from ...image.look import Look
 from ..declaration import Param, scene_method
 from .scene import Scene
 
@@ -14,11 +14,11 @@ Boldness = Annotated[float, Param("0 spares finished pictures; 1 takes any to be
     "Repairs what is clearly wrong; safe on finished photographs",
     effect="Fixes only what is clearly wrong",
 )
-def auto(scene: Scene, boldness: Boldness = 0) -> Array:
+def auto(scene: Scene, boldness: Boldness = 0) -> Look:
     """Undo a clearly wrong exposure, haze or colour cast, and leave a finished picture alone."""
-    from .model import predict_curves  # it needs OpenCV, which the catalogue does not
+    from .model import predict_look  # it needs OpenCV, which the catalogue does not
 
-    return predict_curves(scene, boldness)
+    return predict_look(scene, boldness)
 
 
 @scene_method(
@@ -26,6 +26,7 @@ def auto(scene: Scene, boldness: Boldness = 0) -> Array:
     "Boldly repairs dark, faded, hazy or tinted pictures",
     effect="Boldly revives dark or faded shots",
 )
-def restore(scene: Scene, boldness: Boldness = 1) -> Array:
+def restore(scene: Scene, boldness: Boldness = 1) -> Look:
     """Take the picture to be spoiled, and bring it back to full tone and natural colour."""
-    return auto(scene, boldness)
+    look: Look = auto(scene, boldness)
+    return look

@@ -20,14 +20,17 @@ from .filters import (
     subsampled_weight,
 )
 from .lighting import Lighting, estimate_lighting
-from .model import is_artwork, predict_curves
+from .model import predict_look
+from .scene import Tallies
 from .thumbnail import count_scene
 
 _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histogram
 _LUMA_WEIGHTS = (0.299, 0.587, 0.114)  # of ITU-R BT.601, as in OpenCV
 
-# A burnt-out sky is flat colour too, so it takes more of that here for a picture to be a drawing.
-_DRAWING_RAMP = (0.68, 0.78)
+# A drawing has no light to even out. Each of these shares goes from no to yes.
+_FILLED_RAMP = (0.68, 0.78)  # of flat colour, of which a burnt-out sky has some too
+_EDGED_RAMP = (0.0003, 0.0015)  # of hard edges, as fog or a dark frame has none
+_WHITE_RIM_RAMP = (0.7, 0.9)  # of a cut-out's outline that is white
 
 # Between the correction and the curve, levels are held in 16 bits, so as to round to 8 only once.
 _STEPS_PER_LEVEL = 256
@@ -50,18 +53,26 @@ def correct_lighting(plane: Array, valid_mask: Array | None, shade: float, haze:
     is_valid = subsampled_weight(valid_mask, samples, step) > 0
 
     scene = count_scene(samples, is_valid)
-    original_curve = predict_curves(scene, boldness=0).mean(axis=0)
-    is_photograph = 1 - is_artwork(scene.tallies, _DRAWING_RAMP)
+    original_curve = predict_look(scene, boldness=0).curves.mean(axis=0)
+    is_photograph = 1 - _is_artwork(scene.tallies)
     shade, haze = shade * is_photograph, haze * is_photograph
     lighting = estimate_lighting(plane, valid_mask, original_curve, shade, haze)
 
     corrected = cv2.merge(_Corrector(lighting, samples).correct(slice(0, len(samples))))
     corrected_levels = (corrected / np.float32(_STEPS_PER_LEVEL)).clip(max=255)
-    curves = predict_curves(count_scene(corrected_levels, is_valid), boldness=0)
+    curves = predict_look(count_scene(corrected_levels, is_valid), boldness=0).curves
     brightness = pixel_brightness(corrected_levels)[is_valid]
     shade_level = float(brightness[brightness <= np.quantile(brightness, _SHADE_SHARE)].mean())
     curves = _finish_shade(curves, shade_level, lighting)
     return _apply(plane, lighting, curves if plane.ndim == 3 else curves[:1])
+
+
+def _is_artwork(shares: Tallies) -> float:
+    """Return how surely, from 0 to 1, this is a screenshot, a drawing or a cut-out on white."""
+    # Flat darkness is a dark theme or a backdrop only if something bright stands against it.
+    fill = shares.light_fill + shares.dark_fill * smoothstep(shares.strong_edges, _EDGED_RAMP)
+    is_drawn = smoothstep(fill, _FILLED_RAMP) * smoothstep(shares.edges, _EDGED_RAMP)
+    return float(max(is_drawn, smoothstep(shares.white_rim, _WHITE_RIM_RAMP)))
 
 
 def _finish_shade(curves: Array, shade_level: float, lighting: Lighting) -> Array:
@@ -129,7 +140,7 @@ class _Corrector:
         else:
             return [_to_uint16(band, _STEPS_PER_LEVEL) for band in bands]
 
-        offset = np.float32(self._lighting.black) * (_STEPS_PER_LEVEL - gain)
+        offset = np.zeros_like(gain)
         if self._veil:
             # A hazy pixel is clear * transmission + airlight * veil. This solves for clear.
             veil = self._veil.strip(rows)
@@ -138,7 +149,7 @@ class _Corrector:
             gain /= transmission
             offset /= transmission
 
-        levels = [band.astype(np.float32) for band in bands]
+        levels = list(map(_above_black, bands, self._lighting.black))
         if self._has_colour_noise:
             # The part of the gain that a pixel's colour does not get goes to its luma.
             colour_gain = gain * kernels.look_up(self._saturation, kernels.to_bins(brightness))
@@ -160,6 +171,14 @@ class _Corrector:
         squared = np.square(brightness, out=brightness)
         cv2.accumulateProduct((1 - inverse_gain) / 255**2, squared, inverse_gain)
         return _STEPS_PER_LEVEL / inverse_gain
+
+
+def _above_black(band: Array, black: float) -> Array:
+    """Return the levels as floats, stretched so that this black is 0 and white stays white."""
+    scale = 255 / (255 - float(black))
+    return np.asarray(
+        cv2.addWeighted(band, scale, band, 0, -float(black) * scale, dtype=cv2.CV_32F)
+    )
 
 
 def _luma(bands: Sequence[Array]) -> Array:

@@ -27,6 +27,7 @@ _LEAST_SHARE = 0.002  # it keeps the root of a nearly empty bin from being jumpy
 _LOG_OFFSET = 2  # levels; it keeps the logarithm of a distance from black or white finite
 _LEAST_SPAN = 4  # levels; it keeps the noise of a flat picture from passing for contrast
 _HIGHLIGHT_SLICES = 4  # the lightest slices of each channel show how near it comes to clipping
+_TINT_SCALE = 20  # a tint of a twentieth of the span is plain to see; larger ones are compressed
 
 
 class Reading(NamedTuple):
@@ -37,16 +38,19 @@ class Reading(NamedTuple):
 def read_scene(scene: Scene) -> Reading:
     totals = scene.histograms.sum(axis=1, keepdims=True)
     shares = scene.histograms / np.where(totals > 0, totals, 1)
-    slices = _slice_means(shares)
+    slices = _slice_means(shares, shares * LEVELS)
+    slices = np.maximum.accumulate(slices.clip(0, 255), axis=1)
+    total = totals[0, 0]
     rgb, tones = slices[: Histograms.MAX_CHANNEL], slices[: Histograms.EDGE_STRENGTH]
     low, high = rgb.min(), rgb.max()
     span = high - low + _LEAST_SPAN
     logs = np.log(tones + _LOG_OFFSET)
     extremes = [Histograms.MAX_CHANNEL, Histograms.MIN_CHANNEL]
     lumas = [Histograms.LUMA_AT_EDGES, Histograms.LUMA_AT_CENTRE]
-    chroma = _CHROMA_WEIGHTS @ scene.chroma @ _CHROMA_WEIGHTS.T / totals[0]
+    chroma = _CHROMA_WEIGHTS @ scene.chroma @ _CHROMA_WEIGHTS.T / total
+    tints = _slice_means(shares[[Histograms.LUMA] * 2], scene.tints / total)
     features = [
-        slices[1::2] / 255,
+        slices[1 : Histograms.LUMA : 2] / 255,
         slices[Histograms.EDGE_STRENGTH] / 255,
         logs[Histograms.GREEN],
         logs[Histograms.MAX_CHANNEL :],
@@ -58,17 +62,31 @@ def read_scene(scene: Scene) -> Reading:
         np.log(np.diff(rgb.mean(axis=0)) + 0.5),
         np.sqrt(shares[extremes] @ _ZONE_WEIGHTS + _LEAST_SHARE),
         np.sqrt(chroma + _LEAST_SHARE),
-        np.array([totals[Histograms.CHROMA, 0] > 0]),  # whether more than one histogram is known
+        np.arcsinh(tints / span * _TINT_SCALE),
+        _correlations(scene.products / total),
+        np.sqrt(scene.surround / total @ _ZONE_WEIGHTS + _LEAST_SHARE),
+        # The first of these says whether more than one histogram is known.
+        np.sqrt(np.array(scene.tallies) / total + _LEAST_SHARE),
     ]
     ranges = np.stack([(rgb[:, 0] - 0.5).clip(0), (rgb[:, -1] + 0.5).clip(max=255)], axis=1)
     return Reading(np.concatenate([part.ravel() for part in features]), ranges)
 
 
-def _slice_means(shares: Array) -> Array:
-    """Return the mean level in each slice of each histogram."""
+def _slice_means(shares: Array, sums: Array) -> Array:
+    """Return the mean in each slice of each histogram, of a quantity with these sums by level."""
     start = np.zeros((len(shares), 1))
     cumulative_share = np.hstack([start, shares.cumsum(axis=1)])
-    cumulative_level = np.hstack([start, (shares * LEVELS).cumsum(axis=1)])
-    pairs = zip(cumulative_share, cumulative_level, strict=True)
+    cumulative_sum = np.hstack([start, sums.cumsum(axis=1)])
+    pairs = zip(cumulative_share, cumulative_sum, strict=True)
     at_cuts = np.array([np.interp(_CUTS, *pair) for pair in pairs])
-    return np.maximum.accumulate((np.diff(at_cuts) / np.diff(_CUTS)).clip(0, 255), axis=1)
+    return np.asarray(np.diff(at_cuts) / np.diff(_CUTS))
+
+
+def _correlations(products: Array) -> Array:
+    """Return how far each channel varies, and how unlike each pair is, which shows a leak."""
+    means = products[3, :3]
+    covariance = products[:3, :3] - np.outer(means, means) + 1  # the 1 keeps a flat one in bounds
+    deviations = np.sqrt(covariance.diagonal())
+    correlations = (covariance / np.outer(deviations, deviations))[np.triu_indices(3, 1)]
+    ratios = deviations / [deviations[1], 64, deviations[1]]
+    return np.asarray(np.log(np.concatenate([ratios, 1 + _LEAST_SHARE - correlations])))

@@ -37,7 +37,8 @@ _AIRLIGHT_QUANTILE = 0.99
 _BLACK_QUANTILE = 0.003
 _MIN_HIGHLIGHT = 8  # both of these are divisors, even in a black picture
 _MIN_AIRLIGHT = 1
-_MAX_RELATIVE_BLACK = 0.1
+_MAX_RELATIVE_BLACK = 0.12
+_BLACK_COLOUR_QUANTILE = 0.02  # the colour of black is the mean of the pixels up to this
 
 # Light and texture.
 _LIGHT_RADIUS = 13  # light is taken to be even this far: 5% of the longer side
@@ -96,7 +97,7 @@ class Lighting(NamedTuple):
     slope: Array  # two maps: the light on a pixel is slope * brightness + intercept
     intercept: Array
     gain: Array  # for each level of light
-    black: float  # the level that the gain leaves where it is
+    black: Array  # for each band, the level that is taken to 0 before the gain
     saturation: Array  # for each level of brightness: the share of the colour that is kept
     veil: Array | None  # a map of the share of the light that is haze, if there is any
     airlight: float  # the level of the haze itself
@@ -132,7 +133,7 @@ def estimate_lighting(
         slope=slope,
         intercept=intercept,
         gain=gain,
-        black=scene.black,
+        black=confidence * min(shade, 1) * _black_colour(scene),
         saturation=_saturation_by_brightness(scene, noisiness),
         veil=veil.astype(np.float32) if veil.any() else None,
         airlight=scene.airlight,
@@ -170,6 +171,13 @@ def _measure_scene(pixels: Array, weight: Array) -> _Scene:
     darkest = weighted_quantile(brightness, weight, _BLACK_QUANTILE)
     black = min(darkest, _MAX_RELATIVE_BLACK * highlight)
     return _Scene(pixels, weight, brightness, highlight, airlight, black)
+
+
+def _black_colour(scene: _Scene) -> Array:
+    """Return the colour of the scene's black. A gain would turn it milky, and any tint garish."""
+    limit = weighted_quantile(scene.brightness, scene.weight, _BLACK_COLOUR_QUANTILE) + 1
+    darkest = scene.pixels[(scene.brightness <= limit) & (scene.weight > 0)].mean(axis=0)
+    return np.asarray(darkest * scene.black / max(pixel_brightness(darkest[None, None]).item(), 1))
 
 
 def _fit_to_brightness(scene: _Scene, values: Array) -> tuple[Array, Array]:

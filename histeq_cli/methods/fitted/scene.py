@@ -3,12 +3,13 @@
 All of it adds up, so pages, stacks and whole folders can be pooled. `thumbnail.py` counts it.
 """
 
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from ...image.levels import Array, Histogram
+from ...image.levels import LEVELS, Array, Histogram
 
 CHROMA_BINS = 27  # along each of log(R/G) and log(B/G)
 
@@ -26,10 +27,11 @@ class Histograms(IntEnum):
     LUMA_AT_CENTRE = 7  # which is usually the subject
     EDGE_STRENGTH = 8
     RELATIVE_EDGE_STRENGTH = 9  # in proportion to the luma, so the same at any exposure
+    LUMA = 10
 
 
 class Tallies(NamedTuple):
-    """The amounts that tell a drawing, a screenshot or a cut-out from a photograph."""
+    """Amounts that tell a drawing, a screenshot or a cut-out from a photograph."""
 
     total: float = 0
     light_fill: float = 0  # pixels of exactly their neighbours' colour
@@ -37,22 +39,38 @@ class Tallies(NamedTuple):
     edges: float = 0
     strong_edges: float = 0
     white_rim: float = 0  # the white share of the picture's outline, times the total
+    rectangle: float = 0  # how fully the photograph fills a rectangle, as a print does, likewise
 
 
 class Scene(NamedTuple):
-    """The counts that the fitted model reads, of one picture or of many."""
+    """The counts of one picture or of many. All but the last two are of the photograph alone."""
 
     histograms: Array  # a row of 256 for each of `Histograms`
     chroma: Array  # two square histograms of colour: one weighted by edges, one by brightness
+    tints: Array  # for each level of luma, the sums of R - G and of B - G
+    products: Array  # the sums of the products of R, G, B and 1, as 4 x 4
+    surround: Array  # the histogram of the luma of all that is not the photograph
     tallies: Tallies
 
     @classmethod
     def from_histogram(cls, histogram: Histogram | Array) -> "Scene":
         """Return the scene of which nothing is known but one histogram."""
         histograms = np.zeros((len(Histograms), 256))
-        histograms[: Histograms.CHROMA] = histogram
-        return cls(histograms, np.zeros((2, CHROMA_BINS, CHROMA_BINS)), Tallies())
+        histograms[: Histograms.CHROMA] = histograms[Histograms.LUMA] = histogram
+        chroma, tints = np.zeros((2, CHROMA_BINS, CHROMA_BINS)), np.zeros((2, 256))
+        greys = np.array([LEVELS, LEVELS, LEVELS, np.ones(256)])
+        products = (greys * histogram) @ greys.T
+        return cls(histograms, chroma, tints, products, np.zeros(256), Tallies())
+
+    def scaled(self, amount: float) -> "Scene":
+        return self._from_arrays(amount * np.asarray(each) for each in self)
 
     def pooled_with(self, other: "Scene") -> "Scene":
-        tallies = Tallies(*np.add(self.tallies, other.tallies).tolist())
-        return Scene(self.histograms + other.histograms, self.chroma + other.chroma, tallies)
+        return self._from_arrays(
+            np.asarray(own) + its for own, its in zip(self, other, strict=True)
+        )
+
+    @staticmethod
+    def _from_arrays(fields: Iterable[Array]) -> "Scene":
+        histograms, chroma, tints, products, surround, tallies = fields
+        return Scene(histograms, chroma, tints, products, surround, Tallies(*tallies.tolist()))

@@ -5,12 +5,13 @@ import numpy as np
 
 from ...image import kernels
 from ...image.levels import Array
-from .framing import find_overlay, inside_bars
 from .scene import CHROMA_BINS, Scene, Tallies
+from .surround import photograph_weight
+from .weights import Weights, load_weights
 
 _SAMPLE_SIDE = 256  # a larger picture is first thinned to between this and twice this many a side
 _THUMBNAIL_SIDE = 64
-_SMALLEST_FRAMED_SIDE = 32  # a smaller picture is too small to tell bars or text in
+_SURROUND_WEIGHT = 1e-5  # it decides only if the whole picture is taken for surround
 
 _CHROMA_HALF_WAY = 0.45  # this log ratio lies half way out; the bins are finest around grey
 _NOISE_LEVEL = 2.0  # it is added to each level, so that the ratios of near-blacks stay small
@@ -30,8 +31,10 @@ _CENTRE_WEIGHT = np.exp(-4 * np.add.outer(_FROM_CENTRE**2, _FROM_CENTRE**2))
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
-def count_scene(levels: Array, valid_mask: Array | None = None, amount: float = 1) -> Scene:
-    """Count a grey or RGB picture of levels in 0..255. Its counts come to ``amount`` in all."""
+def count_scene(
+    levels: Array, valid_mask: Array | None = None, weights: Weights | None = None
+) -> Scene:
+    """Count a grey or RGB picture of levels in 0..255. Its counts come to 1 in all."""
     rows, columns = sampling_grid(levels, valid_mask)
     levels = np.ascontiguousarray(levels[rows, columns])
     if levels.ndim == 2:
@@ -43,12 +46,23 @@ def count_scene(levels: Array, valid_mask: Array | None = None, amount: float = 
     if not is_valid.any():
         return Scene.from_histogram(np.zeros(256))
 
-    levels, is_valid = _photograph_alone(levels, is_valid)
-    thumbnail, weight = _thumbnail(levels, is_valid)
-    histograms, chroma = _count_thumbnail(thumbnail, weight)
-    shares = _drawing_shares(kernels.to_bins(levels), is_valid)
-    tallies = Tallies(*(amount * share for share in shares))
-    return Scene(amount * histograms, amount * chroma, tallies)
+    thumbnail, valid_share = make_thumbnail(levels, is_valid)
+    in_photograph = photograph_weight(thumbnail, (weights or load_weights()).surround)
+    luma = kernels.to_bins(cv2.cvtColor(thumbnail, cv2.COLOR_RGB2GRAY)).ravel()
+    surround = np.bincount(luma, (valid_share * (1 - in_photograph)).ravel(), 256)
+
+    weight = valid_share * (in_photograph + _SURROUND_WEIGHT)
+    shares, pixels = (weight / weight.sum()).ravel(), np.ones((weight.size, 4))
+    pixels[:, :3] = thumbnail.reshape(-1, 3)
+    tints = [np.bincount(luma, shares * (pixels[:, band] - pixels[:, 1]), 256) for band in (0, 2)]
+    tallies = _drawing_shares(kernels.to_bins(levels), is_valid)
+    return Scene(
+        *_count_thumbnail(thumbnail, weight),
+        np.array(tints),
+        (pixels.T * shares) @ pixels,
+        surround / valid_share.sum(),
+        tallies._replace(rectangle=_share_of_rectangle(in_photograph)),
+    )
 
 
 def sampling_grid(pixels: Array, valid_mask: Array | None) -> tuple[slice, slice]:
@@ -62,20 +76,17 @@ def sampling_grid(pixels: Array, valid_mask: Array | None) -> tuple[slice, slice
     return grid[0], grid[1]
 
 
-def _photograph_alone(levels: Array, is_valid: Array) -> tuple[Array, Array]:
-    """Crop any bars away, and mark any timestamp as not valid."""
-    if min(is_valid.shape) < _SMALLEST_FRAMED_SIDE:
-        return levels, is_valid
-    inside = inside_bars(kernels.to_bins(levels))
-    if is_valid[inside].any():
-        levels, is_valid = np.ascontiguousarray(levels[inside]), is_valid[inside]
-    overlay = find_overlay(kernels.to_bins(levels))
-    if overlay is not None and (is_valid & ~overlay).any():
-        is_valid = is_valid & ~overlay
-    return levels, is_valid
+def _share_of_rectangle(weight: Array) -> float:
+    """Return how much of the smallest rectangle around the photograph, at any angle, it fills."""
+    core = cv2.morphologyEx((weight > 0.5).view(np.uint8), cv2.MORPH_OPEN, _NEIGHBOURS)
+    outlines, _ = cv2.findContours(core, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    if not outlines:
+        return 0
+    _, (width, height), _ = cv2.minAreaRect(np.vstack(outlines))
+    return min(cv2.countNonZero(core) / ((width + 1) * (height + 1)), 1)
 
 
-def _thumbnail(levels: Array, is_valid: Array) -> tuple[Array, Array]:
+def make_thumbnail(levels: Array, is_valid: Array) -> tuple[Array, Array]:
     """Return the means of the valid pixels, and how much of each thumbnail pixel is valid."""
 
     def reduced(values: Array) -> Array:
@@ -94,9 +105,8 @@ def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
     largest, smallest = cv2.max(cv2.max(red, green), blue), cv2.min(cv2.min(red, green), blue)
     luma = cv2.cvtColor(thumbnail, cv2.COLOR_RGB2GRAY)
     edge = cv2.morphologyEx(luma, cv2.MORPH_GRADIENT, _NEIGHBOURS)
-    edge_weight = (
-        cv2.erode(weight, _NEIGHBOURS) + _OUTLINE_WEIGHT * weight
-    )  # a mask's outline is no edge
+    # The outline of a mask or of a border is no edge.
+    edge_weight = cv2.erode(weight, _NEIGHBOURS) + _OUTLINE_WEIGHT * weight
     relative_edge = edge / (luma + _NOISE_LEVEL)
     at_edges = edge_weight * (np.sqrt(relative_edge * edge) + _FLAT_WEIGHT)
 
@@ -117,6 +127,7 @@ def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
             octaves(relative_edge.clip(0, _LARGEST_RELATIVE_EDGE) * _RELATIVE_EDGE_SCALE),
             edge_weight,
         ),
+        histogram(kernels.to_bins(luma), weight),
     ]
     colour_bins = _chroma_bins(red, green) * CHROMA_BINS + _chroma_bins(blue, green)
     chroma = [

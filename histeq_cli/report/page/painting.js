@@ -34,7 +34,7 @@ async function paint(canvas, image, { method, strength }, side = Infinity) {
   const pixels = pixelsOf(bitmap, context);
   if (before.unstretch) mapSamples(pixels.data, [bytesOf(before.unstretch)]);
   if (hasOwnPicture) blendPixels(pixels.data, pixelsOf(result, context).data, strength);
-  else if (view !== before) applyCurves(pixels.data, curvesAt(view, strength), view.colour);
+  else if (view !== before) applyLook(pixels.data, view, strength);
   if (image.colourTable) convertToSrgb(pixels.data, bytesOf(colourTables[image.colourTable]));
   context.putImageData(pixels, 0, 0);
   Object.assign(canvas.dataset, { image: image.name, shows: method.label, strength });
@@ -54,6 +54,24 @@ const shareOfStored = (strength) => (comparedStrength ? strength / comparedStren
 
 // Blending follows tone/finishing.py.
 const blend = (old, result, share) => old + share * (result - old);
+
+function applyLook(rgba, view, strength) {
+  applyCurves(rgba, curvesAt(view, strength), view.colour);
+  if (view.matrix) mixColours(rgba, matrixAt(view, strength));
+}
+
+const matrixAt = (view, strength) => view.matrix.map((weights, row) =>
+  weights.map((weight, column) => blend(Number(row === column), weight, shareOfStored(strength))));
+
+function mixColours(rgba, matrix) {
+  for (let at = 0; at < rgba.length; at += 4) {
+    const red = rgba[at], green = rgba[at + 1], blue = rgba[at + 2];
+    for (let band = 0; band < 3; band++) {
+      const weights = matrix[band];
+      rgba[at + band] = weights[0] * red + weights[1] * green + weights[2] * blue;
+    }
+  }
+}
 
 function curvesAt(view, strength) {
   const share = shareOfStored(strength);

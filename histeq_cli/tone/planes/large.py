@@ -9,6 +9,7 @@ import numpy as np
 from ...image import kernels
 from ...image.levels import LEVELS, Array
 from ...image.look import Look, interpolate
+from ...image.strips import build_in_strips
 from ...image.window import Window
 from .general import GeneralPlane
 
@@ -54,11 +55,29 @@ class SixteenBitPlane(GeneralPlane):
             return self.mode.read(kernels.look_up(self._bin_table, self.pixels[rows]))
         return (self._levels_of(rows) + _HALF_WITH_SLACK).astype(np.uint8)
 
+    def _through_curves(self, look: Look) -> Array:
+        """Return the new level of every value, with a channel for each curve."""
+        columns = [interpolate(curve, self._exact_level_table) for curve in look.curves]
+        return np.stack(columns, axis=-1)[:, np.newaxis]
+
+    def _mixer(self, matrix: Array, look: Look) -> Callable[[slice], Array]:
+        """Return a function that gives some rows' levels after the curves and the matrix."""
+        table = self._through_curves(look).astype(np.float32)
+        return lambda rows: cv2.transform(kernels.look_up(table, self.pixels[rows]), matrix).clip(
+            0, 255
+        )
+
+    def levels_after(self, look: Look) -> Array:
+        if look.matrix is None:
+            return super().levels_after(look)
+        return build_in_strips(self._mixer(look.matrix, look), self.pixels)
+
     def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
-        if self.mode.levels_are_samples:
-            columns = [interpolate(curve, self._exact_level_table) for curve in look.curves]
-            new_levels = np.stack(columns, axis=-1)[:, np.newaxis]
-            table = self._to_samples(new_levels, _EVERY_VALUE, output_range)
+        if look.matrix is not None and not output_range:
+            mixed = self._mixer(look.matrix, look)
+            self._write_strips(lambda rows: self._to_full_range(mixed(rows)), target)
+        elif self.mode.levels_are_samples and look.matrix is None:
+            table = self._to_samples(self._through_curves(look), _EVERY_VALUE, output_range)
             self._write_strips(lambda rows: kernels.look_up(table, self.pixels[rows]), target)
         elif output_range or look.changes_nothing:
             super().write_look(look, target, output_range)

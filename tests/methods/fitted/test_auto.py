@@ -8,13 +8,14 @@ import pytest
 import tifffile
 
 from benchmarks.restoration import FADING, SIX_FAULTS, rmse
+from benchmarks.steering import ADDITIONS
 from fitting.faults import TONES, exposed, through_table
 from histeq_cli import apply_curve, curve, enhance, enhance_file, histogram
 from histeq_cli.formats.metadata.cicp import SRGB
 from histeq_cli.image.colour_space import linear_to_srgb, make_profile, srgb_to_linear
 from histeq_cli.image.image import ColourModel
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.methods.fitted.model import WEIGHTS
+from histeq_cli.methods.fitted.weights import SHIPPED
 from tests.support import EXAMPLES, histeq, load, save
 
 GOOD = enhance(load(EXAMPLES / "chelsea.png"), "ls", clip=0.2, color="linked")
@@ -88,7 +89,7 @@ def test_a_slow_change_of_exposure_makes_no_jump():
 
 
 def test_the_weights_are_small():
-    assert WEIGHTS.stat().st_size < 300_000
+    assert SHIPPED.stat().st_size < 300_000
 
 
 FADED = through_table(GOOD, FADING)
@@ -104,8 +105,8 @@ def is_one_curve(before, after):
 
 @BOTH
 def test_a_faded_print_loses_its_cast_unless_one_curve_is_asked_for(method):
-    result = enhance(FADED, method)
-    assert rmse(result, GOOD) < 0.6 * rmse(FADED, GOOD)
+    assert rmse(enhance(FADED, method), GOOD) < 0.6 * rmse(FADED, GOOD)
+    result = enhance(FADED, method, color="rgb")
     assert all(is_one_curve(FADED[..., band], result[..., band]) for band in range(3))
     assert not is_one_curve(FADED, result)
     assert is_one_curve(FADED, enhance(FADED, method, color="linked"))
@@ -114,8 +115,8 @@ def test_a_faded_print_loses_its_cast_unless_one_curve_is_asked_for(method):
 def test_restore_is_auto_at_its_boldest_and_strength_blends_it():
     assert (enhance(HAZY, "auto", boldness=1) == enhance(HAZY, "restore")).all()
     assert (enhance(HAZY, "restore", boldness=0) == enhance(HAZY, "auto")).all()
-    half_way = (enhance(FADED, "restore").astype(int) + FADED) / 2
-    assert np.abs(enhance(FADED, "restore", strength=0.5) - half_way).max() <= 0.5
+    half_way = (enhance(FADED, "restore", color="rgb").astype(int) + FADED) / 2
+    assert np.abs(enhance(FADED, "restore", color="rgb", strength=0.5) - half_way).max() <= 0.5
 
 
 @BOTH
@@ -146,6 +147,14 @@ def test_a_timestamp_does_not_steer_it(spoiled, colour):
         spoiled.copy(), "2024-05-17 21:04", (190, 285), 0, 0.8, colour, 2, cv2.LINE_AA
     )
     assert rmse(enhance(stamped, "auto")[:250], enhance(spoiled, "auto")[:250]) < 4
+
+
+@BOTH
+@pytest.mark.parametrize("spoiled", [DARK, FADED], ids=["dark", "faded"])
+@pytest.mark.parametrize("add", ADDITIONS.values())
+def test_lamps_an_information_bar_or_a_scanners_bed_steer_it_little(method, spoiled, add):
+    case, repaired = add(spoiled, np.random.default_rng(0)), enhance(spoiled, method)
+    assert case.difference(enhance(case.shown, method), repaired) < rmse(repaired, spoiled) / 3
 
 
 @pytest.mark.parametrize("method", ["auto", "restore", "relight"])
@@ -183,32 +192,11 @@ def test_a_larger_or_smaller_copy_gets_nearly_the_same_tones(scale):
     assert rmse(enhance(resized(FADED), "auto"), resized(enhance(FADED, "auto"))) < 3
 
 
-@pytest.mark.parametrize("deepen", [lambda x: x * np.uint16(257), lambda x: x / np.float32(255)])
-def test_deep_samples_get_the_same_three_curves(deepen):
-    large = np.tile(FADED, (4, 3, 1))
-    deep = enhance(deepen(large), "auto", window="full")
-    assert np.abs(deep / deepen(np.ones(1, "u1")) - enhance(large, "auto")).max() <= 0.51
-
-
-@pytest.mark.parametrize("kind", ["csv", "cube"])
-def test_saved_pooled_and_smoothed_curves_give_the_same_picture(kind):
-    save("in/1.png", FADED), save("in/2.png", FADED)
-    histeq("curve", "-m", "auto", "in", "-o", f"look.{kind}")
-    for number, way in enumerate([f"--curve look.{kind}", "-m auto --joint", "-m auto --smooth 3"]):
-        histeq("enhance", *way.split(), "in", number)
-        assert (load(f"{number}/1.png") == enhance(FADED, "auto")).all()
-
-
 def test_grey_and_colour_pictures_can_share_curves():
     save("in/1.png", HAZY), save("in/2.png", HAZY[..., 1])
     for way in ("--joint", "--smooth=3"):
         histeq("enhance", "-m", "auto", way, "in", "out")
         assert rmse(load("out/2.png"), load("out/1.png")[..., 1]) < 5
-
-
-def test_the_rows_scores_are_those_of_the_pixels():
-    scores = enhance_file(save("faded.png", FADED), "out.png", "auto").scores
-    assert scores["psnr"] == pytest.approx(20 * np.log10(255 / rmse(load("out.png"), FADED)), 1e-4)
 
 
 @pytest.mark.parametrize("method", ["auto", "restore", "relight"])

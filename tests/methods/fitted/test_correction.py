@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.methods.fitted.correction import _Corrector
+from histeq_cli.methods.fitted.correction import _Corrector, _is_artwork
 from histeq_cli.methods.fitted.lighting import Lighting
+from histeq_cli.methods.fitted.scene import Tallies
 
 
 @pytest.mark.parametrize("max_gain", [1, 3])
@@ -17,20 +18,38 @@ def test_each_mix_of_corrections_follows_the_formula(max_gain, min_saturation, h
     pixels = random.integers(0, 256, (30, 40, 3), np.uint8)
     slope, intercept, veil = random.random((3, 4, 5), np.float32) / 2
     gains, saturations = np.linspace(max_gain, 1, 256), np.linspace(min_saturation, 1, 256)
-    lighting = Lighting(1, slope, 90 * intercept, gains, 6, saturations, veil, 220)
+    black = np.array([6, 0, 9]) * (max_gain > 1)
+    lighting = Lighting(1, slope, 90 * intercept, gains, black, saturations, veil, 220)
     corrector = _Corrector(lighting if has_veil else lighting._replace(veil=None), pixels)
 
     def enlarged(small):
         return cv2.resize(small, (40, 30))[..., None]
 
-    luma = (pixels @ [0.299, 0.587, 0.114])[..., None]
+    above_black = (pixels - black) * 255 / (255 - black)
+    luma = (above_black @ [0.299, 0.587, 0.114])[..., None]
     rounded_luma = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY).astype(int)
     brightness = np.round((rounded_luma + pixels.max(axis=2)) / 2)[..., None]
     gain = np.interp(enlarged(slope) * brightness + enlarged(90 * intercept), LEVELS, gains)
     gain /= 1 + (gain - 1) * (brightness / 255) ** 2
-    faded = luma + np.interp(brightness, LEVELS, saturations) * (pixels - luma)
+    faded = luma + np.interp(brightness, LEVELS, saturations) * (above_black - luma)
     haze = enlarged(veil) * has_veil
-    clear = (gain * (faded - 220 * haze) + 6 * (1 - gain)) / (1 - haze)
+    clear = gain * (faded - 220 * haze) / (1 - haze)
 
     result = np.dstack(corrector.correct(slice(0, 30))) / 256
     np.testing.assert_allclose(result, clear.clip(0, 256), atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("tallies", "expected"),
+    [
+        (Tallies(), 0),
+        (Tallies(100, light_fill=50, edges=1), 0.5),
+        (Tallies(100, light_fill=50, edges=0.09), 0.25),
+        (Tallies(100, light_fill=90), 0),
+        (Tallies(100, dark_fill=90, edges=1), 0),
+        (Tallies(100, light_fill=20, dark_fill=60, edges=1, strong_edges=0.09), 0.5),
+        (Tallies(100, white_rim=80), 0.5),
+    ],
+)
+def test_artwork_has_flat_colour_with_edges_or_a_white_rim(tallies, expected):
+    assert _is_artwork(tallies) == pytest.approx(expected)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from histeq_cli.methods.fitted.features import read_scene
-from histeq_cli.methods.fitted.model import predict_curves
+from histeq_cli.methods.fitted.model import predict_look
 from histeq_cli.methods.fitted.scene import Scene
 from histeq_cli.methods.fitted.thumbnail import count_scene
 from tests.methods.builders import hist
@@ -41,5 +41,5 @@ def test_the_first_features_are_the_mean_levels_of_slices():
 def test_the_shipped_weights_give_the_recorded_curves(boldness):
     """The values are the model's own. Record them anew after refitting, and at no other time."""
     faded = load(EXAMPLES / "chelsea.png") * np.float32([0.6, 0.5, 0.4]) + np.float32([50, 40, 55])
-    curves = predict_curves(count_scene(faded), boldness)
+    curves = predict_look(count_scene(faded), boldness).curves
     np.testing.assert_allclose(curves[:, 50:171:30], CURVES_AT_FIVE_LEVELS[boldness], atol=0.05)

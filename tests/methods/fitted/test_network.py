@@ -3,17 +3,21 @@
 import numpy as np
 import pytest
 
-from histeq_cli.methods.fitted.network import OUTPUT_COUNT, evaluate_curves, knots_for, run_layers
+from histeq_cli.methods.fitted.network import (
+    OUTPUT_COUNT,
+    Places,
+    evaluate_curves,
+    mixing,
+    run_layers,
+)
 
 RANGES = np.array([[[20.0, 120], [40, 220], [30, 130]]])
 
 
 def test_knots_span_the_shared_range_and_each_channels_own():
-    ((shared, own),) = knots_for(RANGES)
-    assert shared[2] == pytest.approx(
-        [0, 20, 26, 34, 46, 62, 82, 106, 132, 158, 182, 204, 220, 255]
-    )
-    assert own[2] == pytest.approx([0, 30, 33, 37, 43, 51, 61, 73, 86, 99, 111, 122, 130, 255])
+    ((shared, own),) = Places.of(np.zeros((1, 3, 1)), RANGES).widths.cumsum(axis=-1)
+    assert shared[2] == pytest.approx([20, 26, 34, 46, 62, 82, 106, 132, 158, 182, 204, 220, 255])
+    assert own[2] == pytest.approx([30, 33, 37, 43, 51, 61, 73, 86, 99, 111, 122, 130, 255])
 
 
 @pytest.mark.parametrize(("boldness", "hidden", "bias"), [(0, 3, -1), (1, 11, 3)])
@@ -26,5 +30,11 @@ def test_each_layer_has_a_bias_for_boldness_and_silu_lies_between_them(boldness,
 def test_outputs_of_zero_mix_the_two_curves_evenly_and_make_half_of_the_change():
     outputs = np.zeros((1, OUTPUT_COUNT))
     outputs[0, 13] = 2 * np.log(2)  # at half weight, it doubles red's slope below the shared range
-    curves = evaluate_curves(outputs, knots_for(RANGES), np.full((1, 3, 1), 20.0))
+    curves = evaluate_curves(outputs, Places.of(np.full((1, 3, 1), 20.0), RANGES))
     assert curves.ravel() == pytest.approx([20 + (40 * 255 / 275 - 20) / 4, 20, 20])
+
+
+def test_each_row_of_the_mixing_sums_to_zero_and_shares_in_the_amount():
+    outputs = np.zeros((1, OUTPUT_COUNT))
+    outputs[0, -9:-6] = 1, 5, 0
+    assert mixing(outputs).tolist() == [[[-0.5, 1.5, -1], [0, 0, 0], [0, 0, 0]]]
