@@ -41,6 +41,7 @@ def enhance(
     mask: ArrayLike | None = None,
     ignore: float | None = None,
     channel_axis: int | None = None,
+    denoise: bool = False,
     **params: object,
 ) -> NDArray[Any]:
     """Return an enhanced copy of ``image``, of the same shape and type.
@@ -49,10 +50,10 @@ def enhance(
     integers or floats. ``params`` are the method's own, and so is ``color`` by default. They may
     also follow its name, as in ``"rmshe:depth=3"``. Pixels where ``mask`` is false, or that equal
     ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument. Each
-    place along ``channel_axis`` gets a curve of its own.
+    place along ``channel_axis`` gets a curve of its own. ``denoise`` keeps noise as low as it was.
     """
     settings = _settings(color, window, mask, ignore, strength=strength)
-    return _enhance_array(image, _with_method(settings, method, params), channel_axis)
+    return _enhance_array(image, _with_method(settings, method, params, denoise), channel_axis)
 
 
 class Result(NamedTuple):
@@ -80,6 +81,7 @@ def enhance_file(
     overwrite: bool = False,
     keep_dates: bool = False,
     max_pixels: int | None = None,
+    denoise: bool = False,
     **params: object,
 ) -> Result:
     """Do what ``histeq enhance SRC DST`` does for one file, and return what it would print.
@@ -89,7 +91,7 @@ def enhance_file(
     """
     mask_file = os.fspath(mask) if isinstance(mask, str | os.PathLike) else None
     settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
-    settings = _with_method(settings, method, params, allow_paths=True)
+    settings = _with_method(settings, method, params, denoise, allow_paths=True)
     destination = Destination.parse(os.fspath(dst), one_input=True)
     encode_options = EncodeOptions(quality, strip, smaller, destination.format, depth)
     policy = WritePolicy("overwrite" if overwrite else "protect", keep_dates=keep_dates)
@@ -199,7 +201,7 @@ def _as_histogram(hist: ArrayLike) -> Histogram:
 
 
 def _with_method(
-    settings: Settings, method: str, params: dict[str, Any], allow_paths: bool = False
+    settings: Settings, method: str, params: dict[str, Any], denoise: bool = False, allow_paths: bool = False
 ) -> Settings:
     """Set the method. A parameter that is a picture may be an array, its histogram, or a path.
 
@@ -208,6 +210,10 @@ def _with_method(
     method, inline = split_spec(method)
     params = params | inline
     settings = replace(settings, spec=make_spec(method, {}))
+    if "denoise" not in settings.method.parameters:
+        settings = replace(settings, denoise=bool(denoise))
+    elif denoise is not False:  # a plugin may have had this name before histeq did
+        params.setdefault("denoise", denoise)
     for name in settings.method.picture_parameters:
         value: Any = params.get(name)
         if isinstance(value, str | os.PathLike):

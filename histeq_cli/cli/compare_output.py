@@ -16,11 +16,12 @@ from ..report.escaping import for_shell
 from ..report.rows import Column, best_first, mark_best, metric_columns
 from ..report.tables import TableFormat, open_table
 from . import console, products
-from .options import Compare, Pixels, Tuning
+from .options import Compare, Denoising, Pixels, Tuning
 
 # The report's command repeats these options, so that `enhance` makes what the page showed.
 _CARRIED_OVER = [
     *(name for name in get_annotations(Tuning) if name != "param"),  # each pick holds its own
+    *get_annotations(Denoising),
     *get_annotations(Pixels),
     *("include", "exclude", "max_pixels"),
 ]

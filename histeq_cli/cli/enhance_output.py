@@ -9,11 +9,13 @@ from ..batch.task import Outcome
 from ..metrics.catalogue import HISTOGRAM_METRICS, Means
 from ..report.rows import Column, Row, metric_columns
 from ..report.tables import MACHINE_READABLE, SMALL_BATCH, TableFormat, open_table
+from ..tone.noise.visibility import NOISE_NOTE
 from . import console
 
 _METRICS_FOR_PEOPLE = ("ambe", "psnr", "entropy", "sd_gain")
 _TEXT_KEYS = ("input", "output", "status", "method", "error")
 _DRY_RUN_KEYS = ("input", "output", "status")
+_SAID_ONCE_A_RUN = {NOISE_NOTE}
 
 
 class Summary:
@@ -104,7 +106,7 @@ class Summary:
     def _is_news(self, message: str, input_path: str) -> bool:
         """Tell whether this is yet to be said of the input, and remember that it now has been."""
         if input_path != self._last_input:
-            self._last_input, self._said = input_path, set()
+            self._last_input, self._said = input_path, self._said & _SAID_ONCE_A_RUN
         is_news = message not in self._said
         self._said.add(message)
         return is_news

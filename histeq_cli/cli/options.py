@@ -66,6 +66,12 @@ class Tuning:
         metavar="0..1", parser=share, help="Blend the result with the original; or as 50%.")] = 1
 
 
+class Denoising:
+    panel = "Method"
+    denoise: Annotated[bool, Option(
+        "--denoise", help="Keep a steep curve from raising noise and bands.")] = False
+
+
 class Picking:
     panel = "Method"
     picks: Annotated[str | None, Option(
@@ -187,8 +193,8 @@ class Quiet:
 
 
 class Enhance(
-    OneMethod, Tuning, Picking, Pixels, Inputs, Sources, Output, Replacing, Sequences, Running,
-    Jobs, Cluster, Tabulated, Quiet,
+    OneMethod, Tuning, Denoising, Picking, Pixels, Inputs, Sources, Output, Replacing, Sequences,
+    Running, Jobs, Cluster, Tabulated, Quiet,
 ):
     """Enhance images, keeping their format and metadata."""
 
@@ -199,7 +205,8 @@ class Enhance(
 
 
 class Compare(
-    ManyMethods, Tuning, Pixels, Inputs, Sources, Jobs, Cluster, Scoring, Tabulated, Quiet
+    ManyMethods, Tuning, Denoising, Pixels, Inputs, Sources, Jobs, Cluster, Scoring, Tabulated,
+    Quiet,
 ):
     """Score methods side by side, or choose among them by eye with --report."""
 

@@ -68,7 +68,8 @@ class Subject:
     def try_method(self, settings: Settings) -> Attempt:
         """Score a method, which runs only once. If it can, this writes no pixel."""
         is_scored_directly = self._reads_scored_levels(settings)
-        needs_pixels = settings.method.local or _METRICS_OF_PIXELS & set(self._keys)
+        is_one_look = not (settings.method.local or settings.denoise)
+        needs_pixels = not is_one_look or _METRICS_OF_PIXELS & set(self._keys)
         if is_scored_directly and not needs_pixels:
             looks = [build_look(count(channel, settings), settings) for channel in self.channels]
             trial = _trial(settings.spec.label, self._score_looks(looks, settings), looks, settings)

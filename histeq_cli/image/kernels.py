@@ -146,12 +146,14 @@ def look_up(table: Array, indices: Array) -> Array:
 
 
 class CurveInterpolator:
-    """A curve in single precision, with a straight line between its levels."""
+    """A curve, or a row for each band's, in single precision and straight between its levels."""
 
-    def __init__(self, curve: Curve) -> None:
-        slopes = np.diff(curve, append=curve[-1])
-        self._slopes = slopes.astype(np.float32)
-        self._intercepts = (curve - slopes * LEVELS).astype(np.float32)
+    def __init__(self, curves: Array) -> None:
+        slopes = np.diff(curves, append=curves[..., -1:])
+        self._slopes, self._intercepts = (
+            np.ascontiguousarray(each.T.reshape(1, 256, -1), np.float32)
+            for each in (slopes, curves - slopes * LEVELS)
+        )
 
     def __call__(self, levels: Array, below: Array | None = None) -> Array:
         """Return the curve's value at each level.

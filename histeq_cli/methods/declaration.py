@@ -107,6 +107,7 @@ class Method:
     reads_scene: bool = False
     expects_srgb: bool = False  # it judges how a picture looks, so must be given sRGB's tones
     needs_true_black: bool = False  # it divides levels, so level 0 must stand for no light
+    notes_noise: bool = False  # it is to make pictures look good, so says if it brings noise out
     effect: str = ""  # what it does to a picture, in a few plain words
 
     def __call__(self, *args: Any, **params: Any) -> Any:
@@ -304,11 +305,11 @@ def scene_method(name: str, summary: str, *, effect: str) -> Callable[[Callable[
         color="rgb",
         even_levels=True,
     )
-    return lambda function: replace(declare(function), reads_scene=True, expects_srgb=True)
+    return lambda function: replace(declare(function), reads_scene=True, expects_srgb=True, notes_noise=True)
 
 
 def own_local_method(
-    name: str, summary: str, *, effect: str, needs_true_black: bool = False
+    name: str, summary: str, *, effect: str, needs_true_black: bool = False, notes_noise: bool = False
 ) -> Callable[[Callable[..., Array]], Method]:
     """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
     declare = local_method(
@@ -321,5 +322,5 @@ def own_local_method(
         even_levels=True,
     )
     return lambda function: replace(
-        declare(function), expects_srgb=True, needs_true_black=needs_true_black
+        declare(function), expects_srgb=True, needs_true_black=needs_true_black, notes_noise=notes_noise
     )

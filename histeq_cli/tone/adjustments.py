@@ -15,8 +15,12 @@ from ..image.window import Window
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
 from ..runtime import progress
+from ..runtime.scratch import allocate
+from ..runtime.threads import map_in_threads
+from .colour import LINKED, VALUE
 from .finishing import finish_levels
-from .planes import Plane
+from .noise import visibility
+from .planes import Plane, open_plane
 from .settings import Settings
 from .windows.choice import WindowedChannel
 from .windows.result import display_window_of_result, output_range_for
@@ -42,6 +46,11 @@ class LookAdjustment(NamedTuple):
         return Change.pooled(map(Change.from_curve, histograms, rounded_curves))
 
     @property
+    def brings_out_noise(self) -> bool:
+        patches = visibility.Patches(self.plane)
+        return patches.show_noise(self.look(patches.old_levels))
+
+    @property
     def moves_levels(self) -> bool:
         return self.plane.is_moved_by(self.look)
 
@@ -59,6 +68,11 @@ class PixelAdjustment(NamedTuple):
         return change_between(self.plane.levels, self.new_levels, self.plane.valid_mask)
 
     @property
+    def brings_out_noise(self) -> bool:
+        patches = visibility.Patches(self.plane)
+        return patches.show_noise(self.new_levels[patches.grid])
+
+    @property
     def moves_levels(self) -> bool:
         old, new = self.plane.levels, self.new_levels
         return any(not np.array_equal(old[rows], new[rows]) for rows in strips(old))
@@ -67,7 +81,49 @@ class PixelAdjustment(NamedTuple):
         self.plane.write_levels(self.new_levels, target, output_range)
 
 
-Adjustment = LookAdjustment | PixelAdjustment
+class DenoisedAdjustment(NamedTuple):
+    """An adjustment whose steep parts are redone, so that they have no more noise than before."""
+
+    plain: LookAdjustment | PixelAdjustment
+    denoised: PixelAdjustment  # where the colour mode scales R, G and B, it is of those three
+    is_steep: Array
+
+    @property
+    def plane(self) -> Plane:
+        return self.plain.plane
+
+    @property
+    def new_levels(self) -> Array:
+        levels, plane = self.denoised.new_levels, self.plane
+        if self.denoised.plane is plane:
+            return levels
+        return build_in_strips(lambda rows: plane.mode.read(levels[rows]), levels)
+
+    def change(self) -> Change:
+        return PixelAdjustment(self.plane, self.new_levels).change()
+
+    @property
+    def brings_out_noise(self) -> bool:
+        return False
+
+    @property
+    def moves_levels(self) -> bool:
+        return self.plain.moves_levels
+
+    def write(self, target: Array, output_range: Window | None) -> None:
+        """Write both, as pixels outside the steep parts must be the plain ones to the last bit."""
+        bands, denoised = self.plane.group.bands, allocate(target.shape, target.dtype)
+        self.denoised.write(denoised, output_range)
+        self.plain.write(target, output_range)
+
+        def merge(rows: slice) -> None:
+            is_steep = self.is_steep[rows, :, np.newaxis].repeat(bands.stop - bands.start, axis=2)
+            np.copyto(target[rows, :, bands], denoised[rows, :, bands], where=is_steep)
+
+        map_in_threads(merge, strips(target))
+
+
+Adjustment = LookAdjustment | PixelAdjustment | DenoisedAdjustment
 
 Watcher = Callable[[Adjustment], object]
 """A function that sees each adjustment while the plane still has its old levels, to score it."""
@@ -93,12 +149,41 @@ def adjustments_for(
     """
     for index, channel in enumerate(channels):
         for plane in progress.track(channel.planes):
+            plain: LookAdjustment | PixelAdjustment
             if looks:  # a grey page may share three curves with pages in colour
                 look = looks[index] if plane.levels_are_rgb else looks[index].as_one_curve()
-                yield LookAdjustment(plane, look)
+                plain = LookAdjustment(plane, look)
             else:
                 new_levels = _run_local_method(plane, settings)
-                yield PixelAdjustment(plane, finish_levels(plane, new_levels, settings))
+                plain = PixelAdjustment(plane, finish_levels(plane, new_levels, settings))
+            yield _denoised(plain) if settings.denoise else plain
+
+
+def _denoised(plain: LookAdjustment | PixelAdjustment) -> Adjustment:
+    from .noise import step
+
+    plane = plain.plane
+    if plane.mode is VALUE:  # its gain raises the noise in colour too, which the levels do not show
+        plane = open_plane(plane.group._replace(mode=LINKED), plane.window)
+        found = step.after_local_method(plane, _as_colours(plain, plane.levels))
+    elif isinstance(plain, LookAdjustment):
+        found = step.through_look(plane, plain.look)
+    else:
+        found = step.after_local_method(plane, plain.new_levels)
+    if found is None:
+        return plain
+    return DenoisedAdjustment(plain, PixelAdjustment(plane, found.levels), found.is_steep)
+
+
+def _as_colours(adjustment: Adjustment, colours: Array) -> Array:
+    """Return the R, G and B that these become when they take the adjustment's levels."""
+    plane, new_levels = adjustment.plane, adjustment.new_levels
+
+    def moved(rows: slice) -> Array:
+        old = plane.levels[rows].astype(np.float32)
+        return plane.mode.write(colours[rows], old, new_levels[rows]).astype(np.float32)
+
+    return build_in_strips(moved, colours)
 
 
 def apply(

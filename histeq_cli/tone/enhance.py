@@ -1,6 +1,6 @@
 """Enhance an image, whether it came from a file, a pipe, an array or `compare`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..curves.cuts import Glimpse
@@ -9,11 +9,12 @@ from ..curves.windowed import WindowedLook
 from ..image.image import Image, Page
 from ..image.look import Look
 from ..image.window import Window
-from .adjustments import Watcher, adjustments_for, apply
+from .adjustments import Adjustment, Watcher, adjustments_for, apply
 from .channels import one_for_each, split_channels
 from .counts import count
 from .labels import looks_like_labels
 from .looks import build_look
+from .noise.visibility import NOISE_NOTE
 from .settings import Settings
 from .windows.choice import WindowedChannel, WindowNeeds, choose_windows
 from .windows.notes import notes_on_choice, notes_on_given
@@ -59,6 +60,8 @@ def enhance(
     )
 
     adjustments = adjustments_for(channels, looks, settings)
+    if settings.method.notes_noise:
+        adjustments = _noting_noise(adjustments, notes)
     originals = [page.image for page in pages]
     images, retoned = apply(adjustments, originals, settings, overwrite_input, watch)
     windows = [channel.window for channel in channels]
@@ -80,6 +83,13 @@ def find_own_looks(pages: Sequence[Page], settings: Settings) -> OwnLooks:
         for channel in open_channels(pages, settings)
     ]
     return OwnLooks(looks, Glimpse.of(pages[0].image))
+
+
+def _noting_noise(adjustments: Iterator[Adjustment], notes: list[str]) -> Iterator[Adjustment]:
+    for adjustment in adjustments:
+        if NOISE_NOTE not in notes and adjustment.brings_out_noise:
+            notes.append(NOISE_NOTE)
+        yield adjustment
 
 
 def _notes_on(

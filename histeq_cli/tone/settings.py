@@ -24,6 +24,7 @@ class Settings:
     mask: Array | None = field(default=None, repr=False)  # upright; true where pixels are valid
     ignore: float | None = None
     output_range: Window | None = None  # the values that deep results take: a reference's
+    denoise: bool = False
 
     def __post_init__(self) -> None:
         require(0 <= self.strength <= 1, f"the strength must be in 0..1, not {self.strength}")

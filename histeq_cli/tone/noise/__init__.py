@@ -1,0 +1,1 @@
+"""Keep a steep curve from amplifying noise. Start reading at `step.py`."""

@@ -1,0 +1,88 @@
+"""Give a plane its new tones with no more noise than it had.
+
+The levels are split into a smooth part and a residue, which is the noise. Only the smooth part goes
+through the curve, in fractions of a level, and the residue is then added back as it was. So the
+result keeps a natural grain, and whatever detail was taken for noise is not lost, only not raised.
+"""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ...image import kernels
+from ...image.levels import LEVELS, Array
+from ...image.look import Look
+from ...image.strips import build_in_strips
+from ...runtime.scratch import allocate
+from ..planes import Plane
+from . import gain
+from .residue import Residue
+
+
+class Denoised(NamedTuple):
+    levels: Array
+    is_steep: Array  # the other pixels are to come out as they would without this step
+
+
+def through_look(plane: Plane, look: Look) -> Denoised | None:
+    """Put the smooth part through a look. Return None if the look is nowhere steep."""
+    look = _with_gaps_bridged(look, plane)
+    shares = gain.share_to_remove(gain.of_look(look))
+    if not shares[_counts_for_each_curve(look, plane) > 0].any():
+        return None
+    share_table, curves = np.dstack(list(shares)), kernels.CurveInterpolator(look.curves)
+    residue, is_steep = Residue.of(plane), allocate(plane.levels.shape[:2], bool)
+
+    def new_levels(rows: slice) -> Array:
+        old, noise = plane.levels[rows].astype(np.float32), residue(rows)
+        share = kernels.look_up(share_table, _as_bytes(old - noise))
+        if share.ndim == 3:  # noise in one band shows as colour, so all go by the steepest
+            share = kernels.max_channel(share)
+        is_steep[rows] = share > 0
+        noise *= share if noise.ndim == 2 else kernels.grey_to_rgb(share)
+
+        new = curves((old - noise).clip(0, 255))
+        if look.matrix is not None:
+            new = cv2.transform(new, look.matrix).clip(0, 255)
+        return _rounded_like(new + noise, plane.levels)
+
+    return Denoised(build_in_strips(new_levels, plane.levels), is_steep)
+
+
+def after_local_method(plane: Plane, plain: Array) -> Denoised | None:
+    """Take the amplified noise out of a result that has no one curve, by its local gain."""
+    excess = gain.LocalExcess(plane.levels, plain, plane.valid_mask)
+    if excess.is_nil:
+        return None
+    residue, is_steep = Residue.of(plane), allocate(plain.shape[:2], bool)
+
+    def new_levels(rows: slice) -> Array:
+        added_noise = excess.times(residue(rows), rows)
+        added_noise[plain[rows] >= 255] = 0  # clipped white, such as paper, has lost its noise
+        is_steep[rows] = np.atleast_3d(added_noise).any(axis=2)
+        return _rounded_like(plain[rows] - added_noise, plane.levels)
+
+    return Denoised(build_in_strips(new_levels, plain), is_steep)
+
+
+def _counts_for_each_curve(look: Look, plane: Plane) -> Array:
+    return plane.histogram[np.newaxis] if look.is_one_curve else plane.band_histograms
+
+
+def _with_gaps_bridged(look: Look, plane: Plane) -> Look:
+    """Draw straight lines across the levels that no pixel has, where equalizing leaves stairs."""
+    curves = []
+    for curve, counts in zip(look.curves, _counts_for_each_curve(look, plane), strict=True):
+        is_beyond = (counts.cumsum() == 0) | (counts[::-1].cumsum()[::-1] == 0)
+        is_kept = (counts > 0) | is_beyond
+        curves.append(np.interp(LEVELS, LEVELS[is_kept], curve[is_kept]))
+    return Look(np.array(curves), look.matrix)
+
+
+def _as_bytes(levels: Array) -> Array:
+    return cv2.add(levels, 0, dtype=cv2.CV_8U).reshape(levels.shape)  # it rounds and clips
+
+
+def _rounded_like(levels: Array, old: Array) -> Array:
+    return _as_bytes(levels) if old.dtype == np.uint8 else levels.clip(0, 255).astype(np.float32)
