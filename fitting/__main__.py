@@ -14,8 +14,8 @@ _EXAMPLES_PER_SURROUND_PICTURE = 16
 def main() -> None:
     parser = argparse.ArgumentParser("python -m fitting", description=__doc__)
     parser.add_argument("pictures", type=Path, help="a folder with good/ and pairs/ in it")
-    parser.add_argument("--examples", type=int, default=320_000)
-    parser.add_argument("--epochs", type=int, default=24)
+    parser.add_argument("--examples", type=int, default=240_000)
+    parser.add_argument("--epochs", type=int, default=32)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--output", type=Path, default=SHIPPED)
     given = parser.parse_args()

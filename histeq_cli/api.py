@@ -136,14 +136,14 @@ def apply_curve(
     mask: ArrayLike | None = None,
     ignore: float | None = None,
     channel_axis: int | None = None,
+    denoise: bool = False,
 ) -> NDArray[Any]:
     """Return a copy of ``image`` put through a curve: rounded for 8 bits, else interpolated."""
     values = np.asarray(curve, dtype=np.float64)
     in_range = ((values >= 0) & (values <= 255)).all()
     require(values.shape == (256,) and in_range, "a curve is 256 numbers in 0..255")
-    return _enhance_array(
-        image, _settings(color, window, mask, ignore), channel_axis, [Look.of(values)]
-    )
+    settings = replace(_settings(color, window, mask, ignore), denoise=bool(denoise))
+    return _enhance_array(image, settings, channel_axis, [Look.of(values)])
 
 
 def measure(
@@ -201,7 +201,11 @@ def _as_histogram(hist: ArrayLike) -> Histogram:
 
 
 def _with_method(
-    settings: Settings, method: str, params: dict[str, Any], denoise: bool = False, allow_paths: bool = False
+    settings: Settings,
+    method: str,
+    params: dict[str, Any],
+    denoise: bool = False,
+    allow_paths: bool = False,
 ) -> Settings:
     """Set the method. A parameter that is a picture may be an array, its histogram, or a path.
 

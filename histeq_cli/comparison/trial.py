@@ -32,6 +32,7 @@ class Trial:
     hist: Histogram
     looks: Sequence[Look]  # none for a local method
     colour: str  # the name of the colour mode that they apply in
+    follows_curves: bool  # whether the result is the original through its looks, and no more
     pixels: Array | None = None  # a preview for the contact sheet
 
     @property
@@ -68,8 +69,7 @@ class Subject:
     def try_method(self, settings: Settings) -> Attempt:
         """Score a method, which runs only once. If it can, this writes no pixel."""
         is_scored_directly = self._reads_scored_levels(settings)
-        is_one_look = not (settings.method.local or settings.denoise)
-        needs_pixels = not is_one_look or _METRICS_OF_PIXELS & set(self._keys)
+        needs_pixels = not settings.is_pointwise or _METRICS_OF_PIXELS & set(self._keys)
         if is_scored_directly and not needs_pixels:
             looks = [build_look(count(channel, settings), settings) for channel in self.channels]
             trial = _trial(settings.spec.label, self._score_looks(looks, settings), looks, settings)
@@ -120,7 +120,9 @@ class Subject:
 
 def _trial(label: str, scorer: Scorer, looks: Sequence[Look], settings: Settings) -> Trial:
     histogram = scorer.changes.pooled.after.hist
-    return Trial(label, scorer.scores(), histogram, looks, settings.mode.name)
+    return Trial(
+        label, scorer.scores(), histogram, looks, settings.mode.name, settings.is_pointwise
+    )
 
 
 def _layout(channels: Channels) -> list[object]:

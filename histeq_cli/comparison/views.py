@@ -53,7 +53,8 @@ class Views:
     def _pixels_to_store(self, attempt: Attempt) -> Array | None:
         original = self.all[0].pixels if self.all else None
         is_masked = any(plane.valid_mask is not None for plane in self._planes)
-        if original is None or is_masked or len(attempt.trial.curves) not in (1, 3):
+        has_curves = attempt.trial.follows_curves and len(attempt.trial.curves) in (1, 3)
+        if original is None or is_masked or not has_curves:
             return unconverted_preview(attempt.result(), self._side)
         if self._curves_are_exact:
             return None

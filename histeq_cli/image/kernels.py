@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..runtime.threads import map_in_threads, thread_count
-from .levels import LEVELS, Array, Curve, Histogram, to_lut
+from .levels import LEVELS, Array, Histogram, to_lut
 from .look import Look
 from .strips import LARGE_IMAGE_PIXELS, strips
 

@@ -305,11 +305,18 @@ def scene_method(name: str, summary: str, *, effect: str) -> Callable[[Callable[
         color="rgb",
         even_levels=True,
     )
-    return lambda function: replace(declare(function), reads_scene=True, expects_srgb=True, notes_noise=True)
+    return lambda function: replace(
+        declare(function), reads_scene=True, expects_srgb=True, notes_noise=True
+    )
 
 
 def own_local_method(
-    name: str, summary: str, *, effect: str, needs_true_black: bool = False, notes_noise: bool = False
+    name: str,
+    summary: str,
+    *,
+    effect: str,
+    needs_true_black: bool = False,
+    notes_noise: bool = False,
 ) -> Callable[[Callable[..., Array]], Method]:
     """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
     declare = local_method(
@@ -322,5 +329,8 @@ def own_local_method(
         even_levels=True,
     )
     return lambda function: replace(
-        declare(function), expects_srgb=True, needs_true_black=needs_true_black, notes_noise=notes_noise
+        declare(function),
+        expects_srgb=True,
+        needs_true_black=needs_true_black,
+        notes_noise=notes_noise,
     )

@@ -36,6 +36,11 @@ class Settings:
         return self.spec.method
 
     @property
+    def is_pointwise(self) -> bool:
+        """Tell whether a pixel's new colour depends on its old one alone, not on its neighbours."""
+        return not (self.method.local or self.denoise)
+
+    @property
     def colour_name(self) -> str:
         return self.method.color if self.colour is None else self.colour
 

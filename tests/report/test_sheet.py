@@ -20,6 +20,7 @@ def test_a_sheet_has_each_picture_between_its_name_and_its_own_figures(texts, sh
             bars(at_40_60=5),
             [Look.of(ROOT_CURVE)],
             "luma",
+            True,
             np.full((*shape, 3), colour, np.uint8),
         )
         for n, colour in enumerate(colours)

@@ -55,8 +55,8 @@ def compare_file(
     if not subject.channels:
         comparison.notes.append("it is bilevel, so no method changes it")
     elif file.allowance:
-        local_count = sum(settings.method.local for settings in candidates)
-        views = Views(subject.channels, preview_side(file.allowance, 1 + local_count))
+        picture_count = 1 + sum(not settings.is_pointwise for settings in candidates)
+        views = Views(subject.channels, preview_side(file.allowance, picture_count))
 
     def record(attempt: Attempt) -> None:
         if file.for_sheet and subject.channels:

@@ -7,7 +7,10 @@ from ..declaration import Param, own_local_method
 
 
 @own_local_method(
-    "relight", "Opens the shade and keeps the sky (local)", effect="Opens the shade, keeps the sky", notes_noise=True
+    "relight",
+    "Opens the shade and keeps the sky (local)",
+    effect="Opens the shade, keeps the sky",
+    notes_noise=True,
 )
 def relight(
     plane: Array,

@@ -27,7 +27,15 @@ _TEXTURE_RATIO = 3  # texture has up to this many times the third scale's energy
 # one scale is at most this share of that at the one before, in brightness and in the two colours.
 _LARGEST_SHARE = np.array([0.35, 0.6, 0.6])
 # JPEG turns fine noise in colour into blotches, of about this share of the noise in brightness.
-_BLOTCH_SHARES = (0.2, 0.2, 0.15, 0.1)
+_BLOTCH_SHARES = (0.35, 0.3, 0.2, 0.1)
+
+# Stronger compression leaves little fine noise, but it leaves steps between its blocks.
+_BLOCK_SIDE = 8
+_LARGEST_BLOCK_STEP = 10  # a larger one is an edge of the picture's own
+_SAMPLED_ROWS = 128
+_BLOCK_SIGNIFICANCE = 4  # standard deviations of the other columns' energy
+# At each scale, the noise in brightness and in colour is at least these shares of those steps.
+_BLOCK_SHARES = np.array([[0.55, 0.4, 0.22, 0.1, 0.05, 0], [0.2, 0.2, 0.22, 0.2, 0.12, 0.05]])
 
 _SAMPLED_SIDE = 256
 _WIDEST_STEP = 3  # levels; wider gaps are between the flat tones of a drawing
@@ -35,6 +43,29 @@ _WIDEST_STEP = 3  # levels; wider gaps are between the flat tones of a drawing
 
 def noise_deviations(layers: Sequence[Layer]) -> Array:
     """Return the noise's standard deviation, as scales x colours."""
+    grain = _grain_deviations(layers)
+    scale_count, colour_count = grain.shape
+    shares = _BLOCK_SHARES[[0, 1, 1]].T[:scale_count, :colour_count]
+    return np.maximum(grain, shares * _step_between_blocks(layers[0]))
+
+
+def _step_between_blocks(picture: Layer) -> float:
+    """Return how much more brightness changes across JPEG's grid than elsewhere, as a deviation."""
+    height, width = picture.values.shape[:2]
+    if width < 2 * _CELL_SIDE:
+        return 0
+    rows = slice(None, None, height // _SAMPLED_ROWS | 1)  # odd, so as to meet each row of a block
+    steps = np.abs(np.diff(np.atleast_3d(picture.read(rows))[..., 0]))
+    if picture.weight is not None:
+        steps[~(picture.weight[rows, 1:] & picture.weight[rows, :-1])] = 0
+    by_column = np.square(steps * (steps <= _LARGEST_BLOCK_STEP)).mean(axis=0)
+    by_place = [by_column[place::_BLOCK_SIDE].mean() for place in range(_BLOCK_SIDE)]
+    *others, largest = sorted(by_place)  # a crop or a turn may have moved the grid
+    excess = largest - np.mean(others) - _BLOCK_SIGNIFICANCE * np.std(others)
+    return float(np.sqrt(max(excess, 0)))
+
+
+def _grain_deviations(layers: Sequence[Layer]) -> Array:
     deviations = np.zeros((len(layers) - 1, 3 if layers[0].is_rgb else 1))
     if min(layers[0].values.shape[:2]) < 2 * _CELL_SIDE:
         return deviations
@@ -58,7 +89,7 @@ def noise_deviations(layers: Sequence[Layer]) -> Array:
 
 
 def _energies_of_cells(layers: Sequence[Layer]) -> Array:
-    """Return the mean square of the detail in some wholly valid cells, as cells x scales x colours."""
+    """Return the detail's mean square in some wholly valid cells, as cells x scales x colours."""
     row_count, column_count = (side // _CELL_SIDE for side in layers[0].values.shape[:2])
 
     def means(values: Array) -> Array:
@@ -67,7 +98,10 @@ def _energies_of_cells(layers: Sequence[Layer]) -> Array:
         return found.reshape(column_count, -1)
 
     def row_of_cells(row: int) -> Array:
-        spans = [slice(row * _CELL_SIDE >> n, (row + 1) * _CELL_SIDE >> n) for n in range(_MEASURED_SCALES)]
+        spans = [
+            slice(row * _CELL_SIDE >> n, (row + 1) * _CELL_SIDE >> n)
+            for n in range(_MEASURED_SCALES)
+        ]
         bands = (detail(*pair, rows) for pair, rows in zip(pairwise(layers), spans, strict=False))
         energies = np.stack([means(band * band) for band in bands], axis=1)
         valid_mask = layers[0].weight

@@ -26,6 +26,7 @@ OTHER_VALUES = {
     "mask": np.indices(DEEP.shape[:2])[1] < 30,
     "ignore": 9000,
     "output_range": Window(100, 5000),
+    "denoise": True,
 }
 
 

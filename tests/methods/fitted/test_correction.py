@@ -43,12 +43,12 @@ def test_each_mix_of_corrections_follows_the_formula(max_gain, min_saturation, h
     ("tallies", "expected"),
     [
         (Tallies(), 0),
-        (Tallies(100, light_fill=50, edges=1), 0.5),
-        (Tallies(100, light_fill=50, edges=0.09), 0.25),
-        (Tallies(100, light_fill=90), 0),
-        (Tallies(100, dark_fill=90, edges=1), 0),
-        (Tallies(100, light_fill=20, dark_fill=60, edges=1, strong_edges=0.09), 0.5),
-        (Tallies(100, white_rim=80), 0.5),
+        (Tallies(1, light_fill=0.73, edges=0.01), 0.5),
+        (Tallies(1, light_fill=0.73, edges=0.0009), 0.25),
+        (Tallies(1, light_fill=0.9), 0),
+        (Tallies(1, dark_fill=0.9, edges=0.01), 0),
+        (Tallies(1, light_fill=0.53, dark_fill=0.4, edges=0.01, strong_edges=0.0009), 0.5),
+        (Tallies(1, white_rim=0.8), 0.5),
     ],
 )
 def test_artwork_has_flat_colour_with_edges_or_a_white_rim(tallies, expected):

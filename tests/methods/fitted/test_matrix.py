@@ -62,4 +62,5 @@ def test_the_scores_are_those_of_the_pixels():
     expected = pytest.approx(20 * np.log10(255 / rmse(RESTORED, DIVE)), 1e-4)
     assert enhance_file(save("dive.png", DIVE), "out.png", "restore").scores["psnr"] == expected
     (row,) = histeq("compare", "-m", "restore", "dive.png", "--format", "jsonl").rows[-1:]
-    assert row["psnr"] == expected
+    (of_files,) = histeq("metrics", "dive.png", "out.png", "--format", "jsonl").rows
+    assert row["psnr"] == pytest.approx(of_files["psnr"])

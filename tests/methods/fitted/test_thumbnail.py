@@ -3,8 +3,15 @@
 import numpy as np
 import pytest
 
+from histeq_cli.methods.fitted import thumbnail
 from histeq_cli.methods.fitted.scene import Histograms, Tallies
 from histeq_cli.methods.fitted.thumbnail import count_scene, sampling_grid
+
+
+@pytest.fixture(autouse=True)
+def without_surround(monkeypatch):
+    """Flat halves could be taken for bars, which is `test_surround.py`'s concern."""
+    monkeypatch.setattr(thumbnail, "photograph_weight", lambda *_: np.ones((64, 64), np.float32))
 
 
 def halves(left, right):
@@ -18,12 +25,12 @@ def filled_bins(histogram):
 
 
 def test_one_colour_fills_one_bin_of_each_histogram_with_the_whole_amount():
-    scene = count_scene(halves((200, 100, 50), (200, 100, 50)), amount=7)
-    levels = [200, 100, 50, 200, 50, 150, 124, 124, 0, 0]
+    scene = count_scene(halves((200, 100, 50), (200, 100, 50))).scaled(7)
+    levels = [200, 100, 50, 200, 50, 150, 124, 124, 0, 0, 124]
     np.testing.assert_allclose(scene.histograms, 7 * np.eye(256)[levels])
     # The ratios 202 / 102 and 52 / 102 are squeezed to 0.6 and -0.6, in 27 bins from -1 to 1.
     assert scene.chroma[:, 21, 5] == pytest.approx([7, 7])
-    assert scene.tallies == Tallies(total=7, light_fill=7)
+    assert scene.tallies == Tallies(total=7, light_fill=7, rectangle=7)
 
 
 def test_an_edge_is_counted_in_octaves_and_weighs_more_on_its_dark_side():
@@ -64,7 +71,7 @@ def test_the_outline_of_a_mask_is_no_edge():
     is_valid[20:40, 20:40] = False
     scene = count_scene(halves(100, 100), is_valid)
     assert 1 - 1e-4 < scene.histograms[Histograms.EDGE_STRENGTH, 0] < 1
-    assert scene.tallies == Tallies(total=1, light_fill=1)
+    assert scene.tallies == Tallies(total=1, light_fill=1, rectangle=1)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +83,7 @@ def test_the_outline_of_a_mask_is_no_edge():
     ],
 )
 def test_fills_edges_and_a_white_rim_are_tallied(left, right, expected):
-    assert count_scene(halves(left, right)).tallies == pytest.approx(expected)
+    assert count_scene(halves(left, right)).tallies == pytest.approx(expected._replace(rectangle=1))
 
 
 def test_the_grid_covers_the_valid_pixels_with_at_least_256_a_side():
