@@ -1,8 +1,11 @@
-"""The words that Tesseract reads rightly on rendered pages under simulated shadows."""
+"""Measure what `page` does to rendered pages: the words that can be read, and the ink it loses."""
 
 import os
+import shutil
 import subprocess
 from collections import Counter
+from itertools import product
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -14,22 +17,32 @@ from histeq_cli.image.levels import Array
 from .common import print_table
 
 WIDTH, HEIGHT = 1000, 1300
-MARGIN, LINE_HEIGHT, FONT_SIZE, WORDS_PER_LINE = 60, 48, 24, 9
+MARGIN, LETTERS_PER_WORD = 60, 8
 VOCABULARY = (
     "account balance morning letter river window garden number simple because through little "
     "paper market school winter travel order payment between question answer table yellow"
 )
 WARM_PAPER = np.array([225, 205, 170])
 NOISE = 3  # the standard deviation, in levels
+WHITE = 250  # from this level up, a mark cannot be seen
 
 
-def printed_page(random: np.random.Generator) -> tuple[Array, list[str]]:
+class Writing(NamedTuple):
+    size: int = 24  # pixels
+    spacing: float = 2  # between lines, in sizes
+    blur: float = 0.8  # pixels
+
+    def __str__(self) -> str:
+        return f"{self.size} px, spacing {self.spacing}, blur {self.blur}"
+
+
+def printed_page(writing: Writing, random: np.random.Generator) -> tuple[Array, list[str]]:
     """Return how much ink covers each pixel, from 0 to 1, and the words that it spells."""
     sheet = Image.new("L", (WIDTH, HEIGHT))
-    font = ImageFont.load_default(FONT_SIZE)
-    words = []
-    for top in range(MARGIN, HEIGHT - MARGIN, LINE_HEIGHT):
-        line = random.choice(VOCABULARY.split(), WORDS_PER_LINE).tolist()
+    font = ImageFont.load_default(writing.size)
+    words, words_per_line = [], 2 * (WIDTH - 2 * MARGIN) // (LETTERS_PER_WORD * writing.size)
+    for top in range(MARGIN, HEIGHT - MARGIN, round(writing.spacing * writing.size)):
+        line = random.choice(VOCABULARY.split(), words_per_line).tolist()
         ImageDraw.Draw(sheet).text((MARGIN, top), " ".join(line), 255, font)
         words += line
     return np.array(sheet) / 255, words
@@ -45,9 +58,9 @@ def hand_shadow(blur: float) -> Array:
     return 1 - 0.6 * cv2.GaussianBlur(hand, (0, 0), blur)
 
 
-def photograph(reflectance: Array, light: Array, random: np.random.Generator) -> Array:
+def photograph(reflectance: Array, light: Array, blur: float, random: np.random.Generator) -> Array:
     sharp = (reflectance * light)[..., np.newaxis] * WARM_PAPER
-    noisy = cv2.GaussianBlur(sharp, (0, 0), 0.8) + random.normal(0, NOISE, sharp.shape)
+    noisy = cv2.GaussianBlur(sharp, (0, 0), blur) + random.normal(0, NOISE, sharp.shape)
     return noisy.clip(0, 255).astype(np.uint8)
 
 
@@ -62,25 +75,57 @@ def words_read(picture: Array, words: list[str]) -> int:
     return (Counter(text.split()) & Counter(words)).total()
 
 
-def main() -> None:
-    random = np.random.default_rng(0)
-    ink, words = printed_page(random)
-    black_print, faded_print = 1 - 0.88 * ink, 1 - 0.45 * ink
-    scenes = {
-        "Even light": (black_print, np.ones(WIDTH)),
-        "Light that falls off": (black_print, np.linspace(1, 0.25, WIDTH)),
-        "A soft hand shadow": (black_print, hand_shadow(20)),
-        "A hard hand shadow": (black_print, hand_shadow(2)),
-        "Faded print, a soft shadow": (faded_print, hand_shadow(20)),
+def print_words_read(random: np.random.Generator) -> None:
+    even, falling, plain = np.ones(WIDTH), np.linspace(1, 0.25, WIDTH), Writing()
+    scenes = {  # the writing, how much darker than the paper its ink is, and the light
+        "Even light": (plain, 0.88, even),
+        "Light that falls off": (plain, 0.88, falling),
+        "A soft hand shadow": (plain, 0.88, hand_shadow(20)),
+        "A hard hand shadow": (plain, 0.88, hand_shadow(2)),
+        "Faded print, a soft shadow": (plain, 0.45, hand_shadow(20)),
+        "Light pencil": (plain, 0.14, even),
+        "Light pencil, a soft shadow": (plain, 0.2, hand_shadow(20)),
+        "Small, dense print": (Writing(14, 1.15, 0.7), 0.88, even),
+        "Dense and blurred": (Writing(24, 1.15, 1.6), 0.88, even),
+        "Large and out of focus": (Writing(56, 1.15, 3.5), 0.88, even),
+        "Chalk on a board": (plain, -4, 0.2 * even),
     }
     rows = []
-    for name, (reflectance, light) in scenes.items():
-        before = photograph(reflectance, light, random)
+    for name, (writing, contrast, light) in scenes.items():
+        ink, words = printed_page(writing, random)
+        before = photograph(1 - contrast * ink, light, writing.blur, random)
         pictures = before, enhance(before, "page"), enhance(before, "clahe")
-        rows.append([name, *(words_read(picture, words) for picture in pictures)])
-    print_table(
-        f"Words read rightly, of {len(words)}", ["Page", "Before", "`page`", "`clahe`"], rows
+        rows.append([name, len(words), *(words_read(picture, words) for picture in pictures)])
+    print_table("Words read rightly", ["Page", "Words", "Before", "`page`", "`clahe`"], rows)
+
+
+def lost_ink(writing: Writing, depth: float, random: np.random.Generator) -> float:
+    """Return the share of the ink that turns white, if strokes lie ``depth`` deviations deep."""
+    ink, _ = printed_page(writing, random)
+    is_ink = ink > 0.5
+    blurred = np.median(cv2.GaussianBlur(ink, (0, 0), writing.blur)[is_ink])
+    contrast = min(depth * NOISE / WARM_PAPER.mean() / blurred, 1)
+    before = photograph(1 - contrast * ink, np.ones(WIDTH), writing.blur, random)
+    return float(np.mean(enhance(before, "page")[is_ink].mean(axis=1) >= WHITE))
+
+
+def print_lost_ink(random: np.random.Generator) -> None:
+    depths = 2, 3, 4, 8, 20
+    writings = [Writing(*each) for each in product((12, 24, 64), (1.1, 2), (0.6, 2, 5))]
+    rows = (
+        [str(writing), *(f"{lost_ink(writing, depth, random):.1%}" for depth in depths)]
+        for writing in writings
     )
+    title = "Ink that turns white, by the strokes' depth in deviations of the grain"
+    print_table(title, ["Writing", *map(str, depths)], rows)
+
+
+def main() -> None:
+    if shutil.which("tesseract"):
+        print_words_read(np.random.default_rng(0))
+    else:
+        print("Tesseract is not installed, so no words are counted.")
+    print_lost_ink(np.random.default_rng(0))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
@@ -14,7 +14,7 @@ from ..image.levels import Array, Curve, Histogram, snap_to_grid
 from ..image.look import NO_CHANGE, Look
 from .fitted.scene import Scene
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 Basis = Literal["paper", "secondary", "reconstructed", "original"]
 
 # The array API takes these as keywords beside a method's own parameters.
@@ -81,6 +81,13 @@ class Parameter(NamedTuple):
         if not in_range or (self.kind == "int" and not number.is_integer()):
             raise ValueError(value)
         return int(number) if self.kind == "int" else number
+
+
+class LocalResult(NamedTuple):
+    """A local method's new levels, and anything that the user should be told about them."""
+
+    levels: Array
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -168,7 +175,7 @@ class Method:
         if np.count_nonzero(hist) < 2:
             return NO_CHANGE
         if not self.reads_scene:
-            return Look.of(self._checked(self._run(params, hist.copy())))
+            return Look.of(self._checked(self._run(params, hist.copy()).levels))
         # A scene is empty if its mask is so sparse that the thinned copy missed every valid pixel.
         if scene is None or not scene.tallies.total:
             scene = Scene.from_histogram(hist)
@@ -183,15 +190,15 @@ class Method:
 
     def apply_local(
         self, plane: Array, valid_mask: Array | None, params: Mapping[str, object]
-    ) -> Array:
+    ) -> LocalResult:
         """Run a local method, and return its levels, checked and clipped to 0..255."""
         # The plane may be the picture's own samples, which a method must not change.
         mask = None if valid_mask is None else _read_only(valid_mask)
-        new = self._run(params, _read_only(plane), mask)
+        new, notes = self._run(params, _read_only(plane), mask)
         if new.shape != plane.shape:
             raise HisteqError(f"method {self.name} returned {new.shape} levels for {plane.shape}")
         if new.dtype == np.uint8:
-            return new
+            return LocalResult(new, notes)
 
         lowest = new.min()
         if np.isnan(lowest):
@@ -199,18 +206,21 @@ class Method:
         float_type = np.result_type(new, np.float32)
         if lowest < 0 or new.max() > 255:
             new = new.clip(0, 255)
-        return np.asarray(new, float_type)
+        return LocalResult(np.asarray(new, float_type), notes)
 
-    def _run(self, params: Mapping[str, object], *arguments: Array | None) -> Array:
-        """Call the function, and return its result as an array of numbers."""
+    def _run(self, params: Mapping[str, object], *arguments: Array | None) -> LocalResult:
+        """Call the function, and return its result as an array of numbers, with any notes."""
 
-        def as_numbers() -> Array:
-            result = np.asarray(self.function(*arguments, **params))
-            return result if result.dtype.kind in "uif" else result.astype(np.float64)
+        def as_numbers() -> LocalResult:
+            returned = self.function(*arguments, **params)
+            result = returned if isinstance(returned, LocalResult) else LocalResult(returned)
+            levels = np.asarray(result.levels)
+            is_numeric = levels.dtype.kind in "uif"
+            return result._replace(levels=levels if is_numeric else levels.astype(np.float64))
 
         return self._call(as_numbers)
 
-    def _call(self, work: Callable[[], Result]) -> Result:
+    def _call(self, work: Callable[[], Returned]) -> Returned:
         """Turn any failure of the method's own code into an error that names it."""
         try:
             return work()
@@ -317,7 +327,7 @@ def own_local_method(
     effect: str,
     needs_true_black: bool = False,
     notes_noise: bool = False,
-) -> Callable[[Callable[..., Array]], Method]:
+) -> Callable[[Callable[..., Any]], Method]:
     """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
     declare = local_method(
         name,

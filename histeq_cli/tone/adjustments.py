@@ -12,6 +12,7 @@ from ..image.look import Look
 from ..image.profile_tones import tones_unlike_srgb
 from ..image.strips import build_in_strips, strips
 from ..image.window import Window
+from ..methods.declaration import LocalResult
 from ..metrics.histogram import Change
 from ..metrics.spatial import change_between
 from ..runtime import progress
@@ -31,6 +32,7 @@ class LookAdjustment(NamedTuple):
 
     plane: Plane
     look: Look
+    notes: Sequence[str] = ()
 
     @property
     def new_levels(self) -> Array:
@@ -63,6 +65,7 @@ class PixelAdjustment(NamedTuple):
 
     plane: Plane
     new_levels: Array
+    notes: Sequence[str] = ()
 
     def change(self) -> Change:
         return change_between(self.plane.levels, self.new_levels, self.plane.valid_mask)
@@ -91,6 +94,10 @@ class DenoisedAdjustment(NamedTuple):
     @property
     def plane(self) -> Plane:
         return self.plain.plane
+
+    @property
+    def notes(self) -> Sequence[str]:
+        return self.plain.notes
 
     @property
     def new_levels(self) -> Array:
@@ -154,8 +161,8 @@ def adjustments_for(
                 look = looks[index] if plane.levels_are_rgb else looks[index].as_one_curve()
                 plain = LookAdjustment(plane, look)
             else:
-                new_levels = _run_local_method(plane, settings)
-                plain = PixelAdjustment(plane, finish_levels(plane, new_levels, settings))
+                new_levels, notes = _run_local_method(plane, settings)
+                plain = PixelAdjustment(plane, finish_levels(plane, new_levels, settings), notes)
             yield _denoised(plain) if settings.denoise else plain
 
 
@@ -222,15 +229,15 @@ def _as_result_of(plane: Plane, image: Image, settings: Settings) -> Image:
     return replace(image, display_windows=windows, fill_value=ignored)
 
 
-def _run_local_method(plane: Plane, settings: Settings) -> Array:
+def _run_local_method(plane: Plane, settings: Settings) -> LocalResult:
     old = plane.levels
     if plane.is_flat:
-        return old
+        return LocalResult(old)
     method, params = settings.method, settings.spec.params
     if method.expects_srgb and (tones := tones_unlike_srgb(plane.group.profile)):
         in_srgb = _interpolated(old, LEVELS, tones.srgb_levels)
-        result = method.apply_local(in_srgb, plane.valid_mask, params)
-        return _interpolated(result, tones.srgb_levels, LEVELS)
+        new, notes = method.apply_local(in_srgb, plane.valid_mask, params)
+        return LocalResult(_interpolated(new, tones.srgb_levels, LEVELS), notes)
     return method.apply_local(old, plane.valid_mask, params)
 
 

@@ -59,9 +59,7 @@ def enhance(
         histogram,
     )
 
-    adjustments = adjustments_for(channels, looks, settings)
-    if settings.method.notes_noise:
-        adjustments = _noting_noise(adjustments, notes)
+    adjustments = _gathering_notes(adjustments_for(channels, looks, settings), settings, notes)
     originals = [page.image for page in pages]
     images, retoned = apply(adjustments, originals, settings, overwrite_input, watch)
     windows = [channel.window for channel in channels]
@@ -85,9 +83,14 @@ def find_own_looks(pages: Sequence[Page], settings: Settings) -> OwnLooks:
     return OwnLooks(looks, Glimpse.of(pages[0].image))
 
 
-def _noting_noise(adjustments: Iterator[Adjustment], notes: list[str]) -> Iterator[Adjustment]:
+def _gathering_notes(
+    adjustments: Iterator[Adjustment], settings: Settings, notes: list[str]
+) -> Iterator[Adjustment]:
+    """Pass the adjustments on, and add what there is to say of each to ``notes``, once."""
     for adjustment in adjustments:
-        if NOISE_NOTE not in notes and adjustment.brings_out_noise:
+        notes += [note for note in adjustment.notes if note not in notes]
+        is_watched = settings.method.notes_noise and not settings.denoise
+        if is_watched and NOISE_NOTE not in notes and adjustment.brings_out_noise:
             notes.append(NOISE_NOTE)
         yield adjustment
 

@@ -14,8 +14,8 @@ RELEASES = {
     commit: json.loads((HERE / commit / "surface.json").read_text())
     for commit in ("42e19b3", "1932691", "7db94fc")
 }
-# The fitted methods may improve, and two medians were corrected; docs/upgrading.md tells of both.
-FITTED = {"auto", "relight", "restore"}
+# The fitted methods may improve, and `page` and two medians were corrected: see docs/upgrading.md.
+IMPROVED = {"auto", "relight", "restore", "page"}
 AS_RELEASED = {
     ("42e19b3", "bhepl-d"): {"median": "occupied"},
     ("42e19b3", "bpplhe"): {"median": "occupied"},
@@ -65,7 +65,7 @@ def test_every_call_still_binds_as_it_did(commit, name, then):
         assert default != "_empty"
 
 
-@promised("pixels", but=FITTED)
+@promised("pixels", but=IMPROVED)
 def test_every_method_gives_the_same_pixels(commit, name, then):
     assert surface.pixels(name, **AS_RELEASED.get((commit, name), {})) == then
 

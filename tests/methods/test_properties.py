@@ -30,9 +30,11 @@ AWKWARD = [
 
 def assert_all_valid(method, counts, **params):
     """A method that reads scenes returns three curves."""
-    given = Scene.from_histogram(counts) if method.reads_scene else counts
-    for values in np.atleast_2d(method.function(given, **params)):
-        assert_valid(values)
+    if method.reads_scene:
+        for values in method.function(Scene.from_histogram(counts), **params).curves:
+            assert_valid(values)
+    else:
+        assert_valid(method.function(counts, **params))
 
 
 def assert_valid(values):

@@ -46,7 +46,7 @@ def noise_deviations(layers: Sequence[Layer]) -> Array:
     grain = _grain_deviations(layers)
     scale_count, colour_count = grain.shape
     shares = _BLOCK_SHARES[[0, 1, 1]].T[:scale_count, :colour_count]
-    return np.maximum(grain, shares * _step_between_blocks(layers[0]))
+    return np.asarray(np.maximum(grain, shares * _step_between_blocks(layers[0])))
 
 
 def _step_between_blocks(picture: Layer) -> float:

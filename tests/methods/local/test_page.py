@@ -2,9 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
+from benchmarks.pages import Writing, lost_ink
 from histeq_cli import enhance
-from histeq_cli.methods.local.page.cleaning import _blend
-from tests.support import EXAMPLES, load
+from tests.support import EXAMPLES, histeq, load
 
 HEIGHT, WIDTH = 600, 450
 CAT = cv2.resize(load(EXAMPLES / "chelsea.png"), (180, 120), interpolation=cv2.INTER_AREA)
@@ -95,11 +95,43 @@ def test_any_shape_is_accepted(shape):
     assert enhance(noise, "page").shape == shape
 
 
-@pytest.mark.parametrize("shape", [(40, 50), (40, 50, 3)])
-def test_bytes_blend_within_a_level_of_the_formula(shape):
-    random = np.random.default_rng(0)
-    inked, evened = np.sort(random.integers(0, 256, (2, *shape), np.uint8), axis=0)
-    share = random.random(shape[:2], np.float32)
-    weight = share if len(shape) == 2 else share[..., None]
-    expected = weight * inked + (1 - weight) * evened
-    assert np.abs(_blend(evened, inked, share) - expected).max() <= 1
+@pytest.mark.parametrize("writing", [Writing(12, 1.1, 0.6), Writing(24, 1.1, 2), Writing(64, 2, 5)])
+@pytest.mark.parametrize("depth", [4, 20])
+def test_strokes_that_stand_out_from_the_grain_are_kept(writing, depth):
+    assert lost_ink(writing, depth, np.random.default_rng(1)) < 0.02
+
+
+def test_clean_trades_show_through_for_whiter_paper():
+    page, show_through = printed(), np.s_[400:403, 30:130]
+    page[show_through] = 230
+    shot = photographed(page)
+    kept, usual, cleanest = (enhance(shot, "page", clean=clean) for clean in (0, 0.5, 1))
+    assert kept[BARE].mean() < usual[BARE].mean() < cleanest[BARE].mean()
+    assert usual[show_through].mean() < 235 < 254 < cleanest[show_through].mean()
+    assert cleanest[PENCIL].mean() < 210
+
+
+def test_flat_tones_in_line_art_stay_even_beside_solid_black():
+    comic = np.full((HEIGHT, WIDTH), 255, np.uint8)
+    for centre in ((100, 150), (300, 400), (410, 560)):
+        cv2.circle(comic, centre, 70, 210, cv2.FILLED)
+        cv2.circle(comic, centre, 70, 0, 2)
+        cv2.ellipse(comic, centre, (72, 72), 0, 200, 340, 0, cv2.FILLED)
+    inner = cv2.erode((comic == 210).astype("u1"), np.ones((9, 9))) > 0
+    assert np.abs(enhance(comic, "page")[inner] - 210.0).max() < 12
+
+
+def test_chalk_becomes_dark_on_white_with_a_note(tmp_path):
+    board = np.full((HEIGHT, WIDTH), 50, np.uint8)
+    for top in range(60, 560, 60):
+        cv2.putText(board, "chalk on a board", (20, top), 0, 1.4, 210, 3)
+    cv2.imwrite(str(tmp_path / "board.png"), board)
+    done = histeq("enhance", "-m", "page", tmp_path / "board.png", tmp_path / "page.png")
+    result = load(tmp_path / "page.png")
+    assert "light on a dark ground" in done.err
+    assert result[board == 210].mean() < 30 < 250 < result[board == 50].mean()
+
+
+def test_a_dim_page_is_not_taken_for_a_board():
+    result = enhance(SHOT // 4, "page")
+    assert result[INK].mean() < 60 < 245 < result[BARE].mean()

@@ -4,38 +4,71 @@ import numpy as np
 import pytest
 
 from histeq_cli.methods.local.page import regions
-from histeq_cli.methods.local.page.cleaning import _blend, _ink_curve, _white_point, clean_page
-from histeq_cli.methods.local.page.paper import (
-    Paper,
-    _fill_holes,
-    _noise,
-    _small_copy,
-    estimate_paper,
+from histeq_cli.methods.local.page.cleaning import (
+    _black_point,
+    _darkness_curve,
+    _least_depth,
+    _weighted,
+    clean_page,
 )
+from histeq_cli.methods.local.page.paper import Paper, _fill_holes, estimate_paper
+from histeq_cli.methods.local.page.sampling import small_copy, smooth
+from histeq_cli.methods.local.page.strokes import mark_width
 
 
-@pytest.mark.parametrize(("noise", "white"), [(0, 186), (4, 174), (30, 130)])
-def test_noise_lowers_the_white_point_up_to_a_limit_but_not_in_a_picture(noise, white):
-    paper = Paper(np.full((1, 2, 1), 200.0), np.array([[False, True]]), noise, 0)
-    assert _white_point(paper).ravel() == pytest.approx([white, 200])
+def paper_with(grain=0, mottling=0, darkest_ink=0):
+    return Paper(np.full((1, 1, 1), 200.0), np.zeros((1, 1), bool), grain, mottling, darkest_ink)
 
 
-@pytest.mark.parametrize(("darkest_ink", "share"), [(0.25, 1 / 2), (0.9, 1 / 3)])
-def test_the_black_point_lies_below_the_darkest_ink_up_to_a_limit(darkest_ink, share):
-    curve = _ink_curve(darkest_ink, np.dtype(np.float32))
-    assert curve[[0, 65535 * 3 // 5, -1]] == pytest.approx([0, 255 * share**1.35, 255])
+def paper_of(page):
+    return estimate_paper(small_copy(page, smooth(page), None))
+
+
+@pytest.mark.parametrize(
+    ("grain", "mottling", "clean", "depth"),
+    [(3, 1, 0.5, 4), (3, 3, 0.5, 5.7), (0, 0, 0.5, 1.4), (3, 1, 1, 40), (3, 1, 0, 0.001)],
+)
+def test_a_mark_begins_below_the_mottling(grain, mottling, clean, depth):
+    level = np.array([200.0])
+    assert _least_depth(level, paper_with(grain, mottling), clean) == pytest.approx(depth)
+
+
+@pytest.mark.parametrize(
+    ("darkest_ink", "grain", "black"), [(0.25, 1, 0.25), (0.9, 1, 0.6), (0.9, 5, 0.5), (0.9, 20, 0)]
+)
+def test_the_darkest_ink_turns_black_unless_it_is_faint(darkest_ink, grain, black):
+    assert _black_point(paper_with(grain, darkest_ink=darkest_ink)) == pytest.approx(black)
+
+
+def test_the_curve_runs_from_the_black_point_to_white():
+    darkness = _darkness_curve(0.2, np.dtype(np.float32))[[0, 65535 // 5, 65535 * 3 // 5, -1]]
+    assert darkness == pytest.approx([255, 255, 255 * (1 - 0.5**0.8), 0], abs=0.01)
+
+
+@pytest.mark.parametrize(("stroke", "width"), [(2, 7), (8, 13), (15, 23)])
+def test_marks_are_wiped_off_at_their_own_width_and_a_broad_shadow_is_not(stroke, width):
+    page = np.full((200, 448), 200, np.float32)
+    page[:, :300][:, np.arange(300) % 50 >= 50 - stroke] = 60
+    page[:, 350:388] = 100
+    assert mark_width(page) == width
+
+
+def test_the_grain_is_measured_between_the_writing():
+    page = np.random.default_rng(0).normal(200, 4, (900, 700)).astype(np.float32)
+    page[50:850:8, 50:650] = 40
+    assert paper_of(page).grain == pytest.approx(4, rel=0.35)
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.float32])
 def test_a_filled_box_is_scaled_exactly_as_the_paper_is(dtype):
     page = np.full((448, 300), 170, dtype)
     page[100:200, 100:200] = 120
-    assert clean_page(page, None)[150, 150] == pytest.approx(180, abs=0.01)
+    assert clean_page(page, None, 0.5).levels[150, 150] == pytest.approx(180, abs=0.01)
 
 
 def test_the_small_copy_has_means_and_the_middle_pixel_of_each_square():
     plane = np.random.default_rng(0).integers(0, 256, (6, 1344), np.uint8)
-    means, samples, _ = _small_copy(plane, None)
+    means, samples, *_ = small_copy(plane, plane, None)
     np.testing.assert_allclose(means[..., 0], plane.reshape(2, 3, 448, 3).mean((1, 3)), atol=1e-3)
     np.testing.assert_array_equal(samples[..., 0], plane[1::3, 1::3])
 
@@ -44,11 +77,6 @@ def test_a_hole_in_even_paper_is_filled_with_its_level():
     values, weight = np.full((15, 21, 1), 200, np.float32), np.ones((15, 21), np.float32)
     values[3:12, 3:16], weight[3:12, 3:16] = 30, 0
     np.testing.assert_allclose(_fill_holes(values, weight), 200, atol=1e-3)
-
-
-def test_the_noise_of_a_chequerboard_is_its_swing_about_the_local_mean():
-    samples = (200 + 10 * (np.indices((20, 20, 1)).sum(axis=0) % 2)).astype(np.float32)
-    assert _noise(samples, np.ones((20, 20), bool)) == pytest.approx(5 * 48 / 49, abs=1e-3)
 
 
 def test_a_quantile_is_one_of_the_values():
@@ -61,16 +89,20 @@ def test_a_deeper_shadow_may_have_more_tint():
     assert regions._is_tinted(steps).tolist() == [False, True, False, True]
 
 
-def test_floats_blend_without_rounding():
-    evened, inked, share = np.float32([[[100.5]], [[20.5]], [[0.25]]])
-    assert _blend(evened, inked, share).item() == pytest.approx(80.5, abs=0.005)
+@pytest.mark.parametrize("shape", [(40, 50), (40, 50, 3)])
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.uint8, 1), (np.float32, 1e-4)])
+def test_darkness_is_weighted_by_its_share(shape, dtype, tolerance):
+    random = np.random.default_rng(0)
+    darkness, share = random.integers(0, 256, shape).astype(dtype), random.random(shape[:2], "f4")
+    expected = (darkness.T * share.T).T
+    assert np.abs(_weighted(darkness, share) - expected).max() <= tolerance
 
 
 def test_half_a_level_near_black_makes_no_picture():
     light = np.interp(np.arange(448), [50, 300], [200, 4]).astype(np.float32)
     page = np.tile(light, (200, 1))
     page[70:130, 350:410] += 0.5
-    assert not estimate_paper(page, None).is_picture.any()
+    assert not paper_of(page).is_picture.any()
 
 
 @pytest.mark.parametrize(("mark", "is_shadow"), [(0, False), (0.4, True), (1, True)])

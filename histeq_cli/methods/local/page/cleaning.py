@@ -1,4 +1,8 @@
-"""Divide a page by its paper, and darken the ink with a curve."""
+"""Divide a page by its paper, darken the marks with a curve, and whiten what lies between them.
+
+A faint stroke and the grain overlap in level, so no curve can part them. But the stroke survives a
+little smoothing, and the grain does not. So the smoothed page decides what is a mark.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,67 +15,118 @@ from ....image.enlarged_map import EnlargedMap
 from ....image.levels import Array, to_lut
 from ....image.look import Look
 from ....image.strips import build_in_strips
-from .paper import Paper, estimate_paper
+from ...declaration import LocalResult
+from .paper import Paper, estimate_paper, grey_of
+from .sampling import small_copy, smooth
+from .strokes import is_light_on_dark
 
-# The white point lies below the paper's level, so that grain and show-through turn white too.
-_RELATIVE_WHITE = 0.93
-_NOISE_MARGIN = 3  # it is lower again by this many standard deviations of the noise
-_MIN_RELATIVE_WHITE = 0.65  # any lower, and pencil would vanish with the noise
+_INVERTED_NOTE = "its writing is light on a dark ground, and was turned dark on white"
 
-_BLACK_TO_DARKEST_INK = 0.8  # the black point lies below the ink, which so keeps its colour
-_MAX_RELATIVE_BLACK = 0.4  # on a blank page, the "darkest ink" is only grain
-_INK_GAMMA = 1.35  # darkens thin strokes, which blur has mixed with the paper
+# The curve's white lies so many deviations of the grain above the paper, and so clips no stroke.
+_HEADROOM = 2
+# A mark begins this far below the paper, at these values of `clean`: in deviations of the
+# mottling, and as a share of the paper's level. Show-through is up to a fifth darker than paper.
+_CLEAN = (0, 0.5, 1)
+_DEPTH_IN_MOTTLING, _DEPTH_AS_SHARE = (0, 4, 6), (0, 0.007, 0.2)
+# Coarse grain survives smoothing. Some of it must then stay, or faint strokes would go with it.
+_MOST_DEPTH_IN_GRAIN = (0, 1.9, 6)
+_FULL_MARK = 1.6  # times that depth; a mark fades in, so that its edges stay smooth
+
+_MAX_RELATIVE_BLACK = 0.6  # on a blank page, the "darkest ink" is only grain
+_LEAST_RANGE_IN_GRAIN = 20  # from black to white, so that coarse grain is not made to look like ink
+_INK_GAMMA = 0.8  # lightens the blur around strokes, so that dense letters do not run together
+
+_MEAN_OF_CHANNELS = np.full((1, 3), 1 / 3)  # luma would overlook yellow highlighter
+_LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114])
 
 
-def clean_page(plane: Array, valid_mask: Array | None) -> Array:
+def clean_page(plane: Array, valid_mask: Array | None, clean: float) -> LocalResult:
     """Return the page with white paper and dark ink, and its pictures as in even, white light."""
-    paper = estimate_paper(plane, valid_mask)
-    ink_curve = _ink_curve(paper.darkest_ink, plane.dtype)
-    is_8_bit = plane.dtype == np.uint8
-    last_step = len(ink_curve) - 1
-
-    gains = EnlargedMap(last_step / _white_point(paper), plane)
-    ink_shares = EnlargedMap(~paper.is_picture, plane) if paper.is_picture.any() else None
-    darken: Callable[[Array], Array] = partial(kernels.look_up, ink_curve)
-    if is_8_bit:
-        darken = kernels.LookupTable(Look.of(ink_curve), plane.size)
-
-    def clean_strip(rows: slice) -> Array:
-        pixels = plane[rows]
-        gain = gains.strip(rows).reshape(pixels.shape)
-        steps = cv2.multiply(pixels, gain, dtype=cv2.CV_8U if is_8_bit else cv2.CV_16U)
-        if ink_shares is None:
-            return darken(steps)
-        evened = steps if is_8_bit else steps * np.float32(255 / last_step)
-        return _blend(evened, darken(steps), ink_shares.strip(rows))
-
-    return build_in_strips(clean_strip, plane)
+    smoothed, notes = smooth(plane), []
+    small = small_copy(plane, smoothed, valid_mask)
+    if is_light_on_dark(grey_of(small.means), small.is_valid):
+        plane, smoothed, notes = _inverted(plane), _inverted(smoothed), [_INVERTED_NOTE]
+        small = small_copy(plane, smoothed, valid_mask)
+    cleaner = _Cleaner(plane, smoothed, estimate_paper(small), clean)
+    return LocalResult(build_in_strips(cleaner.strip, plane), notes)
 
 
-def _blend(evened: Array, inked: Array, ink_share: Array) -> Array:
-    """Move each pixel this share of the way from ``evened`` to ``inked``, which is no lighter."""
-    if ink_share.min() == 1:
-        return inked
-    if evened.dtype != np.uint8:
-        return np.asarray(cv2.blendLinear(evened, inked, 1 - ink_share, ink_share))
-    # In bytes it is three times as fast, and at most a level off.
-    weight = cv2.convertScaleAbs(ink_share, alpha=255)
-    if evened.ndim == 3:
-        weight = kernels.grey_to_rgb(weight)
-    darkening = cv2.multiply(cv2.subtract(evened, inked), weight, scale=1 / 255)
-    return np.asarray(cv2.subtract(evened, darkening))
+def _inverted(plane: Array) -> Array:
+    """Turn light to dark and dark to light, and keep the hues."""
+    matrix = np.eye(3) - 2 * _LUMA_WEIGHTS if plane.ndim == 3 else -np.eye(1)
+    with_offset = np.column_stack([matrix, np.full(len(matrix), 255)])
+    return build_in_strips(lambda rows: cv2.transform(plane[rows], with_offset).clip(0, 255), plane)
 
 
-def _white_point(paper: Paper) -> Array:
-    """Return a map of the level that becomes white. In a picture, that is the paper's own."""
-    below_noise = _RELATIVE_WHITE * paper.levels - _NOISE_MARGIN * paper.noise
-    white = np.maximum(below_noise, _MIN_RELATIVE_WHITE * paper.levels)
-    return np.where(paper.is_picture[..., np.newaxis], paper.levels, white)
+class _Cleaner:
+    """A cleaner of the strips of one page. For speed, an 8-bit page stays in bytes throughout.
+
+    A step is a level divided by the curve's white, in 8 or 16 bits. Darkness is 255 less a level.
+    """
+
+    def __init__(self, plane: Array, smoothed: Array, paper: Paper, clean: float) -> None:
+        self._plane, self._smoothed = plane, smoothed
+        self._is_8_bit = plane.dtype == np.uint8
+        curve = _darkness_curve(_black_point(paper), plane.dtype)
+        self._last_step = len(curve) - 1
+        self._darkness_of: Callable[[Array], Array] = partial(kernels.look_up, curve)
+        if self._is_8_bit:
+            self._darkness_of = kernels.LookupTable(Look.of(curve), plane.size)
+
+        white = paper.levels + _HEADROOM * paper.grain * ~paper.is_picture[..., np.newaxis]
+        self._gain = EnlargedMap(self._last_step / white, plane)
+        self._in_picture = EnlargedMap(paper.is_picture, plane) if paper.is_picture.any() else None
+
+        level, steps_per_level = grey_of(paper.levels), self._last_step / grey_of(white)
+        depth = _least_depth(level, paper, clean)
+        self._mark_start = EnlargedMap((level - depth) * steps_per_level, plane)
+        self._mark_slope = EnlargedMap(1 / ((_FULL_MARK - 1) * depth * steps_per_level), plane)
+
+    def strip(self, rows: slice) -> Array:
+        gain = self._gain.strip(rows).reshape(self._plane[rows].shape)
+        steps, smooth_steps = (
+            cv2.multiply(each[rows], gain, dtype=cv2.CV_8U if self._is_8_bit else cv2.CV_16U)
+            for each in (self._plane, self._smoothed)
+        )
+        if smooth_steps.ndim == 3:
+            smooth_steps = cv2.transform(smooth_steps, _MEAN_OF_CHANNELS)
+        in_mark = (self._mark_start.strip(rows) - smooth_steps) * self._mark_slope.strip(rows)
+        in_mark = in_mark.clip(0, 1)
+
+        if self._in_picture is None:
+            return np.asarray(255 - _weighted(self._darkness_of(steps), in_mark))
+        in_picture = self._in_picture.strip(rows)
+        evened = steps if self._is_8_bit else steps * np.float32(255 / self._last_step)
+        ink = _weighted(self._darkness_of(steps), in_mark * (1 - in_picture))
+        return np.asarray(255 - cv2.add(ink, _weighted(255 - evened, in_picture)))
 
 
-def _ink_curve(darkest_ink: float, dtype: np.dtype[np.generic]) -> Array:
-    """Return the new level for each step from black to white: 8-bit for bytes, or else 16-bit."""
-    black = min(_BLACK_TO_DARKEST_INK * darkest_ink, _MAX_RELATIVE_BLACK)
+def _least_depth(level: Array, paper: Paper, clean: float) -> Array:
+    """Return a map of how many levels below the paper a mark begins."""
+    by_grain = min(
+        paper.mottling * np.interp(clean, _CLEAN, _DEPTH_IN_MOTTLING),
+        paper.grain * np.interp(clean, _CLEAN, _MOST_DEPTH_IN_GRAIN),
+    )
+    by_level = level * np.interp(clean, _CLEAN, _DEPTH_AS_SHARE)
+    return np.asarray(np.maximum(by_level, max(by_grain, 1e-3)), np.float32)
+
+
+def _weighted(darkness: Array, share: Array) -> Array:
+    if darkness.dtype != np.uint8:
+        return np.asarray(darkness * (share if darkness.ndim == 2 else share[..., np.newaxis]))
+    weight = cv2.convertScaleAbs(share, alpha=255)
+    weight = weight if darkness.ndim == 2 else kernels.grey_to_rgb(weight)
+    return np.asarray(cv2.multiply(darkness, weight, scale=1 / 255))
+
+
+def _black_point(paper: Paper) -> float:
+    """Return the share of the paper's level that is to become black."""
+    least_range = _LEAST_RANGE_IN_GRAIN * paper.grain / float(paper.levels.mean())
+    return max(min(paper.darkest_ink, _MAX_RELATIVE_BLACK, 1 - least_range), 0)
+
+
+def _darkness_curve(black: float, dtype: np.dtype[np.generic]) -> Array:
+    """Return the darkness of ink at each step from black to white."""
     reflectance = np.linspace(0, 1, 1 << 8 if dtype == np.uint8 else 1 << 16)
-    curve = 255 * ((reflectance - black) / (1 - black)).clip(0) ** _INK_GAMMA
+    curve = 255 - 255 * ((reflectance - black) / (1 - black)).clip(0) ** _INK_GAMMA
     return to_lut(curve) if dtype == np.uint8 else curve.astype(np.float32)

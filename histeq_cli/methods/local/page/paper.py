@@ -1,8 +1,4 @@
-"""Estimate how a page would look if it were blank.
-
-The estimate uses a copy of a fixed, small size, so the picture's size does not matter. Lengths are
-in pixels of that copy.
-"""
+"""Estimate how a page would look if it were blank. Lengths are in pixels of its small copy."""
 
 from typing import NamedTuple
 
@@ -10,18 +6,23 @@ import cv2
 import numpy as np
 
 from ....image.levels import Array
-from .regions import channels_first, find_paper, find_pictures, quantile, square
+from .regions import channels_first, find_paper, find_pictures, near_ink, quantile, square
+from .sampling import SmallCopy
+from .strokes import mark_width, wipe_off_ink
 
-_SMALL_SIDE = 448  # the copy's longer side
-_OVERSAMPLING = 3  # each of its pixels is the mean of a square of samples with this side
-
-_STROKE_WIDTH = 7  # narrower marks are ink, and are wiped off to show the paper
 _MEDIAN_SIDE = 5  # smooths the blocks that wiping leaves, and keeps a shadow's edge
 _RELATIVE_LOG_OFFSET = 0.05  # of the brightest paper; keeps noise near black from making edges
+_PICTURE_MARGIN = 7
 _MIN_LEVEL = 1  # the paper's level is a divisor
 
-_NOISE_SPAN = 7
-_QUIET_QUANTILE = 0.15  # even a full page has this share of blank paper, on which noise shows
+_GRAIN_SPAN = (7, 7)
+_QUIET_QUANTILE = 0.05  # even a full page has this share of blank paper, on which the grain shows
+_USUAL_TO_QUIET = 1.45  # the mean of a variance of 49 samples, over that quantile of it
+# On a page with no blank paper, blurred writing would pass for mottling. But it has no fine grain.
+_MOST_MOTTLING = 2.5  # times the fine grain
+_ROUNDING_VARIANCE = 2 / 12  # the smoothed page is rounded twice on its way
+_CLIPPED_LEVEL = 250  # anything lighter shows too little of its grain
+_MOST_BIAS = 3  # times the mottling
 _INK_QUANTILE = 0.002  # the darkest ink, leaving out a few specks
 _RELAXATIONS = 4  # rounds of smoothing at each scale, when filling a hole
 
@@ -31,48 +32,55 @@ class Paper(NamedTuple):
 
     levels: Array  # a map of the blank paper's level in each channel
     is_picture: Array  # a map of what is to keep its tones
-    noise: float  # the standard deviation of the paper's grain, in levels
+    grain: float  # the standard deviation of single pixels of the paper, in levels
+    mottling: float  # the same in the smoothed page
     darkest_ink: float  # as a share of the paper's level
 
 
-def estimate_paper(plane: Array, valid_mask: Array | None) -> Paper:
+def estimate_paper(small: SmallCopy) -> Paper:
     """Estimate the paper of a grey or RGB page, from its valid pixels."""
-    small, samples, is_valid = _small_copy(plane, valid_mask)
-    wiped = cv2.morphologyEx(small, cv2.MORPH_CLOSE, square(_STROKE_WIDTH))
-    wiped = np.atleast_3d(cv2.medianBlur(wiped, _MEDIAN_SIDE)).clip(_MIN_LEVEL)
+    grey = grey_of(small.means)
+    width = mark_width(grey)
+    wiped = cv2.medianBlur(wipe_off_ink(small.means, width), _MEDIAN_SIDE)
+    wiped = np.atleast_3d(wiped).clip(_MIN_LEVEL)
 
-    is_paper = find_paper(np.log(wiped + _RELATIVE_LOG_OFFSET * wiped.max()), is_valid)
-    levels = _fill_holes(wiped, is_paper.astype(np.float32)).clip(_MIN_LEVEL)
-    reflectance = channels_first(samples / levels).mean(axis=0)[is_paper]
+    log_levels = np.log(wiped + _RELATIVE_LOG_OFFSET * wiped.max())
+    is_paper = find_paper(log_levels, small.is_valid, near_ink(grey, grey_of(wiped)))
+    is_picture = find_pictures(is_paper | ~small.is_valid)
+    # A picture's sharp corner can pass for paper, and would then darken the estimate all around.
+    is_clear = is_paper & (cv2.dilate(is_picture.view(np.uint8), square(_PICTURE_MARGIN)) == 0)
+    levels = _fill_holes(wiped, (is_clear if is_clear.any() else is_paper).astype(np.float32))
+
+    # Where dense writing has been taken for the paper, its margins are lighter still.
+    is_lighter = (grey_of(wiped) > grey_of(levels)) & (grey_of(wiped) < _CLIPPED_LEVEL)
+    could_be_blank = is_paper | is_lighter & small.is_valid
+    depths = grey_of(wiped - small.smoothed)
+    coarse, is_quiet = _quiet_variance(depths - cv2.blur(depths, _GRAIN_SPAN), could_be_blank)
+    fine, _ = _quiet_variance(grey_of(small.pixels - small.smoothed), could_be_blank)
+    mottling = (min(coarse, _MOST_MOTTLING**2 * fine) + _ROUNDING_VARIANCE) ** 0.5
+
+    # Wiping leaves the peaks of the grain, which lie a little above the paper's mean.
+    bias = quantile((wiped - small.smoothed)[is_quiet], 0.5)
+    levels = (levels - bias.clip(0, _MOST_BIAS * mottling)).clip(_MIN_LEVEL)
     return Paper(
         levels=levels,
-        is_picture=find_pictures(is_paper | ~is_valid),
-        noise=_noise(samples, is_paper),
-        darkest_ink=float(quantile(reflectance, _INK_QUANTILE)),
+        is_picture=is_picture,
+        grain=(fine + mottling**2) ** 0.5,
+        mottling=mottling,
+        darkest_ink=float(quantile(grey_of(small.pixels / levels)[is_paper], _INK_QUANTILE)),
     )
 
 
-def _small_copy(plane: Array, valid_mask: Array | None) -> tuple[Array, Array, Array]:
-    """Return a small copy made of means, another made of single pixels, and the valid mask."""
-    height, width = plane.shape[:2]
-    size = [max(round(side * _SMALL_SIDE / max(height, width)), 1) for side in (width, height)]
-    rows, columns = (
-        ((np.arange(count) + 0.5) * length / count).astype(int)
-        for length, count in ((height, size[1] * _OVERSAMPLING), (width, size[0] * _OVERSAMPLING))
-    )
+def grey_of(values: Array) -> Array:
+    """Return the mean of the channels."""
+    return np.asarray(channels_first(values).mean(axis=0))
 
-    def shrink(image: Array) -> Array:
-        return np.atleast_3d(cv2.resize(image, size, interpolation=cv2.INTER_AREA))
 
-    grid = np.atleast_3d(plane[rows].take(columns, axis=1)).astype(np.float32)
-    is_valid = np.ones(size[::-1], bool)
-    if valid_mask is not None:
-        grid_mask = valid_mask[rows].take(columns, axis=1)
-        grid[~grid_mask] = 0  # so that they are wiped off like ink, and never taken for paper
-        if (has_data := shrink(grid_mask.astype(np.float32))[..., 0] > 0).any():
-            is_valid = has_data
-    middle = slice(_OVERSAMPLING // 2, None, _OVERSAMPLING)
-    return shrink(grid), np.ascontiguousarray(grid[middle, middle]), is_valid
+def _quiet_variance(deviations: Array, mask: Array) -> tuple[float, Array]:
+    """Return the variance in the quietest places within the mask, and the mask of those."""
+    variances = cv2.blur(deviations * deviations, _GRAIN_SPAN)
+    quiet = quantile(variances[mask], _QUIET_QUANTILE)
+    return _USUAL_TO_QUIET * max(float(quiet), 0), mask & (variances <= quiet)
 
 
 def _fill_holes(values: Array, weight: Array) -> Array:
@@ -92,11 +100,3 @@ def _fill_holes(values: Array, weight: Array) -> Array:
         filled = np.atleast_3d(cv2.blur(filled, (3, 3)))
         np.copyto(filled, values, where=is_known)
     return filled
-
-
-def _noise(samples: Array, is_paper: Array) -> float:
-    """Return the standard deviation of single pixels where the paper is quietest."""
-    span = (_NOISE_SPAN, _NOISE_SPAN)
-    detail = samples - np.atleast_3d(cv2.blur(samples, span))
-    variance = channels_first(np.atleast_3d(cv2.blur(detail * detail, span))).mean(axis=0)
-    return float(np.sqrt(quantile(variance[is_paper], _QUIET_QUANTILE).clip(0)))

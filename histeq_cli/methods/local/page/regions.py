@@ -28,6 +28,8 @@ _MAX_LIGHT_MARKS = 0.01  # the share of it that is enclosed and lighter, as whit
 _LIGHT_MARK_STEP = 0.3
 _MAX_SURROUNDED_SHARE = 0.9  # a region that surrounds more of the paper is a desk
 _RIM_WIDTH = 5  # a shadow falls in from outside, so it comes this near to the sheet's outline
+_MIN_BOX_SHARE = 0.93  # a box fills this share of the upright rectangle around it
+_LIGHTEST_LINE, _MIN_LINED_SHARE = 0.85, 0.9  # of the paper's level, and of the region's outline
 
 # A tint is the spread between the channels' steps down from the lit paper. A shadow is often lit by
 # a lamp of another colour, so the deeper it is, the more tint it may have.
@@ -55,7 +57,12 @@ def channels_first(values: Array) -> Array:
     return np.moveaxis(values, -1, 0).copy()
 
 
-def find_paper(log_levels: Array, is_valid: Array) -> Array:
+def near_ink(grey: Array, wiped_grey: Array) -> Array:
+    """Return the mask of what lies beside a line or a solid that is darker than itself."""
+    return np.asarray(cv2.erode(grey, square(_EDGE_WIDTH)) < _LIGHTEST_LINE * wiped_grey)
+
+
+def find_paper(log_levels: Array, is_valid: Array, is_near_ink: Array) -> Array:
     """Return the mask of bare paper, lit or shaded. It is empty only if no pixel is valid."""
     is_edge = _sharp_edges(log_levels)
     is_smooth = is_valid & ~is_edge
@@ -69,7 +76,8 @@ def find_paper(log_levels: Array, is_valid: Array) -> Array:
 
     areas = np.bincount(labels[is_smooth & ~lit_paper], minlength=count)
     others = [labels == label for label in np.flatnonzero(areas > _MIN_SHADOW_AREA * labels.size)]
-    shadows = _hard_shadows(others, lit_paper, steps)
+    unlike_print = [region for region in others if not _is_drawn(region, is_near_ink)]
+    shadows = _hard_shadows(unlike_print, lit_paper, steps)
 
     # An edge with paper on both sides is a fold, or the outline of a shadow.
     paper = _closed(lit_paper | shadows, _EDGE_WIDTH) & ~_coloured_print(steps, is_edge)
@@ -91,7 +99,9 @@ def _sharp_edges(log_levels: Array) -> Array:
         np.atleast_3d(cv2.morphologyEx(log_levels, cv2.MORPH_GRADIENT, square(span)))
         for span in (_NARROW_SPAN, _WIDE_SPAN)
     )
-    sharpness = channels_first(narrow - _GRADUAL_SHARE * wide).max(axis=0)
+    # A strong edge raises the wide change all around it, and would hide a faint edge that meets it.
+    crest = np.atleast_3d(cv2.morphologyEx(narrow, cv2.MORPH_TOPHAT, square(_NARROW_SPAN)))
+    sharpness = channels_first(np.maximum(narrow - _GRADUAL_SHARE * wide, crest)).max(axis=0)
 
     # This is hysteresis, as in Canny's detector: a faint edge counts if it joins a clear one.
     count, labels = cv2.connectedComponents((sharpness > _MIN_CONTINUED_STEP).view(np.uint8))
@@ -117,6 +127,14 @@ def _coloured_print(steps: Array, is_edge: Array) -> Array:
     is_print = (sharp_length > _MIN_SHARP_OUTLINE * length)[labels.astype(np.intp)]
     # Its blurred fringe is no paper either.
     return np.asarray(cv2.dilate(is_print.view(np.uint8), square(_NARROW_SPAN)) > 0)
+
+
+def _is_drawn(region: Array, is_near_ink: Array) -> bool:
+    """Tell whether a region is a box or has a line around it, which is seldom so of a shadow."""
+    outline = region.view(np.uint8) > cv2.erode(region.view(np.uint8), square(_NARROW_SPAN))
+    *_, width, height = cv2.boundingRect(region.view(np.uint8))
+    is_box = region.sum() > _MIN_BOX_SHARE * width * height
+    return bool(is_box or is_near_ink[outline].mean() > _MIN_LINED_SHARE)
 
 
 def _hard_shadows(regions: list[Array], lit_paper: Array, steps: Array) -> Array:
