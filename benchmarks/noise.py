@@ -11,9 +11,8 @@ import numpy as np
 
 from fitting import sets
 from fitting.faults import TONES, exposed, through_table
-from histeq_cli import enhance
+from histeq_cli import enhance, measure
 from histeq_cli.image.levels import Array
-from histeq_cli.metrics.spatial import ssim
 
 from .common import print_table
 
@@ -48,11 +47,9 @@ def denoisers() -> dict[str, Callable[[Array], Array]]:
 
 def scores(denoise: Callable[[Array], Array], pairs: list[tuple[Array, Array]]) -> list[str]:
     """Return the mean PSNR, and the mean SSIM over R, G and B."""
-    results = [(np.ascontiguousarray(denoise(found)), wanted) for found, wanted in pairs]
-    psnr = np.mean([cv2.PSNR(*pair) for pair in results])
-    bands = (zip(*map(cv2.split, pair), strict=True) for pair in results)
-    similarity = np.mean([ssim(*pair, None) for pairs in bands for pair in pairs])
-    return [f"{psnr:.2f}", f"{similarity:.3f}"]
+    each = [measure(wanted, denoise(found), "psnr,ssim", color="linked") for found, wanted in pairs]
+    psnr, ssim = (np.mean([scores[key] for scores in each]) for key in ("psnr", "ssim"))
+    return [f"{psnr:.2f}", f"{ssim:.3f}"]
 
 
 def main() -> None:

@@ -4,11 +4,14 @@ It uses only pictures that were kept out of the fit. It can also draw the worst 
 """
 
 import argparse
+import json
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageOps
@@ -18,7 +21,7 @@ from fitting import sets
 from fitting.faults import TONES, exposed, through_table
 from histeq_cli.image.levels import Array
 
-from .common import print_table
+from .common import HISTEQ, print_table
 from .steering import ADDITIONS, Steered
 
 Enhancer = Callable[[list[Array]], list[Array]]
@@ -140,21 +143,35 @@ def print_figures(
     )
     columns = {}
     for title, (name, prefix, is_unseen) in _PAIRS.items():
-        if is_unseen and part != "report":
-            continue
-        parts: list[sets.Part] = ["fit", "validate", "report"] if is_unseen else [part]
-        paths = sets.pairs(folder / "pairs" / name, parts, prefix)
-        found, wanted = (list(map(sets.load, side)) for side in zip(*paths, strict=True))
-        columns[f"{title} ({len(paths)})"] = found, wanted
-
-    def psnr(enhance: Enhancer, found: list[Array], wanted: list[Array]) -> float:
-        return float(np.mean(20 * np.log10(255 / _errors(enhance, found, wanted))))
-
-    rows = (
-        [name, *(psnr(each, *pair) for pair in columns.values())]
-        for name, each in enhancers().items()
-    )
+        if not is_unseen or part == "report":
+            parts: list[sets.Part] = ["fit", "validate", "report"] if is_unseen else [part]
+            paths = sets.pairs(folder / "pairs" / name, parts, prefix)
+            columns[f"{title} ({len(paths)})"] = _psnr_on(paths)
+    rows = ([name, *(column[name] for column in columns.values())] for name in enhancers())
     print_table("Mean PSNR in dB, on pairs", ["Method", *columns], rows)
+
+
+def _psnr_on(paths: list[tuple[Path, Path]]) -> dict[str, float]:
+    """Return each enhancer's mean PSNR. histeq's own are those of `compare --reference`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = [Path(scratch, side) for side in ("input", "reference")]
+        for folder, side in zip(folders, zip(*paths, strict=True), strict=True):
+            folder.mkdir()
+            for number, path in enumerate(side):  # several inputs may share one reference
+                shutil.copy(path, folder / f"{number}{path.suffix}")
+        options = ["-m", "auto,restore", "--metrics", "psnr", "--format", "jsonl"]
+        command = [HISTEQ, "compare", folders[0], "--reference", folders[1], *options]
+        rows = map(json.loads, subprocess.check_output(command).splitlines())
+    means = {row["method"].replace("original", "Untouched"): row["psnr"] for row in rows}
+
+    found, wanted = (list(map(sets.load, side)) for side in zip(*paths, strict=True))
+    for name, enhance in enhancers().items():
+        if name not in means:
+            pairs = zip(wanted, _results(enhance, found), strict=True)
+            means[name] = fmean(
+                histeq_cli.measure(*pair, "psnr", color="linked")["psnr"] for pair in pairs
+            )
+    return means
 
 
 def draw_sheet(path: Path, pictures: list[Array]) -> None:

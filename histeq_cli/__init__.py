@@ -6,7 +6,16 @@ The names in ``__all__`` are the whole public interface. Every submodule is priv
 # This is not imported from `typing`, which would delay the command's signal handlers.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .api import Result, apply_curve, curve, enhance, enhance_file, histogram, measure
+    from .api import (
+        Result,
+        apply_curve,
+        curve,
+        enhance,
+        enhance_file,
+        find_window,
+        histogram,
+        measure,
+    )
     from .errors import HisteqError, UsageError
     from .image.levels import Curve, Histogram
     from .methods.declaration import Param, local_method, method
@@ -28,6 +37,7 @@ __all__ = [
     "enhance",
     "enhance_file",
     "equalize",
+    "find_window",
     "histogram",
     "local_method",
     "mean_level",

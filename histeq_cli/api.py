@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from .batch.outputs.destination import Destination
 from .batch.records.backup_policy import WritePolicy
 from .batch.request import Request, as_reference
 from .batch.run import enhance_one
-from .comparison.scores import score_pair
+from .comparison.scores import compare_pages
 from .errors import require
 from .formats.options import EncodeOptions
 from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
 from .image.look import Look
+from .image.window import Window
 from .methods.original import original
 from .methods.spec import make_spec, split_spec
 from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
@@ -25,9 +27,10 @@ from .tone import enhance as tone
 from .tone.counts import Counts, histogram_of
 from .tone.looks import build_look
 from .tone.settings import Settings
+from .tone.windows.choice import Evidence, WindowNeeds, choose_shared_window
 from .tone.windows.rule import parse_window
 
-WindowArgument = str | tuple[float, float]
+WindowArgument = str | tuple[float, float] | Window
 PathArgument = str | os.PathLike[str]
 
 
@@ -46,18 +49,29 @@ def enhance(
 ) -> NDArray[Any]:
     """Return an enhanced copy of ``image``, of the same shape and type.
 
-    ``image`` is height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
-    integers or floats. ``params`` are the method's own, and so is ``color`` by default. They may
-    also follow its name, as in ``"rmshe:depth=3"``. Pixels where ``mask`` is false, or that equal
-    ``ignore``, are neither counted nor changed. Raises ``UsageError`` for a bad argument. Each
-    place along ``channel_axis`` gets a curve of its own. ``denoise`` keeps noise as low as it was.
+    Args:
+        image: Height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
+            integers or floats. A Pillow image in other colours, such as a palette's, becomes RGB.
+        method: A method's name, which parameters may follow, as in ``"rmshe:depth=3"``.
+        strength: From 0, which changes nothing, to 1, which is the method's whole result.
+        color: "luma", "value", "rgb" or "linked". By default, the mode that the method prefers.
+        window: The values that are taken for black and white: "auto", "full", "data", a pair,
+            percentiles as in ``"1%:99%"``, or what ``find_window`` returned.
+        mask: Height x width. Where it is false, pixels are neither counted nor changed.
+        ignore: Nor are the pixels of this value.
+        channel_axis: The axis of any bands or stains, each of which gets a curve of its own.
+        denoise: Whether to keep the noise as low as it was, however steep the curve.
+        **params: The method's own parameters.
+
+    Raises:
+        UsageError: If an argument is wrong.
     """
     settings = _settings(color, window, mask, ignore, strength=strength)
     return _enhance_array(image, _with_method(settings, method, params, denoise), channel_axis)
 
 
 class Result(NamedTuple):
-    """What ``enhance_file`` did."""
+    """What ``enhance_file`` did: the path that it wrote, its row's scores, and its notes."""
 
     output: str
     scores: dict[str, float]
@@ -86,8 +100,23 @@ def enhance_file(
 ) -> Result:
     """Do what ``histeq enhance SRC DST`` does for one file, and return what it would print.
 
-    ``dst`` is a folder, or a file whose extension sets the format. A mask or a reference may be a
-    path. Raises ``UsageError`` for a bad argument, and ``HisteqError`` if the file fails.
+    Args:
+        src: The file to read.
+        dst: A folder, or a file whose extension sets the format.
+        method, strength, color, window, ignore, denoise: As for ``enhance``.
+        mask: As for ``enhance``, or the path of a picture that is black where pixels are left out.
+        depth: The output's bits for each sample, 8 or 16. By default, the input's.
+        quality: That of a lossy format, from 1 to 100. By default, the input's.
+        strip: Whether to drop the metadata.
+        smaller: Whether to take longer, for a smaller file.
+        overwrite: Whether to replace a picture that is in the way without a backup.
+        keep_dates: Whether the output gets the input's modification time.
+        max_pixels: A larger file is refused. By default, a billion.
+        **params: The method's own parameters. One that is a picture may be a path.
+
+    Raises:
+        UsageError: If an argument is wrong.
+        HisteqError: If the file cannot be read or written.
     """
     mask_file = os.fspath(mask) if isinstance(mask, str | os.PathLike) else None
     settings = _settings(color, window, None if mask_file else mask, ignore, strength=strength)
@@ -101,7 +130,38 @@ def enhance_file(
     outcome = enhance_one(
         request.with_mask(mask_file).with_references(), os.fspath(src), destination
     )
-    return Result(outcome.output, dict(outcome.scores), outcome.all_notes)
+    advice = [settings.spec.advice] if settings.spec.advice else []
+    return Result(outcome.output, dict(outcome.scores), [*advice, *outcome.all_notes])
+
+
+def find_window(
+    image: NDArray[Any],
+    method: str = "bhepl",
+    *,
+    color: str | None = None,
+    window: WindowArgument = "auto",
+    mask: ArrayLike | None = None,
+    ignore: float | None = None,
+    channel_axis: int | None = None,
+) -> WindowArgument:
+    """Return the window through which ``enhance`` would read the image, to give as ``window=``.
+
+    Blocks of one picture that share a window and a curve come out as the whole would. The result
+    is "full" for the type's whole range. Any other has ``low``, ``high``, and ``knots`` if its
+    levels are unevenly spaced.
+
+    Args:
+        image: The picture, or a thinned copy of it. Its channels all get the one window.
+        method: The method that is to follow, as some prefer evenly spaced levels.
+        color, window, mask, ignore, channel_axis: As for ``enhance``.
+    """
+    settings = _with_method(_settings(color, window, mask, ignore), method, {})
+    channels = tone.open_channels(_as_pages(image, settings, channel_axis).pages, settings)
+    evidence = reduce(
+        Evidence.pooled_with, (Evidence.of(each, settings.window) for each in channels)
+    )
+    found = choose_shared_window(evidence, WindowNeeds.of(settings))
+    return found or "full"
 
 
 def histogram(
@@ -113,7 +173,12 @@ def histogram(
     ignore: float | None = None,
     channel_axis: int | None = None,
 ) -> Histogram:
-    """Count the image's brightness into 256 bins. "linked" and "rgb" pool R, G and B."""
+    """Count the image's brightness into 256 bins, and return the counts as an array.
+
+    Args:
+        image, window, mask, ignore, channel_axis: As for ``enhance``.
+        color: What is counted: "luma" by default, "value", or R, G and B pooled under the others.
+    """
     settings = _settings(color, window, mask, ignore)
     channels = tone.open_channels(_as_pages(image, settings, channel_axis).pages, settings)
     return sum_histograms(map(histogram_of, channels))
@@ -122,7 +187,12 @@ def histogram(
 def curve(
     hist: ArrayLike, method: str = "bhepl", *, strength: float = 1, **params: object
 ) -> Curve:
-    """Return a method's curve for 256 counts: 256 non-decreasing floats in 0..255."""
+    """Return a method's curve for 256 counts: an array of 256 non-decreasing floats in 0..255.
+
+    Args:
+        hist: The number of pixels at each level. Several pictures' counts may be added up.
+        method, strength, **params: As for ``enhance``. A local method has no curve.
+    """
     settings = _with_method(Settings(strength=strength), method, params)
     return np.array(build_look(Counts(_as_histogram(hist)), settings).curves[0])
 
@@ -138,7 +208,13 @@ def apply_curve(
     channel_axis: int | None = None,
     denoise: bool = False,
 ) -> NDArray[Any]:
-    """Return a copy of ``image`` put through a curve: rounded for 8 bits, else interpolated."""
+    """Return a copy of ``image`` put through a curve: rounded for 8 bits, else interpolated.
+
+    Args:
+        image, window, mask, ignore, channel_axis, denoise: As for ``enhance``.
+        curve: For each of the 256 levels, the level in 0..255 that it becomes.
+        color: What the curve acts on: "luma" by default, "value", or R, G and B under the others.
+    """
     values = np.asarray(curve, dtype=np.float64)
     in_range = ((values >= 0) & (values <= 255)).all()
     require(values.shape == (256,) and in_range, "a curve is 256 numbers in 0..255")
@@ -157,13 +233,21 @@ def measure(
     ignore: float | None = None,
     channel_axis: int | None = None,
 ) -> dict[str, float]:
-    """Score the brightness of ``enhanced`` against ``original``, by metric keys or ``"all"``."""
+    """Score one image against another, and return each metric's value by its key.
+
+    Args:
+        original: The picture before enhancing, or the ground truth.
+        enhanced: The picture to score, of the same size.
+        metrics: Keys such as "psnr" and "ssim", in a list or joined by commas, or "all".
+        color: What is scored: "luma" by default, or with "linked" R, G and B.
+        window, mask, ignore, channel_axis: As for ``enhance``; they go by the original.
+    """
     keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, PAIR_METRICS)
     settings = _settings(color, window, mask, ignore)
     before = _as_pages(original, settings, channel_axis).pages
     after = _as_pages(enhanced, settings, channel_axis).pages
-    scores, _notes = score_pair(before, after, settings, keys)
-    return scores
+    scorer, _notes = compare_pages(before, after, settings, keys)
+    return scorer.scores()
 
 
 def _enhance_array(

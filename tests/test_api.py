@@ -7,7 +7,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from histeq_cli import HisteqError, UsageError, curve, enhance, enhance_file, histogram
+from histeq_cli import HisteqError, UsageError, curve, enhance, enhance_file, find_window, histogram
 from tests.support import contents, histeq, load, opened, photo, save
 
 
@@ -69,3 +69,26 @@ def test_parameters_may_follow_the_methods_name():
     assert enhance_file("in.png", "same.png", "hs:reference=in.png").scores["ambe"] == 0
     with pytest.raises(UsageError, match="only enhance_file takes a path"):
         enhance(photo(), "hs:reference=in.png")
+
+
+@pytest.mark.parametrize("method", ["bhepl", "ls", "page"])
+@pytest.mark.parametrize(
+    "image",
+    [
+        photo(colour=False),
+        photo() * np.uint16(16),
+        photo() * np.uint16(257),
+        photo() / 7,
+        np.random.default_rng(0).pareto(1, (60, 80)),
+    ],
+    ids=["bytes", "12 bits", "16 bits", "floats", "a long tail"],
+)
+def test_the_window_that_is_found_is_the_one_that_enhance_chooses(image, method):
+    window = find_window(image, method)
+    np.testing.assert_allclose(enhance(image, method, window=window), enhance(image, method), 1e-3)
+
+
+@pytest.mark.parametrize("mode", ["P", "CMYK", "YCbCr"])
+def test_a_pillow_image_in_other_colours_is_enhanced_as_rgb(mode):
+    image = Image.fromarray(photo()).convert(mode)
+    assert (enhance(image) == enhance(np.asarray(image.convert("RGB")))).all()

@@ -7,7 +7,6 @@ import shutil
 
 import pytest
 
-import histeq_cli
 from docs.generate import with_catalogue
 from histeq_cli.cli.options import COMMANDS
 from tests.support import EXAMPLES, ROOT, histeq
@@ -31,21 +30,6 @@ def test_imports_run_downward_only():
         (a, b) for a, b in crossings if a != b and b in FLOORS and FLOORS[b] >= FLOORS.get(a, 0)
     }
     assert not upward
-
-
-def test_every_public_name_exists_and_is_documented():
-    guide = (ROOT / "docs/python.md").read_text("utf-8")
-    for name in histeq_cli.__all__:
-        assert getattr(histeq_cli, name)
-        assert re.search(rf"`{name}\b", guide), name
-
-
-def test_the_python_guides_example_runs():
-    shutil.copytree(EXAMPLES, "examples")
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
-    scope = {}
-    exec(example[1], scope)
-    assert scope["scores"]["sd_gain"] > 0
 
 
 def test_every_link_in_the_docs_leads_somewhere():

@@ -47,6 +47,7 @@ def read_request(options: Enhance | Compare | Curve | Metrics) -> Request:
         window=parse_window(options.window),
         mask=None,
     )
+    pass_on_advice([settings.spec])
     request = from_options(Request, options, settings=settings, metrics=())
     return request.with_mask(options.mask).with_references()
 
@@ -125,6 +126,17 @@ def report_unusable(sources: list[Source]) -> tuple[list[str], int]:
             console.error(source.problem, source.path)
     paths = [source.path for source in sources if not source.problem]
     return paths, len(sources) - len(paths)
+
+
+def report_unpaired(sources: Iterable[Source]) -> None:
+    for source in sources:
+        problem = source.problem or "unpaired: the other folder has no one file to match it"
+        console.error(problem, source.path)
+
+
+def pass_on_advice(specs: Iterable[MethodSpec]) -> None:
+    for advice in dict.fromkeys(spec.advice for spec in specs if spec.advice):
+        console.note(advice)
 
 
 def choose_metrics(

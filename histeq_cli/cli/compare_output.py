@@ -11,10 +11,11 @@ from ..comparison.gallery import Gallery
 from ..comparison.trial import Trial
 from ..errors import HisteqError
 from ..methods.spec import MethodSpec
-from ..metrics.catalogue import Means, Scores
+from ..metrics.catalogue import METRICS, SINGLE_IMAGE_METRICS, Means, Scores
 from ..report.escaping import for_shell
-from ..report.rows import Column, best_first, mark_best, metric_columns
-from ..report.tables import TableFormat, open_table
+from ..report.grid import Grid
+from ..report.rows import Column, Row, best_first, mark_best, metric_columns
+from ..report.tables import MACHINE_READABLE, open_table
 from . import console, products
 from .options import Compare, Denoising, Pixels, Tuning
 
@@ -29,17 +30,28 @@ _CARRIED_OVER = [
 
 class Scoreboard:
     def __init__(
-        self, keys: Sequence[str], sort: str | None, per_image: bool, format: TableFormat | None
+        self, keys: Sequence[str], sort: str | None, options: Compare, references: Mapping[str, str]
     ) -> None:
-        self.keys, self.sort, self.per_image, self.format = keys, sort, per_image, format
-        labels = [Column("method", "Method")]
-        if per_image:
-            labels.insert(0, Column("input", "File"))
-        self.table = open_table(format, labels + metric_columns(keys), console.results())
+        self.keys, self.sort, self.per_image = keys, sort, options.per_image
+        self.format = None if options.quiet else options.format
+        self.references, self.reference_folder = references, options.reference or ""
+        self.grid = Grid(keys[0]) if options.grid else None
+        # A grid's columns are known only when every picture has been read.
+        self.table = open_table(
+            None if self.grid else self.format, self._columns(), console.results()
+        )
         self.means: dict[str, Means] = defaultdict(Means)
         self.examples: dict[str, list[Trial]] = {}
         self.scored = self.failed = 0
         self._said: set[str] = set()
+
+    def _columns(self) -> list[Column]:
+        columns = [Column("method", "Method"), *metric_columns(self.keys)]
+        if self.per_image:
+            columns.insert(0, Column("input", "File"))
+        if self.references and self.format in MACHINE_READABLE:  # these have no caption to say so
+            columns.append(Column("reference", "Reference"))
+        return columns
 
     def add(self, path: str, result: Comparison | Failure) -> None:
         if isinstance(result, Failure):
@@ -56,28 +68,53 @@ class Scoreboard:
         for trial in result.trials:
             self.means[trial.label].add(trial.scores)
         if result.trials[0].pixels is not None:
-            self.examples[path] = result.trials
-        if self.per_image:
-            self._add_rows({trial.label: trial.scores for trial in result.trials}, path)
+            self.examples[path] = [*result.trials, *filter(None, [result.reference])]
+        scores = {trial.label: trial.scores for trial in result.trials}
+        if self.grid:
+            self.grid.add(path, scores)
+        elif self.per_image:
+            self._add_rows(scores, path)
+            self.table.rule()
 
     def _add_rows(self, scores: Mapping[str, Scores], path: str = "") -> None:
-        original, *methods = ({"input": path, "method": k, **v} for k, v in scores.items())
+        shared = {"input": path, "reference": self.references.get(path, self.reference_folder)}
+        original, *methods = (shared | {"method": k, **v} for k, v in scores.items())
         if self.format == "table":  # the name once is enough, and leaves room for the figures
             methods = [row | {"input": ""} for row in methods]
-        for row in [original, *mark_best(best_first(methods, self.sort), self.keys)]:
+        for row in self._ranked(original, methods, {key: key for key in self.keys}, self.sort):
             self.table.add(row)
-        if self.per_image:
-            self.table.rule()
+
+    def _ranked(
+        self, original: Row, methods: Sequence[Row], metrics: Mapping[str, str], sort: str | None
+    ) -> list[Row]:
+        """Sort the rows and mark the best. Scored against itself, the original is no rival."""
+        methods = best_first(methods, sort, metrics.get(sort or ""))
+        if self.references:
+            return mark_best([original, *methods], metrics)
+        return [original, *mark_best(methods, metrics)]
+
+    def _write_grid(self, grid: Grid) -> None:
+        self.table = open_table(self.format, grid.columns, console.results())
+        original, *methods = grid.rows
+        metrics = {column.key: grid.metric for column in grid.columns[1:]}
+        rows = self._ranked(original, methods, metrics, self.sort and grid.columns[-1].key)
+        original_tells = self.references or grid.metric in SINGLE_IMAGE_METRICS
+        for row in rows if original_tells else rows[1:]:
+            self.table.add(row)
 
     def _mean_scores(self) -> dict[str, Scores]:
         return {label: means.scores for label, means in self.means.items()}
 
     def end(self) -> None:
-        if self.scored and not self.per_image:
-            self._add_rows(self._mean_scores())
         scope = "1 image" if self.scored == 1 else f"{self.scored:,} images"
-        if self.scored > 1 and not self.per_image:
-            scope = f"Means of {scope}"
+        if self.scored and self.grid:
+            self._write_grid(self.grid)
+            scope = f"{METRICS[self.grid.metric].title} of {scope}"
+        elif self.scored and not self.per_image:
+            self._add_rows(self._mean_scores())
+            scope = f"Means of {scope}" if self.scored > 1 else scope
+        if self.references:
+            scope += f", scored against {self.reference_folder}"
         marked = self.format == "table" and len(self.means) > 2
         self.table.end(f"{scope}. * marks the best of a column." if marked else f"{scope}.")
 
@@ -87,9 +124,9 @@ class Scoreboard:
         if not self.examples:
             raise HisteqError(f"{path}: there is no image to draw")
         name, trials = next(iter(self.examples.items()))
-        title = name if self.scored == 1 else f"{name} (the first of {self.scored:,})"
+        title = os.path.basename(name)
         products.save_drawing(path, contact_sheet(title, trials, metric_columns(self.keys)), [name])
-        console.note(f"wrote the sheet {path}")
+        console.note(f"wrote the sheet {path}" + (f", of {name}" if self.scored > 1 else ""))
 
     def write_report(
         self,
@@ -104,7 +141,14 @@ class Scoreboard:
         if not self.scored:
             raise HisteqError(f"{path}: there is no image to report on")
         page = html_report(
-            self._mean_scores(), self.keys, gallery, self.scored, choices, command, strength
+            self._mean_scores(),
+            self.keys,
+            gallery,
+            self.scored,
+            choices,
+            command,
+            strength,
+            self.reference_folder,
         )
         products.save_page(path, page)
         for name in gallery.crowded_out:

@@ -30,7 +30,11 @@ from .options import Curve
 def run(options: Curve) -> int:
     output = None if options.output == "-" else options.output
     kind = extension_of(output) if output else ".csv"
-    require(kind in (".csv", ".cube", ".png"), f"{output}: a curve is saved as .csv, .cube or .png")
+    is_plot = kind in products.DRAWING_EXTENSIONS
+    require(
+        is_plot or kind in (".csv", ".cube"),
+        f"{output}: a curve is saved as .csv, .cube, .png or .pdf",
+    )
     require(not (options.three_d and output and kind != ".cube"), "--3d writes a .cube file")
     hints.refuse_curve_as_input(options.paths or ())
     request = read_request(options)
@@ -50,14 +54,14 @@ def run(options: Curve) -> int:
     for note in notes_on_ranges((each.window for each in looks), settings):
         console.note(note)
 
-    if output and kind == ".png":
+    if output and is_plot:
         _save_plot(output, files, pooled, request, options.jobs)
     else:
         saved = SavedCurve.of(looks, settings.mode.name, settings.output_range)
         write = to_cube if kind == ".cube" else to_csv
         content = (_as_3d_table(looks, settings) if options.three_d else write(saved)).encode()
         if output:
-            products.save_curve(output, content)
+            products.save_document(output, content)
         else:
             console.results().buffer.write(content)
     return 1 if pooled.failures or unusable else 0
@@ -80,7 +84,7 @@ def _save_plot(
     from ..report.plot import curve_plot
 
     counted = [path for path in files if path not in pooled.failures]
-    subject = files[0] if len(files) == 1 else f"{len(counted):,} images"
+    subject = os.path.basename(files[0]) if len(files) == 1 else f"{len(counted):,} images"
     plot = curve_plot(
         f"{subject}: {request.settings.spec.label}",
         sum_histograms(channel.counts.histogram for channel in pooled.channels),

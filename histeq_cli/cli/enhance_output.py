@@ -14,6 +14,7 @@ from . import console
 
 _METRICS_FOR_PEOPLE = ("ambe", "psnr", "entropy", "sd_gain")
 _TEXT_KEYS = ("input", "output", "status", "method", "error")
+_FIRST_KEY_AFTER_BACKUP = "mse"  # scripts may count the columns, so new ones go last
 _DRY_RUN_KEYS = ("input", "output", "status")
 _SAID_ONCE_A_RUN = {NOISE_NOTE}
 
@@ -130,7 +131,9 @@ class Summary:
     def _columns(self) -> list[Column]:
         if self._format in MACHINE_READABLE:
             text_columns = [Column(key, key) for key in _TEXT_KEYS]
-            return [*text_columns, *metric_columns(self.metrics), Column("backup", "backup")]
+            scores = metric_columns(self.metrics)
+            scores.insert(self.metrics.index(_FIRST_KEY_AFTER_BACKUP), Column("backup", "backup"))
+            return [*text_columns, *scores]
         method = [] if self._picked is None else [Column("method", "Method")]
         if self._dry_run:
             return [*(Column(key, key.capitalize()) for key in _DRY_RUN_KEYS), *method]

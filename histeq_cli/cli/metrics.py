@@ -5,13 +5,14 @@ from functools import partial
 
 from ..batch.executors import Failure, open_executor
 from ..batch.inputs.discovery import Selection
-from ..batch.jobs.evaluation import measure_files, pair_up
+from ..batch.inputs.pairs import pair_up
+from ..batch.jobs.evaluation import measure_files
 from ..errors import require
 from ..metrics.catalogue import DEFAULT_METRICS, PAIR_METRICS, SINGLE_IMAGE_METRICS, Means
 from ..report.rows import Column, Row, best_first, metric_columns
 from ..report.tables import MACHINE_READABLE, SMALL_BATCH, open_table
 from . import console
-from .arguments import choose_metrics, gather_sources, read_request, selection_of
+from .arguments import choose_metrics, gather_sources, read_request, report_unpaired, selection_of
 from .options import Metrics
 
 
@@ -78,8 +79,5 @@ def _pairs(
     if selection.include or selection.exclude:  # the globs choose among the originals
         chosen = set(ours)
         unpaired = [source for source in unpaired if source in chosen]
-    for source in unpaired:
-        console.error(
-            source.problem or "unpaired: the other folder has no one file to match it", source.path
-        )
+    report_unpaired(unpaired)
     return pairs, len(unpaired)

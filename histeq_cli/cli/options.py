@@ -212,8 +212,14 @@ class Compare(
 
     example = "histeq compare examples/ --report report.html"
     panel = "Results"
+    reference: Annotated[str | None, Option(
+        metavar="DIR", parser=path, help="Score against the ground truth in this folder.")] = None
+    grid: Annotated[str | None, Option(
+        metavar="METRIC", help="A table of methods by pictures, for this one metric.",
+        autocompletion=completion.metric)] = None
     sheet: Annotated[str | None, Option(
-        metavar="FILE.png", parser=path, help="Draw a contact sheet of the first image.")] = None
+        metavar="FILE.png", parser=path,
+        help="Draw a contact sheet of the first image; or as .pdf.")] = None
     report: Annotated[str | None, Option(
         metavar="FILE.html", parser=path,
         help="Write a page on which to pick each picture's method by eye.")] = None
@@ -237,7 +243,7 @@ class Curve(OneMethod, Tuning, Pixels, Inputs, Sources, Jobs, Quiet):
     panel = "Results"
     output: Annotated[str | None, Option(
         "-o", "--output", metavar="FILE", parser=path,
-        help="Save as .csv, .cube or a .png plot, not print.")] = None
+        help="Save as .csv, .cube or a .png or .pdf plot, not print.")] = None
     three_d: Annotated[bool, Option(
         "--3d", help="Write a 3D .cube with the whole look, for video editors.")] = False
 

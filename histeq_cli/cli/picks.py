@@ -11,6 +11,7 @@ from ..errors import as_usage_error, require
 from ..methods.spec import require_use_for
 from ..report.escaping import printable
 from . import console
+from .arguments import pass_on_advice
 
 
 def apply_picks(
@@ -23,6 +24,7 @@ def apply_picks(
         picks, unmatched = match_picks(rows, pictures, printable)
     specs = [request.settings.spec, *(row.pick.spec for row in rows)]
     require_use_for(assignments, specs)
+    pass_on_advice(row.pick.spec for row in rows)
 
     for message in unmatched:  # even under -q, as a picture may be missing its pick
         console.error(message, path)

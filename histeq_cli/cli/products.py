@@ -8,6 +8,7 @@ from ..batch.outputs.backups import note_on_backup
 from ..batch.records.backup_policy import Origin, WritePolicy, backs_up_page
 from ..batch.sidecars.transfer import SidecarTransfer
 from ..batch.task import Output
+from ..formats.catalogue import extension_of
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
 from ..formats.options import EncodeOptions
@@ -17,11 +18,12 @@ from ..image.image import Image
 from ..image.levels import Array
 from . import console
 
+DRAWING_EXTENSIONS = (".png", ".pdf")
 _PAGE_TITLE = b"<title>Contrast methods compared</title>"
 
 
-def save_curve(path: str, content: bytes) -> None:
-    """Write a curve. A different file in its way is set aside, as someone may have edited it."""
+def save_document(path: str, content: bytes) -> None:
+    """Write a curve or a PDF. A different file in its way is set aside, as it has no record."""
     with atomic_file(path) as file:
         file.write([content])
     _report(path, file.backup)
@@ -36,7 +38,12 @@ def save_page(path: str, content: bytes) -> None:
 
 
 def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
-    """Write a PNG drawn from these inputs. A picture in its way is protected as by `enhance`."""
+    """Write what was drawn from these inputs. A picture in its way is protected as by `enhance`."""
+    if extension_of(path) == ".pdf":
+        from ..report.plot import as_pdf
+
+        save_document(path, as_pdf(pixels))
+        return
     origin = Origin(_fingerprint_of(inputs))
     picture = Picture([Frame(Image.from_array(pixels))], "PNG")
     sidecars = SidecarTransfer(Output(path), WritePolicy())

@@ -92,7 +92,11 @@ def _compact_histogram(histogram: Histogram) -> dict[str, object]:
     """Return a byte for each bar, and as ``top`` the share of the pixels that 255 stands for."""
     shares = histogram.reshape(_HISTOGRAM_BINS, -1).sum(axis=1) / max(histogram.sum(), 1)
     top = float(np.sort(shares)[-1 - _SPIKES] or shares.max() or 1)
-    return {"bars": _as_text(to_lut(255 * np.minimum(shares / top, 1))), "top": float(f"{top:.3g}")}
+    return {
+        "bars": _as_text(to_lut(255 * np.minimum(shares / top, 1))),
+        "top": float(f"{top:.3g}"),
+        "cutOff": np.flatnonzero(shares > top).tolist(),
+    }
 
 
 def _protective_curve(trials: Sequence[Trial]) -> Array:

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..errors import HisteqError
-from ..image.image import Page
+from ..formats.convert.conversion import make_upright
+from ..formats.picture import Frame
+from ..image.image import ColourModel, Image, Page
 from ..image.levels import Array
 from ..image.strips import resize_nearest
 from ..metrics import spatial
 from ..metrics.catalogue import Scores, score
 from ..tone.adjustments import Adjustment, Changes, PixelAdjustment
 from ..tone.channels import split_channels
-from ..tone.colour import PER_BAND, VALUE
+from ..tone.colour import LINKED, PER_BAND, VALUE
 from ..tone.planes import BandGroup, Plane, open_plane
 from ..tone.settings import Settings
 from ..tone.windows.choice import (
@@ -26,7 +28,7 @@ from ..tone.windows.choice import (
 )
 from ..tone.windows.notes import notes_on_ranges
 
-_SPATIAL_METRICS = {"ssim": spatial.ssim, "cir": spatial.cir}
+_SPATIAL_METRICS = {"ssim": spatial.ssim, "cir": spatial.cir, "eme": spatial.eme}
 
 Channels = Sequence[WindowedChannel]
 
@@ -56,6 +58,8 @@ class Scorer:
     def add_result(self, before: Channels, after: Channels) -> None:
         """Score a result that has been written, by the levels that it is read as."""
         for old, new in _paired_planes(before, after):
+            if old.levels.ndim != new.levels.ndim:  # a grey picture, against one in linked colour
+                old, new = _as_rgb(old), _as_rgb(new)
             self.add(PixelAdjustment(old, new.levels))
 
     def add_order_errors(self, before: Channels, after: Channels) -> None:
@@ -74,10 +78,21 @@ class Scorer:
         return {key: scores[key] for key in self.keys}
 
 
-def score_pair(
+def compare_frames(
+    original: Sequence[Frame], enhanced: Sequence[Frame], settings: Settings, keys: Sequence[str]
+) -> tuple[Scorer, list[str]]:
+    """Compare two files' frames as they are shown, though only one may have been turned upright."""
+    if original[0].orientation != enhanced[0].orientation:
+        original, enhanced = list(map(make_upright, original)), list(map(make_upright, enhanced))
+    before = [frame.page for frame in original]
+    after = before if enhanced is original else [frame.page for frame in enhanced]
+    return compare_pages(before, after, settings, keys)
+
+
+def compare_pages(
     original: Sequence[Page], enhanced: Sequence[Page], settings: Settings, keys: Sequence[str]
-) -> tuple[Scores, list[str]]:
-    """Return the scores over the pixels that are valid in the original, and any notes."""
+) -> tuple[Scorer, list[str]]:
+    """Score the pixels that are valid in the original. Return any notes too."""
     _require_same_sizes(original, enhanced)
     channels = split_channels(original, settings, with_bilevel=True)
     before = after = choose_windows(channels, WindowNeeds.of(settings))
@@ -89,7 +104,14 @@ def score_pair(
     scorer = Scorer(keys)
     scorer.add_result(before, after)
     scorer.add_order_errors(before, after)
-    return scorer.scores(), notes_on_ranges((channel.window for channel in before), settings)
+    return scorer, notes_on_ranges((channel.window for channel in before), settings)
+
+
+def _as_rgb(plane: Plane) -> Plane:
+    if plane.levels.ndim == 3:
+        return plane
+    image = Image(plane.pixels.repeat(3, axis=2), ColourModel.RGB, peak=plane.image.peak)
+    return open_plane(BandGroup(image, slice(0, 3), LINKED, plane.valid_mask), plane.window)
 
 
 def _bands(levels: Array) -> Array:

@@ -35,6 +35,13 @@ class Trial:
     follows_curves: bool  # whether the result is the original through its looks, and no more
     pixels: Array | None = None  # a preview for the contact sheet
 
+    @classmethod
+    def of(cls, label: str, scorer: Scorer, looks: Sequence[Look], settings: Settings) -> "Trial":
+        histogram = scorer.changes.pooled.after.hist
+        return cls(
+            label, scorer.scores(), histogram, looks, settings.mode.name, settings.is_pointwise
+        )
+
     @property
     def curves(self) -> list[Curve]:
         return curves_of(self.looks)
@@ -63,7 +70,7 @@ class Subject:
         settings = Settings(colour=base.colour, window=base.window)
         scorer = self._score_looks(looks, settings)
         scorer.add_order_errors(self.channels, self.channels)
-        trial = _trial("original", scorer, looks, settings)
+        trial = Trial.of("original", scorer, looks, settings)
         return Attempt(trial, cache(lambda: self._result_of([NO_CHANGE], settings)))
 
     def try_method(self, settings: Settings) -> Attempt:
@@ -72,7 +79,9 @@ class Subject:
         needs_pixels = not settings.is_pointwise or _METRICS_OF_PIXELS & set(self._keys)
         if is_scored_directly and not needs_pixels:
             looks = [build_look(count(channel, settings), settings) for channel in self.channels]
-            trial = _trial(settings.spec.label, self._score_looks(looks, settings), looks, settings)
+            trial = Trial.of(
+                settings.spec.label, self._score_looks(looks, settings), looks, settings
+            )
             return Attempt(trial, cache(lambda: self._result_of(looks, settings)))
 
         scorer, start = Scorer(self._keys), time.perf_counter()
@@ -82,7 +91,7 @@ class Subject:
         if not is_scored_directly:
             scorer.add_result(self.channels, written)
         scorer.add_order_errors(self.channels, written)
-        trial = _trial(settings.spec.label, scorer, enhanced.looks, settings)
+        trial = Trial.of(settings.spec.label, scorer, enhanced.looks, settings)
         return Attempt(trial, lambda: self._middle_frame(enhanced.images))
 
     def _reads_scored_levels(self, settings: Settings) -> bool:
@@ -116,13 +125,6 @@ class Subject:
         planes = self.channels[0].main_planes
         index = planes[len(planes) // 2].group.page_index
         return replace(self._frames[index], image=images[index])
-
-
-def _trial(label: str, scorer: Scorer, looks: Sequence[Look], settings: Settings) -> Trial:
-    histogram = scorer.changes.pooled.after.hist
-    return Trial(
-        label, scorer.scores(), histogram, looks, settings.mode.name, settings.is_pointwise
-    )
 
 
 def _layout(channels: Channels) -> list[object]:

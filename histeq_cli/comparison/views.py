@@ -14,7 +14,7 @@ from ..tone.enhance import enhance
 from ..tone.planes import Plane
 from ..tone.settings import Settings
 from ..tone.windows.choice import WindowedChannel
-from .preview import colour_table, unconverted_preview
+from .preview import colour_table, preview, unconverted_preview
 from .trial import Attempt, Trial
 
 # Curves stand in for a picture if they miss it by less than its compression would, in levels.
@@ -49,6 +49,10 @@ class Views:
             self.colour_table = colour_table(frame)
             self._curves_are_exact = _shows_its_levels(frame, self._planes)
         self.all.append(View(attempt.trial, self._pixels_to_store(attempt)))
+
+    def add_reference(self, attempt: Attempt) -> None:
+        """Add a picture that has a colour space of its own, and so is stored in sRGB."""
+        self.all.append(View(attempt.trial, preview(attempt.result(), self._side)))
 
     def _pixels_to_store(self, attempt: Attempt) -> Array | None:
         original = self.all[0].pixels if self.all else None

@@ -20,9 +20,10 @@ from .fingerprint import Fingerprint
 from .identification import identify
 from .limits import PixelLimit, Size, check_metadata_size
 from .metadata import xmp
+from .metadata.container import CALIBRATION
 from .metadata.previews import remove_previews
 from .options import EncodeOptions
-from .picture import Frame, Picture
+from .picture import Frame, Picture, SampleState
 from .provenance import Provenance, add_record, remove_record, with_checksum
 
 _SIZE_LIMITED_BLOCKS = ("exif", "icc", "xmp", "iptc", "comment")  # fields of `Metadata`
@@ -138,6 +139,7 @@ def encode(
         output = replace(output, frames=frames)
     if needs_conversion:
         output = convert(output, target)
+    _drop_calibration(output)
 
     codec = _import_codec(target)
     if provenance is None or options.strip:
@@ -147,6 +149,16 @@ def encode(
         pieces = with_checksum(codec.encode(output, options))
     needs_gzip = options.format.gzipped if options.format else picture.gzipped
     return EncodedFile(gzipped.pack(pieces, options.smaller) if needs_gzip else pieces, output)
+
+
+def _drop_calibration(picture: Picture) -> None:
+    """Remove from the XMP of each frame that has new values what measured the old ones."""
+    for frame in picture.frames:
+        if frame.metadata.xmp and frame.state is not SampleState.AS_READ:
+            uncalibrated = xmp.without_calibration(frame.metadata.xmp)
+            if uncalibrated != frame.metadata.xmp:
+                frame.metadata.xmp = uncalibrated
+                picture.drop_metadata(CALIBRATION)
 
 
 def is_turned(picture: Picture, options: EncodeOptions) -> bool:

@@ -27,6 +27,7 @@ class Storage:
     quality: int | None = None
     subsampling: str = "444"
     segments: list[Bytes] | None = None  # the compressed pixels, while `copying` allows their use
+    band_order: list[int] = field(default_factory=list)  # each band's stored place, if it moved
     layout: object = None  # the rest, in a record that the source's own codec defines
 
     @property

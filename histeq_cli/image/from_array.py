@@ -1,5 +1,6 @@
 """Turn a caller's NumPy array into pages, and the enhanced images back into such an array."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from .image import Image, Page
 from .levels import Array
 
 _NARROWER_TYPES = ("uint8", "uint16", "int16", "int32")
+_OTHER_PILLOW_MODES = ("P", "PA", "CMYK", "YCbCr", "LAB", "HSV", "RGBa")
 
 
 class ArrayPages:
@@ -26,6 +28,7 @@ class ArrayPages:
         is_colour: bool = False,
         ignore: float | None = None,
     ) -> None:
+        array = _in_plain_colours(array)
         self._array, self._channel_axis = array, channel_axis
         self._data = data = np.asarray(array)
         require(data.dtype.kind in "uif", f"an image holds integers or floats, not {data.dtype}")
@@ -92,6 +95,14 @@ class ArrayPages:
             mask = np.ma.getmask(self._array).copy()
             return np.ma.masked_array(result, mask, fill_value=self._array.fill_value)
         return result
+
+
+def _in_plain_colours(image: Any) -> Any:
+    """Convert a Pillow image whose array would not be grey or RGB, such as a palette's indices."""
+    pillow = sys.modules.get("PIL.Image")  # a caller who has such an image has imported it
+    if not (pillow and isinstance(image, pillow.Image) and image.mode in _OTHER_PILLOW_MODES):
+        return image
+    return image.convert("RGBA" if image.has_transparency_data else "RGB")
 
 
 def _working_type(data: Array, masked: Any, ignore: float | None) -> np.dtype[Any]:

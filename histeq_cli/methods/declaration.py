@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from .fitted.scene import Scene
 
 Returned = TypeVar("Returned")
 Basis = Literal["paper", "secondary", "reconstructed", "original"]
+IntOrPair = int | tuple[int, int]
 
 # The array API takes these as keywords beside a method's own parameters.
 _RESERVED = {"image", "hist", "method", "strength", "color", "window", "mask", "ignore"}
@@ -25,7 +27,12 @@ _EPSILON = 1e-6
 
 @dataclass(frozen=True)
 class Param:
-    """A parameter's description, as in ``gamma: Annotated[float, Param("help", 0, 1)] = 0``."""
+    """A parameter's description, as in ``gamma: Annotated[float, Param("help", 0, 1)] = 0``.
+
+    Args:
+        help: What it does, in a line.
+        low, high: The least and the greatest value that a number may have.
+    """
 
     help: str
     low: float = -math.inf
@@ -40,6 +47,7 @@ class Parameter(NamedTuple):
     choices: tuple[object, ...]
     default: object
     about: Param
+    takes_pair: bool = False  # whether it also takes two whole numbers, as in 8x16
 
     @classmethod
     def read(cls, declared: inspect.Parameter, hint: Any) -> "Parameter":
@@ -53,8 +61,8 @@ class Parameter(NamedTuple):
             return cls(declared.name, "choice", get_args(base), declared.default, about)
         if base in (Histogram, Histogram | None):
             return cls(declared.name, "image", (), declared.default, about)
-        if base in (int, int | None):
-            return cls(declared.name, "int", (), declared.default, about)
+        if base in (int, int | None, IntOrPair):
+            return cls(declared.name, "int", (), declared.default, about, base == IntOrPair)
         if base in (float, float | None):
             return cls(declared.name, "float", (), declared.default, about)
         raise TypeError(f"'{declared.name}' must be an int, a float, a Literal or a Histogram")
@@ -67,7 +75,8 @@ class Parameter(NamedTuple):
         if self.kind == "image":
             return "an image"
         noun = "a whole number" if self.kind == "int" else "a number"
-        return f"{noun} in {self.about.low:g}..{self.about.high:g}"
+        or_pair = ", or two as in 8x16" if self.takes_pair else ""
+        return f"{noun} in {self.about.low:g}..{self.about.high:g}{or_pair}"
 
     def convert(self, value: Any) -> object:
         """Turn typed text or a Python value into the parameter's type, or raise ``ValueError``."""
@@ -76,6 +85,14 @@ class Parameter(NamedTuple):
         if self.kind == "choice":
             names = [str(choice).lower() for choice in self.choices]
             return self.choices[names.index(str(value).lower())]
+        if self.takes_pair:
+            sides = re.split("[xX\u00d7]", value) if isinstance(value, str) else np.ravel(value)
+            if len(sides) == 2:
+                across, down = map(self._as_number, sides)
+                return across if across == down else (across, down)
+        return self._as_number(value)
+
+    def _as_number(self, value: Any) -> float:
         number = float(value)
         in_range = math.isfinite(number) and self.about.low <= number <= self.about.high
         if not in_range or (self.kind == "int" and not number.is_integer()):
@@ -116,6 +133,9 @@ class Method:
     needs_true_black: bool = False  # it divides levels, so level 0 must stand for no light
     notes_noise: bool = False  # it is to make pictures look good, so says if it brings noise out
     effect: str = ""  # what it does to a picture, in a few plain words
+    is_manual: bool = False  # its parameters alone make its curve, whatever the picture
+    # Given all the parameters, this returns any advice on them, or raises `UsageError`.
+    review: Callable[..., str] | None = None
 
     def __call__(self, *args: Any, **params: Any) -> Any:
         """Call the function without any checks, so that one method can build on another."""
@@ -157,6 +177,9 @@ class Method:
                 ) from None
         return checked
 
+    def with_defaults(self, params: Mapping[str, object]) -> dict[str, object]:
+        return {name: each.default for name, each in self.parameters.items()} | dict(params)
+
     def _usage(self) -> str:
         """List the parameters and their valid values, for the end of an error message."""
         listed = ", ".join(
@@ -172,7 +195,7 @@ class Method:
     def look(self, hist: Histogram, scene: Scene | None, params: Mapping[str, object]) -> Look:
         """Run the method, and hold its answer to the contract that every curve meets."""
         self.require_curve()
-        if np.count_nonzero(hist) < 2:
+        if np.count_nonzero(hist) < 2 and not self.is_manual:
             return NO_CHANGE
         if not self.reads_scene:
             return Look.of(self._checked(self._run(params, hist.copy()).levels))
@@ -260,14 +283,21 @@ def method(
 ) -> Callable[[Callable[..., Curve]], Method]:
     """Declare a function from a histogram to a curve as a method.
 
-    The function receives 256 counts with at least two levels occupied, and returns 256
-    non-decreasing floats in 0..255. Its other arguments, annotated with ``Param``, are the
-    method's parameters. ``source`` is the citation, and ``basis`` says what the code rests on.
-    ``color`` is the colour mode that it gets unless the user names one: "luma", "value", "linked"
-    (one curve for R, G and B) or "rgb" (it is run on each of the three alone). With
-    ``even_levels``, deep data reaches it on evenly spaced levels unless that would lose the scene.
-    ``effect`` tells a photographer in a few words what it does to a picture. The report shows it
-    on the method's tile, or else the summary.
+    The function receives an array of 256 counts with at least two levels occupied, and returns one
+    of 256 non-decreasing floats in 0..255. Its other arguments, annotated with ``Param``, are the
+    method's parameters, and its docstring is the method's description.
+
+    Args:
+        name: What follows ``-m``.
+        summary: One line for the catalogue.
+        source: The citation.
+        basis: What the code rests on: the "paper" itself, a "secondary" description, or a
+            "reconstructed" or "original" definition.
+        aliases: Its other names.
+        color: The colour mode that it gets unless the user names one: "luma", "value", "linked"
+            (one curve for R, G and B) or "rgb" (it is run on each of the three alone).
+        even_levels: Whether deep data reaches it on evenly spaced levels, where that loses nothing.
+        effect: What it does to a picture, in a few plain words, for its tile in the report.
     """
     return lambda function: Method(
         name.lower(), summary, source, basis, aliases, function, color, even_levels, effect=effect
@@ -290,6 +320,9 @@ def local_method(
     The function receives levels in 0..255, as uint8 or float32: height x width, or height x width
     x 3 when the colour is linked. It also receives a mask of the pixels that count, or None if all
     do. It returns levels of the same shape, which need not be rounded or clipped.
+
+    Args:
+        name, summary, source, basis, aliases, color, even_levels, effect: As for ``method``.
     """
     declare = method(
         name,
@@ -302,6 +335,11 @@ def local_method(
         effect=effect,
     )
     return lambda function: replace(declare(function), local=True)
+
+
+def amended(**fields: Any) -> Callable[[Method], Method]:
+    """Set those fields of a declared method that the public decorators do not offer."""
+    return lambda declared: replace(declared, **fields)
 
 
 def scene_method(name: str, summary: str, *, effect: str) -> Callable[[Callable[..., Any]], Method]:

@@ -7,6 +7,7 @@ from functools import cache
 from ..errors import UsageError, explain, unknown
 from .declaration import Method
 from .fitted import auto, relight
+from .levels import levels
 from .local import declarations as local
 from .local.page import declaration as page
 from .original import original
@@ -44,8 +45,9 @@ def _by_name(methods: list[Method]) -> dict[str, Method]:
     return {name.lower(): method for method in methods for name in (method.name, *method.aliases)}
 
 
-_FAMILIES = (auto, relight, page, whole, adaptive, weighted, clusters, two_parts, many_parts, local)
-_BUILT_IN = _by_name([each for family in (*_FAMILIES, original) for each in _declared_in(family)])
+_PUBLISHED = (whole, adaptive, weighted, clusters, two_parts, many_parts)
+_FAMILIES = (auto, relight, page, *_PUBLISHED, local, levels, original)
+_BUILT_IN = _by_name([each for family in _FAMILIES for each in _declared_in(family)])
 
 
 @cache

@@ -22,6 +22,7 @@ class MethodSpec:
     name: str
     label: str
     params: Mapping[str, object] = field(default_factory=dict)
+    advice: str = ""  # what to tell the user of these values
 
     @property
     def method(self) -> Method:
@@ -33,7 +34,9 @@ def make_spec(name: str, params: Mapping[str, object]) -> MethodSpec:
     method = find_method(name)
     typed = (f"{key}={value}" for key, value in params.items() if isinstance(value, str))
     label = ":".join([method.name, *typed])
-    return MethodSpec(method.name, label, method.check(params))
+    checked = method.check(params)
+    advice = method.review(**method.with_defaults(checked)) if method.review else ""
+    return MethodSpec(method.name, label, checked, advice)
 
 
 def parse_spec(text: str, assignments: Iterable[str] = ()) -> MethodSpec:
@@ -82,7 +85,8 @@ def _parse_method_lists(texts: Iterable[str]) -> list[tuple[Method, dict[str, st
     for text in texts:
         for item in _BEFORE_METHOD.split(text):
             if item.strip().lower() == "all":
-                requested += [(method, {}) for method in all_methods()]
+                # A manual method does nothing until it is given values, so would win AMBE and PSNR.
+                requested += [(method, {}) for method in all_methods() if not method.is_manual]
             elif item.strip():
                 name, inline = split_spec(item)
                 requested.append((find_method(name), inline))

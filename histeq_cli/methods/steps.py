@@ -88,7 +88,13 @@ def cut(part: Part, after: Iterable[int]) -> list[Part]:
 
 
 def split(hist: Histogram, at: Callable[[Part], int], depth: int = 1) -> list[Part]:
-    """Split in two, ``depth`` times over. The level that ``at`` picks goes to the lower part."""
+    """Split a histogram in two, and then each part again.
+
+    Args:
+        hist: The 256 counts.
+        at: Given a part, it picks the last level of the lower half, as ``mean_level`` does.
+        depth: How many times over to split.
+    """
     parts = [Part(hist)]
     for _ in range(depth):
         halves = []
@@ -217,8 +223,13 @@ def equalize(
 ) -> Curve:
     """Equalize each part by itself, onto its own range or the one that ``onto`` gives it.
 
-    ``reshape`` turns a part into one weight per level, and ``spread`` turns those into positions
-    from 0 to 1. A part with no weight maps linearly. So do levels outside all the parts.
+    A part with no weight maps linearly. So do levels outside all the parts.
+
+    Args:
+        parts: Runs of levels in order, as ``split`` returns them.
+        reshape: Turns a part into one weight per level. By default, its counts.
+        spread: Turns those weights into positions from 0 to 1. By default, their running share.
+        onto: The first and last output level of each part.
     """
     pieces = []
     ranges = onto or [(part.first, part.last) for part in parts]

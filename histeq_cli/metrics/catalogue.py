@@ -60,12 +60,16 @@ METRICS = {
         Metric("cir", "CIR", "high", decimals=3, meaning="change in local contrast"),
         Metric("loe", "LOE", "low", meaning="tones out of order"),
         Metric("ms", "ms", "low"),
+        # New metrics go last, as this is the order of the columns.
+        Metric("mse", "MSE", "low", lambda change: change.mse, meaning="squared error"),
+        Metric("eme", "EME", "high", meaning="contrast within blocks"),
     )
 }
 HISTOGRAM_METRICS = tuple(key for key, metric in METRICS.items() if metric.formula)
 DEFAULT_METRICS = ("ambe", "psnr", "entropy", "contrast")
+REFERENCE_METRICS = ("psnr", "ssim")
 PAIR_METRICS = tuple(key for key in METRICS if key != "ms")
-SINGLE_IMAGE_METRICS = ("mean", "entropy", "contrast", "contrast_db")
+SINGLE_IMAGE_METRICS = ("mean", "entropy", "contrast", "contrast_db", "eme")
 
 
 def score(change: Change, keys: Iterable[str]) -> Scores:

@@ -92,9 +92,14 @@ class Change:
         return abs(self.after.mean - self.before.mean)
 
     @property
+    def mse(self) -> float:
+        """Return the mean squared error, in squared levels."""
+        return self.before.per_pixel(self.squared_error)
+
+    @property
     def psnr(self) -> float:
         """Return the peak signal-to-noise ratio, in decibels."""
-        return decibels(ratio(255**2, self.before.per_pixel(self.squared_error)))
+        return decibels(ratio(255**2, self.mse))
 
     @property
     def entropy_ratio(self) -> float:

@@ -27,6 +27,9 @@ _CIR_CENTRE_RADIUS = 1
 _CIR_SURROUND_RADIUS = 3
 _CIR_SUM_LIMITS = (1e-6, 2 * 255)  # of the two means; the lower one avoids 0 / 0 in black areas
 
+_EME_BLOCK_SIDE = 8
+_EME_OFFSET = 1  # levels; added to both extremes, so that a black pixel divides by no zero
+
 _LOE_SHORTER_SIDE = 50  # LOE is defined on a copy of this size
 
 
@@ -159,6 +162,22 @@ def _local_contrast(plane: Array) -> Array:
     surround = cv2.blur(plane, _kernel_size(_CIR_SURROUND_RADIUS))
     contrast: Array = cv2.absdiff(centre, surround) / (centre + surround).clip(*_CIR_SUM_LIMITS)
     return contrast
+
+
+def eme(_before: Array, after: Array, valid_mask: Array | None) -> float:
+    """Return Agaian's measure of enhancement: the mean contrast of whole, valid blocks, in dB."""
+    side = _EME_BLOCK_SIDE
+    rows, columns = (length // side for length in after.shape)
+
+    def over_blocks(reduction: np.ufunc, values: Array) -> Array:
+        whole = values[: rows * side, : columns * side].reshape(rows, side, columns, side)
+        return np.asarray(reduction.reduce(reduction.reduce(whole, axis=1), axis=2), float)
+
+    lightest, darkest = over_blocks(np.maximum, after), over_blocks(np.minimum, after)
+    contrasts = 20 * np.log10((lightest + _EME_OFFSET) / (darkest + _EME_OFFSET))
+    if valid_mask is not None:
+        contrasts = contrasts[over_blocks(np.minimum, valid_mask) > 0]
+    return ratio(float(contrasts.sum()), contrasts.size)
 
 
 def loe_size(shape: Sequence[int]) -> list[int]:

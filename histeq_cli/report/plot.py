@@ -1,8 +1,10 @@
 """Draw curves over the histograms before and after. Lengths are in pixels."""
 
+import io
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
@@ -26,6 +28,10 @@ _CURVE_WIDTH = 2
 # A few spikes, such as a black border, may run off the top, lest they flatten all the rest.
 _SPIKES_CUT_OFF = 3
 _HEADROOM = 1.1
+_CUT_MARK_SIDE = 9
+
+# Pillow stores a PDF's picture as JPEG. At these settings, lines and letters show no trace of that.
+_PDF_OPTIONS: dict[str, Any] = {"quality": 98, "subsampling": 0, "resolution": 200}
 
 _ELLIPSIS = "..."
 _CHARACTER_IN_NO_FONT = "\U0010fffd"  # the last of the private use area
@@ -34,7 +40,7 @@ _TITLE_FONT_SIZE = 20
 _CAPTION_FONT_SIZE = 14
 _TICK_FONT_SIZE = 13
 
-LEGEND_WIDTH = 212
+LEGEND_WIDTH = 292
 _LEGEND_ENTRY_WIDTH = 76
 _LEGEND_LABEL_INDENT = 17
 _SWATCH_TOP = 3
@@ -48,7 +54,7 @@ _RIGHT_MARGIN = 32
 _TOP_MARGIN = 56
 _BOTTOM_MARGIN = 60
 _TITLE_TOP = 14
-_TITLE_WIDTH = 528  # it stops short of the legend
+_TITLE_WIDTH = 456  # it stops short of the legend
 _LEGEND_TOP = 20
 _TICK_LEVELS = (0, 64, 128, 192, 255)
 _HALF_TICK_LABEL = 8  # a label starts this far before its level, to be roughly centred on it
@@ -107,12 +113,25 @@ def histogram_chart(
             right = (level + 1) * width // 256 - 1
             top = height * (1 - min(hist[level] / top_count, 1))
             draw.rectangle((left, top, right, height), colour)
+    for hist, colour in histograms:
+        for level in np.flatnonzero(hist > top_count).tolist():
+            half = _CUT_MARK_SIDE * _OVERSAMPLING / 2
+            middle = min(max((level + 0.5) * width / 256, half), width - half)
+            _draw_cut_mark(draw, middle - half, 0, 2 * half, colour[:3])
 
     if curves:
         _draw_curve(draw, image.size, LEVELS, _DIAGONAL_COLOUR, _DIAGONAL_WIDTH)
     for curve in curves:
         _draw_curve(draw, image.size, curve, _CURVE_COLOUR, _CURVE_WIDTH)
     return image.reduce(_OVERSAMPLING)
+
+
+def _draw_cut_mark(
+    draw: ImageDraw.ImageDraw, left: float, top: float, side: float, colour: str | tuple[int, ...]
+) -> None:
+    """Draw the arrowhead which says that a bar goes on above the chart."""
+    corners = (left, top + side), (left + side / 2, top), (left + side, top + side)
+    draw.polygon(corners, colour, outline=TEXT_COLOUR)
 
 
 def _draw_curve(
@@ -126,13 +145,30 @@ def _draw_curve(
 
 def draw_legend(draw: ImageDraw.ImageDraw, left: int, top: int) -> None:
     """Draw a row of swatches that names a chart's colours."""
-    entries = (("before", _BEFORE_COLOUR), ("after", _AFTER_COLOUR), ("curve", _CURVE_COLOUR))
+    entries = {
+        "before": _BEFORE_COLOUR,
+        "after": _AFTER_COLOUR,
+        "curve": _CURVE_COLOUR,
+        "cut off": None,
+    }
     swatch_top = top + _SWATCH_TOP
-    for label, colour in entries:
-        draw.rectangle((left, swatch_top, left + _SWATCH_SIDE, swatch_top + _SWATCH_SIDE), colour)
+    for label, colour in entries.items():
+        if colour is None:
+            _draw_cut_mark(draw, left, swatch_top, _SWATCH_SIDE, FAINT_TEXT_COLOUR)
+        else:
+            draw.rectangle(
+                (left, swatch_top, left + _SWATCH_SIDE, swatch_top + _SWATCH_SIDE), colour
+            )
         label_position = left + _LEGEND_LABEL_INDENT, top
         write_text(draw, label_position, label, _CAPTION_FONT_SIZE, FAINT_TEXT_COLOUR)
         left += _LEGEND_ENTRY_WIDTH
+
+
+def as_pdf(pixels: Array) -> bytes:
+    """Return a drawing as a PDF of one page. It has no date, so that a run repeats exactly."""
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "PDF", creationDate=None, modDate=None, **_PDF_OPTIONS)
+    return file.getvalue()
 
 
 def curve_plot(

@@ -45,32 +45,34 @@ def format_number(value: object, decimals: int) -> str:
     return f"{value:z.{decimals}f}"
 
 
-def _sort_key(row: Row, key: str) -> float:
+def _sort_key(value: object, metric: str) -> float:
     """Return a number that is lower for a better score, and infinite for a missing one."""
-    value = row.get(key)
     if not isinstance(value, float) or math.isnan(value):
         return math.inf
-    return -value if METRICS[key].best == "high" else value
+    return -value if METRICS[metric].best == "high" else value
 
 
-def best_first(rows: Iterable[Row], key: str | None) -> list[Row]:
-    """Return the rows sorted by a metric, or in their own order if none is named."""
+def best_first(rows: Iterable[Row], key: str | None, metric: str | None = None) -> list[Row]:
+    """Return the rows sorted by a column, if one is named. By default its key is its metric."""
     if not key:
         return list(rows)
-    return sorted(rows, key=lambda row: _sort_key(row, key))
+    return sorted(rows, key=lambda row: _sort_key(row.get(key), metric or key))
 
 
-def mark_best(rows: Sequence[Row], keys: Iterable[str]) -> list[Row]:
-    """Return copies of the rows in which the best scores of each metric have the type `Best`."""
+def mark_best(rows: Sequence[Row], metrics: Mapping[str, str]) -> list[Row]:
+    """Return copies of the rows in which each column's best scores have the type `Best`.
+
+    ``metrics`` gives the metric of each column, by its key.
+    """
     marked = [dict(row) for row in rows]
-    for key in keys:
-        if not METRICS[key].best or len(rows) < 2:
+    for key, metric in metrics.items():
+        if not METRICS[metric].best or len(rows) < 2:
             continue
-        best = min(_sort_key(row, key) for row in rows)
+        best = min(_sort_key(row.get(key), metric) for row in rows)
         if best == math.inf:  # no row has a score
             continue
         for row in marked:
             value = row.get(key)
-            if isinstance(value, float) and _sort_key(row, key) <= best + _TIE_TOLERANCE:
+            if isinstance(value, float) and _sort_key(value, metric) <= best + _TIE_TOLERANCE:
                 row[key] = Best(value)
     return list(marked)

@@ -25,7 +25,7 @@ from .rows import Column, format_number
 
 _HEADER_HEIGHT = 60
 _TITLE_TOP = 16
-_TITLE_MARGINS = 290  # the width that the title leaves for the legend and the gaps
+_TITLE_MARGINS = LEGEND_WIDTH + 78  # the width that the title leaves for the legend and the gaps
 _LEGEND_TOP = 22
 
 _CELL_WIDTH = 384
@@ -76,7 +76,8 @@ def contact_sheet(title: str, trials: Sequence[Trial], columns: Sequence[Column]
         sheet.paste(thumbnail, (left + (_CELL_WIDTH - thumbnail_width) // 2, top + _LABEL_HEIGHT))
 
         sheet.paste(_chart_of(trial, original), (left, top + chart_offset))
-        _draw_scores(draw, left, top + scores_offset, trial, columns)
+        if trial.scores:
+            _draw_scores(draw, left, top + scores_offset, trial, columns)
     return np.asarray(sheet)
 
 

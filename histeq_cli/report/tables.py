@@ -64,7 +64,7 @@ def _json_value(value: object) -> object:
 class _CsvTable(Table):
     def begin(self) -> None:
         self._writer = csv.writer(self.out, lineterminator="\n")
-        self._writer.writerow(column.key for column in self.columns)
+        self._writer.writerow(for_spreadsheet(column.key) for column in self.columns)
 
     def add(self, row: Row) -> None:
         self._writer.writerow(_csv_value(row.get(column.key)) for column in self.columns)
@@ -82,7 +82,7 @@ def _csv_value(value: object) -> object:
 
 class _MarkdownTable(Table):
     def begin(self) -> None:
-        self._write_cells(column.title for column in self.columns)
+        self._write_cells(for_markdown(column.title) for column in self.columns)
         self._write_cells("---" if column.is_text else "---:" for column in self.columns)
 
     def add(self, row: Row) -> None:
@@ -183,7 +183,9 @@ def _rich_table(columns: Sequence[Column], sections: Sequence[Sequence[Row]]) ->
         if column.is_text:
             table.add_column(Text(column.title), overflow="fold")
         else:
-            table.add_column(Text(column.title.replace(" ", "\n")), justify="right", no_wrap=True)
+            table.add_column(
+                Text(printable(column.title).replace(" ", "\n")), justify="right", no_wrap=True
+            )
 
     for section in sections:
         for row in section:
@@ -218,7 +220,7 @@ def _split_to_fit(columns: Sequence[Column], rows: Sequence[Row], width: int) ->
 
 def _column_width(column: Column, rows: Sequence[Row]) -> int:
     """Return the width that a column takes on a terminal, where its title has a word a line."""
-    lines = column.title.split() + [_terminal_cell(row, column) for row in rows]
+    lines = printable(column.title).split() + [_terminal_cell(row, column) for row in rows]
     return max(map(len, lines)) + _COLUMN_SPACING
 
 

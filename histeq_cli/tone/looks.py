@@ -9,7 +9,7 @@ from .settings import Settings
 
 def build_look(counts: Counts, settings: Settings) -> Look:
     """Run the method on one channel's counts, and finish its result as the settings ask."""
-    if counts.is_one_colour:
+    if counts.is_one_colour and not settings.method.is_manual:
         return finish_look(NO_CHANGE, settings)
     look = settings.method.look(counts.histogram, counts.scene, settings.spec.params)
     if not counts.takes_three_curves:

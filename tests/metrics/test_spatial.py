@@ -48,3 +48,13 @@ def test_spatial_metrics_agree_with_double_precision(both_ways, mask):
     before = photo(size=ODD_SIZE, colour=False)
     quick, plain = both_ways(lambda: measure(before, cv2.equalizeHist(before), "all", mask=mask))
     assert quick == pytest.approx(plain, rel=1e-4)
+
+
+def test_eme_and_mse_by_hand():
+    image = np.full((9, 17), 9, np.uint8)
+    image[0, 0], image[7, 15], image[8, 16] = 99, 0, 255  # 20 dB twice, and no whole block
+    assert measure(image, image, "eme") == pytest.approx({"eme": 20})
+    image[0, 0] = 9
+    assert measure(image, image, "eme") == pytest.approx({"eme": 10})
+    assert measure(image, image, "eme", ignore=0) == {"eme": 0}
+    assert measure(np.uint8([[1, 2]]), np.uint8([[4, 1]]), "mse") == {"mse": 5}

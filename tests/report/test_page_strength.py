@@ -67,3 +67,14 @@ def test_a_blend_across_two_windows_is_marked_as_approximate(page):
     expect(page.locator("#after-tag")).to_have_text("relight 95%, approximate")
     press(page, "ArrowRight", "1", "-")
     expect(page.locator("#after-tag")).to_have_text("relight 95%")
+
+
+def test_the_reference_can_be_looked_at_but_not_picked(page):
+    save("in/a.png", photo() // 2), save("truth/a.png", photo())
+    open_report(page, "in", "-m", "ghe", "--reference", "truth")
+    expect(page.locator("#scope")).to_contain_text("against truth")
+    press(page, "1", "-", "ArrowDown", "2")
+    page.locator("#reference").click()
+    assert (shown(page, "reference") == photo()).all()
+    save_and_run(page)
+    assert "in/a.png,ghe,0.95" in Path("picks.csv").read_text()

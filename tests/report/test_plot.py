@@ -52,3 +52,14 @@ def test_a_name_that_the_font_lacks_is_spelt_out():
         return curve_plot(title, np.ones(256), np.ones(256), []).tobytes()
 
     assert drawn("日本.png") == drawn(r"\u65e5\u672c.png") != drawn("中文.png")
+
+
+def test_only_a_bar_that_is_cut_off_is_marked():
+    def top_rows(counts):
+        return np.asarray(histogram_chart((256, 80), counts, None, []))[:6, :, 0].min(axis=0)
+
+    counts = np.full(256, 100)
+    assert np.ptp(top_rows(counts)) == 0
+    counts[128] = 1000
+    marked = np.flatnonzero(top_rows(counts) < 150)
+    assert 124 <= marked[0] < 128 < marked[-1] <= 132

@@ -93,6 +93,8 @@ def _attach_nodata(picture: Picture, path: str) -> None:
     with open(path, "rb") as file:
         xml = file.read(LARGEST_METADATA)
     by_band = gdal.nodata_by_band(xml)
+    if order := first.storage.band_order:
+        by_band = {band: by_band[stored] for band, stored in enumerate(order) if stored in by_band}
     # The values are compared as text, so that NaN equals NaN.
     bands_differ = len({repr(by_band.get(band)) for band in first.image.data_bands}) > 1
     for frame in picture.frames:

@@ -81,8 +81,7 @@ def describe_windows(windows: Iterable[Window | None]) -> str:
 
 def _method_with_defaults(settings: Settings) -> str:
     """Spell out every parameter, as a later release may change a default."""
-    values = {name: parameter.default for name, parameter in settings.method.parameters.items()}
-    values |= settings.spec.params
+    values = settings.method.with_defaults(settings.spec.params)
     assigned = (f"{name}={_as_text(value)}" for name, value in values.items() if value is not None)
     return ":".join([settings.method.name, *assigned])
 
@@ -93,6 +92,8 @@ def _as_text(value: object) -> str:
         return f"{ends} uneven" if value.knots else ends
     if isinstance(value, Percentiles):
         return f"{_as_text(value.low)}%:{_as_text(value.high)}%"
+    if isinstance(value, tuple):
+        return "x".join(map(_as_text, value))
     if isinstance(value, np.ndarray):
         return _digest(value)
     return str(value).removesuffix(".0")

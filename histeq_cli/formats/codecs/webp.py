@@ -17,7 +17,7 @@ from ..metadata.container import CREDENTIALS, Extra, Metadata
 from ..options import EncodeOptions
 from ..picture import Frame, Picture, Storage
 
-_DEFAULT_QUALITY = 90
+DEFAULT_QUALITY = 90
 # libwebp's `method` runs from 0, the fastest, to 6, which gives the smallest file.
 _USUAL_EFFORT = 3
 _GREATEST_EFFORT = 6
@@ -69,6 +69,12 @@ def _read_chunks(data: Bytes) -> Iterator[tuple[bytes, memoryview]]:
         yield kind, rest[_CHUNK_HEADER_BYTES:end]
         padding = size % 2
         rest = rest[end + padding :]
+
+
+def is_lossy(data: Bytes) -> bool:
+    """Tell whether a still WebP file, such as a TIFF's tile, has lost detail."""
+    chunks = _read_chunks(data[_CHUNK_HEADER_BYTES + len(_FORM_TYPE) :])
+    return any(kind == _LOSSY for kind, _ in chunks)
 
 
 def _chunk(kind: bytes, content: Bytes) -> bytes:
@@ -239,7 +245,7 @@ def _changed_rectangle(image: Image, previous: Image | None) -> tuple[int, int, 
 
 def _compress(image: Image, storage: Storage, options: EncodeOptions) -> bytes:
     """Return the chunks that hold an image's pixels, without any header."""
-    quality = options.lossy_quality(storage, _DEFAULT_QUALITY)
+    quality = options.lossy_quality(storage, DEFAULT_QUALITY)
     effort = _GREATEST_EFFORT if options.smaller else _USUAL_EFFORT
     whole_file = imagecodecs.webp_encode(image.pixels, quality, lossless=not quality, method=effort)
 

@@ -145,7 +145,7 @@ def _convert_frame(frame: Frame, target: Format) -> _FrameAndLosses:
         lost += lost_in_step
 
     # These say how the source's own codec laid the pixels out, which is of no use to another.
-    storage = replace(frame.storage, layout=None, segments=None)
+    storage = replace(frame.storage, layout=None, segments=None, band_order=[])
     return replace(frame, palette=None, storage=storage), lost
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 INCHES_PER_METRE = 1 / 0.0254
+CALIBRATION = "the calibration of the values, which no longer holds"
 CREDENTIALS = "the content credentials (C2PA), whose signature any change would break"
 
 _ICC_COLOUR_SPACE = slice(16, 20)  # a field of the profile's header

@@ -13,6 +13,9 @@ _CALIBRATION = re.compile(
     rb"|(?<!\s)\s*<(Scale|Offset|UnitType)>[^<]*</\1>"
 )
 
+_COLOUR_LABEL = re.compile(rb'<Item [^<>]*?sample="([0-9]{1,9})" role="colorinterp">(\w+)<')
+_WEBP_QUALITY = re.compile(rb'<Item name="WEBP_LEVEL"[^<>]*>(100|[1-9][0-9]?)<')
+
 _NODATA = re.compile(rb"<NoDataValue[^<>]*>([^<]*)</NoDataValue>")
 _BAND = re.compile(rb"""<PAMRasterBand\s[^<>]*?band=["']([0-9]{1,9})["']""")
 
@@ -25,6 +28,17 @@ def without_statistics(xml: bytes) -> bytes:
 def without_calibration(xml: bytes) -> bytes:
     """Return the XML without the scale, offset and unit that turn values into measurements."""
     return _CALIBRATION.sub(b"", xml)
+
+
+def colour_labels(xml: bytes) -> dict[int, str]:
+    """Return what the bands are said to show, such as "red", counting the bands from 0."""
+    return {int(band): label.decode().lower() for band, label in _COLOUR_LABEL.findall(xml)}
+
+
+def webp_quality(xml: bytes) -> int | None:
+    """Return the quality that GDAL says it gave to WebP's encoder."""
+    found = _WEBP_QUALITY.search(xml)
+    return int(found[1]) if found else None
 
 
 def nodata_in(xml: bytes) -> float | None:

@@ -112,6 +112,9 @@ GDAL_METADATA = 42112
 GDAL_NODATA = 42113
 RPC_COEFFICIENTS = 50844
 
+# DNG's tags from LinearizationTable to WhiteLevel, which multispectral cameras put into a TIFF
+SENSOR_LEVELS = range(50712, 50718)
+
 # Microscopy
 OLYMPUS_INI = 33471
 OLYMPUS_SIS = 33560

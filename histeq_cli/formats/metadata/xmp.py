@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 # Properties go by their namespace's usual prefix here, whichever one a packet gives it.
 _USUAL_PREFIXES = {
     b"http://darktable.sf.net": b"darktable",
+    b"http://micasense.com/MicaSense/1.0": b"MicaSense",
     b"http://ns.adobe.com/camera-raw-saved-settings/1.0": b"crss",
     b"http://ns.adobe.com/camera-raw-settings/1.0": b"crs",
     b"http://ns.adobe.com/hdr-gain-map/1.0": b"hdrgm",
@@ -22,8 +23,11 @@ _USUAL_PREFIXES = {
     b"http://ns.google.com/photos/1.0/camera": b"Camera",
     b"http://ns.google.com/photos/1.0/container": b"Container",
     b"http://ns.google.com/photos/dd/1.0/container": b"Container",
+    b"http://pix4d.com/1.0": b"Pix4D",
+    b"http://pix4d.com/camera/1.0": b"Pix4D",
     b"http://purl.org/dc/elements/1.1": b"dc",
     b"http://purl.org/dc/terms": b"dcterms",
+    b"http://www.dji.com/drone-dji/1.0": b"drone-dji",
     b"urn:histeq:1": b"histeq",
 }
 _PREFIX_SYNONYMS = {b"xap": b"xmp", b"GCamera": b"Camera", b"GContainer": b"Container"}
@@ -40,6 +44,12 @@ _DEVELOPMENT = {
     b"crs": b".+",
     b"crss": b".+",
     b"darktable": b"(?:history|mask|iop_order).*|raw_params|auto_presets_applied",
+}
+# With these, mapping software turns a multispectral camera's values into reflectance.
+_CALIBRATION = {
+    b"MicaSense": b"RadiometricCalibration|DarkRowValue",
+    b"Pix4D": b"RadiometricCalibration|BlackCurrent|BandSensitivity|SensorModel|Vignetting.*",
+    b"drone-dji": b"BlackLevel|SensorGain.*|Vignetting.*",
 }
 
 _TAG = re.compile(
@@ -122,6 +132,11 @@ def without_attachments(xmp: bytes) -> bytes:
 def without_development(xmp: bytes) -> bytes:
     """Return the packet without the edits of Lightroom, Camera Raw or darktable."""
     return _without(xmp, _DEVELOPMENT)
+
+
+def without_calibration(xmp: bytes) -> bytes:
+    """Return the packet without a multispectral camera's radiometric calibration."""
+    return _without(xmp, _CALIBRATION)
 
 
 def without_file_type(xmp: bytes) -> bytes:

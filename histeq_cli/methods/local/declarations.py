@@ -4,9 +4,15 @@ from typing import Annotated
 
 from ...image.levels import Array
 from .. import sources
-from ..declaration import Param, local_method
+from ..declaration import IntOrPair, Param, amended, local_method
 
 
+def _review_clahe(clip: float, tiles: IntOrPair) -> str:
+    advice = "clahe's clip is on OpenCV's scale, where below 1 does little; "
+    return advice + "scikit-image's 0.01 is our 2.56" if clip < 1 else ""
+
+
+@amended(review=_review_clahe)
 @local_method(
     "clahe",
     "Contrast-limited adaptive equalization (local)",
@@ -17,12 +23,13 @@ def clahe(
     plane: Array,
     valid_mask: Array | None,
     clip: Annotated[float, Param("The limit, in multiples of a flat histogram", 0.01, 256)] = 2,
-    tiles: Annotated[int, Param("Tiles along each side", 1, 64)] = 8,
+    tiles: Annotated[IntOrPair, Param("Tiles along each side, or across x down", 1, 64)] = 8,
 ) -> Array:
     """Equalize each tile under a limit, and blend the tiles' curves across the picture."""
     from .tiles import equalize_tiles
 
-    return equalize_tiles(plane, valid_mask, clip, tiles)
+    across, down = tiles if isinstance(tiles, tuple) else (tiles, tiles)
+    return equalize_tiles(plane, valid_mask, clip, across, down)
 
 
 @local_method(

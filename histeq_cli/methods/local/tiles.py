@@ -23,14 +23,16 @@ _MAX_REMAP_WIDTH = 32766  # it refuses anything wider
 _MAX_STACKED_CURVES = 128  # single precision must still place a pixel finely between two of them
 
 
-def equalize_tiles(plane: Array, valid_mask: Array | None, clip: float, tiles: int) -> Array:
-    """Equalize each of ``tiles`` x ``tiles`` tiles under a clip limit, and blend their curves."""
-    grid = _Grid.covering(plane, tiles)
+def equalize_tiles(
+    plane: Array, valid_mask: Array | None, clip: float, across: int, down: int
+) -> Array:
+    """Equalize each of ``across`` x ``down`` tiles under a clip limit, and blend their curves."""
+    grid = _Grid.covering(plane, across, down)
     # OpenCV takes no mask and no linked colour, and on 16 bits its limit means something else.
     if plane.dtype == np.uint8 and plane.ndim == 2 and valid_mask is None:
         return _equalize_with_opencv(plane, clip, grid)
 
-    hists = map_in_threads(lambda row: grid.histograms(plane, valid_mask, row), range(tiles))
+    hists = map_in_threads(lambda row: grid.histograms(plane, valid_mask, row), range(down))
     curves = np.array([[_clip_limited_curve(hist, clip) for hist in row] for row in hists])
     return _blend_curves(plane, curves, grid)
 
@@ -38,21 +40,22 @@ def equalize_tiles(plane: Array, valid_mask: Array | None, clip: float, tiles: i
 class _Grid(NamedTuple):
     """A division of a picture into equal tiles, padded by reflection if they do not fit."""
 
-    tiles: int  # along each side
+    across: int  # how many tiles there are
+    down: int
     rows: Array  # for each row of the padded picture, the row of the picture that it shows
     columns: Array
 
     @classmethod
-    def covering(cls, plane: Array, tiles: int) -> "_Grid":
+    def covering(cls, plane: Array, across: int, down: int) -> "_Grid":
         height, width = plane.shape[:2]
-        if height % tiles == 0 and width % tiles == 0:
-            return cls(tiles, np.arange(height), np.arange(width))
+        if height % down == 0 and width % across == 0:
+            return cls(across, down, np.arange(height), np.arange(width))
 
         # OpenCV pads both sides if either needs it, even one that the tiles already divide.
-        def padded_indices(length: int) -> Array:
+        def padded_indices(length: int, tiles: int) -> Array:
             return np.pad(np.arange(length), (0, tiles - length % tiles), "reflect")
 
-        return cls(tiles, padded_indices(height), padded_indices(width))
+        return cls(across, down, padded_indices(height, down), padded_indices(width, across))
 
     @property
     def placeholder(self) -> Array:
@@ -69,16 +72,16 @@ class _Grid(NamedTuple):
 
     def histograms(self, plane: Array, valid_mask: Array | None, tile_row: int) -> Array:
         """Return the histogram of each tile in one row of tiles."""
-        tile_height = len(self.rows) // self.tiles
+        tile_height = len(self.rows) // self.down
         top = tile_row * tile_height
-        hists = np.zeros((self.tiles, 256), np.int64)
+        hists = np.zeros((self.across, 256), np.int64)
         for strip in strips(self.placeholder[:tile_height], _COUNTED_STRIP_PIXELS):
             rows = slice(top + strip.start, top + min(strip.stop, tile_height))
-            bins = np.hsplit(kernels.to_bins(self.padded_rows(plane, rows)), self.tiles)
+            bins = np.hsplit(kernels.to_bins(self.padded_rows(plane, rows)), self.across)
             if valid_mask is None:
                 hists += list(map(kernels.count, bins))
             else:
-                masks = np.hsplit(self.padded_rows(valid_mask, rows), self.tiles)
+                masks = np.hsplit(self.padded_rows(valid_mask, rows), self.across)
                 hists += list(map(kernels.count, bins, masks))
         return hists
 
@@ -88,7 +91,7 @@ def _equalize_with_opencv(plane: Array, clip: float, grid: _Grid) -> Array:
     padded = build_in_strips(lambda rows: grid.padded_rows(plane, rows), grid.placeholder)
     if not padded.flags.writeable:
         padded = padded.copy()
-    equalized = cv2.createCLAHE(clip, (grid.tiles, grid.tiles)).apply(padded, padded)
+    equalized = cv2.createCLAHE(clip, (grid.across, grid.down)).apply(padded, padded)
     return equalized[: len(plane), : plane.shape[1]]
 
 
@@ -152,8 +155,8 @@ def _blend_curves(plane: Array, curves: Array, grid: _Grid) -> Array:
         blended = interpolate(levels, corners, rows.fractions, across)
         result[rows.pixels, columns.pixels] = blended.reshape(block.shape)
 
-    row_spans = _spans(len(plane), len(grid.rows), grid.tiles, _BLOCK_HEIGHT)
-    column_spans = _spans(plane.shape[1], len(grid.columns), grid.tiles, _BLOCK_WIDTH)
+    row_spans = _spans(len(plane), len(grid.rows), grid.down, _BLOCK_HEIGHT)
+    column_spans = _spans(plane.shape[1], len(grid.columns), grid.across, _BLOCK_WIDTH)
     map_in_threads(fill_block, list(product(row_spans, column_spans)))
     return result
 
@@ -166,11 +169,11 @@ def _blend_by_remap(plane: Array, curves: Array, grid: _Grid) -> Array:
     """
     result = allocate(plane.shape, np.float32)
     curves = curves.astype(np.float32)
-    block_height = max(_MAX_STACKED_CURVES // grid.tiles, 1)
+    block_height = max(_MAX_STACKED_CURVES // grid.across, 1)
 
-    across = np.arange(plane.shape[1]) / (len(grid.columns) // grid.tiles) - 0.5
-    across = across.clip(0, grid.tiles - 1).repeat(plane[0, 0].size)
-    table_rows = np.add.outer(grid.tiles * np.arange(block_height), across).astype(np.float32)
+    across = np.arange(plane.shape[1]) / (len(grid.columns) // grid.across) - 0.5
+    across = across.clip(0, grid.across - 1).repeat(plane[0, 0].size)
+    table_rows = np.add.outer(grid.across * np.arange(block_height), across).astype(np.float32)
 
     def fill_block(rows: _Span) -> None:
         top, bottom = curves[rows.tiles]
@@ -185,7 +188,7 @@ def _blend_by_remap(plane: Array, curves: Array, grid: _Grid) -> Array:
             borderMode=cv2.BORDER_REPLICATE,
         )
 
-    map_in_threads(fill_block, _spans(len(plane), len(grid.rows), grid.tiles, block_height))
+    map_in_threads(fill_block, _spans(len(plane), len(grid.rows), grid.down, block_height))
     return result
 
 

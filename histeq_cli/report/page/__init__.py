@@ -8,6 +8,7 @@ import jinja2
 from ... import __version__
 from ...comparison.entries import scores_for_script
 from ...comparison.gallery import Gallery
+from ...comparison.reference import REFERENCE
 from ...methods.spec import MethodSpec, find_series
 from ...metrics.catalogue import METRICS, Scores
 from ..escaping import for_spreadsheet, printable
@@ -23,6 +24,7 @@ def html_report(
     specs: Sequence[MethodSpec],
     command: str,
     strength: float = 1,
+    reference_folder: str = "",
 ) -> bytes:
     """Return the page. ``command`` is the run that applies the picks which it saves.
 
@@ -57,6 +59,7 @@ def html_report(
         "colourTables": {key: table for table, key in gallery.colour_tables.items()},
         "leftOut": [for_spreadsheet(path) for path in gallery.left_out],
         "sweeps": find_series(specs),
+        "referenceId": REFERENCE if reference_folder else None,
         "comparedStrength": strength,
         "identity": _identity(gallery, command),
     }
@@ -66,6 +69,7 @@ def html_report(
         data=data,
         scored=scored,
         command=command,
+        reference_folder=printable(reference_folder),
         percent=f"{100 * strength:g}%",
         crowded_out=[printable(path) for path in gallery.crowded_out],
         without_preview=[printable(path) for path in gallery.without_preview],

@@ -25,11 +25,16 @@ function drawTones(before, after, curves) {
     const steps = bars.map((bar) => `V${height * (1 - bar)}h${width / bars.length}`);
     return `M0 ${height}${steps.join("")}V${height}`;
   };
+  const cutMarks = ({ histogram }) => histogram.cutOff.map((bar) => {
+    const middle = Math.min(Math.max(((bar + 0.5) * width) / bytesOf(histogram.bars).length, 3), width - 3);
+    return svg("path", { class: "cut-off", d: `M${middle - 3} ${height * (1 - histogram.top / top)}h6l-3 -6z` });
+  });
   const line = (lut) =>
     [...lut].map((value, level) => `${level + 0.5},${height * (1 - value / 255)}`).join(" ");
   $("tones").replaceChildren(
     svg("path", { class: "before", d: outline(before) }),
     svg("path", { class: "after", d: after ? outline(after) : "" }),
+    ...[before, after].filter(Boolean).flatMap(cutMarks),
     svg("line", { class: "identity", x1: 0, y1: height, x2: width, y2: 0 }),
     ...curves.map((lut) => svg("polyline", { class: "curve", points: line(lut) })),
   );

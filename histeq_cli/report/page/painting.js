@@ -33,9 +33,10 @@ async function paint(canvas, image, { method, strength }, side = Infinity) {
 
   const pixels = pixelsOf(bitmap, context);
   if (before.unstretch) mapSamples(pixels.data, [bytesOf(before.unstretch)]);
-  if (hasOwnPicture) blendPixels(pixels.data, pixelsOf(result, context).data, strength);
+  if (method === reference) pixels.data.set(pixelsOf(result, context).data); // it is stored in sRGB
+  else if (hasOwnPicture) blendPixels(pixels.data, pixelsOf(result, context).data, strength);
   else if (view !== before) applyLook(pixels.data, view, strength);
-  if (image.colourTable) convertToSrgb(pixels.data, bytesOf(colourTables[image.colourTable]));
+  if (image.colourTable && method !== reference) convertToSrgb(pixels.data, bytesOf(colourTables[image.colourTable]));
   context.putImageData(pixels, 0, 0);
   Object.assign(canvas.dataset, { image: image.name, shows: method.label, strength });
 }

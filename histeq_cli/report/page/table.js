@@ -24,8 +24,9 @@ function inOrder(a, b) {
 }
 
 function isBest(method, { key, best }) {
-  if (!best || method === original || candidates.length < 2) return false;
-  const values = candidates.map((each) => Number(each.scores[key])).filter((v) => !Number.isNaN(v));
+  const rivals = reference ? methods : candidates; // against itself, the original would always win
+  if (!best || !rivals.includes(method) || rivals.length < 2) return false;
+  const values = rivals.map((each) => Number(each.scores[key])).filter((v) => !Number.isNaN(v));
   return Number(method.scores[key]) === (best === "high" ? Math.max : Math.min)(...values);
 }
 

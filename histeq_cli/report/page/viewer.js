@@ -34,6 +34,13 @@ function showChoices() {
     button.disabled = !canTake(image, method);
     if (!button.disabled) paint(button.firstChild, image, { method, strength }, THUMBNAIL_SIDE);
   });
+  if (reference) paint($("reference").firstChild, image, { method: reference }, THUMBNAIL_SIDE);
+}
+
+// The pick stays what it was, and returns to view with the next action.
+function showReference() {
+  paint($("after"), shownImage(), { method: reference });
+  $("after-tag").textContent = "reference: not a pick";
 }
 
 function pick(method, strength = strengthOf(shownImage())) {
@@ -130,6 +137,10 @@ function buildViewer() {
     html("button", { title: `${method.label}: ${method.about}`, onclick: () => pick(method) },
       html("canvas"), html("kbd", {}, keyName(index)), html("span", {}, method.label),
       html("small", {}, method.effect))));
+  if (reference) {
+    $("choices").append(html("button", { id: "reference", onclick: showReference },
+      html("canvas"), html("span", {}, reference.label), html("small", {}, "To look at; cannot be picked")));
+  }
   $("strip").append(...images.map(({ name }, position) =>
     html("button", { title: name, tabindex: -1, "data-position": position, onclick: () => goTo(position) },
       html("canvas"), html("span"))));

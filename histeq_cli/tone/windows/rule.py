@@ -18,8 +18,10 @@ WindowRule = Literal["auto", "full", "data"] | Window | Percentiles
 _NAMED_RULES: dict[str, WindowRule] = {"auto": "auto", "full": "full", "data": "data"}
 
 
-def parse_window(given: str | tuple[float, float]) -> WindowRule:
-    """Read a rule's name, `LO:HI`, `LO%:HI%` or a pair of numbers."""
+def parse_window(given: str | tuple[float, float] | Window) -> WindowRule:
+    """Read a rule's name, `LO:HI`, `LO%:HI%`, a pair of numbers, or a window that was found."""
+    if isinstance(given, Window):
+        return given
     if isinstance(given, str) and given.lower() in _NAMED_RULES:
         return _NAMED_RULES[given.lower()]
     if isinstance(given, str) and given.count("%") == 2:

@@ -297,3 +297,20 @@ def test_tag_values_that_end_the_file_are_no_trailer():
     data = saved(GREY, "TIFF", compression="tiff_lzw", description=caption)
     assert data.rstrip(b"\0").endswith(caption.encode())
     assert decode(data).losses == []
+
+
+@pytest.mark.parametrize(("strength", "is_kept"), [(1, False), (0, True)])
+def test_a_multispectral_cameras_calibration_goes_when_the_values_change(strength, is_kept):
+    packet = (
+        b'<rdf:Description xmlns:Camera="http://pix4d.com/camera/1.0" Camera:BandName="NIR" '
+        b'xmlns:M="http://micasense.com/MicaSense/1.0" Camera:BlackCurrent="4800">'
+        b"<M:RadiometricCalibration>0.00014</M:RadiometricCalibration></rdf:Description>"
+    )
+    extra_tags = [(700, "B", len(packet), packet), (50714, "H", 1, 4800)]
+    tifffile.imwrite("in.tif", photo(colour=False) * np.uint16(257), extratags=extra_tags)
+    notes = enhance_file("in.tif", "out.tif", strength=strength).notes
+    with tifffile.TiffFile("out.tif") as file:
+        xmp, has_black_level = file.pages.first.tags[700].value, 50714 in file.pages.first.tags
+    assert b'BandName="NIR"' in xmp
+    assert {has_black_level, b"BlackCurrent" in xmp, b"0.00014" in xmp} == {is_kept}
+    assert sum("calibration" in note for note in notes) == (not is_kept)

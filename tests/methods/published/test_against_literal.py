@@ -90,7 +90,7 @@ def test_every_built_in_curve_has_a_transcription():
         for method in all_methods()
         if not method.local and method.function.__module__.startswith("histeq_cli.")
     }
-    assert set(LITERAL) == built_in - {"auto", "restore"}
+    assert set(LITERAL) == built_in - {"auto", "restore", "levels"}
 
 
 @pytest.mark.parametrize("shape", HISTOGRAMS)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from ....image.image import Image
 from ....image.window import Window
 from ...metadata import gdal, tags
+from ...metadata.container import CALIBRATION
 from ...metadata.ifd import ASCII, BYTE, PARSE_ERRORS, Directory, TiffFormat, bytes_entry
 from ...picture import Frame, Picture, SampleState
 
@@ -22,6 +23,10 @@ def update_tags(
     for tag in (tags.IMAGE_DESCRIPTION, tags.GDAL_METADATA):
         if tag in directory:
             _update_text(directory, tag, frame, picture)
+    if frame.state is not SampleState.AS_READ:
+        for tag in directory.keys() & tags.SENSOR_LEVELS:
+            del directory[tag]
+            picture.drop_metadata(CALIBRATION)
     if _has_new_range(frame):
         _update_nodata(directory, frame)
         _reset_imagej_display_ranges(directory, tiff_format, frame.image.nominal_range)
@@ -43,7 +48,7 @@ def _update_text(directory: Directory, tag: int, frame: Frame, picture: Picture)
     if frame.state is not SampleState.AS_READ:
         uncalibrated = _without_calibration(text)
         if uncalibrated != text:
-            picture.drop_metadata("the calibration of the values, which no longer holds")
+            picture.drop_metadata(CALIBRATION)
             text = uncalibrated
 
     if text != directory[tag].value:

@@ -1,6 +1,7 @@
 """Decode the stored pixels of a TIFF page to an array."""
 
 import math
+from typing import Any
 
 import imagecodecs
 import numpy as np
@@ -11,6 +12,7 @@ from ....image.orientation import UPRIGHT, turn
 from ....image.strips import build_in_strips
 from ....runtime.scratch import allocate
 from ....runtime.threads import thread_count
+from . import lerc
 from .layout import JPEG_COMPRESSIONS
 
 # These are CCITT's run lengths, Group 3 and Group 4, by number since tifffile has renamed them.
@@ -39,9 +41,13 @@ def read_samples(page: TiffPage, index: int, data: bytes, may_share_data: bool) 
 
     # tifffile's shape is planes x depth x height x width x interleaved bands.
     dtype = np.dtype(page.dtype)
+    page.nodata = _value_of_absent_segments(page, dtype)
     if may_share_data and _is_stored_as_array(page):
         flat = np.frombuffer(data, dtype, math.prod(page.shaped), page.dataoffsets[0])
         stored = flat.reshape(page.shaped)
+    elif page.compression == COMPRESSION.LERC:
+        stored = allocate(page.shaped, dtype)
+        lerc.read_into(stored, page, data)
     else:
         stored = page.asarray(
             out=allocate(page.shaped, dtype),
@@ -53,6 +59,25 @@ def read_samples(page: TiffPage, index: int, data: bytes, may_share_data: bool) 
         return np.asarray(stored[0, 0])
     planes = stored[:, 0, ..., 0]
     return build_in_strips(lambda rows: np.moveaxis(planes[:, rows], 0, 2), planes[0])
+
+
+def declared_nodata(page: TiffPage) -> float | None:
+    """Return the value that GDAL's tag declares to mean no data. It may have a decimal comma."""
+    try:
+        return float(page.tags.valueof("GDAL_NODATA", "").replace(",", "."))
+    except (ValueError, AttributeError):
+        return None
+
+
+def _value_of_absent_segments(page: TiffPage, dtype: np.dtype[Any]) -> float:
+    """Return what a sparse file's missing tiles hold. tifffile refuses many no-data values."""
+    nodata = declared_nodata(page) or 0
+    if dtype.kind == "f":
+        largest = float(np.finfo(dtype).max)
+        return min(max(nodata, -largest), largest) if math.isfinite(nodata) else nodata
+    if dtype.kind == "b" or math.isnan(nodata):
+        return 0
+    return round(min(max(nodata, np.iinfo(dtype).min), np.iinfo(dtype).max))
 
 
 def _needs_conversion_to_rgb(page: TiffPage) -> bool:

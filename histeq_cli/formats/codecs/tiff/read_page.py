@@ -14,12 +14,15 @@ from ....image.levels import Array
 from ....image.strips import build_in_strips
 from ...convert.palette import from_palette
 from ...errors import DamagedError
+from ...metadata import gdal, tags
 from ...metadata.ifd import Directory, TiffFormat
 from ...picture import Frame, Storage
+from .. import webp
 from ..jpeg.pixels import estimate_quality
 from ..jpeg.segments import EOI, Header, read_header
+from . import band_labels
 from .layout import JPEG_COMPRESSIONS, Layout
-from .pixels import read_samples, segment_spans
+from .pixels import declared_nodata, read_samples, segment_spans
 from .samples import divide_by_alpha, invert
 
 _COLOUR_MODELS: dict[int, ColourModel] = {
@@ -42,9 +45,7 @@ _PEAK_16_BIT = 65535
 # With one of these values, MaxSampleValue declares 10, 12 or 14 bits that are stored in 16.
 _DECLARED_PEAKS = (1023, 4095, 16383)
 
-_SEGMENT_HEADER_BYTES = 4096  # enough of a strip or tile to hold its JPEG or WebP header
-_WEBP_KIND = slice(8, 16)
-_LOSSY_WEBP = b"WEBPVP8 "
+_SEGMENT_HEADER_BYTES = 4096  # enough of a strip or tile to hold its JPEG header
 _DEFAULT_SUBSAMPLING = (2, 2)  # TIFF's own, for a page without the tag
 _SUBSAMPLING_NAMES = {(1, 1): "444", (2, 1): "422"}  # any other counts as "420"
 
@@ -95,12 +96,12 @@ def read_page(
     samples = read_samples(page, index, data, may_share_data)
     if not isinstance(page.bitspersample, int):
         raise HisteqError("channels of unequal depth are not supported; save it as 8-bit RGB")
-    layout = _layout_of(page, TiffFormat.of(data), directory)
+    layout, band_order = _layout_of(page, TiffFormat.of(data), directory), list[int]()
 
     # In ImageJ a palette only tints the display, and the indices are the measurements.
     has_palette = page.photometric == PHOTOMETRIC.PALETTE and not imagej_metadata
     if has_palette and page.colormap is not None:
-        nodata_index = _nodata(page)
+        nodata_index = declared_nodata(page)
         frame = _paletted_frame(samples, page.colormap.T, nodata_index)
         layout.was_paletted = True
         layout.nodata_is_index = nodata_index is not None
@@ -109,11 +110,13 @@ def read_page(
     else:
         alpha, layout.premultiplied = _find_alpha(page, samples.shape[2])
         model = _colour_model(page, samples, alpha, imagej_metadata)
-        image = Image(samples, model, alpha, _peak(page), nodata=_nodata(page))
+        image = Image(samples, model, alpha, _peak(page), nodata=declared_nodata(page))
+        image, band_order = band_labels.as_labelled(image, page)
+        layout.premultiplied &= image.alpha is not None
         frame = Frame(_undo_tiff_conventions(image, layout))
 
     frame.auxiliary = index > 0 and (page.is_reduced or page.is_mask)
-    frame.storage = _storage_of(page, data, layout)
+    frame.storage = replace(_storage_of(page, data, layout), band_order=band_order)
     if frame.is_bilevel or page.compression in _COPIED_COMPRESSIONS:
         view, spans = memoryview(data), segment_spans(page)
         frame.storage.segments = [view[offset : offset + length] for offset, length in spans]
@@ -131,14 +134,6 @@ def _layout_of(page: TiffPage, tiff_format: TiffFormat, directory: Directory) ->
         tile=(page.tilelength, page.tilewidth) if page.is_tiled else None,
         bits=page.bitspersample,
     )
-
-
-def _nodata(page: TiffPage) -> float | None:
-    """Return the value that GDAL's tag declares to mean no data. It may have a decimal comma."""
-    try:
-        return float(page.tags.valueof("GDAL_NODATA", "").replace(",", "."))
-    except (ValueError, AttributeError):
-        return None
 
 
 def _paletted_frame(samples: Array, colours: Array, nodata_index: float | None) -> Frame:
@@ -217,12 +212,15 @@ def _undo_tiff_conventions(image: Image, layout: Layout) -> Image:
 
 
 def _storage_of(page: TiffPage, data: bytes, layout: Layout) -> Storage:
-    """Return how the page was compressed, judging by the start of its first strip or tile."""
-    offset = page.dataoffsets[0]
+    """Return how the page was compressed, judging by the first strip or tile that it has."""
+    offset, length = next((span for span in segment_spans(page) if span[1]), (0, 0))
     start = data[offset : offset + _SEGMENT_HEADER_BYTES]
-    storage = Storage(layout=layout)
-    storage.lossy = page.compression in JPEG_COMPRESSIONS or start[_WEBP_KIND] == _LOSSY_WEBP
+    storage = Storage(layout=layout, lossy=page.compression in JPEG_COMPRESSIONS)
 
+    if page.compression == COMPRESSION.WEBP:
+        storage.lossy = webp.is_lossy(data[offset : offset + length])
+        xml = str(page.parent.pages.first.tags.valueof(tags.GDAL_METADATA, "")).encode()
+        storage.quality = gdal.webp_quality(xml) or webp.DEFAULT_QUALITY
     if page.compression == COMPRESSION.JPEG:
         header = Header()
         with suppress(HisteqError):  # a sparse tile has no header to read

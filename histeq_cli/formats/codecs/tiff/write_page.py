@@ -15,7 +15,7 @@ from ...metadata.ifd import LONG, RATIONAL, SHORT, Directory, TiffFormat
 from ...options import EncodeOptions
 from ...picture import Frame, Picture, SampleState
 from ..jpeg.pixels import DEFAULT_QUALITY
-from . import descriptive_tags, outdated
+from . import band_labels, descriptive_tags, outdated
 from .compression import LOSSLESS, Encoding, compress
 from .layout import JPEG_COMPRESSIONS, LAYOUT_TAGS, Layout
 from .samples import invert, multiply_by_alpha
@@ -114,6 +114,8 @@ def _stored_like_source(
     image = frame.image
     if source.premultiplied:
         multiply_by_alpha(image)
+    if frame.storage.band_order:
+        image = band_labels.in_stored_order(image, frame.storage.band_order)
 
     old = source.directory
     directory = {tag: old[tag] for tag in (tags.COLOR_MAP, tags.EXTRA_SAMPLES) if tag in old}
