@@ -69,7 +69,7 @@ class Plan:
         return Output(path, source.part, self._sidecars(path, source))
 
     def _sidecars(self, path: str, source: Source) -> list[Sidecar]:
-        return [] if source.kind == "other" else self.find_sidecars(path)
+        return self.find_sidecars(path) if source.kind == "picture" else []
 
     def mark_failed(self, causes: Mapping[str, str]) -> None:
         """Record what has since been found wrong with the inputs at these paths."""

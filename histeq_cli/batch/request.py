@@ -21,6 +21,7 @@ from ..tone.counts import histogram_of
 from ..tone.enhance import open_channels
 from ..tone.finishing import finish_look
 from ..tone.settings import Settings
+from .inputs.discovery import SourceKind
 from .inputs.reader import read_picture
 from .picks.pick import Pick
 from .records.backup_policy import WritePolicy
@@ -36,6 +37,7 @@ class Request:
     saved_looks: Sequence[WindowedLook] = ()  # from --curve, in place of the method's
     joint: bool = False  # all the pictures share one curve
     smooth: int | None = None  # each curve is the mean over this many frames
+    deflicker: int | None = None  # each frame's tones are first matched to this many frames'
     per_frame: bool = False  # the frames of one file share no window and no curve
     split: bool = False  # each frame or stain goes to a file of its own
 
@@ -50,19 +52,43 @@ class Request:
 
     def __post_init__(self) -> None:
         require(self.max_pixels is None or self.max_pixels > 0, "--max-pixels must be 1 or more")
-        if self.shares_curves:
+        if self.joint or self.smooth:
             require(not self.keeps_original, "original has no curve to share")
             self.settings.method.require_curve()
 
     @property
     def keeps_original(self) -> bool:
-        """Tell whether the pixels are to stay as they are, so that no other setting applies."""
+        """Tell whether there is no method, so that no other setting for tone applies."""
         return self.settings.method is original
 
     @property
     def shares_curves(self) -> bool:
-        """Tell whether one input's curve depends on the other inputs."""
-        return bool(self.joint or self.smooth)
+        """Tell whether one input's tones depend on the other inputs."""
+        return self.joint or self.is_sequence
+
+    @property
+    def is_sequence(self) -> bool:
+        """Tell whether they depend on the order of those too."""
+        return bool(self.smooth or self.deflicker)
+
+    @property
+    def has_curve_for_each_frame(self) -> bool:
+        """Tell whether each frame gets its own curve, although the user has not asked for that."""
+        has_chosen = self.joint or self.smooth or self.saved_looks or self.per_frame
+        has_curve = self.settings.strength and not (
+            self.settings.method.local or self.keeps_original
+        )
+        return bool(has_curve and not has_chosen)
+
+    def is_shaped_by(self, kind: SourceKind) -> bool:
+        """Tell whether such an input bears on the others. A film is a sequence of its own."""
+        return kind == "picture" or (kind == "film" and self.joint)
+
+    def for_films(self) -> "Request":
+        """Return the request for a film, whose black and white are fixed at any depth."""
+        if self.settings.window != "auto":
+            return self
+        return replace(self, settings=replace(self.settings, window="full"))
 
     def read(self, path: str, sidecars: Sequence[Sidecar] | None = None) -> Picture:
         """Read a picture with its sidecars, which are looked for unless a plan has found them."""

@@ -5,16 +5,16 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain, islice, takewhile
+from itertools import chain, groupby, islice, takewhile
+from typing import Any
 
-from ..curves.smoothing import OwnLooks, smooth
 from ..curves.windowed import WindowedLook
 from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
-from ..tone.enhance import find_own_looks
 from ..tone.windows.notes import notes_on_ranges
 from .dry_run import foresee_all
 from .executors import Executor, Failure, Item, open_executor
+from .executors.inline import Inline
 from .inputs.discovery import Source, absolute_path, natural_key
 from .inputs.parts import one_source_for_each_part
 from .jobs import Jobs
@@ -49,10 +49,13 @@ class Run:
 
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
         request = self.request
-        if request.smooth:
+        if sources:
+            destination.require_room_for(sources[0].kind)
+        if request.is_sequence:
             sources = sorted(
                 sources, key=lambda each: (each.kind != "picture", natural_key(each.path))
             )
+        sources = sorted(sources, key=lambda each: each.kind == "film")  # see `_results`
         if request.split:
             scheduler = None if self.dry else self.scheduler
             sources = one_source_for_each_part(sources, destination, request, self.jobs, scheduler)
@@ -99,7 +102,7 @@ class Run:
         return plan.up_to_first_failure()
 
     def _find_joint_looks(self, plan: Plan, executor: Executor) -> list[WindowedLook]:
-        paths = [task.input for task in plan if task.shapes_shared_curves]
+        paths = [task.input for task in plan if task.kind != "other" and not task.has_failed]
         pooled = pool_counts(paths, self.request, executor, self.progress)
         plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
         for note in notes_on_ranges(pooled.windows, self.request.settings):
@@ -122,34 +125,42 @@ class Run:
         self, jobs: Jobs, tasks: Tasks, executor: Executor
     ) -> Iterator[list[Outcome] | Failure]:
         """Yield the result of each task that has anything due."""
-        blocks: Iterable[Tasks] = [(task for task in tasks if task.due)]
-        if (span := self.request.smooth or 1) > 1:
-            # An executor runs one map at a time, so finding looks and applying them take turns.
-            smoothed = smooth(self._with_own_looks(tasks, executor), span)
-            frames = (task._replace(looks=looks) for task, looks in smoothed if task.due)
-            others = (task for task in tasks if task.due and not task.shapes_shared_curves)
-            blocks = _in_blocks(chain(frames, others))  # the plan has them in this order too
-        for block in blocks:
-            due = map(_with_absolute_paths, takewhile(lambda _: not self._halted, block))
-            yield from executor.map(jobs, due, cautious=self.fail_fast)
-            if self._halted:
-                return
+        due: Iterable[Task] = (task for task in tasks if task.due)
+        if self.request.is_sequence:
+            frames = (task for task in self._as_sequence(tasks, executor) if task.due)
+            due = chain(frames, (task for task in due if task.kind != "picture"))  # as in the plan
 
-    def _with_own_looks(self, tasks: Tasks, executor: Executor) -> Iterator[tuple[Task, OwnLooks]]:
-        """Yield each frame with the looks that it would get alone, even if it is to be skipped.
+        for is_film, of_one_kind in groupby(due, lambda task: task.kind == "film"):
+            # A film is a long job that keeps every core busy, so each has them to itself.
+            runner = Inline(self.jobs) if is_film and not self.scheduler else executor
+            # An executor runs one map at a time, so studying frames and writing them take turns.
+            for block in _in_blocks(of_one_kind) if self.request.is_sequence else [of_one_kind]:
+                unhalted = takewhile(lambda _: not self._halted, block)
+                yield from runner.map(jobs, map(_with_absolute_paths, unhalted), self.fail_fast)
+                if self._halted:
+                    return
 
-        A file that cannot be read gets none, and fails again, by name, when its turn comes.
+    def _as_sequence(self, tasks: Tasks, executor: Executor) -> Iterator[Task]:
+        """Yield each picture with what it takes from its neighbours, even those to be skipped.
+
+        A file that cannot be read gives them nothing, and fails by name when its turn comes.
         """
-        looks_of, has_told_range = partial(_looks_of_file, self.request), False
-        for block in _in_blocks(task for task in tasks if task.shapes_shared_curves):
-            results = list(executor.map(looks_of, (absolute_path(each.input) for each in block)))
-            for task, result in zip(block, results, strict=True):
-                own = OwnLooks([]) if isinstance(result, Failure) else result
-                notes = notes_on_ranges((each.window for each in own.looks), self.request.settings)
-                if notes and not has_told_range:
-                    has_told_range = True
-                    self.on_note(f"{task.input} and those like it: {notes[0]}")
-                yield task, own
+        from .sequence import Step, with_neighbours
+
+        def study(function: Callable[[Step], Any], steps: Iterable[Step]) -> Iterator[Any]:
+            for block in _in_blocks(steps):
+                sent = (Step(_with_absolute_paths(step.task)) for step in block)
+                for step, found in zip(block, list(executor.map(function, sent)), strict=True):
+                    yield step, None if isinstance(found, Failure) else found
+
+        steps = (Step(task) for task in tasks if task.kind == "picture" and not task.has_failed)
+        has_told_range = False
+        for task, _ in with_neighbours(steps, self.request, study):
+            notes = notes_on_ranges((each.window for each in task.looks), self.request.settings)
+            if notes and not has_told_range:
+                has_told_range = True
+                self.on_note(f"{task.input} and those like it: {notes[0]}")
+            yield task
 
 
 def enhance_one(request: Request, path: str, destination: Destination) -> Outcome:
@@ -163,10 +174,6 @@ def enhance_one(request: Request, path: str, destination: Destination) -> Outcom
     if outcome.failure:
         raise HisteqError(f"{path}: {outcome.failure.cause}")
     return outcome
-
-
-def _looks_of_file(request: Request, path: str) -> OwnLooks:
-    return find_own_looks(request.read(path).pages, request.settings)
 
 
 def _with_absolute_paths(task: Task) -> Task:

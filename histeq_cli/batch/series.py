@@ -15,7 +15,7 @@ def noting_series(
     outcomes: Iterable[Outcome], request: Request, on_note: Callable[[str], object]
 ) -> Iterator[Outcome]:
     """Yield the outcomes, and give one note as soon as two inputs prove to be of one series."""
-    is_note_due = _would_joint_help(request)
+    is_note_due = request.has_curve_for_each_frame
     first_inputs: dict[str, str] = {}  # by series
     for outcome in outcomes:
         if is_note_due and outcome.series:
@@ -24,10 +24,3 @@ def noting_series(
                 on_note(_NOTE)
                 is_note_due = False
         yield outcome
-
-
-def _would_joint_help(request: Request) -> bool:
-    """Tell whether each file gets its own curve, although the user has not asked for that."""
-    has_chosen = request.shares_curves or request.saved_looks or request.per_frame
-    settings = request.settings
-    return bool(settings.strength and not has_chosen and not settings.method.local)

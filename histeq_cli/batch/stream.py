@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator
 from typing import IO, cast
 
-from ..curves.smoothing import smooth
 from ..errors import HisteqError
 from ..formats.catalogue import FORMATS
 from ..formats.codecs import pnm
@@ -14,7 +13,6 @@ from ..formats.files import decode
 from ..formats.limits import PixelLimit
 from ..formats.picture import Picture
 from ..metrics.catalogue import Means
-from ..tone.enhance import find_own_looks
 from .dry_run import foresee
 from .executors import open_executor
 from .inputs.reader import read_stream
@@ -23,6 +21,7 @@ from .outputs.atomic_files import PendingFile, atomic_file
 from .records.backup_policy import Origin, was_made_from
 from .request import Request
 from .run import Run
+from .sequence import treat_in_sequence
 from .sidecars.transfer import SidecarTransfer
 from .task import Outcome, Output, Task
 
@@ -71,24 +70,16 @@ def _enhance_to_file(request: Request, task: Task, path: str) -> Outcome:
 def _write_all(request: Request, task: Task, file: PendingFile) -> tuple[Outcome, Origin]:
     """Write every picture that arrives. Return the outcome, and what is known of the last."""
     job, means, notes, origin = picture_job(request), Means(), list[str](), Origin(None)
-    for picture, picture_task in _pictures_with_tasks(request, task):
+    for result in treat_in_sequence(job, _read_pictures(request, task), task):
         # Whatever reads a run of frames may not expect comments in them.
-        target = request.encode_options.format or FORMATS[picture.format]
+        target = request.encode_options.format or FORMATS[result.picture.format]
         provenance = None if target.can_be_streamed else job.provenance(task, task.outputs[0])
-        product = job.encode(job.treat(picture, picture_task), provenance)
+        product = job.encode(result, provenance)
         file.write(product.pieces)
         means.add(product.scores)
         notes = notes or product.notes  # a video would repeat them for every frame
         origin = product.origin
     return Outcome("done", means.scores, notes), origin
-
-
-def _pictures_with_tasks(request: Request, task: Task) -> Iterator[tuple[Picture, Task]]:
-    pictures, settings = _read_pictures(request, task), request.settings
-    if (span := request.smooth or 1) == 1:
-        return ((picture, task) for picture in pictures)
-    smoothed = smooth(((each, find_own_looks(each.pages, settings)) for each in pictures), span)
-    return ((picture, task._replace(looks=looks)) for picture, looks in smoothed)
 
 
 def _read_pictures(request: Request, task: Task) -> Iterator[Picture]:

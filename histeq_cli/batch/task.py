@@ -1,7 +1,7 @@
 """Say what work is planned for one input, and what became of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..curves.windowed import WindowedLook
 from ..formats.provenance import PartNumber
@@ -11,6 +11,9 @@ from .outputs.backups import next_name, note_on_backup
 from .outputs.disk import has_content
 from .picks.pick import Pick
 from .sidecars.finder import Sidecar
+
+if TYPE_CHECKING:
+    from ..curves.deflicker import Steadying
 
 Status = Literal["planned", "done", "skipped", "failed"]
 
@@ -75,6 +78,7 @@ class Task(NamedTuple):
     sidecars: Sequence[Sidecar] = ()  # the input's
     pick: Pick | None = None  # under `--picks`, the input's own method, if it is listed
     looks: Sequence[WindowedLook] = ()  # this frame's own, when a sequence is smoothed
+    steadying: "Steadying" = ()  # this frame's own, under `--deflicker`
 
     @property
     def due(self) -> list[Output]:
@@ -82,10 +86,8 @@ class Task(NamedTuple):
         return [output for output in self.outputs if output.settled is None]
 
     @property
-    def shapes_shared_curves(self) -> bool:
-        """Tell whether it is a picture that may be readable, even if it is to be skipped."""
-        has_failed = all(output.settled and output.settled.failure for output in self.outputs)
-        return self.kind == "picture" and not has_failed
+    def has_failed(self) -> bool:
+        return all(output.settled and output.settled.failure for output in self.outputs)
 
     def outcomes(self, result: Sequence[Outcome] | Failure = ()) -> Iterator[Outcome]:
         """Yield every output's outcome, given a job's result for those that were due."""

@@ -13,6 +13,7 @@ from ..runtime.process import on_stop
 
 _STDOUT_DESCRIPTOR = 1
 _STDERR_DESCRIPTOR = 2
+_ALMOST_DONE = 0.99  # of a file; only its outcome completes it
 _ERASE_LINE = "\r\x1b[K"
 
 _results: TextIO = sys.stdout
@@ -101,6 +102,7 @@ def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
         nonlocal files_done
         files_done += 1
         if _bar is not None:
+            _bar.n = files_done - 1  # a film has moved it part of the way
             _bar.update()
 
     def on_interruption() -> None:
@@ -130,11 +132,13 @@ def _report_interruption(doing: str, files_done: int, total: int) -> None:
         os.write(_STDERR_DESCRIPTOR, line.encode())
 
 
-def _show_file_progress(state: str) -> None:
+def _show_file_progress(state: str, share: float) -> None:
     """Show beside the bar how far the work on the current file has come."""
     bar = _bar  # another thread may close it meanwhile
     if bar is not None:
         bar.set_postfix_str(state, refresh=False)
+        if share:
+            bar.n = round(int(bar.n) + min(share, _ALMOST_DONE), 2)
         bar.update(0)  # unlike a refresh, this redraws only so often
 
 

@@ -10,6 +10,7 @@ from ..batch.records.backup_policy import Existing
 from ..batch.run import Run
 from ..batch.stream import PIPE, enhance_stream
 from ..errors import require
+from ..formats.identification import film_muxer
 from ..formats.options import EncodeOptions
 from . import console, hints, other_files
 from .arguments import from_options, read_request, read_sources, require_any_to_exist
@@ -18,6 +19,7 @@ from .options import Enhance
 from .picks import apply_picks
 
 _LONGEST_SPAN = 10_000  # frames; on a pipe, half of them are held in memory
+_SHORTEST_STEADYING = 3  # a line runs through any two frames, and would change neither
 
 
 def run(options: Enhance) -> int:
@@ -36,6 +38,10 @@ def run(options: Enhance) -> int:
     avoid = destination.path if destination.kind == "folder" else ""
     sources = [] if is_piped else read_sources(options, names, avoid)
     sources = other_files.settle(sources, destination, options)
+    if destination.kind == "folder" and film_muxer(destination.path):
+        console.note(
+            "this becomes a folder; histeq does not join files into a film", destination.path
+        )
     picked = None
     if options.picks is not None:
         require(not is_piped, "--picks needs files, not a pipe; give the one method with -m")
@@ -82,6 +88,10 @@ def _check(options: Enhance) -> None:
     require(
         smooth is None or 1 <= smooth <= _LONGEST_SPAN, f"--smooth must be in 1..{_LONGEST_SPAN}"
     )
+    require(
+        options.deflicker is None or _SHORTEST_STEADYING <= options.deflicker <= _LONGEST_SPAN,
+        f"--deflicker must be in {_SHORTEST_STEADYING}..{_LONGEST_SPAN}",
+    )
     ways_to_a_curve = sum(map(bool, (options.joint, curve, smooth)))
     require(ways_to_a_curve < 2, "choose one of --joint, --curve and --smooth")
     require(
@@ -104,7 +114,7 @@ def _check(options: Enhance) -> None:
     if options.in_place and options.update:
         require(not options.strip, "--in-place --update goes by records, which --strip leaves out")
         require(
-            not (options.joint or smooth),
+            not (options.joint or smooth or options.deflicker),
             "--in-place --update would share curves with files that are done; use --curve",
         )
 
@@ -142,6 +152,7 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
 def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     require(not (run.update or run.scheduler), "--update and --scheduler need files, not a pipe")
     require(not run.request.split, "--split needs files, not a pipe; name a file and a folder")
+    destination.require_room_for("picture")
     if source == PIPE:
         require(
             destination.kind != "folder",

@@ -150,6 +150,9 @@ class Sequences:
         metavar="FILE", parser=path, help="Apply a saved curve.")] = None
     smooth: Annotated[int | None, Option(
         metavar="N", help="Average the curves over N frames.")] = None
+    deflicker: Annotated[int | None, Option(
+        metavar="N", help="First steady the exposure over N frames.")] = None
+    videos: Annotated[bool, Option("--videos", help="Take the films in folders too.")] = False
 
 
 class Running:
@@ -196,7 +199,7 @@ class Enhance(
     OneMethod, Tuning, Denoising, Picking, Pixels, Inputs, Sources, Output, Replacing, Sequences,
     Running, Jobs, Cluster, Tabulated, Quiet,
 ):
-    """Enhance images, keeping their format and metadata."""
+    """Enhance images and films, keeping their format and metadata."""
 
     example = "histeq enhance -r -m auto examples/ out/"
     paths: Annotated[list[str] | None, Argument(

@@ -6,7 +6,8 @@ Flicker, a fade and a sunrise change the tones of the same picture, briefly or g
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 import cv2
@@ -51,6 +52,23 @@ class Glimpse(NamedTuple):
         strength = np.hypot(*gradient)
         directions = gradient / (strength + 0.25 * strength.mean() + 1e-30)
         return cls(np.quantile(brightness, _SHARES), directions, image.samples.itemsize == 1)
+
+
+def split_into_scenes(marked: Iterable[tuple[Item, bool]]) -> Iterator[Iterator[Item]]:
+    """Start a scene at each item that is marked. Each must be gone through before the next."""
+
+    def numbered() -> Iterator[tuple[int, Item]]:
+        number = 0
+        for item, starts_a_scene in marked:
+            number += starts_a_scene
+            yield number, item
+
+    return ((item for _, item in scene) for _, scene in groupby(numbered(), itemgetter(0)))
+
+
+def are_unrelated(one: Glimpse, other: Glimpse) -> bool:
+    """Tell whether two frames show different pictures, or either shows none."""
+    return _is_flat(one) or _is_flat(other) or _similarity(one, other) < _UNRELATED
 
 
 def mark_cuts(frames: Iterable[tuple[Item, Glimpse | None]]) -> Iterator[tuple[Item, bool]]:

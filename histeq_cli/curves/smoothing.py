@@ -2,15 +2,14 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import chain, groupby, repeat
-from operator import itemgetter
+from itertools import chain, repeat
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..image.look import Look
 from ..image.window import Window
-from .cuts import Glimpse, mark_cuts
+from .cuts import Glimpse, mark_cuts, split_into_scenes
 from .windowed import WindowedLook, WindowedLooks
 
 Item = TypeVar("Item")
@@ -31,15 +30,8 @@ def smooth(
     Frames beyond a cut are left out of the mean.
     """
     marked = mark_cuts(((item, own.looks), own.glimpse) for item, own in frames)
-    for _, scene in groupby(_numbered_by_scene(marked), key=itemgetter(0)):
-        yield from _smooth_scene((frame for _, frame in scene), span)
-
-
-def _numbered_by_scene(marked: Iterable[tuple[Item, bool]]) -> Iterator[tuple[int, Item]]:
-    number = 0
-    for item, starts_a_scene in marked:
-        number += starts_a_scene
-        yield number, item
+    for scene in split_into_scenes(marked):
+        yield from _smooth_scene(scene, span)
 
 
 def _smooth_scene(

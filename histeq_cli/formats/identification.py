@@ -32,16 +32,13 @@ _DICOM_SEGMENTATION_CLASS = re.compile(
 SEGMENTATION_REASON = "it is a DICOM segmentation, whose values are labels and not tones"
 """The reason that a message gives for leaving a segmentation alone."""
 
-VIDEO_REMEDY = "pipe its frames in and out with ffmpeg -f image2pipe -c:v ppm"
-"""The remedy that a message gives for a video."""
-
-_VIDEO_SIGNATURE = re.compile(
-    rb"....(?:ftyp|moov|mdat|wide)"  # MP4 and QuickTime
-    rb"|\x1aE\xdf\xa3"  # Matroska
-    rb"|RIFF....AVI "
+# The containers of films, by FFmpeg's names for the code that reads them and that writes them.
+_FILM_SIGNATURES = {"mov": rb"....(?:ftyp|moov|mdat|wide|free|skip)", "matroska": rb"\x1aE\xdf\xa3"}
+_FILM_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"}
+_OTHER_VIDEO_SIGNATURE = (
+    rb"RIFF....AVI "
     rb"|\0\0\x01\xba"  # an MPEG program stream
-    rb"|(?:....)?G@[\0\x11]",  # an MPEG transport stream
-    re.DOTALL,
+    rb"|(?:....)?G@[\0\x11]"  # an MPEG transport stream
 )
 
 _UNSUPPORTED_MICROSCOPE_EXTENSIONS = ".czi .lif .lsm .nd2 .ndpi .oib .stk .svs"
@@ -66,6 +63,17 @@ def sniff(head: bytes) -> Format | None:
     if is_gzip(head) and re.match(GZIPPED_FITS.signature, unpack_start(head, SIGNATURE_BYTES)):
         return GZIPPED_FITS
     return None
+
+
+def film_demuxer(head: bytes) -> str | None:
+    """Return the kind of container that a film's first bytes show, if it is one that is read."""
+    matches = (name for name, start in _FILM_SIGNATURES.items() if re.match(start, head, re.DOTALL))
+    return next(matches, None)
+
+
+def film_muxer(path: str) -> str | None:
+    """Return the container that a film of this name has, or None if it is no film's name."""
+    return _FILM_MUXERS.get(extension_of(path))
 
 
 def has_image_name(path: str) -> bool:
@@ -109,6 +117,8 @@ def identify(data: bytes, name: str) -> Format:
         if extension_of(name) in GZIPPED_FITS.extensions:  # gzip's own header may be long
             return GZIPPED_FITS
         raise HisteqError("histeq reads gzip only around FITS; unpack it with gunzip first")
-    if _VIDEO_SIGNATURE.match(data):
-        raise HisteqError(f"this is a video; {VIDEO_REMEDY}")
+    if film_demuxer(data) and (film_muxer(name) or not name):
+        raise HisteqError("this is a film, which only enhance and curve take, from file to file")
+    if film_demuxer(data) or re.match(_OTHER_VIDEO_SIGNATURE, data, re.DOTALL):
+        raise HisteqError("a film must be .mp4, .mov or .mkv; try: ffmpeg -i FILE -c copy FILE.mkv")
     raise HisteqError("not an image in any format that histeq reads")

@@ -6,5 +6,5 @@ from tests.support import histeq
 
 
 def test_a_video_is_pointed_to_ffmpeg():
-    Path("clip.mp4").write_bytes(b"\0\0\0\x20ftypisom" + bytes(99))
-    assert "ffmpeg" in histeq("enhance", "clip.mp4", "out", code=1).err
+    Path("clip.avi").write_bytes(b"\0\0\0\x20ftypisom" + bytes(99))
+    assert "ffmpeg" in histeq("enhance", "clip.avi", "out", code=1).err

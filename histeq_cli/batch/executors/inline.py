@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ...runtime.threads import limit_threads, start_thread
 from .base import Failure, Item, Result, attempt
+from .machine import usable_cores
 
 _SIGNAL_POLL_SECONDS = 0.2
 
@@ -11,8 +12,8 @@ _SIGNAL_POLL_SECONDS = 0.2
 class Inline:
     """An executor that runs one job at a time in this process, and gives it all the threads."""
 
-    def __init__(self, threads: int) -> None:
-        limit_threads(threads)
+    def __init__(self, threads: int | None) -> None:
+        limit_threads(threads or usable_cores())
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False

@@ -15,6 +15,7 @@ from ...errors import explain
 from ...formats.catalogue import extension_of, format_for_extension
 from ...formats.identification import (
     SIGNATURE_BYTES,
+    film_muxer,
     has_image_content,
     has_image_name,
     is_non_image,
@@ -29,8 +30,8 @@ from ..sidecars.finder import SidecarFinder, has_sidecar_name
 Identity = tuple[int, int]
 """A file's identity is its device number and its inode number."""
 
-SourceKind = Literal["picture", "other"]
-"""What an input is. Another file, such as a video or a list of labels, can only be copied."""
+SourceKind = Literal["picture", "film", "other"]
+"""What an input is. Another file, such as a list of labels, can only be copied."""
 
 # Partial downloads, backups and camera thumbnails have content that would pass for a picture.
 _UNFINISHED = (".part", ".partial", ".crdownload", ".tmp")
@@ -88,7 +89,8 @@ class Source:
     @classmethod
     def named(cls, path: str, problem: str = "") -> "Source":
         """Return the source for a file that was named directly, and not found in a folder."""
-        return cls(path, len(path) - len(os.path.basename(path)), problem)
+        root_length = len(path) - len(os.path.basename(path))
+        return cls(path, root_length, problem, kind="film" if is_film(path) else "picture")
 
     @property
     def name(self) -> str:
@@ -105,6 +107,7 @@ class Selection(NamedTuple):
     # Where to find the files that are neither pictures nor their sidecars. One that is named and
     # not found so is taken for a picture, and fails.
     others: Literal["nowhere", "in folders", "all"] = "nowhere"
+    films_in_folders: bool = False  # if not, they count among those other files
 
     def includes_folder(self, name: str) -> bool:
         """Tell whether the subfolder with this relative path is to be searched."""
@@ -248,7 +251,7 @@ def _sources_at(
         return
 
     if file_type == stat.S_IFREG:
-        if selection.others == "all" and not _is_image(path):
+        if selection.others == "all" and not (_is_image(path) or is_film(path)):
             yield replace(Source.named(path), kind="other")
         elif is_only_path or not _is_sidecar_or_report(path):
             yield Source.named(path)
@@ -287,6 +290,8 @@ def _walk(
             if _is_image(path):
                 pictures.append(path)
                 yield Source(path, root_length)
+            elif selection.films_in_folders and is_film(path):
+                others.append(Source(path, root_length, kind="film"))
             elif selection.others != "nowhere" and _is_ordinary(path):
                 others.append(Source(path, root_length, kind="other"))
 
@@ -314,6 +319,13 @@ def _is_image(path: str) -> bool:
     if path.lower().endswith(_LEFTOVERS + _SIDECARS):
         return False
     return has_image_content(_read_signature(path))
+
+
+def is_film(path: str) -> bool:
+    """Tell whether a file has a film's name, and is not a picture. A pipe is left unread."""
+    if not film_muxer(path) or (os.path.exists(path) and not os.path.isfile(path)):
+        return False
+    return not has_image_content(_read_signature(path))
 
 
 def _is_ordinary(path: str) -> bool:

@@ -30,7 +30,12 @@ class Jobs:
         """Return the job that the task's kind or its pick asks for, or else the run's own."""
         if task.kind == "other":
             return OtherFileJob(Request(policy=self.request.policy))
-        return picture_job(self.request.with_pick(task.pick)) if task.pick else self._usual_job
+        request = self.request.with_pick(task.pick) if task.pick else self.request
+        if task.kind == "film":
+            from .film import FilmJob
+
+            return FilmJob(_without_needless_settings(request))
+        return picture_job(request) if task.pick else self._usual_job
 
     @cached_property
     def _usual_job(self) -> Job:
@@ -38,6 +43,13 @@ class Jobs:
 
 
 def picture_job(request: Request) -> PictureJob:
-    if request.keeps_original:  # no option for tone applies, so the record names none
+    if request.keeps_original and not request.deflicker:  # the record then names no setting
         return CopyJob(replace(request, settings=Settings(request.settings.spec), per_frame=False))
-    return EnhanceJob(request)
+    return EnhanceJob(_without_needless_settings(request))
+
+
+def _without_needless_settings(request: Request) -> Request:
+    """Give `original` no strength, as even a window would change deep data."""
+    if not request.keeps_original:
+        return request
+    return replace(request, settings=replace(request.settings, strength=0))

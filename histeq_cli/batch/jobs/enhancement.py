@@ -21,6 +21,28 @@ class EnhanceJob(PictureJob):
         if picture.is_segmentation:
             raise HisteqError(f"{SEGMENTATION_REASON}; enhance the scan that it belongs to")
         progress.begin("enhancing")
+        if self.request.deflicker:
+            return self._steady_and_enhance(picture, task, self.request.deflicker)
+        return self._enhance(picture, task)
+
+    def _steady_and_enhance(self, picture: Picture, task: Task, span: int) -> Result:
+        from ...comparison.scores import compare_pages
+        from ...tone.steadying import steadied, steadied_among_themselves
+
+        old, settings = picture.pages, self.request.settings
+        if task.steadying:
+            new = steadied(old, task.steadying, settings)
+        else:
+            new = steadied_among_themselves(old, span, settings)
+        has_moved = [one.image is not other.image for one, other in zip(old, new, strict=True)]
+        result = self._enhance(picture.with_enhanced([page.image for page in new], has_moved), task)
+        if not (self.request.metrics and all(has_moved)):
+            return result
+        # The scores are to cover both steps.
+        scorer, _notes = compare_pages(old, result.picture.pages, settings, keys=())
+        return result._replace(changes=scorer.changes)
+
+    def _enhance(self, picture: Picture, task: Task) -> Result:
         request, changes = self.request, Changes()
         given = task.looks or request.joint_looks or request.saved_looks
         enhanced = enhance(

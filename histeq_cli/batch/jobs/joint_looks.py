@@ -7,14 +7,17 @@ from functools import partial
 from typing import NamedTuple
 
 from ...curves.windowed import WindowedLook
+from ...errors import HisteqError
+from ...formats.picture import Picture
 from ...image.window import Window
+from ...runtime.progress import track_frames
 from ...tone.counts import Counts, count
 from ...tone.enhance import open_channels
 from ...tone.looks import build_look
 from ...tone.settings import Settings
 from ...tone.windows.choice import Evidence, WindowNeeds, choose_shared_window
 from ..executors import Executor, Failure
-from ..inputs.discovery import absolute_path
+from ..inputs.discovery import absolute_path, is_film
 from ..request import Request
 
 Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
@@ -92,8 +95,24 @@ def pool_counts(
 def _count_file(
     request: Request, windows: Sequence[Window | None], path: str
 ) -> list[CountedChannel]:
+    if not is_film(path):
+        return _count_picture(request.read(path), request.settings, windows)
+    from ...formats.film.source import Film
+
+    film, pooled = Film.examine(path, request.max_pixels), PooledCounts()
+    settings = request.for_films().settings
+    for picture in track_frames(film.pictures(), film.frame_count, "reading"):
+        pooled.add(path, _count_picture(picture, settings, windows))
+    if pooled.windows_differ:
+        raise HisteqError("its frames would each get another window; give --window LO:HI")
+    return pooled.channels
+
+
+def _count_picture(
+    picture: Picture, settings: Settings, windows: Sequence[Window | None]
+) -> list[CountedChannel]:
     counted = []
-    for channel in open_channels(request.read(path).pages, request.settings, windows):
-        evidence = Evidence(None) if windows else Evidence.of(channel, request.settings.window)
-        counted.append(CountedChannel(count(channel, request.settings), channel.window, evidence))
+    for channel in open_channels(picture.pages, settings, windows):
+        evidence = Evidence(None) if windows else Evidence.of(channel, settings.window)
+        counted.append(CountedChannel(count(channel, settings), channel.window, evidence))
     return counted

@@ -14,8 +14,7 @@ from ...metrics.catalogue import score
 from ...runtime import progress
 from ..executors.base import as_failure
 from ..executors.stages import Stages
-from ..outputs.disk import inode_of
-from ..outputs.writer import Product, write
+from ..outputs.writer import REPLACED_MEANWHILE, Product, was_replaced, write
 from ..records.backup_policy import Origin
 from ..records.description import describe_windows
 from ..sidecars.edits import PictureChange
@@ -41,9 +40,8 @@ class PictureJob(Job):
 
     def carry_out(self, task: Task) -> Stages[list[Outcome]]:
         policy, input_status = self.request.policy, os.stat(task.input)
-        if policy.in_place and inode_of(input_status) != task.inode:
-            # A worker that died before reporting, or an overlapping run, has done it already.
-            return [Outcome("skipped", notes=["replaced since this run began, so left alone"])]
+        if was_replaced(task, policy, input_status):
+            return [REPLACED_MEANWHILE]
         progress.begin("reading")
         picture = self.request.read(task.input, task.sidecars)
         if policy.in_place and FORMATS[picture.format].written_as:

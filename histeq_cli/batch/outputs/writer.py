@@ -11,6 +11,9 @@ from ..sidecars.edits import PictureChange
 from ..sidecars.transfer import SidecarTransfer
 from ..task import Outcome, Output, Task
 from .atomic_files import atomic_file
+from .disk import inode_of
+
+REPLACED_MEANWHILE = Outcome("skipped", notes=["replaced since this run began, so left alone"])
 
 
 class Product(NamedTuple):
@@ -50,6 +53,11 @@ def write(
         series=product.series,
         is_unchanged=product.is_unchanged,
     )
+
+
+def was_replaced(task: Task, policy: WritePolicy, input_status: os.stat_result) -> bool:
+    """Tell whether a worker that died before reporting, or another run, has done it in place."""
+    return policy.in_place and inode_of(input_status) != task.inode
 
 
 def require_unchanged(path: str, before: os.stat_result) -> None:

@@ -16,6 +16,7 @@ from ...errors import HisteqError
 from ...formats.catalogue import extension_of, format_for_extension
 from ...formats.files import is_turned
 from ...formats.fingerprint import digest, full_digest, quick_digest
+from ...formats.identification import film_muxer
 from ...formats.provenance import PartNumber, Record, can_be_recorded
 from ..jobs import Jobs
 from ..jobs.base import Job
@@ -126,14 +127,13 @@ def digest_of_selection(tasks: Iterable[Task], request: Request, update: bool) -
     """Return one digest for the content of all the inputs that share their curves."""
     parts = []
     for task in tasks:
-        if task.shapes_shared_curves and os.path.isfile(task.input):
+        if request.is_shaped_by(task.kind) and not task.has_failed and os.path.isfile(task.input):
             with suppress(HisteqError, OSError):  # it will fail by name, and shape no curve
                 output = task.outputs[0].path
                 record = read_record(output) if update else None
                 content = _input_digest(task.input, output, record, request.policy.keep_dates)
                 parts.append((content + digest_of_sidecars(task.sidecars)).encode())
-    # Smoothing depends on the order of the frames, and pooling does not.
-    return digest(*(parts if request.smooth else sorted(parts)))
+    return digest(*(parts if request.is_sequence else sorted(parts)))
 
 
 def recorded_part(source: str, output: str, keep_dates: bool) -> PartNumber | None:
@@ -148,7 +148,7 @@ def recorded_part(source: str, output: str, keep_dates: bool) -> PartNumber | No
 
 def takes_a_record(path: str) -> bool:
     format = format_for_extension(extension_of(path))
-    return format is None or can_be_recorded(format)
+    return can_be_recorded(format) if format else not film_muxer(path)
 
 
 def _input_digest(source: str, output: str, record: Record | None, keep_dates: bool) -> str:

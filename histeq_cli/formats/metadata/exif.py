@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from ...image.orientation import UPRIGHT
 from . import tags
-from .ifd import CLASSIC_HEADER_BYTES, PARSE_ERRORS, Directory, TiffFormat
+from .ifd import CLASSIC_HEADER_BYTES, PARSE_ERRORS, SHORT, Directory, TiffFormat
 
 PREFIX = b"Exif\0\0"
 ORIENTATION = tags.ORIENTATION
@@ -36,6 +36,11 @@ def build(tiff_format: TiffFormat, directory: Directory) -> bytes:
         return b""
     classic = TiffFormat(tiff_format.order)  # EXIF is never BigTIFF
     return classic.header(CLASSIC_HEADER_BYTES) + classic.pack(directory, CLASSIC_HEADER_BYTES)
+
+
+def with_only_orientation(value: int) -> bytes:
+    """Return an EXIF block that states an orientation, and nothing else."""
+    return build(TiffFormat(), {tags.ORIENTATION: TiffFormat().entry(SHORT, value)})
 
 
 def orientation(exif: bytes) -> int:

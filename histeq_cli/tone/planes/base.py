@@ -122,6 +122,10 @@ class Plane(ABC):
                 return False
         return True
 
+    def write_samples(self, move: Callable[[Array], Array], target: Array) -> None:
+        """Put the stored values themselves through a function, and write them into ``target``."""
+        self._write_strips(lambda rows: move(self.pixels[rows]), target)
+
     def _write_strips(self, new_samples: Callable[[slice], Array], target: Array) -> None:
         """Store what ``new_samples`` gives for each strip of rows, but only in valid pixels."""
         # A step off one no-data value may land on the other, so the first is checked again.

@@ -1,0 +1,104 @@
+"""Choose how a film's new frames are compressed: as its old ones were, and about as well."""
+
+import struct
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import av
+
+from ...runtime.threads import thread_count
+from ..options import EncodeOptions
+from .source import Film
+from .ycbcr import bits_of
+
+# At this `--quality` little is lost to the eye. It is a constant rate factor of 18 in x264.
+_DEFAULT_QUALITY = 88
+_WORST_RATE_FACTOR, _RATE_FACTOR_PER_QUALITY = 40, 0.25
+# A coarse film would only grow at that quality, so its bit rate is limited to so many times the
+# input's peak. More contrast takes more bits.
+_LARGEST_GROWTH = 1.5
+_BUFFER_SECONDS = 2
+_HIGHEST_BIT_RATE = 1 << 29  # the encoders keep the buffer's size in 32 bits
+
+
+class Encoder(NamedTuple):
+    name: str
+    usual: Mapping[str, str] = {}
+    smaller: Mapping[str, str] = {}  # the options that `--smaller` changes
+    has_rate_factor: bool = True
+
+
+# By the codec's name. A film in any other codec becomes H.264.
+_ENCODERS = {
+    "h264": Encoder("libx264", {"preset": "medium"}, {"preset": "slower"}),
+    "hevc": Encoder("libx265", {"preset": "fast"}, {"preset": "slow"}),
+    "prores": Encoder("prores_ks", has_rate_factor=False),
+    "ffv1": Encoder("ffv1", has_rate_factor=False),
+}
+
+
+class Encoding(NamedTuple):
+    encoder: str
+    pixel_format: str
+    options: dict[str, str]
+    notes: list[str]
+
+
+def choose_encoding(
+    film: Film, frame: av.VideoFrame, asked: EncodeOptions, codecs_held: set[str]
+) -> Encoding:
+    """Return the encoding for a film with this first frame, in a container of these codecs."""
+    encoder, pixel_format, notes = _ENCODERS.get(film.codec), frame.format.name, []
+    if encoder is None or encoder.name not in codecs_held:
+        encoder, pixel_format = _ENCODERS["h264"], _for_phones(frame)
+        notes.append(f"its {film.codec} video was written as H.264")
+    elif not _takes(encoder, pixel_format):
+        pixel_format = _deepest_like(encoder, frame)
+
+    options = {**encoder.usual, **(encoder.smaller if asked.smaller else {})}
+    if encoder.has_rate_factor:
+        quality = asked.quality or _DEFAULT_QUALITY
+        options["crf"] = str(_WORST_RATE_FACTOR - _RATE_FACTOR_PER_QUALITY * quality)
+        if not asked.quality:
+            limit = min(round(_LARGEST_GROWTH * film.peak_bit_rate), _HIGHEST_BIT_RATE)
+            options |= {"maxrate": str(limit), "bufsize": str(_BUFFER_SECONDS * limit)}
+    if encoder.name == "libx265":
+        own = ["log-level=none", f"pools={thread_count()}", *_mastering_display(frame)]
+        options["x265-params"] = ":".join(own)
+    elif frame.interlaced_frame:
+        options["flags"] = "+ildct+ilme"
+    return Encoding(encoder.name, pixel_format, options, notes)
+
+
+def _takes(encoder: Encoder, pixel_format: str) -> bool:
+    return any(
+        each.name == pixel_format for each in av.Codec(encoder.name, "w").video_formats or ()
+    )
+
+
+def _for_phones(frame: av.VideoFrame) -> str:
+    """Return 4:2:0, which alone phones play, unless the frame's size is odd and rules it out."""
+    chroma = "444" if frame.width % 2 or frame.height % 2 else "420"
+    return f"yuv{chroma}p" if bits_of(frame) == 8 else f"yuv{chroma}p10le"
+
+
+def _deepest_like(encoder: Encoder, frame: av.VideoFrame) -> str:
+    """Return the frame's format in ten bits, as ProRes 4444 is decoded to twelve."""
+    in_ten_bits = frame.format.name.replace("p12le", "p10le")
+    return in_ten_bits if _takes(encoder, in_ten_bits) else _for_phones(frame)
+
+
+def _mastering_display(frame: av.VideoFrame) -> list[str]:
+    """Return x265's statement of the display that an HDR film was graded on, if it names one."""
+    stated = frame.side_data.get("MASTERING_DISPLAY_METADATA")
+    if stated is None:
+        return []
+    # Ten fractions: x and y of red, green, blue and white, then the least and the most nits.
+    numbers = struct.unpack_from("20i", bytes(stated))
+    *places, least, most = (a / (b or 1) for a, b in zip(numbers[::2], numbers[1::2], strict=True))
+    red, green, blue, white = (
+        f"({x * 50_000:.0f},{y * 50_000:.0f})"
+        for x, y in zip(places[::2], places[1::2], strict=True)
+    )
+    nits = f"({most * 10_000:.0f},{least * 10_000:.0f})"
+    return [f"master-display=G{green}B{blue}R{red}WP{white}L{nits}"]
