@@ -20,6 +20,7 @@ from .peers import QUALITY
 
 LARGE, SMALL = (3648, 2736), (256, 256)
 PEERS = Path(__file__).with_name("peers.py")
+RACE_COLUMNS = ["", "Seconds", "First row's time over this", "Peak MB", "Output MB"]
 HISTEQ = str(Path(sys.executable).with_name("histeq"))
 
 # A child inherits its parent's peak memory, so a bare interpreter stands between us and it.

@@ -1,11 +1,13 @@
 """Time a 1080p film beside ffmpeg's `normalize` filter, at the same encoder settings."""
 
 import re
+import shutil
 import subprocess
-import tempfile
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
-from .common import HISTEQ, parser, photographs, print_table, race
+from .common import HISTEQ, RACE_COLUMNS, print_table, race
 
 _SECONDS = 6
 # A slow pan over a dimmed photograph, with a sensor's noise.
@@ -30,6 +32,9 @@ def encoder_settings(film: Path) -> list[str]:
 
 
 def time_films(root: Path, photo: Path, rounds: int) -> None:
+    if not (shutil.which("ffmpeg") and find_spec("av")):
+        print("The film is skipped, as it needs ffmpeg and the extra `video`.", file=sys.stderr)
+        return
     film, trial, out = root / "film.mp4", root / "trial.mp4", root / "out"
     make_film(photo, film)
     subprocess.run([HISTEQ, "enhance", "-q", film, trial], check=True)
@@ -39,10 +44,4 @@ def time_films(root: Path, photo: Path, rounds: int) -> None:
         "ffmpeg": [*_FFMPEG, "-i", film, *filtered, *encoder_settings(trial), out / film.name],
         "bhepl": [HISTEQ, "enhance", film, out],
     }
-    header = ["", "Seconds", "First row's time over this", "Peak MB", "Output MB"]
-    print_table(f"A 1080p film of {_SECONDS} s", header, race(commands, rounds, out))
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        time_films(Path(scratch), photographs(parser(__doc__).parse_args().photos)[0], rounds=3)
+    print_table(f"A 1080p film of {_SECONDS} s", RACE_COLUMNS, race(commands, rounds, out))

@@ -20,7 +20,9 @@ from .common import (
     HISTEQ,
     LARGE,
     PEERS,
+    RACE_COLUMNS,
     SMALL,
+    cost_of,
     load,
     make_set,
     parser,
@@ -28,9 +30,11 @@ from .common import (
     print_table,
     race,
 )
+from .films import time_films
 from .paths import other_paths
 from .peers import QUALITY
 
+_UPDATED_FILES = 100_000
 _MOGRIFY = (
     'find "$0" -type f -print0 | MAGICK_THREAD_LIMIT=1 '
     'xargs -0 -P "$2" -n "$3" mogrify -path "$1" -equalize -quality "$4"'
@@ -53,6 +57,19 @@ def folder_commands(folder: Path, out: Path) -> dict[str, list[object]]:
     for missing in {"pyvips", "ImageMagick"} - commands.keys():
         print(f"{missing} is not installed, and is left out", file=sys.stderr)
     return commands
+
+
+def time_update(root: Path, photos: Sequence[Path], rounds: int, older: str | None) -> None:
+    """Time a run that finds nothing to do. Each histeq checks outputs of its own."""
+    folder = make_set(root / "tiny", photos, _UPDATED_FILES, (64, 64), ".jpg")
+    commands: dict[str, list[object]] = {
+        program: [program, "enhance", "-q", "--update", folder, root / f"updated-{number}"]
+        for number, program in enumerate(filter(None, (HISTEQ, older)))
+    }
+    for command in commands.values():
+        cost_of(*command)
+    rows = (row[:4] for row in race(commands, rounds, root / "out"))
+    print_table(f"A no-op --update on {_UPDATED_FILES:,} files", RACE_COLUMNS[:4], rows)
 
 
 def milliseconds(work: Callable[[], object]) -> float:
@@ -83,7 +100,10 @@ def in_memory(photos: Sequence[Path]) -> None:
 
     hists = [histeq_cli.histogram(plane) for plane in planes] * 5
     curves = sorted(
-        (median(milliseconds(partial(method.curve, hist, {})) for hist in hists), method.name)
+        (
+            median(milliseconds(partial(histeq_cli.curve, hist, method.name)) for hist in hists),
+            method.name,
+        )
         for method in all_methods()
         if not method.local
     )
@@ -94,11 +114,13 @@ def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--rounds", type=int, default=5)
     arguments.add_argument(
-        "--only", choices=["jpeg", "png", "small", "single", "paths", "memory"], nargs="+"
+        "--only",
+        choices=["jpeg", "png", "small", "single", "paths", "film", "update", "memory"],
+        nargs="+",
     )
+    arguments.add_argument("--older", help="another histeq command, to time `--update` beside")
     chosen = arguments.parse_args()
     photos, only = photographs(chosen.photos), chosen.only or []
-    header = ["", "Seconds", "First row's time over this", "Peak MB", "Output MB"]
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         out = root / "out"
@@ -109,7 +131,7 @@ def main() -> None:
         ):
             if not only or name in only:
                 commands = folder_commands(make_set(root / name, photos, count, size, kind), out)
-                print_table(title, header, race(commands, chosen.rounds, out))
+                print_table(title, RACE_COLUMNS, race(commands, chosen.rounds, out))
         if not only or "single" in only:
             small = make_set(root / "one-small", photos, 1, SMALL, ".jpg") / "0.jpg"
             large = make_set(root / "one-large", photos, 1, LARGE, ".jpg") / "0.jpg"
@@ -127,9 +149,13 @@ def main() -> None:
                 },
             }
             for title, commands in contests.items():
-                print_table(title, header, race(commands, 5 * chosen.rounds, out))
+                print_table(title, RACE_COLUMNS, race(commands, 5 * chosen.rounds, out))
         if not only or "paths" in only:
             other_paths(root, photos, chosen.rounds)
+        if not only or "film" in only:
+            time_films(root, photos[0], chosen.rounds)
+        if not only or "update" in only:
+            time_update(root, photos, chosen.rounds, chosen.older)
     if not only or "memory" in only:
         in_memory(photos)
 

@@ -5,14 +5,12 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 from importlib.util import find_spec
 
 # Libraries, the loader and threads each have their own way to say that memory has run out.
-_OUT_OF_MEMORY_MESSAGE = re.compile(
-    "(insufficient|out of|allocate) memory|failed to (map|allocate)|cannot map|bad_alloc"
-    "|can't start new thread",
-    re.IGNORECASE,
+_OUT_OF_MEMORY_MESSAGE = (
+    "(?i)(insufficient|out of|allocate) memory|failed to (map|allocate)|cannot map|bad_alloc"
+    "|can't start new thread"
 )
 
 
@@ -36,7 +34,7 @@ def is_out_of_memory(error: BaseException) -> bool:
         return True
     if isinstance(error, HisteqError):
         return False
-    return bool(_OUT_OF_MEMORY_MESSAGE.search(f"{error} {error.__cause__}"))
+    return bool(re.search(_OUT_OF_MEMORY_MESSAGE, f"{error} {error.__cause__}"))
 
 
 def explain(error: BaseException) -> str:
@@ -79,6 +77,8 @@ def _install_command() -> list[str]:
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
     """Return the error for a mistyped name, which suggests the nearest one and lists them all."""
+    from difflib import get_close_matches
+
     names = list(known)
     nearest = get_close_matches(name, names, n=1)
     choices = ", ".join(names)

@@ -7,7 +7,7 @@ from functools import partial
 from .executors import open_executor
 from .jobs import Jobs
 from .sidecars.selection import has_sidecar_in_the_way
-from .task import Outcome, Task
+from .task import PIPE, Outcome, Task
 
 
 def foresee_all(jobs: Jobs, tasks: Iterable[Task], workers: int | None) -> Iterator[Outcome]:
@@ -26,7 +26,8 @@ def foresee(jobs: Jobs, task: Task) -> list[Outcome]:
 
 def _is_obstructed(task: Task) -> bool:
     return any(
-        output.path != "-" and (os.path.exists(output.path) or has_sidecar_in_the_way(task, output))
+        output.path != PIPE
+        and (os.path.exists(output.path) or has_sidecar_in_the_way(task, output))
         for output in task.due
     )
 

@@ -30,7 +30,7 @@ _SKIPPED = Outcome("skipped")
 _NO_RECORD = "its format has no place for a record, so --update cannot tell whether it is done"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Plan:
     """The tasks of a run. Each is made on demand, so a huge batch costs little beyond its paths."""
 
@@ -51,7 +51,7 @@ class Plan:
         while start < len(self):
             source = self.sources[start]
             end = min(start + (source.part.total if source.part else 1), len(self))
-            outputs = [self._output(index) for index in range(start, end)]
+            outputs = list(map(self._output, range(start, end)))
             task = Task(source.path, outputs, source.kind)
             if task.due:
                 inode, sidecars = int(self.inodes[start]), self._sidecars(source.path, source)

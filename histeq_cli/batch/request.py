@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..curves.files import read_curve
 from ..curves.windowed import WindowedLook
 from ..errors import HisteqError, as_usage_error, require
-from ..formats.convert.colour_space import to_rgb
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
 from ..image.image import ColourModel, Page
@@ -118,6 +116,8 @@ class Request:
         return request
 
     def with_saved_curve(self, path: str) -> "Request":
+        from ..curves.files import read_curve
+
         with as_usage_error("--curve", path), open(path, "rb") as file:
             saved = read_curve(file)
             looks, colour = saved.as_looks(self.settings.colour)
@@ -149,6 +149,8 @@ def _as_mask(picture: Picture) -> Array:
     """Return an upright mask that is true wherever the picture is neither black nor transparent."""
     frame = picture.frames[0]
     if frame.image.model in (ColourModel.CMYK, ColourModel.LAB):
+        from ..formats.convert.colour_space import to_rgb
+
         frame = to_rgb(frame)
     image = frame.image
     # Lossy compression leaves specks in the black, which labels numbered 1, 2, 3 never have.

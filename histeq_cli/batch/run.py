@@ -11,14 +11,12 @@ from typing import Any
 from ..curves.windowed import WindowedLook
 from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup
+from ..runtime.progress import Progress
 from ..tone.windows.notes import notes_on_ranges
-from .dry_run import foresee_all
 from .executors import Executor, Failure, Item, open_executor
 from .executors.inline import Inline
 from .inputs.discovery import Source, absolute_path, natural_key
-from .inputs.parts import one_source_for_each_part
 from .jobs import Jobs
-from .jobs.joint_looks import Progress, pool_counts
 from .outputs import atomic_files, disk, temporary_files
 from .outputs.destination import Destination
 from .plan import Plan, make_plan
@@ -33,7 +31,7 @@ Tasks = Iterable[Task]
 """A plan's tasks. They are gone through more than once, so cannot be an iterator."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Run:
     """How to go through a batch. Its request says what to do to each file."""
 
@@ -57,6 +55,8 @@ class Run:
             )
         sources = sorted(sources, key=lambda each: each.kind == "film")  # see `_results`
         if request.split:
+            from .inputs.parts import one_source_for_each_part
+
             scheduler = None if self.dry else self.scheduler
             sources = one_source_for_each_part(sources, destination, request, self.jobs, scheduler)
         return make_plan(request, sources, destination, self.update)
@@ -65,6 +65,8 @@ class Run:
         """Yield the outcomes in order. After a halt, only the files under way are finished."""
         request = plan.request
         if self.dry:
+            from .dry_run import foresee_all
+
             yield from foresee_all(Jobs(request), self._tasks_to_try(plan), self.jobs)
             return
         if plan.destination.kind == "folder":
@@ -102,6 +104,8 @@ class Run:
         return plan.up_to_first_failure()
 
     def _find_joint_looks(self, plan: Plan, executor: Executor) -> list[WindowedLook]:
+        from .jobs.joint_looks import pool_counts
+
         paths = [task.input for task in plan if task.kind != "other" and not task.has_failed]
         pooled = pool_counts(paths, self.request, executor, self.progress)
         plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
@@ -136,7 +140,8 @@ class Run:
             # An executor runs one map at a time, so studying frames and writing them take turns.
             for block in _in_blocks(of_one_kind) if self.request.is_sequence else [of_one_kind]:
                 unhalted = takewhile(lambda _: not self._halted, block)
-                yield from runner.map(jobs, map(_with_absolute_paths, unhalted), self.fail_fast)
+                cautious = self.fail_fast or is_film
+                yield from runner.map(jobs, map(_with_absolute_paths, unhalted), cautious)
                 if self._halted:
                     return
 

@@ -23,9 +23,8 @@ from .request import Request
 from .run import Run
 from .sequence import treat_in_sequence
 from .sidecars.transfer import SidecarTransfer
-from .task import Outcome, Output, Task
+from .task import PIPE, Outcome, Output, Task
 
-PIPE = "-"  # as an input it is stdin, and as an output stdout
 _FORMAT_BY_MAGIC = {b"P7": "PAM", b"Pf": "PFM", b"PF": "PFM"}
 
 

@@ -15,6 +15,8 @@ from .sidecars.finder import Sidecar
 if TYPE_CHECKING:
     from ..curves.deflicker import Steadying
 
+PIPE = "-"  # as an input it is stdin, and as an output stdout
+
 Status = Literal["planned", "done", "skipped", "failed"]
 
 

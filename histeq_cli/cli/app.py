@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from glob import glob
 from importlib import import_module
 from inspect import Parameter, Signature, get_annotations
 from typing import Annotated, Any
@@ -110,6 +109,8 @@ def _expand_wildcards(pattern: str) -> list[str]:
     has_wildcard = "*" in pattern or "?" in pattern
     if not has_wildcard or os.path.exists(pattern):
         return [pattern]
+    from glob import glob
+
     with_literal_brackets = pattern.replace("[", "[[]")
     return sorted(glob(with_literal_brackets, recursive=True)) or [pattern]
 

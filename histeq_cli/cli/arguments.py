@@ -12,7 +12,6 @@ from ..batch.inputs.discovery import (
     is_segmentation_file,
     leaves_out_subfolders,
 )
-from ..batch.inputs.path_lists import read_path_list
 from ..batch.outputs.backups import BACKUP_NAME
 from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
@@ -87,6 +86,8 @@ def read_sources(
     require(paths or name, "name at least one image or folder")
     require(name or not options.null, "-0 goes with --files-from")
     if name:
+        from ..batch.inputs.path_lists import read_path_list
+
         with (
             as_usage_error("--files-from", name),
             open(0 if name == "-" else name, "rb", closefd=name != "-") as file,
@@ -115,6 +116,8 @@ def gather_sources(
             console.note(f"passed over, as {SEGMENTATION_REASON}", source.path)
     for path in filter(BACKUP_NAME.fullmatch, paths):
         console.note("passed over, as it is a backup; rename it to use it", path)
+    if selection.include and not found:
+        console.note("no file matches --include; it must fit a file's name or the relative path")
     is_worth_a_look = not (selection.recursive or console.is_quiet())
     if is_worth_a_look and leaves_out_subfolders(paths, selection, avoid):
         console.note("images in subfolders are left out; add -r to take them too")

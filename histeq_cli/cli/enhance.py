@@ -8,7 +8,7 @@ from ..batch.inputs.discovery import file_identity
 from ..batch.outputs.destination import Destination, require_not_an_input
 from ..batch.records.backup_policy import Existing
 from ..batch.run import Run
-from ..batch.stream import PIPE, enhance_stream
+from ..batch.task import PIPE
 from ..errors import require
 from ..formats.identification import film_muxer
 from ..formats.options import EncodeOptions
@@ -16,7 +16,6 @@ from . import console, hints, other_files
 from .arguments import from_options, read_request, read_sources, require_any_to_exist
 from .enhance_output import Summary
 from .options import Enhance
-from .picks import apply_picks
 
 _LONGEST_SPAN = 10_000  # frames; on a pipe, half of them are held in memory
 _SHORTEST_STEADYING = 3  # a line runs through any two frames, and would change neither
@@ -44,6 +43,8 @@ def run(options: Enhance) -> int:
         )
     picked = None
     if options.picks is not None:
+        from .picks import apply_picks
+
         require(not is_piped, "--picks needs files, not a pipe; give the one method with -m")
         request, sources = apply_picks(
             options.picks, request, sources, options.param or (), options.in_place
@@ -73,6 +74,8 @@ def run(options: Enhance) -> int:
         on_note=console.note,
     )
     if is_piped:
+        from ..batch.stream import enhance_stream
+
         _check_pipe(names[0], destination, run)
         stdout = console.results().buffer
         return summary.report(enhance_stream(run, names[0], destination.path, stdout))

@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 from collections.abc import Sequence
-from difflib import get_close_matches
 
 from ..errors import UsageError
 from ..formats.catalogue import extension_of, format_for_extension
@@ -15,6 +14,8 @@ from .options import COMMANDS
 def for_typer_error(message: str, arguments: Sequence[str]) -> str | None:
     """Return a more helpful message than Typer's, or None if the mistake is not a known one."""
     if message.startswith("No such command"):
+        from difflib import get_close_matches
+
         typed = arguments[0]
         if not os.path.exists(typed) and (near := get_close_matches(typed.lower(), COMMANDS, n=1)):
             return f"there is no command '{typed}'; did you mean '{near[0]}'?"

@@ -271,6 +271,10 @@ def split_extension(path: str) -> tuple[str, str]:
 
 def extension_of(path: str) -> str:
     """Return the path's extension in lower case, with its dot."""
+    stem, dot, last = path.rpartition(".")
+    # This runs several times for each file of a batch, so the usual name takes a short cut.
+    if stem[-1:].isalnum() and last.isalnum() and (usual := dot + last.lower()) != ".gz":
+        return usual
     return split_extension(path)[1].lower()
 
 

@@ -11,9 +11,6 @@ from ..image.orientation import UPRIGHT
 from .buffers import Encoded
 from .catalogue import FORMATS, Format, format_for_extension
 from .codecs import gzipped
-from .convert.conversion import convert
-from .convert.depth import with_requested_depth
-from .convert.strip import strip_metadata
 from .copying import without_outdated_segments
 from .errors import DamagedError
 from .fingerprint import Fingerprint
@@ -132,12 +129,18 @@ def encode(
         remove_previews(frame.metadata)
 
     if options.strip:
+        from .convert.strip import strip_metadata
+
         output = strip_metadata(output)
     if options.depth:
+        from .convert.depth import with_requested_depth
+
         target.require_depth(options.depth)
         frames = [with_requested_depth(frame, options.depth) for frame in output.frames]
         output = replace(output, frames=frames)
     if needs_conversion:
+        from .convert.conversion import convert
+
         output = convert(output, target)
     _drop_calibration(output)
 

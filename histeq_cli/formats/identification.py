@@ -3,6 +3,7 @@
 import re
 
 from ..errors import HisteqError
+from ..runtime.patterns import lazy_pattern
 from .catalogue import BY_EXTENSION, FORMATS, GZIPPED_FITS, Format, extension_of, forced_extension
 from .codecs.gzipped import is_gzip, unpack_start
 
@@ -12,7 +13,7 @@ SIGNATURE_BYTES = 256
 _DICOM_PREAMBLE_BYTES = 128
 _DICOM_PREFIX = b"DICM"
 # This matches the Media Storage SOP Class UID, (0002,0002), of a DICOM object that is no image.
-_DICOM_NON_IMAGE_CLASS = re.compile(
+_DICOM_NON_IMAGE_CLASS = lazy_pattern(
     rb"\x02\0\x02\0UI..1\.2\.840\.10008\."
     rb"(?:1\.3\.10"  # a directory
     rb"|5\.1\.4\.1\.1\."
@@ -24,7 +25,7 @@ _DICOM_NON_IMAGE_CLASS = re.compile(
 )
 # This matches the class of a binary or fractional, surface, label map or height map segmentation,
 # in the file meta information or, where a file has none, in the SOP Class UID, (0008,0016).
-_DICOM_SEGMENTATION_CLASS = re.compile(
+_DICOM_SEGMENTATION_CLASS = lazy_pattern(
     rb"(?:\x02\0\x02\0|\x08\0\x16\0)....1\.2\.840\.10008\.5\.1\.4\.1\.1\.66\.[4578](?!\d)",
     re.DOTALL,
 )

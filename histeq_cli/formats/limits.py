@@ -27,7 +27,7 @@ def check_metadata_size(block: bytes, what: str) -> None:
         )
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class PixelLimit:
     """An allowance of pixels, which codecs claim from a header before they take any memory."""
 

@@ -10,7 +10,6 @@ In a gzipped file, the record and its checksum are those of the content.
 Records of format 1 have no `input` part. Their settings digest covers the input's size instead.
 """
 
-import gzip
 import io
 import re
 from collections.abc import Iterator
@@ -20,6 +19,7 @@ from typing import IO, NamedTuple, cast
 from isal.isal_zlib import crc32
 
 from .. import __version__
+from ..runtime.patterns import lazy_pattern
 from .buffers import Encoded
 from .catalogue import Format
 from .codecs.gzipped import READ_ERRORS, is_gzip
@@ -31,14 +31,17 @@ from .records.places import WALK_ERRORS, find_places
 from .records.reader import BlockReader
 
 _INPUT_PART = rb" \[input ([0-9a-f]{16}), sample ([0-9a-f]{8})\]"
-_CHECK_PART = re.compile(rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]")
+_SETTINGS_PART = rb" \[settings ([0-9a-f]{8}), check ([0-9a-f]{8})\]"
+_CHECK_PART = lazy_pattern(_SETTINGS_PART)
 # FITS gives each part a HISTORY card of its own.
-_INPUT_PART_AT_END = re.compile(_INPUT_PART + rb"(?: +HISTORY )?\Z")
-_DIGESTS = re.compile(_INPUT_PART + b"|" + _CHECK_PART.pattern)
-_PART_AT_END = re.compile(rb"\(part +(?:HISTORY )?(\d{1,9})/(\d{1,9})\)[ HISTORY]*\[input [^[]*\Z")
-_VERSION = re.compile(rb"histeq (\d{1,4})\.(\d{1,4})\.")
+_INPUT_PART_AT_END = lazy_pattern(_INPUT_PART + rb"(?: +HISTORY )?\Z")
+_DIGESTS = lazy_pattern(_INPUT_PART + b"|" + _SETTINGS_PART)
+_PART_AT_END = lazy_pattern(
+    rb"\(part +(?:HISTORY )?(\d{1,9})/(\d{1,9})\)[ HISTORY]*\[input [^[]*\Z"
+)
+_VERSION = lazy_pattern(rb"histeq (\d{1,4})\.(\d{1,4})\.")
 _BLANK_CHECKSUM = b", check 00000000]"
-_RECORD_AS_COMMENT = re.compile(rb"\n?^(histeq [^\n]*\])$", re.M)
+_RECORD_AS_COMMENT = lazy_pattern(rb"\n?^(histeq [^\n]*\])$", re.M)
 _PNG_KEYWORD = b"histeq\0"
 
 _CHECKSUM_DIGITS = 8
@@ -192,6 +195,8 @@ def find_record(file: IO[bytes]) -> Record | None:
         reader = BlockReader(file)
         if not is_gzip(reader.read(0, _GZIP_SIGNATURE_BYTES)):
             return _first_record(reader)
+        import gzip
+
         file.seek(0)
         with gzip.GzipFile(fileobj=file, mode="rb") as content:
             return _first_record(BlockReader(cast(IO[bytes], content)))
@@ -226,6 +231,8 @@ def is_unchanged(file: IO[bytes], record: Record) -> bool:
     """Tell whether the file is still, byte for byte, what histeq wrote."""
     if not _is_gzip_file(file):
         return _has_checksum(file, record)
+    import gzip
+
     with suppress(*READ_ERRORS), gzip.GzipFile(fileobj=file, mode="rb") as content:
         return _has_checksum(cast(IO[bytes], content), record)
     return False

@@ -26,7 +26,7 @@ _NAMES_OF_FIRST_RELEASE = """
 _RESERVED = frozenset(_NAMES_OF_FIRST_RELEASE.split())
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Plugins:
     """The plugins' methods by name, and a message for each plugin that failed."""
 

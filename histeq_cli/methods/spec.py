@@ -1,18 +1,17 @@
 """Parse a spec: a method with values for its parameters, written as `name:key=value`."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..errors import UsageError
+from ..runtime.patterns import lazy_pattern
 from .declaration import Method
 from .original import original
 from .registry import all_methods, find_method
-from .sweeps import expand_sweeps
 
 # A separator counts only where a name follows, so that a path may hold `:` or `,`.
-_BEFORE_PARAMETER = re.compile(r":(?=\s*\w+\s*=)")
-_BEFORE_METHOD = re.compile(r",(?=\s*[\w-]*\s*(?:[:,]|$))")
+_BEFORE_PARAMETER = lazy_pattern(r":(?=\s*\w+\s*=)")
+_BEFORE_METHOD = lazy_pattern(r",(?=\s*[\w-]*\s*(?:[:,]|$))")
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,8 @@ def parse_specs(texts: Iterable[str], assignments: Iterable[str] = ()) -> list[M
 
     Each of ``assignments`` goes to every method that has a parameter of that name.
     """
+    from .sweeps import expand_sweeps
+
     shared = _parse_assignments(assignments)
     requested = _parse_method_lists(texts)
     if not requested:

@@ -18,7 +18,7 @@ def entropy(hist: Array) -> float:
     return abs(float(shares @ np.log2(shares))) if len(shares) else math.nan
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Statistics:
     """Sums that describe a set of pixels, so that those of two sets can be added.
 
@@ -59,7 +59,7 @@ class Statistics:
         return math.sqrt(max(self.per_pixel(self.square_sum) - self.mean**2, 0))
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Change:
     """The same pixels before and after an enhancement."""
 

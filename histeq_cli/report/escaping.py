@@ -4,15 +4,17 @@ import os
 import re
 import shlex
 
+from ..runtime.patterns import lazy_pattern
+
 # This matches control characters, the marks that reverse text, and bytes that were not UTF-8.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = lazy_pattern("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # Python reads a byte of a name that is not UTF-8 as this code point plus the byte.
 _SURROGATE_BASE = 0xDC00
 _ESCAPED_BYTES = range(_SURROGATE_BASE + 0x80, _SURROGATE_BASE + 0x100)
 _PRINTABLE_ASCII = range(ord(" "), ord("~") + 1)
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]|~$]")
+_MARKDOWN_SYNTAX = lazy_pattern(r"[\\`*_\[\]|~$]")
 _LATEX_ESCAPES = {
     **{character: "\\" + character for character in "#$%&_{}"},
     # After the \\ that ends a row, these would be taken for its options.

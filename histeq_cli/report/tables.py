@@ -1,26 +1,15 @@
 """Write tables. All formats but the terminal's write a row as soon as it comes."""
 
-import csv
-import json
 import math
-import os
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Literal, TextIO
+from typing import Literal, TextIO
 
 from .escaping import for_latex, for_markdown, for_spreadsheet, printable
 from .rows import Best, Column, Row, format_number
 
-if TYPE_CHECKING:
-    import rich.table
-
 TableFormat = Literal["table", "csv", "jsonl", "markdown", "latex"]
 MACHINE_READABLE = ("csv", "jsonl")
 SMALL_BATCH = 30  # beyond this many files, a terminal gets only the means
-
-_NARROWEST_TEXT_COLUMN = 18  # text may be folded down to this width to make room for numbers
-_COLUMN_SPACING = 3
-_PATH_KEYS = ("input", "output")
-_ELLIPSIS = "..."
 
 
 class Table:
@@ -50,6 +39,8 @@ class Table:
 
 class _JsonLinesTable(Table):
     def add(self, row: Row) -> None:
+        import json
+
         values = {column.key: _json_value(row.get(column.key)) for column in self.columns}
         self._write_line(json.dumps(values, allow_nan=False))
 
@@ -63,6 +54,8 @@ def _json_value(value: object) -> object:
 
 class _CsvTable(Table):
     def begin(self) -> None:
+        import csv
+
         self._writer = csv.writer(self.out, lineterminator="\n")
         self._writer.writerow(for_spreadsheet(column.key) for column in self.columns)
 
@@ -87,7 +80,7 @@ class _MarkdownTable(Table):
 
     def add(self, row: Row) -> None:
         self._write_cells(
-            _format_cell(row, column, for_markdown, best_template="**{}**")
+            format_cell(row, column, for_markdown, best_template="**{}**")
             for column in self.columns
         )
 
@@ -109,7 +102,7 @@ class _LatexTable(Table):
 
     def add(self, row: Row) -> None:
         self._write_cells(
-            _format_cell(
+            format_cell(
                 row, column, for_latex, best_template=r"\textbf{{{}}}", infinity=r"$\infty$"
             )
             for column in self.columns
@@ -128,131 +121,7 @@ class _LatexTable(Table):
         self._write_line(" & ".join(cells) + r" \\")
 
 
-class _TerminalTable(Table):
-    """A table that keeps its rows until the end, so as to fit them to the terminal's width."""
-
-    def begin(self) -> None:
-        self._sections: list[list[dict[str, object]]] = [[]]
-
-    def add(self, row: Row) -> None:
-        self._sections[-1].append(dict(row))
-
-    def rule(self) -> None:
-        self._sections.append([])
-
-    def end(self, caption: str = "") -> None:
-        rows = [row for section in self._sections for row in section]
-        if rows:
-            self._print_rows(rows)
-        if caption:
-            self._write_line(printable(caption))
-
-    def _print_rows(self, rows: list[dict[str, object]]) -> None:
-        """Print the rows in as many tables as the width calls for, and what the columns mean."""
-        from rich.console import Console
-
-        console = Console(file=self.out, highlight=False, markup=False, emoji=False)
-        console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
-        for key in _PATH_KEYS:
-            _shorten_paths(rows, key, max_width=console.width // 2)
-
-        for columns in _split_to_fit(self.columns, rows, console.width):
-            console.print(_rich_table(columns, self._sections))
-            self._write_line("")
-
-        meanings = [column.meaning for column in self.columns if column.meaning]
-        if meanings:
-            console.print("; ".join(meanings), style="dim")
-
-
-def _raise_broken_pipe() -> None:
-    """Leave a closed pipe to the caller, where Rich would end the process itself."""
-    raise BrokenPipeError
-
-
-def _rich_table(columns: Sequence[Column], sections: Sequence[Sequence[Row]]) -> "rich.table.Table":
-    """Return a table for Rich to print, with a rule after each section of rows."""
-    import rich.box
-    import rich.table
-    from rich.text import Text
-
-    table = rich.table.Table(
-        box=rich.box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True
-    )
-    for column in columns:
-        if column.is_text:
-            table.add_column(Text(column.title), overflow="fold")
-        else:
-            table.add_column(
-                Text(printable(column.title).replace(" ", "\n")), justify="right", no_wrap=True
-            )
-
-    for section in sections:
-        for row in section:
-            cells = []
-            for column in columns:
-                style = "bold" if isinstance(row.get(column.key), Best) else ""
-                cells.append(Text(_terminal_cell(row, column), style))
-            table.add_row(*cells)
-        table.add_section()
-    return table
-
-
-def _split_to_fit(columns: Sequence[Column], rows: Sequence[Row], width: int) -> list[list[Column]]:
-    """Divide the numeric columns among tables that fit the width. Each repeats the text columns."""
-    text_columns = [column for column in columns if column.is_text]
-    numeric_columns = [column for column in columns if not column.is_text]
-    text_width = sum(
-        min(_column_width(column, rows), _NARROWEST_TEXT_COLUMN) for column in text_columns
-    )
-
-    tables = [list(text_columns)]
-    used_width = 0
-    for column in numeric_columns:
-        column_width = _column_width(column, rows)
-        if used_width and text_width + used_width + column_width > width:
-            tables.append(list(text_columns))
-            used_width = 0
-        tables[-1].append(column)
-        used_width += column_width
-    return tables
-
-
-def _column_width(column: Column, rows: Sequence[Row]) -> int:
-    """Return the width that a column takes on a terminal, where its title has a word a line."""
-    lines = printable(column.title).split() + [_terminal_cell(row, column) for row in rows]
-    return max(map(len, lines)) + _COLUMN_SPACING
-
-
-def _shorten_paths(rows: list[dict[str, object]], key: str, max_width: int) -> None:
-    """Cut from a column's paths the folder that they share, if any is wider than ``max_width``."""
-    rows_with_path = [row for row in rows if os.sep in str(row.get(key))]
-    paths = [str(row[key]) for row in rows_with_path]
-    if all(len(path) <= max_width for path in paths):
-        return
-
-    shared_length = len(_shared_folder(paths))
-    if shared_length > len(_ELLIPSIS):
-        for row, path in zip(rows_with_path, paths, strict=True):
-            row[key] = _ELLIPSIS + path[shared_length:]
-
-
-def _shared_folder(paths: Sequence[str]) -> str:
-    """Return the folder that all the paths start with, spelt exactly as they spell it."""
-    folders = [path.split(os.sep)[:-1] for path in paths]
-    shared = []
-    for names in zip(*folders, strict=False):
-        if len(set(names)) > 1:
-            break
-        shared.append(names[0])
-    return os.sep.join(shared)
-
-
-def _terminal_cell(row: Row, column: Column) -> str:
-    return _format_cell(row, column, printable, best_template="*{}")
-
-
-def _format_cell(
+def format_cell(
     row: Row,
     column: Column,
     escape: Callable[[str], str],
@@ -271,8 +140,11 @@ def open_table(format: TableFormat | None, columns: Sequence[Column], out: TextI
     """Begin a table in this format. Without a format, the table prints nothing."""
     if not format:
         return Table(columns, out)
+    if format == "table":
+        from .terminal import TerminalTable
+
+        return TerminalTable(columns, out)
     table_types = {
-        "table": _TerminalTable,
         "csv": _CsvTable,
         "jsonl": _JsonLinesTable,
         "markdown": _MarkdownTable,

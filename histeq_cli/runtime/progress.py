@@ -1,9 +1,13 @@
 """Tell a progress bar, if there is one, how far the work on one file has come."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
 Item = TypeVar("Item")
+
+Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
+"""Given how many files there are and what is done to them, it offers a call to make for each."""
 
 watcher: Callable[[str, float], object] | None = None
 """The function, if any, to call with each new status, such as "writing 40%".

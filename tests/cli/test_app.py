@@ -34,3 +34,11 @@ def test_windows_expands_wildcards_in_paths_alone(album, monkeypatch):
     monkeypatch.chdir("in")
     histeq("enhance", "--in-place", "*.*", "--exclude", "*.png", env=env)
     assert [name for name in album if contents(".")[name] != before[name]] == ["a.jpg", "c.tif"]
+
+
+def test_a_jpeg_loads_only_what_it_needs(album):
+    python = [sys.executable, "-X", "importtime", "-m", "histeq_cli"]
+    result = subprocess.run([*python, "enhance", "in/a.jpg", "out"], capture_output=True, text=True)
+    loaded = {line.rpartition(" ")[2] for line in result.stderr.splitlines()}
+    assert "cv2" in loaded
+    assert not loaded & {"PIL", "rich", "tqdm", "tifffile", "av", "concurrent.futures"}

@@ -34,3 +34,8 @@ def test_a_quoted_tilde_means_home():
     env = os.environ | {"HOME": os.path.abspath("home")}
     histeq("enhance", "--mask", "~/mask.png", "~/in", "-o", "~/out", env=env)
     assert (os.listdir(), files_in("home/out")) == (["home"], ["a.png"])
+
+
+def test_a_glob_that_matches_nothing_gets_a_note(album):
+    assert "no file matches" in histeq("enhance", "--include", "images/*", "in", "out").err
+    assert "no file matches" not in histeq("enhance", "--include", "*.jpg", "in", "out").err

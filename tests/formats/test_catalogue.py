@@ -2,9 +2,18 @@
 
 from pathlib import Path
 
+from hypothesis import given
+from hypothesis import strategies as st
+
+from histeq_cli.formats.catalogue import extension_of, split_extension
 from tests.support import histeq
 
 
 def test_a_video_is_pointed_to_ffmpeg():
     Path("clip.avi").write_bytes(b"\0\0\0\x20ftypisom" + bytes(99))
     assert "ffmpeg" in histeq("enhance", "clip.avi", "out", code=1).err
+
+
+@given(st.lists(st.sampled_from([".", "/", "a", "É", " ", "JPG", "fits", "gz", "GZ"])).map("".join))
+def test_the_short_cut_to_an_extension_agrees_with_the_long_way(path):
+    assert extension_of(path) == split_extension(path)[1].lower()

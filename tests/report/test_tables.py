@@ -8,6 +8,7 @@ import math
 import pytest
 
 from histeq_cli.metrics.catalogue import METRICS
+from histeq_cli.report.terminal import TerminalTable
 from tests.report.helpers import rendered
 
 
@@ -40,3 +41,13 @@ def test_every_metric_fits_80_columns_with_no_figure_cut():
     assert max(map(len, text.splitlines())) <= 80
     assert text.count("1234.50") == len(METRICS)
     assert "name.png" in text
+
+
+@pytest.mark.parametrize("name", ["a.jpg", "x" * 40, "long/" * 9 + "a.jpg", "写真.jpg", "[b]a"])
+@pytest.mark.parametrize("count", [1, 3, 6])
+def test_a_table_printed_without_rich_is_the_one_that_rich_prints(monkeypatch, name, count):
+    keys = list(METRICS)[-count:]
+    rows = [{"input": name} | dict.fromkeys(keys, 1.5), {"input": "b"} | dict.fromkeys(keys, 99.0)]
+    plain = rendered("table", rows, keys)
+    monkeypatch.setattr(TerminalTable, "_printed_plainly", lambda *_: False)
+    assert plain == rendered("table", rows, keys)

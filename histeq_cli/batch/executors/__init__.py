@@ -7,7 +7,6 @@ from ...runtime.process import Cleanup
 from .base import Executor, Failure, Item, attempt
 from .inline import Inline
 from .machine import usable_cores, usable_memory
-from .pool_size import files_at_once
 
 __all__ = ["Executor", "Failure", "Item", "attempt", "open_executor"]
 
@@ -34,6 +33,8 @@ def _create_executor(
         return Cluster(scheduler, shared)
 
     if jobs > 1 and len(paths) > 1:
+        from .pool_size import files_at_once
+
         pool_size = files_at_once(paths, jobs, usable_memory())
         if pool_size > 1:
             from .pool import Pool

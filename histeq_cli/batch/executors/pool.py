@@ -11,12 +11,11 @@ from multiprocessing.connection import wait
 from typing import Any, NamedTuple
 
 from .base import KILLED, Failure, Item, Result
+from .stages import LARGEST_BATCH
 from .worker import Worker
 
-# Small files go out in batches, which saves a round trip to the worker for each of them.
-_MAX_BATCH_SIZE = 64
 # The other workers may run this far ahead of a slow item, whose result has to be yielded first.
-_MAX_PENDING_PER_WORKER = 4 * _MAX_BATCH_SIZE
+_MAX_PENDING_PER_WORKER = 4 * LARGEST_BATCH
 _MAX_WORKERS_ON_WINDOWS = 61  # before Python 3.13, `wait` takes no more pipes there
 
 
@@ -39,7 +38,7 @@ class _Schedule:
             self._max_batch_size = 1
             self._max_pending = workers
         else:
-            self._max_batch_size = _MAX_BATCH_SIZE
+            self._max_batch_size = LARGEST_BATCH
             self._max_pending = workers * _MAX_PENDING_PER_WORKER
 
         self._new_entries = (_Entry(position, item) for position, item in enumerate(items))

@@ -4,10 +4,11 @@ For a small file, the code of each stage pushes that of the others out of the pr
 Running one stage for many files before the next lets each stay there.
 """
 
+import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any, TypeVar
 
-from .base import Failure, Item, as_failure
+from .base import Failure, Item, as_failure, attempt
 
 Result = TypeVar("Result")
 
@@ -18,6 +19,11 @@ Stages = Generator[int, None, Result]
 _GROUP_SIZE = 16
 _GROUP_BYTES = 4 << 20
 
+LARGEST_BATCH = 64
+"""Small files are handed over in batches, which saves a thread or a round trip for each."""
+# After this long the rest of a batch is handed back, to be shared or to let the run stop.
+_BATCH_SECONDS = 0.05
+
 
 def finish(stages: Stages[Result]) -> Result:
     """Run the work to its end without a pause, and return its result."""
@@ -27,6 +33,24 @@ def finish(stages: Stages[Result]) -> Result:
     except StopIteration as end:
         result: Result = end.value
         return result
+
+
+def run_batch(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+    """Return the results for as many items as there is time for, which is at least one.
+
+    A function that offers its work ``in_stages`` is given the items a group at a time.
+    """
+    deadline = time.monotonic() + _BATCH_SECONDS
+    in_stages = getattr(function, "in_stages", None)
+    remaining, results = iter(items), list[Any]()
+    while len(results) < len(items):
+        if in_stages:
+            results += run_group(in_stages, remaining)
+        else:
+            results.append(attempt(function, next(remaining)))
+        if time.monotonic() > deadline:
+            break
+    return results
 
 
 def run_group(

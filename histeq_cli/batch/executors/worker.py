@@ -4,7 +4,6 @@ import multiprocessing
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
@@ -15,11 +14,7 @@ from ...runtime import progress
 from ...runtime.process import prepare_process
 from ...runtime.threads import limit_threads
 from ..outputs import temporary_files
-from .base import attempt
-from .stages import run_group
-
-# After this long a worker hands back the rest of its batch, so that other workers can share it.
-_BATCH_SECONDS = 0.05
+from .stages import run_batch
 
 
 class Worker:
@@ -103,25 +98,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             new_function, items = pipe.recv()
             function = new_function or function
-            pipe.send(_run_batch(function, items))
-
-
-def _run_batch(function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
-    """Return the results for as many items as there is time for, which is at least one.
-
-    A function that offers its work ``in_stages`` is given the items a group at a time.
-    """
-    deadline = time.monotonic() + _BATCH_SECONDS
-    in_stages = getattr(function, "in_stages", None)
-    remaining, results = iter(items), list[Any]()
-    while len(results) < len(items):
-        if in_stages:
-            results += run_group(in_stages, remaining)
-        else:
-            results.append(attempt(function, next(remaining)))
-        if time.monotonic() > deadline:
-            break
-    return results
+            pipe.send(run_batch(function, items))
 
 
 def _exit_with_parent() -> None:

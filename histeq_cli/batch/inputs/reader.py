@@ -12,7 +12,6 @@ from ...formats.errors import DamagedError
 from ...formats.files import decode, read_size
 from ...formats.identification import SIGNATURE_BYTES, identify, sniff
 from ...formats.limits import LARGEST_METADATA, PixelLimit
-from ...formats.metadata import gdal
 from ...formats.picture import Picture
 from ...image.strips import build_in_strips, resize_nearest
 from ...runtime import scratch
@@ -87,6 +86,8 @@ def _attach_mask(picture: Picture, path: str, max_pixels: int | None) -> None:
 
 
 def _attach_nodata(picture: Picture, path: str) -> None:
+    from ...formats.metadata import gdal
+
     first = picture.frames[0]
     if first.palette:
         return

@@ -8,13 +8,11 @@ from ..executors.stages import Stages, finish
 from ..request import Request
 from ..task import Outcome, Task
 from .base import Job
-from .copy import CopyJob
 from .enhancement import EnhanceJob
-from .other_file import OtherFileJob
 from .picture import PictureJob
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Jobs:
     """The jobs of one run, as the function that an executor maps over its tasks."""
 
@@ -29,6 +27,8 @@ class Jobs:
     def for_task(self, task: Task) -> Job:
         """Return the job that the task's kind or its pick asks for, or else the run's own."""
         if task.kind == "other":
+            from .other_file import OtherFileJob
+
             return OtherFileJob(Request(policy=self.request.policy))
         request = self.request.with_pick(task.pick) if task.pick else self.request
         if task.kind == "film":
@@ -44,6 +44,8 @@ class Jobs:
 
 def picture_job(request: Request) -> PictureJob:
     if request.keeps_original and not request.deflicker:  # the record then names no setting
+        from .copy import CopyJob
+
         return CopyJob(replace(request, settings=Settings(request.settings.spec), per_frame=False))
     return EnhanceJob(_without_needless_settings(request))
 

@@ -12,7 +12,7 @@ from ..sidecars.selection import digest_of_sidecars
 from ..task import Outcome, Output, Task
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Job(ABC):
     request: Request
 

@@ -1,7 +1,6 @@
 """Make a first pass over a set of files, to count them all into one look for each channel."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from ...curves.windowed import WindowedLook
 from ...errors import HisteqError
 from ...formats.picture import Picture
 from ...image.window import Window
-from ...runtime.progress import track_frames
+from ...runtime.progress import Progress, track_frames
 from ...tone.counts import Counts, count
 from ...tone.enhance import open_channels
 from ...tone.looks import build_look
@@ -19,9 +18,6 @@ from ...tone.windows.choice import Evidence, WindowNeeds, choose_shared_window
 from ..executors import Executor, Failure
 from ..inputs.discovery import absolute_path, is_film
 from ..request import Request
-
-Progress = Callable[[int, str], AbstractContextManager[Callable[[], object]]]
-"""Given how many files there are and what is done to them, it offers a call to make for each."""
 
 
 class CountedChannel(NamedTuple):

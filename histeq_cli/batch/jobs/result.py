@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from ...errors import HisteqError
 from ...formats.catalogue import Format
-from ...formats.convert.parts import PartOfPicture, find_parts, take_part
 from ...formats.picture import Picture
 from ...image.window import Window
 from ...tone.adjustments import Changes
@@ -28,20 +27,26 @@ class Result(NamedTuple):
         """Return a function that gives each output its part of the result, or else the whole."""
         if outputs[0].part is None:
             return lambda _: self
+        from ...formats.convert.parts import find_parts, take_part
+
         parts = find_parts(self.picture, target)
         if len(parts) != outputs[0].part.total:
             raise HisteqError("it changed since its parts were counted; run again")
         if len(parts) == 1:
             return lambda _: self
-        return lambda output: self._only(parts[output.part.number - 1 if output.part else 0])
 
-    def _only(self, part: PartOfPicture) -> "Result":
+        def only_its_part(output: Output) -> Result:
+            part = parts[output.part.number - 1 if output.part else 0]
+            return self._only(take_part(self.picture, part), part.frames[0], part.band)
+
+        return only_its_part
+
+    def _only(self, picture: Picture, page: int, band: int | None) -> "Result":
         def is_in_part(place: tuple[int, int]) -> bool:
-            page, band = place
-            return page == part.frames[0] and part.band in (None, band)
+            return place[0] == page and band in (None, place[1])
 
         return self._replace(
-            picture=take_part(self.picture, part),
+            picture=picture,
             changes=Changes(each for each in self.changes.items() if is_in_part(each[0])),
             windows=[window for place, window in self.plane_windows.items() if is_in_part(place)],
         )

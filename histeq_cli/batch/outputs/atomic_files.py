@@ -39,7 +39,7 @@ class TargetError(HisteqError):
         self.fatal = bool(cause) or error.errno in _FATAL_ERRORS
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class PendingFile:
     """A file that is being written, and afterwards what became of it."""
 

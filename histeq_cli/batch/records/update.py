@@ -6,6 +6,7 @@ whose record names no content. A plain copy of the input is up to date if the jo
 """
 
 import os
+import stat
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -155,15 +156,12 @@ def _input_digest(source: str, output: str, record: Record | None, keep_dates: b
     """Return the input's full digest, from the record if dates and sampled blocks vouch for it."""
     if not os.path.isfile(source):
         return ""  # a pipe can be read only once
-    with open(source, "rb", buffering=0) as file:
-        if (
-            record
-            and record.source
-            and _time_written(source, output, keep_dates) > _last_change(source)
-            and quick_digest(file) == record.source.quick
-        ):
-            return record.source.full
-    return _full_digest_of(source, _last_change(source))
+    changed = _last_change(source)
+    if record and record.source and _time_written(source, output, keep_dates) > changed:
+        with open(source, "rb", buffering=0) as file:
+            if quick_digest(file) == record.source.quick:
+                return record.source.full
+    return _full_digest_of(source, changed)
 
 
 @lru_cache(1)
@@ -185,7 +183,8 @@ def _time_written(source: str, output: str, keep_dates: bool) -> int:
 
 def _last_change(path: str) -> int:
     """Return when a file last changed. Its inode's time shows a swap for one with an old date."""
-    found = os.stat(path)
+    entry = os.lstat(path)
+    found = os.stat(path) if stat.S_ISLNK(entry.st_mode) else entry
     # A date in the future is a camera's wrong clock, and would outdate the output for years.
     modified = found.st_mtime_ns if found.st_mtime_ns <= time.time_ns() else 0
-    return max(modified, found.st_ctime_ns, os.lstat(path).st_ctime_ns)
+    return max(modified, found.st_ctime_ns, entry.st_ctime_ns)

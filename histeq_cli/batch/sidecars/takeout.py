@@ -11,11 +11,13 @@ import re
 from contextlib import suppress
 from unicodedata import normalize
 
+from ...runtime.patterns import lazy_pattern
+
 LONGEST_START = 46  # Takeout keeps this many characters, before the number and ".json"
 _LONGEST_STEM = 47  # and this many of a picture's own name, before the number and the extension
 _LABEL = ".supplemental-metadata"
-_NUMBERED_NAME = re.compile(r"(.*)(\([0-9]+\))(\.[^.]*)", re.S)
-_MOTION_PHOTO = re.compile(r"(.*)(\.MP(?:~[0-9])?)(\([0-9]+\))?\.[^.]*", re.S | re.I)
+_NUMBERED_NAME = lazy_pattern(r"(.*)(\([0-9]+\))(\.[^.]*)", re.S)
+_MOTION_PHOTO = lazy_pattern(r"(.*)(\.MP(?:~[0-9])?)(\([0-9]+\))?\.[^.]*", re.S | re.I)
 # The word follows the language of the account.
 _EDITED = (
     *("-edited", "-bearbeitet", "-modifié", "-editado", "-ha editado", "-editat", "-modificato"),

@@ -15,7 +15,7 @@ from .finder import Kind, Sidecar, SidecarFinder
 from .selection import PERSONAL, TIED_TO_ORIENTATION, TIED_TO_PIXELS, select
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class SidecarTransfer:
     """The work on one output's sidecars, and the account of it. A ``dry`` one changes no file."""
 

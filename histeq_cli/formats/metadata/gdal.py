@@ -2,22 +2,24 @@
 
 import re
 
+from ...runtime.patterns import lazy_pattern
+
 # The share of valid pixels, STATISTICS_VALID_PERCENT, is the one statistic that stays true.
-_STATISTICS = re.compile(
+_STATISTICS = lazy_pattern(
     rb'(?<!\s)\s*<(Item name|MDI key)="STATISTICS_(?!VALID)[^<>]*>[^<]*</\w+>'
     rb"|(?<!\s)\s*<Histograms>(?:(?!<Histograms>).)*?</Histograms>",
     re.S,
 )
-_CALIBRATION = re.compile(
+_CALIBRATION = lazy_pattern(
     rb'(?<!\s)\s*<Item [^<>]*role="(?:scale|offset|unittype)"[^>]*>[^<]*</Item>'
     rb"|(?<!\s)\s*<(Scale|Offset|UnitType)>[^<]*</\1>"
 )
 
-_COLOUR_LABEL = re.compile(rb'<Item [^<>]*?sample="([0-9]{1,9})" role="colorinterp">(\w+)<')
-_WEBP_QUALITY = re.compile(rb'<Item name="WEBP_LEVEL"[^<>]*>(100|[1-9][0-9]?)<')
+_COLOUR_LABEL = lazy_pattern(rb'<Item [^<>]*?sample="([0-9]{1,9})" role="colorinterp">(\w+)<')
+_WEBP_QUALITY = lazy_pattern(rb'<Item name="WEBP_LEVEL"[^<>]*>(100|[1-9][0-9]?)<')
 
-_NODATA = re.compile(rb"<NoDataValue[^<>]*>([^<]*)</NoDataValue>")
-_BAND = re.compile(rb"""<PAMRasterBand\s[^<>]*?band=["']([0-9]{1,9})["']""")
+_NODATA = lazy_pattern(rb"<NoDataValue[^<>]*>([^<]*)</NoDataValue>")
+_BAND = lazy_pattern(rb"""<PAMRasterBand\s[^<>]*?band=["']([0-9]{1,9})["']""")
 
 
 def without_statistics(xml: bytes) -> bytes:

@@ -9,6 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from ...runtime.patterns import lazy_pattern
+
 # Properties go by their namespace's usual prefix here, whichever one a packet gives it.
 _USUAL_PREFIXES = {
     b"http://darktable.sf.net": b"darktable",
@@ -52,12 +54,12 @@ _CALIBRATION = {
     b"drone-dji": b"BlackLevel|SensorGain.*|Vignetting.*",
 }
 
-_TAG = re.compile(
+_TAG = lazy_pattern(
     rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)"  # what looks like a tag in these is text
     rb"""|<(?P<closes>/?)(?P<name>[^\s<>/!?"']++)(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*+>""",
     re.DOTALL,
 )
-_ATTRIBUTE = re.compile(rb"""\s([^\s="']++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
+_ATTRIBUTE = lazy_pattern(rb"""\s([^\s="']++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
 _MAX_DEPTH = 100_000  # each open element takes memory, and real packets have a few dozen at most
 
 _PACKET_TEMPLATE = (
@@ -70,19 +72,19 @@ _RECORD_TEMPLATE = (
     b'<rdf:Description%s rdf:about=%s xmlns:histeq="urn:histeq:1/" histeq:Record="%s"/>'
 )
 _EMPTY_PACKET = _PACKET_TEMPLATE % (_RDF_TEMPLATE % b"")
-_OWN_DESCRIPTION = re.compile(
+_OWN_DESCRIPTION = lazy_pattern(
     re.escape(_RECORD_TEMPLATE)
     % (b"(?:%s)?" % re.escape(_RDF_DECLARATION), rb"""["'][^"']*["']""", rb'[^"]*')
 )
 # An ampersand that starts an entity is left alone, as an earlier record is already escaped.
-_NEEDS_ESCAPING = re.compile(rb"""[<>"']|&(?!#?\w+;)""")
+_NEEDS_ESCAPING = lazy_pattern(rb"""[<>"']|&(?!#?\w+;)""")
 
 # UTF-32 comes first, as its little-endian text starts just as UTF-16's does.
 _WIDE_ENCODINGS = ("utf-32-be", "utf-32-le", "utf-16-be", "utf-16-le")
 _BYTE_ORDER_MARK = "\ufeff"
 _FIRST_CHARACTERS = _BYTE_ORDER_MARK + "< \t\r\n"
-_XML_DECLARATION = re.compile(rb"<\?xml\s[^<>]*>")
-_PACKET_END = re.compile(rb"<\?xpacket\s+end[^<>]*>")
+_XML_DECLARATION = lazy_pattern(rb"<\?xml\s[^<>]*>")
+_PACKET_END = lazy_pattern(rb"<\?xpacket\s+end[^<>]*>")
 
 
 class _Node(NamedTuple):

@@ -5,15 +5,14 @@ So it never enters a thumbnail, an attached picture or a trailer, whose record i
 On a damaged file it may raise any of `WALK_ERRORS`.
 """
 
-import re
 import struct
 from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Literal, TypeAlias
 
+from ...runtime.patterns import lazy_pattern
 from ..codecs import boxes
 from ..codecs.gzipped import READ_ERRORS
-from ..codecs.heif import items
 from ..errors import DamagedError
 from ..identification import SIGNATURE_BYTES, sniff
 from ..limits import LARGEST_METADATA
@@ -45,7 +44,7 @@ _GIF_DESCRIPTOR_BYTES, _GIF_DESCRIPTOR_FLAGS = 10, 9
 _GIF_EXTENSION, _GIF_IMAGE, _GIF_COMMENT = b"!", b",", b"!\xfe"
 _GIF_HAS_PALETTE, _GIF_PALETTE_BITS = 0x80, 0x07
 
-_PNM_WORD = re.compile(rb"\s*+(#[^\r\n]*|[^\s#]+)")
+_PNM_WORD = lazy_pattern(rb"\s*+(#[^\r\n]*|[^\s#]+)")
 _PNM_NUMBER_COUNTS = {b"P1": 2, b"P4": 2}  # PGM and PPM have three, and PAM an end marker
 _PNM_WORD_BYTES = 256  # enough for most; a longer comment is read again
 
@@ -135,6 +134,8 @@ def _heif(file: BlockReader) -> Places:
     for kind, start, stop in _top_boxes(file):
         if kind == b"meta":
             meta = file.read(start, min(stop - start, LARGEST_METADATA))
+            from ..codecs.heif import items
+
             table = items.ItemTable.of(boxes.box(kind, meta))
             for item_id in table.xmp_of(table.pictures):
                 location = table.locations[item_id]

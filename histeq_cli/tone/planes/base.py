@@ -35,7 +35,7 @@ class BandGroup(NamedTuple):
         return self.image.samples[..., self.bands]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Plane(ABC):
     """A group of bands, seen through a window.
 

@@ -56,7 +56,7 @@ def _image_class(image_type: int) -> int:
     return (image_type >> 16) & 0xFF
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FurtherImage:
     """One of the images that follow the first, still compressed."""
 

@@ -1,6 +1,5 @@
 """Decode a JPEG's pixels strictly, and encode them at the source's quality."""
 
-import re
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -9,11 +8,11 @@ import numpy as np
 
 from ....image.image import ColourModel, Image
 from ....image.levels import Array
+from ....runtime.patterns import lazy_pattern
 from ...buffers import Bytes
 from ...errors import DamagedError
 from ...options import EncodeOptions
 from ...picture import Storage
-from .scans import decode_if_complete, find_scans
 from .segments import DQT, EOI, Header
 
 try:
@@ -41,7 +40,7 @@ _LONGEST_TABLE_BYTES = 1 + 2 * _STANDARD_TABLE.size
 _PRECISION_MASK = 0xF0
 
 # libjpeg says one of these when blocks are lost, as opposed to bytes spare or labels wrong.
-_LOST_BLOCKS = re.compile("premature end of data segment|bad (Huffman|arithmetic)|instead of RST")
+_LOST_BLOCKS = lazy_pattern("premature end of data segment|bad (Huffman|arithmetic)|instead of RST")
 
 
 class Decompressed(NamedTuple):
@@ -79,6 +78,7 @@ def _decode_strictly(data: bytes, model: ColourModel) -> Array:
 def _decode_leniently(data: bytes, header: Header, model: ColourModel) -> tuple[Array, int, str]:
     """Return the samples of a flawed or unusual JPEG, where its data ends, and any flaw."""
     from . import unusual
+    from .scans import decode_if_complete, find_scans
 
     scans = find_scans(data, header)
     complaint = ""

@@ -5,7 +5,6 @@ other bytes follow its data.
 """
 
 import math
-import re
 from bisect import bisect_left
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....image.levels import Array
+from ....runtime.patterns import lazy_pattern
 from ...errors import DamagedError
 from .segments import (
     BLOCK_SIDE,
@@ -29,9 +29,9 @@ from .segments import (
 )
 
 _COEFFICIENTS = range(BLOCK_SIDE * BLOCK_SIDE)
-_RESTART_MARKER = re.compile(rb"\xff[\xd0-\xd7]")
+_RESTART_MARKER = lazy_pattern(rb"\xff[\xd0-\xd7]")
 # Application segments, comments and DNL may come between the last scan and the end marker.
-_MARKER_AFTER_SCANS = re.compile(rb"\xff[\xe0-\xef\xfe\xdc]")
+_MARKER_AFTER_SCANS = lazy_pattern(rb"\xff[\xe0-\xef\xfe\xdc]")
 
 # A scan header has a count of components, then an identifier and a choice of tables for each, then
 # three bytes: the first coefficient, the last one, and the successive approximation.

@@ -1,10 +1,10 @@
 """Find, read and pack the marker segments that make up a JPEG (ITU-T T.81)."""
 
-import re
 import struct
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ....runtime.patterns import lazy_pattern
 from ...errors import DamagedError
 
 BLOCK_SIDE = 8  # the cosine transform works on squares of this many samples a side
@@ -32,7 +32,7 @@ _LENGTH_BYTES = 2  # the length counts itself, but not the marker
 SEGMENT_HEAD_BYTES = MARKER_BYTES + _LENGTH_BYTES
 
 # This passes over what may lie within a scan: stuffed zeros, TEM, restart markers, SOI and fill.
-MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
+MARKER = lazy_pattern(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
 
 # An application segment's content starts with an identifier such as these.
 JFIF = b"JFIF\0"

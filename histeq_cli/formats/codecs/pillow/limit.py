@@ -12,16 +12,21 @@ from typing import Any
 
 import PIL.Image
 
+from ....errors import HisteqError
+
 _is_exempt = ContextVar("is_exempt", default=False)  # each thread has its own value
-_pillows_check = PIL.Image._decompression_bomb_check
+# The name is private. If Pillow drops it, its own limit holds for histeq too, which is safe.
+_CHECK_NAME = "_decompression_bomb_check"
+_pillows_check = vars(PIL.Image).get(_CHECK_NAME)
 
 
 def _check_unless_exempt(*args: Any, **options: Any) -> None:
-    if not _is_exempt.get():
+    if _pillows_check and not _is_exempt.get():
         _pillows_check(*args, **options)
 
 
-PIL.Image._decompression_bomb_check = _check_unless_exempt
+if _pillows_check:
+    setattr(PIL.Image, _CHECK_NAME, _check_unless_exempt)
 
 
 @contextmanager
@@ -30,5 +35,9 @@ def without_pillows_limit() -> Iterator[None]:
     token = _is_exempt.set(True)
     try:
         yield
+    except PIL.Image.DecompressionBombError as error:
+        raise HisteqError(
+            "it is over this Pillow's limit on pixels; save it as PNG or TIFF"
+        ) from error
     finally:
         _is_exempt.reset(token)

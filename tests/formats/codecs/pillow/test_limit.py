@@ -1,5 +1,7 @@
 """Pillow's limit on pixels governs the caller, and histeq's own governs histeq."""
 
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,7 +10,7 @@ from PIL import Image
 from histeq_cli.errors import HisteqError
 from histeq_cli.formats.codecs.pillow.limit import without_pillows_limit
 from histeq_cli.formats.files import decode
-from tests.support import opened, photo, rewritten, saved
+from tests.support import files_in, opened, photo, rewritten, save, saved
 
 ANIMATED = {"save_all": True, "append_images": [Image.fromarray(photo(1))], "disposal": 2}
 
@@ -32,3 +34,21 @@ def test_other_threads_stay_guarded_meanwhile(monkeypatch):
     with without_pillows_limit(), ThreadPoolExecutor(1) as pool:
         error = pool.submit(opened, saved(photo(), "BMP")).exception()
     assert isinstance(error, Image.DecompressionBombError)
+
+
+WITH_THE_NAME_GONE = """
+from PIL import Image
+check = vars(Image).pop("_decompression_bomb_check")
+import histeq_cli.formats.codecs.pillow.limit
+Image._decompression_bomb_check = check  # Pillow would call it by another name
+histeq_cli.enhance_file("a.bmp", "small.bmp")
+Image.MAX_IMAGE_PIXELS = 10
+histeq_cli.enhance_file("a.bmp", "large.bmp")
+"""
+
+
+def test_without_pillows_private_name_files_are_still_read_and_its_limit_holds():
+    save("a.bmp")
+    run = subprocess.run([sys.executable, "-c", WITH_THE_NAME_GONE], capture_output=True, text=True)
+    assert files_in(".") == ["a.bmp", "small.bmp"]
+    assert "a.bmp: it is over this Pillow's limit" in run.stderr
