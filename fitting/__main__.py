@@ -8,7 +8,7 @@ from histeq_cli.methods.fitted.weights import SHIPPED, Weights
 from .lessons import Library, draw_lessons
 from .surround import find_surround_weights
 
-_EXAMPLES_PER_SURROUND_PICTURE = 16
+_EXAMPLES_PER_SURROUND_PICTURE = 10
 
 
 def main() -> None:

@@ -19,6 +19,8 @@ Colour = tuple[float, float, float, float]
 
 _CHARACTERS = list("0123456789  ::/-ACMPF")
 _SECOND_ADDITION_SHARE = 0.2
+_DARKEST_UNDER_BLACK_LETTERS = 100
+_LIGHTEST_MOUNT = 242  # a round picture on pure white is a product, and not a print
 
 
 def with_additions(pixels: Array, random: Generator) -> tuple[Array, Array]:
@@ -102,14 +104,23 @@ def information_bar(canvas: Array, random: Generator) -> Array:
 
 
 def timestamp(canvas: Array, random: Generator) -> Array:
+    """Add a date or a name near the top or the bottom, in thin letters or in bold."""
     side = len(canvas)
-    colours = {(255, 255, 255, 255): 5, (255, 150, 30, 255): 2, (255, 240, 40, 255): 1}
-    colour = pick(colours | {(0, 0, 0, 255): 1.5}, random)
-    for _ in range(random.integers(1, 3)):
-        height, margin = random.uniform(3, 9), int(random.exponential(5))
-        baseline = int(height) + margin if random.random() < 0.4 else side - 1 - margin
-        _write(canvas, random.integers(2 * side // 3), baseline, height, colour, _text(random, 20))
-    return canvas
+    colours = {(255, 255, 255, 255): 4, (255, 150, 15, 255): 2, (255, 240, 40, 255): 1}
+    # Black letters are written on light pictures only, where they can be read.
+    black = 6 if np.median(canvas[..., 1]) > _DARKEST_UNDER_BLACK_LETTERS else 0
+    colour = pick(colours | {(0, 0, 0, 255): black, _colour(170, random, tint=0.7): 1}, random)
+    # The letters are drawn large and then reduced, as a real frame's are, and so run together.
+    large = round(side * random.uniform(2, 5)), round(side * random.uniform(2, 3.5))
+    letters = np.zeros(large[::-1], np.uint8)
+    for _ in range(pick({1: 3, 2: 1}, random)):
+        height, margin = large[1] * random.uniform(0.02, 0.08), int(random.exponential(14))
+        baseline = int(height) + margin if random.random() < 0.35 else large[1] - 1 - margin
+        left = random.integers(2 * large[0] // 3)
+        _write(letters, left, baseline, height, (255, 255, 255, 255), _text(random, 22))
+    letters = cv2.dilate(letters, np.ones((random.integers(1, 4),) * 2))
+    opacity = cv2.resize(letters, (side, side), interpolation=cv2.INTER_AREA)
+    return _painted(canvas, np.full_like(canvas, colour), opacity)
 
 
 def letterbox(canvas: Array, random: Generator) -> Array:
@@ -150,7 +161,8 @@ def mount(canvas: Array, random: Generator) -> Array:
         1 / power
     )
     inside = ((1 - distance) * random.uniform(20, 100)).clip(0, 1)
-    return _painted(_surface(side, random), canvas, (255 * inside).astype(np.uint8))
+    card = np.minimum(_surface(side, random), np.uint8([*[_LIGHTEST_MOUNT] * 3, 255]))
+    return _painted(card, canvas, (255 * inside).astype(np.uint8))
 
 
 def _surface(side: int, random: Generator) -> Array:
@@ -164,8 +176,8 @@ def _surface(side: int, random: Generator) -> Array:
 _ADDITIONS: dict[Addition, float] = {
     lamps: 6,
     information_bar: 5,
-    timestamp: 2,
-    letterbox: 2,
+    timestamp: 4.5,
+    letterbox: 3,
     bed: 6,
     mount: 1.5,
 }

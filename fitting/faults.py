@@ -148,16 +148,18 @@ def wrong_white_balance(pixels: Array, random: Generator) -> Array:
     return through_table(pixels, exposed(TONES, stops - stops.max() * random.uniform(0, 0.8)))
 
 
-def under_water(pixels: Array, random: Generator) -> Array:
+def under_water(pixels: Array, random: Generator, share_without_red: float = 0.6) -> Array:
     """Absorb red, and veil the rest in green or blue."""
     clear = random.uniform([0.2, 0.5, 0.4], [0.65, 0.85, 0.85])
     water = random.uniform([0, 0.35, 0.25], [0.3, 0.9, 0.95])
     if random.random() < 0.35:  # algae absorb blue as well
         clear[2], water[2] = random.uniform(0.3, 0.8) * clear[2], random.uniform(0, 0.4) * water[2]
+    if random.random() < 0.25:  # near the lens, or by lamplight, there is little veil
+        clear, water = clear / clear.max() * random.uniform(0.8, 1.1), water * random.random()
     if random.random() < 0.5:
         pixels = _leaking(pixels, random.uniform(0.1, 0.5), random)
     found = through_table(pixels, clear * TONES + (1 - clear) * water)
-    return without_red(found, random) if random.random() < 0.6 else found
+    return without_red(found, random) if random.random() < share_without_red else found
 
 
 def without_red(pixels: Array, random: Generator) -> Array:
@@ -184,8 +186,8 @@ TONE_FAULTS: dict[Fault, float] = {
     huddled: 1,
 }
 COLOUR_FAULTS: dict[Fault, float] = {
-    faded: 14,
+    faded: 16,
     wrong_white_balance: 3,
-    under_water: 6,
+    under_water: 4.5,
     unfiltered: 2,
 }

@@ -59,6 +59,15 @@ def infrared(photo: Array, random: Generator) -> Pictures:
     return Pictures(through_table(wanted, table), wanted)
 
 
+def seabed(photo: Array, random: Generator) -> Pictures:
+    """Return sand, gravel or rock, which have little colour of their own, seen in deep water."""
+    pixels = varied(cropped(photo, random, least=0.3), random)
+    saturation = random.uniform(0, 0.6)
+    pale = cv2.addWeighted(pixels, saturation, grey(pixels), 1 - saturation, 0)
+    wanted = through_table(pale, TONES ** (1 + random.uniform(0, 0.1) * np.array([-1, 0, 1])))
+    return Pictures(faults.under_water(wanted, random, share_without_red=0.85), wanted)
+
+
 def real_pair(pair: Array, random: Generator) -> Pictures:
     """Return a real pair, framed otherwise and shot in slightly other light."""
     found, wanted = (_resized(each) for each in pair[:, *_crop(pair[0], random, least=0.45)])
@@ -79,7 +88,7 @@ def real_dive(pair: Array, random: Generator) -> Pictures:
         found, wanted = cv2.transform(found, water), cv2.transform(wanted, water)
     if random.random() < 0.15:
         return Pictures(faults.under_water(wanted, random), wanted)
-    return Pictures(faults.without_red(found, random) if random.random() < 0.12 else found, wanted)
+    return Pictures(faults.without_red(found, random) if random.random() < 0.2 else found, wanted)
 
 
 def varied(photo: Array, random: Generator) -> Array:

@@ -19,7 +19,7 @@ def cut_out(photo: Array, random: Generator) -> Pictures:
     white, black = 255 - random.exponential(7), random.uniform(0, 22)
     backdrop = pick({white: 4, black: 2, random.uniform(40, 235): 4}, random)
     if backdrop == white:
-        subject = through_table(subject, 1 - (1 - TONES) * min(random.uniform(0.3, 2), 1))
+        subject = through_table(subject, 1 - (1 - TONES) * min(random.uniform(0.2, 1.6), 1))
     elif random.random() < 0.4:  # a hand, a face or a vase has one colour, and little contrast
         colour = random.uniform(0.3, 0.95) * np.array([1, 0.76, 0.62]) ** random.uniform(0.4, 1.6)
         colour = colour if random.random() < 0.6 else random.permutation(colour)
@@ -29,7 +29,7 @@ def cut_out(photo: Array, random: Generator) -> Pictures:
     picture = _field(backdrop, random, is_even=backdrop in (white, black))
     outline = np.zeros(subject.shape[:2], np.uint8)
     for _ in range(random.integers(1, 5)):
-        centre, axes = random.integers(36, 92, 2).tolist(), random.integers(8, 56, 2).tolist()
+        centre, axes = random.integers(40, 88, 2).tolist(), random.integers(8, 64, 2).tolist()
         cv2.ellipse(outline, centre, axes, random.uniform(0, 180), 0, 360, 1, -1)
     cv2.copyTo(subject, outline, picture)
     return Pictures(picture, picture, is_finished=True, is_artwork=backdrop == white)
@@ -69,7 +69,7 @@ def specimen(photo: Array, random: Generator) -> Pictures:
 
 def drawing(photo: Array, random: Generator) -> Pictures:
     """Return a comic, line art, a chart or a screen: flat tones and ink, which are finished."""
-    is_grey, is_dark = random.random() < 0.4, random.random() < 0.2
+    is_grey, is_dark = random.random() < 0.4, random.random() < 0.25
     paper = (
         random.uniform(0, 45) if is_dark else 255 - pick({0: 3, random.exponential(14): 2}, random)
     )

@@ -15,9 +15,9 @@ from .additions import with_additions
 from .chance import pick
 from .lessons import Library
 
-_HIDDEN_SIZES = (40, 20)
+_HIDDEN_SIZES = (48, 24)
 _PIXELS_PER_PICTURE = 64  # of each kind
-_BATCH_SIZE, _EPOCHS, _LEARNING_RATE = 2048, 10, 1e-2
+_BATCH_SIZE, _EPOCHS, _LEARNING_RATE = 2048, 14, 1e-2
 _SHARE_WITH_ADDITIONS = 0.55
 _KINDS = {photographs.finished: 3, photographs.spoiled: 6, photographs.infrared: 1}
 _LEAST_ADDED = 12  # of 255; a thumbnail's pixel with more of an addition in it is surround

@@ -15,7 +15,7 @@ from .network import Tensor
 
 # Between these log odds a pixel goes from fully counted to left out. Even a slight weight would
 # let a large white bed pass for the photograph's highlights, so the ramp has true ends.
-_SURROUND_RAMP = (-1.5, 0.8)
+_SURROUND_RAMP = (-2.0, -0.2)
 _DARK_OFFSET = 8  # levels; added before a logarithm, so that near-blacks do not differ wildly
 _LARGEST_GAP = np.ones((3, 7), np.uint8)
 _NEAR, _WIDE = np.ones((3, 3), np.uint8), (9, 9)
@@ -26,7 +26,8 @@ def photograph_weight(thumbnail: Array, weights: Sequence[Array]) -> Array:
     log_odds = judge(clues(thumbnail), weights).reshape(thumbnail.shape[:2])
     # A few missed letters within a bar would pass for highlights, so small gaps are closed.
     log_odds = cv2.morphologyEx(log_odds, cv2.MORPH_CLOSE, _LARGEST_GAP)
-    return 1 - smoothstep(log_odds, _SURROUND_RAMP)
+    # So would the pixels along its outline, which are partly surround.
+    return 1 - smoothstep(cv2.dilate(log_odds, _NEAR), _SURROUND_RAMP)
 
 
 def judge(values: Tensor, weights: Sequence[Tensor]) -> Tensor:
@@ -45,9 +46,10 @@ def clues(thumbnail: Array) -> Array:
     edge = _log(cv2.morphologyEx(luma, cv2.MORPH_GRADIENT, _NEAR))
     lightest, darkest = cv2.dilate(tone, _NEAR), cv2.erode(tone, _NEAR)
     ordered = np.sort(tone[::2, ::2], axis=None)
-    low, middle, high, top = (
-        ordered[int(share * len(ordered))] for share in (0.05, 0.5, 0.9, 0.98)
+    bottom, low, middle, high, top = (
+        ordered[int(share * len(ordered))] for share in (0.02, 0.08, 0.5, 0.9, 0.98)
     )
+    nearby = cv2.blur(tone, _WIDE)
     rim = np.sort(np.concatenate([luma[0], luma[-1], luma[:, 0], luma[:, -1]]))
     from_rim = np.abs(luma - rim[len(rim) // 2])
 
@@ -63,7 +65,9 @@ def clues(thumbnail: Array) -> Array:
         lightest - high,
         lightest - top,
         low - darkest,
-        lightest - cv2.blur(tone, _WIDE),
+        bottom - darkest,
+        lightest - nearby,
+        nearby - darkest,
         _log(from_rim),
         _log(cv2.erode(from_rim, _NEAR)),
     ]
