@@ -129,3 +129,10 @@ def test_a_film_is_steadied():
 def test_a_light_that_is_switched_on_stays_sudden():
     frames = lit(CAT, [0.3] * 8 + [1] * 8)
     assert (steady(frames) == frames).all()
+
+
+def test_a_lamp_and_a_black_speck_keep_their_levels():
+    frames = lit(CAT[..., 1] // 2 + 60, GAINS)
+    for frame in frames:
+        frame[0, :2] = 0, 255
+    assert (steady(frames)[:, 0, :2] == (0, 255)).all()

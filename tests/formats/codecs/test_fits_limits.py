@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from histeq_cli.errors import HisteqError
+from histeq_cli.formats.codecs.fits.structure import check_structure, read_size
+from histeq_cli.formats.limits import PixelLimit
 from tests.support import capped, histeq, linux_only
 
 pytest.importorskip("astropy.io.fits")
@@ -57,3 +60,16 @@ def test_false_claims_are_refused_under_a_cap_on_memory_and_time():
     for number, cause in enumerate(files):
         (line,) = (line for line in result.err.splitlines() if f"in/{number}.fits" in line)
         assert cause in line
+
+
+def test_the_limit_on_unpacking_spares_a_picture_but_not_a_table():
+    """A blank sky packs very well, and its pixels have a limit of their own."""
+    side = 12_000
+    blank = gzip.compress(bytes(side * side))
+    picture = gzip.compress(unit(PRIMARY | {"NAXIS1": side, "NAXIS2": side})) + blank
+    assert len(check_structure(picture, PixelLimit(side * side)).hdus) > side * side
+
+    empty = unit({"SIMPLE": "T", "BITPIX": 8, "NAXIS": 0})
+    table = gzip.compress(empty + unit(TABLE | {"NAXIS1": side, "NAXIS2": side})) + blank
+    with pytest.raises(HisteqError, match="tables"):
+        read_size(table)

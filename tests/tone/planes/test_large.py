@@ -1,12 +1,18 @@
 """The short cuts for large, deep pictures agree with the plain way."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from histeq_cli import apply_curve, enhance
 from histeq_cli.image.image import Image, Page
 from histeq_cli.image.levels import LEVELS
+from histeq_cli.image.window import Window
+from histeq_cli.methods.spec import parse_spec
+from histeq_cli.tone.enhance import enhance as enhance_pages
 from histeq_cli.tone.enhance import open_channels
+from histeq_cli.tone.planes.large import suits_single_precision
 from histeq_cli.tone.settings import Settings
 from tests.arrays import MASK, deep, noise
 
@@ -51,6 +57,18 @@ def test_floats_agree_with_double_precision_and_keep_their_holes(both_ways, meth
 def test_the_short_cuts_are_taken_where_they_pay(shape, dtype, kind):
     (channel,) = open_channels([Page(Image.from_array(np.zeros(shape, dtype)))], Settings())
     assert type(channel.planes[0]).__name__ == kind
+
+
+def test_twelve_bits_in_colour_stay_within_twelve_bits():
+    samples = noise((1024, 1024, 3), "u2") >> 4
+    page = Page(replace(Image.from_array(samples), peak=4095))
+    (result,) = enhance_pages([page], Settings(parse_spec("levels:gamma=3"))).images
+    assert result.samples.max() == 4095
+
+
+@pytest.mark.parametrize(("width", "suits"), [(1e-40, False), (1.0, True), (1e39, False)])
+def test_single_precision_is_kept_from_windows_that_it_cannot_hold(width, suits):
+    assert suits_single_precision(Window(0, width)) == suits
 
 
 def test_the_16_bit_table_gives_what_interpolation_does():
