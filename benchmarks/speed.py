@@ -135,7 +135,9 @@ def main() -> None:
         if not only or "single" in only:
             small = make_set(root / "one-small", photos, 1, SMALL, ".jpg") / "0.jpg"
             large = make_set(root / "one-large", photos, 1, LARGE, ".jpg") / "0.jpg"
-            curves = ",".join(method.name for method in all_methods() if not method.local)
+            curves = ",".join(
+                each.name for each in all_methods() if not each.local and each.name != "levels"
+            )
             contests: dict[str, dict[str, list[object]]] = {
                 "One small file": {
                     "histeq": [HISTEQ, "enhance", small, out],

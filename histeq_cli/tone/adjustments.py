@@ -124,8 +124,9 @@ class DenoisedAdjustment(NamedTuple):
         self.plain.write(target, output_range)
 
         def merge(rows: slice) -> None:
-            is_steep = self.is_steep[rows, :, np.newaxis].repeat(bands.stop - bands.start, axis=2)
-            np.copyto(target[rows, :, bands], denoised[rows, :, bands], where=is_steep)
+            is_steep = self.is_steep[rows, :, np.newaxis]
+            where = is_steep.all() or is_steep.repeat(bands.stop - bands.start, axis=2)
+            np.copyto(target[rows, :, bands], denoised[rows, :, bands], where=where)
 
         map_in_threads(merge, strips(target))
 

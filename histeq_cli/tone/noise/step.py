@@ -81,7 +81,8 @@ def _with_gaps_bridged(look: Look, plane: Plane) -> Look:
 
 
 def _as_bytes(levels: Array) -> Array:
-    return cv2.add(levels, 0, dtype=cv2.CV_8U).reshape(levels.shape)  # it rounds and clips
+    # This is OpenCV's quickest way to round and clip, but it would mirror a negative level.
+    return cv2.convertScaleAbs(levels.clip(0, 255)).reshape(levels.shape)
 
 
 def _rounded_like(levels: Array, old: Array) -> Array:

@@ -49,10 +49,11 @@ class EightBitPlane(Plane):
         return build_in_strips(lambda rows: table(levels[rows]), levels)
 
     def is_moved_by(self, look: Look) -> bool:
-        """Look for a pixel that moves. The first strip nearly always has one, if there is any."""
+        """Look for a pixel that moves. The first row nearly always has one, if there is any."""
         levels, table = self.levels, kernels.LookupTable(look, pixels=0)
         return not table.changes_nothing and any(
-            not np.array_equal(table(levels[rows]), levels[rows]) for rows in strips(levels)
+            not np.array_equal(table(levels[rows]), levels[rows])
+            for rows in (slice(0, 1), *strips(levels))
         )
 
     def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
