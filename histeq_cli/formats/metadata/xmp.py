@@ -56,7 +56,8 @@ _CALIBRATION = {
 
 _TAG = lazy_pattern(
     rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)"  # what looks like a tag in these is text
-    rb"""|<(?P<closes>/?)(?P<name>[^\s<>/!?"']++)(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*+>""",
+    # An atomic group, as Python before 3.11.5 gets a possessive one wrong.
+    rb"""|<(?P<closes>/?)(?P<name>[^\s<>/!?"']++)(?>(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*)>""",
     re.DOTALL,
 )
 _ATTRIBUTE = lazy_pattern(rb"""\s([^\s="']++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
