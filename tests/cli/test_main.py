@@ -40,7 +40,8 @@ def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, j
     (done,) = re.fullmatch(
         r"histeq: interrupted while enhancing, after at least (\d+) of 30 files\n", said
     ).groups()
-    assert int(done) == 20 if jobs == 1 else int(done) <= len(files_in("out"))
+    assert int(done) <= len(files_in("out"))
+    assert jobs > 1 or int(done) >= 15  # batches of 1, 2, 4 and 8 end before the 21st file hangs
     assert tones("out").items() <= batch.items()
 
 

@@ -39,7 +39,7 @@ def test_they_are_copied_as_they_are(options):
 
 
 def test_a_different_file_in_the_way_is_kept_even_under_overwrite():
-    histeq("enhance", "--copy-others", *Path("in").glob("[Rc]*"), "out/")
+    histeq("enhance", "--copy-others", "--exclude", "a.*", "in", "out/")
     Path("out/README").write_text("mine!")
     assert statuses("--copy-others", "-n", "in/README", "out/") == ["skipped"]
     rows = histeq("enhance", "--copy-others", "--update", "--overwrite", "in", "out", *JSONL).rows

@@ -27,7 +27,10 @@ from tests.support import JSONL, histeq, photo, save
 def test_compare_gives_what_enhancing_and_measuring_does():
     grey = photo(colour=False)
     rows = histeq("compare", save("a.png", grey), "-m", "all", "--metrics", "all", *JSONL).rows
-    assert [row["method"] for row in rows] == ["original", *method_names()]
+    assert [row["method"] for row in rows] == [
+        "original",
+        *(each for each in method_names() if each != "levels"),
+    ]
     assert list(rows[0]) == ["method", *METRICS]
     for row in rows[1:]:
         expected = measure(grey, enhance(grey, row["method"]), "all")

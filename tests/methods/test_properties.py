@@ -51,7 +51,8 @@ def test_awkward_histograms_give_valid_curves_at_every_extreme_of_the_parameters
         for p in each.parameters.values()
         for value in p.choices or ([] if p.kind == "image" else [p.about.low, p.about.high])
     ]
-    for params in settings:
+    refused = [{"black": 255}, {"white": 0}]  # `levels` needs black below white
+    for params in (each for each in settings if each not in refused):
         for counts in AWKWARD:
             assert_all_valid(each, counts, **params)
 

@@ -18,6 +18,7 @@ def test_by_hand():
     expected = {
         "ambe": 10,
         "psnr": 10 * math.log10(255**2 / 450),
+        "mse": 450,
         "mean_in": 20,
         "mean": 30,
         "entropy_in": 1,

@@ -47,7 +47,9 @@ def test_loe_against_a_loop_over_pairs():
 def test_spatial_metrics_agree_with_double_precision(both_ways, mask):
     before = photo(size=ODD_SIZE, colour=False)
     quick, plain = both_ways(lambda: measure(before, cv2.equalizeHist(before), "all", mask=mask))
-    assert quick == pytest.approx(plain, rel=1e-4)
+    assert quick == pytest.approx(
+        plain, rel=1e-4, nan_ok=mask is not None
+    )  # no whole block for eme
 
 
 def test_eme_and_mse_by_hand():
@@ -57,4 +59,4 @@ def test_eme_and_mse_by_hand():
     image[0, 0] = 9
     assert measure(image, image, "eme") == pytest.approx({"eme": 10})
     assert measure(image, image, "eme", ignore=0) == {"eme": 0}
-    assert measure(np.uint8([[1, 2]]), np.uint8([[4, 1]]), "mse") == {"mse": 5}
+    assert measure(np.uint8([[1, 2]]), np.uint8([[4, 1]]), "mse") == pytest.approx({"mse": 5})

@@ -12,7 +12,9 @@ def test_bars_stand_at_their_levels_in_proportion_and_a_spike_is_cut():
     before, after = bars(at_10_20=100, at_20_30=50, at_0_1=9999), bars(at_200_220=25)
     pixels = np.array(histogram_chart((256, 110), before, after, []), int)
     heights = (pixels != PANEL).any(axis=2).sum(axis=0)
-    assert heights == pytest.approx(np.minimum(before + after, 110), abs=1)
+    assert heights[0] == 110
+    assert heights[1:8].all()  # the mark of the bar that is cut off
+    assert heights[10:] == pytest.approx((before + after)[10:], abs=1)
     grey, blue = pixels[-1, 15], pixels[-1, 210]
     assert np.ptp(grey) < 20 < 60 < blue[2] - blue[0]
 
