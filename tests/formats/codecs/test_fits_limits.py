@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from histeq_cli.errors import HisteqError
-from histeq_cli.formats.codecs.fits.structure import check_structure, read_size
 from histeq_cli.formats.limits import PixelLimit
 from tests.support import capped, histeq, linux_only
 
@@ -64,6 +63,8 @@ def test_false_claims_are_refused_under_a_cap_on_memory_and_time():
 
 def test_the_limit_on_unpacking_spares_a_picture_but_not_a_table():
     """A blank sky packs very well, and its pixels have a limit of their own."""
+    from histeq_cli.formats.codecs.fits.structure import check_structure, read_size
+
     side = 12_000
     blank = gzip.compress(bytes(side * side))
     picture = gzip.compress(unit(PRIMARY | {"NAXIS1": side, "NAXIS2": side})) + blank
