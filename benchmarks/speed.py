@@ -136,7 +136,7 @@ def main() -> None:
             small = make_set(root / "one-small", photos, 1, SMALL, ".jpg") / "0.jpg"
             large = make_set(root / "one-large", photos, 1, LARGE, ".jpg") / "0.jpg"
             curves = ",".join(
-                each.name for each in all_methods() if not each.local and each.name != "levels"
+                each.name for each in all_methods() if not (each.local or each.is_manual)
             )
             contests: dict[str, dict[str, list[object]]] = {
                 "One small file": {

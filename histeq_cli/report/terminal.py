@@ -48,17 +48,21 @@ class TerminalTable(Table):
 
         Rich would print the same, but takes longer to load than a small picture to enhance.
         """
+        is_unicode = (self.out.encoding or "utf-8").lower().startswith("utf")
+        if self.out.isatty() or not is_unicode:
+            return False
+
         width = shutil.get_terminal_size().columns
         lines = _plain_lines(self.columns, self._sections)
         paths = (str(row.get(key)) for row in rows for key in _PATH_KEYS)
-        if (
-            self.out.isatty()
-            or not (self.out.encoding or "utf-8").lower().startswith("utf")
-            or not all(line.strip(_RULE).isascii() for line in lines)
-            or len(lines[0]) + _COLUMN_SPACING * len(self.columns) > width
-            or len(self._legend) > width
-            or max(map(len, paths)) > width // 2
-        ):
+        # Beyond ASCII, a character may be two cells wide, or none.
+        has_known_width = all(line.strip(_RULE).isascii() for line in lines)
+        fits = (
+            len(lines[0]) + _COLUMN_SPACING * len(self.columns) <= width
+            and len(self._legend) <= width
+            and max(map(len, paths)) <= width // 2
+        )
+        if not (has_known_width and fits):
             return False
         self._write_line("\n".join([*lines, "", *filter(None, [self._legend])]))
         return True
