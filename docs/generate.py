@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 import histeq_cli
-from benchmarks.restoration import FADING
-from benchmarks.steering import on_bed
+from benchmarks.quality.kinds import FADING
+from benchmarks.quality.steering import on_bed
 from fitting.faults import TONES, exposed, through_table
 from fitting.sets import load
 from histeq_cli.image.levels import Array

@@ -15,6 +15,12 @@ Part = Literal["fit", "validate", "report"]
 """Pictures are fitted to, used to choose between designs, or kept for the published figures."""
 
 _PARTS: list[Part] = ["report"] * 3 + ["validate"] * 2 + ["fit"] * 15
+ALL_PARTS: tuple[Part, ...] = "fit", "validate", "report"
+# One source of each kind is wholly kept for the report, to show what carries over to a new one.
+_SOURCES_KEPT_ASIDE = (
+    *("on-white/phonecat", "screenshots/iterm2", "portraits/webmorph", "coloured-light/ancode"),
+    *("pages/docgeonet", "old-prints/ars", "wild/fusion"),
+)
 _SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp")
 
 
@@ -32,16 +38,18 @@ def pictures_in(folder: Path) -> list[Path]:
 
 
 def photographs(folder: Path, parts: Collection[Part]) -> list[Path]:
-    """List the photographs of these parts. Each one's part follows from its name alone."""
-    return [
-        path
-        for path in pictures_in(folder)
-        if _PARTS[zlib.crc32(path.name.encode()) % len(_PARTS)] in parts
-    ]
+    """List the photographs of these parts."""
+    return [path for path in pictures_in(folder) if _part_of(path) in parts]
+
+
+def _part_of(path: Path) -> Part:
+    if any(f"/{source}" in path.as_posix() for source in _SOURCES_KEPT_ASIDE):
+        return "report"
+    return _PARTS[zlib.crc32(path.name.encode()) % len(_PARTS)]
 
 
 def pairs(
-    folder: Path, parts: Collection[Part] = _PARTS, prefix: str = ""
+    folder: Path, parts: Collection[Part] = ALL_PARTS, prefix: str = ""
 ) -> list[tuple[Path, Path]]:
     """List the pairs of these parts: `input/NAME[__variant].*` with `reference/NAME.*`.
 

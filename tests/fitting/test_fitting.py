@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.restoration import rmse
+from benchmarks.quality.measures import rmse
 from fitting import additions, examples, faults, sets
 from fitting.lessons import Library, draw_lessons
 from fitting.photographs import Pictures, cropped

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 import tifffile
 
-from benchmarks.restoration import FADING, SIX_FAULTS, rmse
-from benchmarks.steering import ADDITIONS
+from benchmarks.quality.kinds import FADING, SIX_FAULTS
+from benchmarks.quality.measures import rmse
+from benchmarks.quality.steering import ADDITIONS
 from fitting.faults import TONES, exposed, through_table
 from histeq_cli import apply_curve, curve, enhance, enhance_file, histogram
 from histeq_cli.formats.metadata.cicp import SRGB

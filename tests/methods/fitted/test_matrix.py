@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.restoration import rmse
+from benchmarks.quality.measures import rmse
 from histeq_cli import enhance, enhance_file
 from histeq_cli.methods.fitted.model import predict_look
 from histeq_cli.methods.fitted.thumbnail import count_scene

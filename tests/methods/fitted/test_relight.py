@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from benchmarks.restoration import rmse
+from benchmarks.quality.measures import rmse
 from histeq_cli import enhance
 from tests.support import EXAMPLES, load
 

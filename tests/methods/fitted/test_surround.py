@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.steering import ADDITIONS
+from benchmarks.quality.steering import ADDITIONS
 from histeq_cli.methods.fitted.surround import judge, photograph_weight
 from histeq_cli.methods.fitted.thumbnail import make_thumbnail
 from histeq_cli.methods.fitted.weights import load_weights

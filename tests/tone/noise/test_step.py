@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from benchmarks.restoration import rmse
+from benchmarks.quality.measures import rmse
 from histeq_cli import apply_curve, enhance
 from histeq_cli.image import strips
 from histeq_cli.image.levels import LEVELS

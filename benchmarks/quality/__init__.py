@@ -1,0 +1,1 @@
+"""Score the fitted methods and `page` kind by kind: `python -m benchmarks.quality --help`."""
