@@ -135,3 +135,32 @@ def test_chalk_becomes_dark_on_white_with_a_note(tmp_path):
 def test_a_dim_page_is_not_taken_for_a_board():
     result = enhance(SHOT // 4, "page")
     assert result[INK].mean() < 60 < 245 < result[BARE].mean()
+
+
+def written(ink=30):
+    page = np.full((HEIGHT, WIDTH, 3), 255, np.uint8)
+    for top in range(30, HEIGHT, 28):
+        cv2.putText(page, "the quiet harbour light stood over", (15, top), 0, 0.7, (ink,) * 3, 1)
+    return page
+
+
+@pytest.mark.parametrize("light", [(0.4, 0.62, 0.95), (0.6, 0.4, 0.2), (0.2, 0.2, 0.2)])
+@pytest.mark.parametrize("is_straight", [False, True])
+def test_a_shadow_with_writing_in_it_goes_whatever_its_colour_or_shape(light, is_straight):
+    page, (rows, columns) = written(), np.indices((HEIGHT, WIDTH))
+    shadow = columns > 220 + (0 if is_straight else 50 * np.sin(rows / 90))
+    shadow = cv2.GaussianBlur(shadow.astype(float), (0, 0), 2)[..., np.newaxis]
+    result = enhance((0.9 * page * (1 + shadow * np.subtract(light, 1))).astype("u1"), "page")
+    assert (result[page.min(axis=2) == 255].min(axis=1) > 240).mean() > 0.98
+    assert np.quantile(result[page.max(axis=2) == 30].mean(axis=1), 0.99) < 120
+
+
+def test_creases_go_and_pencil_of_their_depth_stays():
+    page, pencil = written().astype(float), np.s_[450:452, 30:400]
+    page[300:], page[pencil] = 255, 225
+    creases = cv2.GaussianBlur(np.random.default_rng(0).normal(size=(HEIGHT, WIDTH)), (0, 0), 5)
+    result = enhance(
+        (0.8 * page * (1 + 0.025 * creases / creases.std())[..., None]).astype("u1"), "page"
+    )
+    assert (result[320:440] > 240).mean() > 0.98
+    assert (result[pencil] < 240).mean() > 0.94

@@ -7,17 +7,20 @@ from histeq_cli.methods.local.page import regions
 from histeq_cli.methods.local.page.cleaning import (
     _black_point,
     _darkness_curve,
-    _least_depth,
     _weighted,
     clean_page,
 )
+from histeq_cli.methods.local.page.margins import find_margins
 from histeq_cli.methods.local.page.paper import Paper, _fill_holes, estimate_paper
 from histeq_cli.methods.local.page.sampling import small_copy, smooth
 from histeq_cli.methods.local.page.strokes import mark_width
 
+BLANK = np.zeros((40, 40), np.float32)
 
-def paper_with(grain=0, mottling=0, darkest_ink=0):
-    return Paper(np.full((1, 1, 1), 200.0), np.zeros((1, 1), bool), grain, mottling, darkest_ink)
+
+def paper_with(grain=0, mottling=0, darkest_ink=0, depths=BLANK):
+    levels = np.full((40, 40, 1), 200, np.float32)
+    return Paper(levels, BLANK > 0, grain, mottling, darkest_ink, depths, blotches=BLANK)
 
 
 def paper_of(page):
@@ -29,12 +32,26 @@ def paper_of(page):
     [(3, 1, 0.5, 4), (3, 3, 0.5, 5.7), (0, 0, 0.5, 1.4), (3, 1, 1, 40), (3, 1, 0, 0.001)],
 )
 def test_a_mark_begins_below_the_mottling(grain, mottling, clean, depth):
-    level = np.array([200.0])
-    assert _least_depth(level, paper_with(grain, mottling), clean) == pytest.approx(depth)
+    assert find_margins(paper_with(grain, mottling), clean).least_depth == pytest.approx(depth)
 
 
 @pytest.mark.parametrize(
-    ("darkest_ink", "grain", "black"), [(0.25, 1, 0.25), (0.9, 1, 0.6), (0.9, 5, 0.5), (0.9, 20, 0)]
+    ("mark", "depth", "margin"),
+    [
+        (np.s_[20, 10:30], 30, 0.3 * 30 - 2 * 2),  # a faint stroke
+        (np.s_[20, 10:30], 150, 0.07 * 200 + 3 * 2),  # a dark one
+        (np.s_[20, 19:21], 30, 0.07 * 200 + 3 * 2),  # a speck
+        (np.s_[10:30, 10:30], 30, 0.07 * 200 + 3 * 2),  # mottling
+    ],
+)
+def test_the_white_margin_narrows_only_along_a_faint_stroke(mark, depth, margin):
+    depths = BLANK.copy()
+    depths[mark] = depth
+    assert find_margins(paper_with(2, 1, depths=depths), 0.5).white[20, 20] == pytest.approx(margin)
+
+
+@pytest.mark.parametrize(
+    ("darkest_ink", "grain", "black"), [(0.2, 1, 0.19), (0.9, 1, 0.7), (0.9, 5, 0.5), (0.9, 20, 0)]
 )
 def test_the_darkest_ink_turns_black_unless_it_is_faint(darkest_ink, grain, black):
     assert _black_point(paper_with(grain, darkest_ink=darkest_ink)) == pytest.approx(black)
@@ -42,7 +59,7 @@ def test_the_darkest_ink_turns_black_unless_it_is_faint(darkest_ink, grain, blac
 
 def test_the_curve_runs_from_the_black_point_to_white():
     darkness = _darkness_curve(0.2, np.dtype(np.float32))[[0, 65535 // 5, 65535 * 3 // 5, -1]]
-    assert darkness == pytest.approx([255, 255, 255 * (1 - 0.5**0.8), 0], abs=0.01)
+    assert darkness == pytest.approx([255, 255, 255 * (1 - 0.5**1.35), 0], abs=0.01)
 
 
 @pytest.mark.parametrize(("stroke", "width"), [(2, 7), (8, 13), (15, 23)])
@@ -110,7 +127,9 @@ def test_a_dark_band_is_a_shadow_unless_it_has_light_lettering(mark, is_shadow):
     steps = np.zeros((60, 60, 1), np.float32)
     steps[:20], steps[8:12, 20:40] = 0.5, mark
     band, lit_paper = steps[..., 0] == 0.5, np.indices((60, 60))[0] >= 20
-    shadows = regions._hard_shadows([band], lit_paper, steps)
+    no_ink = regions.Ink(np.zeros_like(band), np.zeros_like(band))
+    band[:4, :30] = False  # so that it is no box
+    shadows = regions._hard_shadows([band], lit_paper, steps, no_ink)
     np.testing.assert_array_equal(shadows, band & is_shadow)
 
 

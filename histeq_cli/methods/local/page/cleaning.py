@@ -16,25 +16,19 @@ from ....image.levels import Array, to_lut
 from ....image.look import Look
 from ....image.strips import build_in_strips
 from ...declaration import LocalResult
+from .margins import find_margins
 from .paper import Paper, estimate_paper, grey_of
 from .sampling import small_copy, smooth
 from .strokes import is_light_on_dark
 
 _INVERTED_NOTE = "its writing is light on a dark ground, and was turned dark on white"
 
-# The curve's white lies so many deviations of the grain above the paper, and so clips no stroke.
-_HEADROOM = 2
-# A mark begins this far below the paper, at these values of `clean`: in deviations of the
-# mottling, and as a share of the paper's level. Show-through is up to a fifth darker than paper.
-_CLEAN = (0, 0.5, 1)
-_DEPTH_IN_MOTTLING, _DEPTH_AS_SHARE = (0, 4, 6), (0, 0.007, 0.2)
-# Coarse grain survives smoothing. Some of it must then stay, or faint strokes would go with it.
-_MOST_DEPTH_IN_GRAIN = (0, 1.9, 6)
-_FULL_MARK = 1.6  # times that depth; a mark fades in, so that its edges stay smooth
+_FULL_MARK = 1.6  # times a mark's least depth; it fades in, so that its edges stay smooth
 
-_MAX_RELATIVE_BLACK = 0.6  # on a blank page, the "darkest ink" is only grain
+_BLACK_TO_DARKEST_INK = 0.95  # black lies below the ink, which so keeps its colour
+_MAX_RELATIVE_BLACK = 0.7  # on a blank page, the "darkest ink" is only grain
 _LEAST_RANGE_IN_GRAIN = 20  # from black to white, so that coarse grain is not made to look like ink
-_INK_GAMMA = 0.8  # lightens the blur around strokes, so that dense letters do not run together
+_INK_GAMMA = 1.35  # darkens thin strokes, which blur has mixed with the paper
 
 _MEAN_OF_CHANNELS = np.full((1, 3), 1 / 3)  # luma would overlook yellow highlighter
 _LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114])
@@ -73,12 +67,12 @@ class _Cleaner:
         if self._is_8_bit:
             self._darkness_of = kernels.LookupTable(Look.of(curve), plane.size)
 
-        white = paper.levels + _HEADROOM * paper.grain * ~paper.is_picture[..., np.newaxis]
+        level, (depth, white_margin) = grey_of(paper.levels), find_margins(paper, clean)
+        white = paper.levels * (1 - white_margin / level)[..., np.newaxis]
         self._gain = EnlargedMap(self._last_step / white, plane)
         self._in_picture = EnlargedMap(paper.is_picture, plane) if paper.is_picture.any() else None
 
-        level, steps_per_level = grey_of(paper.levels), self._last_step / grey_of(white)
-        depth = _least_depth(level, paper, clean)
+        steps_per_level = self._last_step / grey_of(white)
         self._mark_start = EnlargedMap((level - depth) * steps_per_level, plane)
         self._mark_slope = EnlargedMap(1 / ((_FULL_MARK - 1) * depth * steps_per_level), plane)
 
@@ -101,16 +95,6 @@ class _Cleaner:
         return np.asarray(255 - cv2.add(ink, _weighted(255 - evened, in_picture)))
 
 
-def _least_depth(level: Array, paper: Paper, clean: float) -> Array:
-    """Return a map of how many levels below the paper a mark begins."""
-    by_grain = min(
-        paper.mottling * np.interp(clean, _CLEAN, _DEPTH_IN_MOTTLING),
-        paper.grain * np.interp(clean, _CLEAN, _MOST_DEPTH_IN_GRAIN),
-    )
-    by_level = level * np.interp(clean, _CLEAN, _DEPTH_AS_SHARE)
-    return np.asarray(np.maximum(by_level, max(by_grain, 1e-3)), np.float32)
-
-
 def _weighted(darkness: Array, share: Array) -> Array:
     if darkness.dtype != np.uint8:
         return np.asarray(darkness * (share if darkness.ndim == 2 else share[..., np.newaxis]))
@@ -122,7 +106,9 @@ def _weighted(darkness: Array, share: Array) -> Array:
 def _black_point(paper: Paper) -> float:
     """Return the share of the paper's level that is to become black."""
     least_range = _LEAST_RANGE_IN_GRAIN * paper.grain / float(paper.levels.mean())
-    return max(min(paper.darkest_ink, _MAX_RELATIVE_BLACK, 1 - least_range), 0)
+    return max(
+        min(_BLACK_TO_DARKEST_INK * paper.darkest_ink, _MAX_RELATIVE_BLACK, 1 - least_range), 0
+    )
 
 
 def _darkness_curve(black: float, dtype: np.dtype[np.generic]) -> Array:

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from ....image.levels import Array
-from .regions import channels_first, find_paper, find_pictures, near_ink, quantile, square
+from .regions import Ink, channels_first, find_paper, find_pictures, quantile, square
 from .sampling import SmallCopy
-from .strokes import mark_width, wipe_off_ink
+from .strokes import FINE_WIDTH, mark_width, wipe_off_ink
 
 _MEDIAN_SIDE = 5  # smooths the blocks that wiping leaves, and keeps a shadow's edge
 _RELATIVE_LOG_OFFSET = 0.05  # of the brightest paper; keeps noise near black from making edges
@@ -35,6 +35,8 @@ class Paper(NamedTuple):
     grain: float  # the standard deviation of single pixels of the paper, in levels
     mottling: float  # the same in the smoothed page
     darkest_ink: float  # as a share of the paper's level
+    depths: Array  # a map of how many levels below the paper the darkest spot of each pixel lies
+    blotches: Array  # and of how far that is due to something broader than a fine stroke
 
 
 def estimate_paper(small: SmallCopy) -> Paper:
@@ -45,7 +47,7 @@ def estimate_paper(small: SmallCopy) -> Paper:
     wiped = np.atleast_3d(wiped).clip(_MIN_LEVEL)
 
     log_levels = np.log(wiped + _RELATIVE_LOG_OFFSET * wiped.max())
-    is_paper = find_paper(log_levels, small.is_valid, near_ink(grey, grey_of(wiped)))
+    is_paper = find_paper(log_levels, small.is_valid, Ink.of(grey, grey_of(wiped)))
     is_picture = find_pictures(is_paper | ~small.is_valid)
     # A picture's sharp corner can pass for paper, and would then darken the estimate all around.
     is_clear = is_paper & (cv2.dilate(is_picture.view(np.uint8), square(_PICTURE_MARGIN)) == 0)
@@ -68,6 +70,8 @@ def estimate_paper(small: SmallCopy) -> Paper:
         grain=(fine + mottling**2) ** 0.5,
         mottling=mottling,
         darkest_ink=float(quantile(grey_of(small.pixels / levels)[is_paper], _INK_QUANTILE)),
+        depths=(grey_of(levels) - small.darkest) * (small.is_valid & ~is_picture),
+        blotches=(grey_of(wiped) - wipe_off_ink(grey, FINE_WIDTH)).clip(0),
     )
 
 

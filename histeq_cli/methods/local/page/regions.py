@@ -6,6 +6,8 @@ Lengths are in pixels of the small copy. Steps are differences of natural logari
 is about 5% in any light.
 """
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -21,9 +23,11 @@ _EDGE_WIDTH = 7  # of the band that one edge takes out of the regions on its two
 
 _BRIGHTNESS_POWER = 3  # so that a small receipt outweighs the large, darker desk around it
 
+_PENUMBRA_WIDTH = 15  # the same for a shadow's outline, which is softer
 _MIN_SHADOW_AREA = 0.003  # as a share of the picture; smaller regions are too many to judge
 _MAX_SHADOW_STEP = 1.4  # a shadow leaves at least a quarter of the paper's level
 _MAX_SHADOW_ROUGHNESS = 0.015  # its median step across the narrow span; a photograph has more
+_MIN_WRITTEN_SHARE, _MIN_WRITTEN_MARKS = 0.01, 5  # of a region that has writing on it
 _MAX_LIGHT_MARKS = 0.01  # the share of it that is enclosed and lighter, as white lettering is
 _LIGHT_MARK_STEP = 0.3
 _MAX_SURROUNDED_SHARE = 0.9  # a region that surrounds more of the paper is a desk
@@ -57,12 +61,27 @@ def channels_first(values: Array) -> Array:
     return np.moveaxis(values, -1, 0).copy()
 
 
-def near_ink(grey: Array, wiped_grey: Array) -> Array:
-    """Return the mask of what lies beside a line or a solid that is darker than itself."""
-    return np.asarray(cv2.erode(grey, square(_EDGE_WIDTH)) < _LIGHTEST_LINE * wiped_grey)
+class Ink(NamedTuple):
+    """Masks of what was wiped off the page."""
+
+    is_writing: Array
+    is_near: Array  # beside a line or a solid that is darker than itself
+
+    @classmethod
+    def of(cls, grey: Array, wiped_grey: Array) -> "Ink":
+        lightest = _LIGHTEST_LINE * wiped_grey
+        return cls(grey < lightest, cv2.erode(grey, square(_EDGE_WIDTH)) < lightest)
+
+    def is_on(self, region: Array) -> bool:
+        """Tell whether a region has writing on it, away from its outline."""
+        inner = cv2.erode(region.view(np.uint8), square(_EDGE_WIDTH)) > 0
+        writing = self.is_writing & inner
+        mark_count = cv2.connectedComponents(writing.view(np.uint8))[0] - 1
+        is_enough = writing.sum() > _MIN_WRITTEN_SHARE * region.sum()
+        return bool(is_enough and mark_count >= _MIN_WRITTEN_MARKS)
 
 
-def find_paper(log_levels: Array, is_valid: Array, is_near_ink: Array) -> Array:
+def find_paper(log_levels: Array, is_valid: Array, ink: Ink) -> Array:
     """Return the mask of bare paper, lit or shaded. It is empty only if no pixel is valid."""
     is_edge = _sharp_edges(log_levels)
     is_smooth = is_valid & ~is_edge
@@ -76,12 +95,13 @@ def find_paper(log_levels: Array, is_valid: Array, is_near_ink: Array) -> Array:
 
     areas = np.bincount(labels[is_smooth & ~lit_paper], minlength=count)
     others = [labels == label for label in np.flatnonzero(areas > _MIN_SHADOW_AREA * labels.size)]
-    unlike_print = [region for region in others if not _is_drawn(region, is_near_ink)]
-    shadows = _hard_shadows(unlike_print, lit_paper, steps)
+    shadows = _hard_shadows(others, lit_paper, steps, ink)
 
     # An edge with paper on both sides is a fold, or the outline of a shadow.
-    paper = _closed(lit_paper | shadows, _EDGE_WIDTH) & ~_coloured_print(steps, is_edge)
-    paper &= ~_whole_pictures(~paper) | _closed(shadows, _EDGE_WIDTH)
+    paper = _closed(lit_paper | shadows, _EDGE_WIDTH) & ~_coloured_print(steps, is_edge, ink)
+    by_shadow = cv2.dilate(shadows.view(np.uint8), square(_PENUMBRA_WIDTH)) > 0
+    shaded = by_shadow & _closed(lit_paper | shadows, _PENUMBRA_WIDTH)
+    paper = paper & ~_whole_pictures(~(paper | shaded)) | shaded
     paper &= is_valid
     return np.asarray(paper if paper.any() else lit_paper)
 
@@ -116,7 +136,7 @@ def _is_tinted(steps: Array) -> Array:
     return np.asarray(np.ptp(channels, axis=0) > allowed)
 
 
-def _coloured_print(steps: Array, is_edge: Array) -> Array:
+def _coloured_print(steps: Array, is_edge: Array, ink: Ink) -> Array:
     """Return the mask of tinted areas with a mostly sharp outline, such as highlighter."""
     is_tinted = _is_tinted(steps).view(np.uint8)
     count, labels = cv2.connectedComponents(is_tinted)
@@ -124,7 +144,12 @@ def _coloured_print(steps: Array, is_edge: Array) -> Array:
     near_edge = cv2.dilate(is_edge.view(np.uint8), square(_NARROW_SPAN)) > 0
     length = np.bincount(labels[outline], minlength=count)
     sharp_length = np.bincount(labels[outline & near_edge], minlength=count)
-    is_print = (sharp_length > _MIN_SHARP_OUTLINE * length)[labels.astype(np.intp)]
+    is_sharp = sharp_length > _MIN_SHARP_OUTLINE * length
+    # What reaches the frame and has writing on it is paper in coloured light.
+    at_frame = np.unique(np.concatenate([labels[[0, -1]], labels[:, [0, -1]].T], axis=1))
+    for label in at_frame[is_sharp[at_frame]]:
+        is_sharp[label] = not ink.is_on(labels == label)
+    is_print = is_sharp[labels.astype(np.intp)]
     # Its blurred fringe is no paper either.
     return np.asarray(cv2.dilate(is_print.view(np.uint8), square(_NARROW_SPAN)) > 0)
 
@@ -137,14 +162,17 @@ def _is_drawn(region: Array, is_near_ink: Array) -> bool:
     return bool(is_box or is_near_ink[outline].mean() > _MIN_LINED_SHARE)
 
 
-def _hard_shadows(regions: list[Array], lit_paper: Array, steps: Array) -> Array:
-    """Return the mask of the regions that have the paper's colour and reach the sheet's outline."""
+def _hard_shadows(regions: list[Array], lit_paper: Array, steps: Array, ink: Ink) -> Array:
+    """Return the mask of the regions that could be paper, and reach the sheet's outline."""
     darkness = channels_first(steps).mean(axis=0)
     roughness = cv2.morphologyEx(darkness, cv2.MORPH_GRADIENT, square(_NARROW_SPAN))
 
     def could_be_paper(region: Array) -> bool:
         step = np.array(cv2.mean(steps, region.view(np.uint8)))[: steps.shape[2]]
-        if step.mean() > _MAX_SHADOW_STEP or _is_tinted(step):
+        # A region with writing on it is paper, whatever its shade, colour or shape.
+        is_written = ink.is_on(region)
+        is_like_shadow = step.mean() <= _MAX_SHADOW_STEP and not _is_tinted(step)
+        if not (is_written or (is_like_shadow and not _is_drawn(region, ink.is_near))):
             return False
         if quantile(roughness[region], 0.5) > _MAX_SHADOW_ROUGHNESS:
             return False

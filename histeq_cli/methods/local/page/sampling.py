@@ -15,12 +15,13 @@ _SIDE_PER_REACH, _LONGEST_REACH = 1800, 3
 
 
 class SmallCopy(NamedTuple):
-    """Each array is height x width x channels, but for the mask."""
+    """Each array is height x width x channels, but for the last two."""
 
     means: Array
     pixels: Array  # one pixel for each of the means, which has all of its grain
     smoothed: Array  # the same pixels, from the smoothed page
     is_valid: Array
+    darkest: Array  # the darkest grey of the smoothed page in each pixel, which shows thin strokes
 
 
 def smooth(plane: Array) -> Array:
@@ -58,4 +59,7 @@ def small_copy(plane: Array, smoothed: Array, valid_mask: Array | None) -> Small
         if (has_data := shrink(grid_mask)[..., 0] > 0).any():
             is_valid = has_data
     pixels = np.ascontiguousarray(grid[middle, middle])
-    return SmallCopy(shrink(grid), pixels, samples(smoothed, middle), is_valid)
+    smoothed_grid = samples(smoothed, every)
+    grey = cv2.transform(smoothed_grid, np.full((1, grid.shape[2]), 1 / grid.shape[2]))
+    darkest = cv2.erode(grey, np.ones((_OVERSAMPLING,) * 2, np.uint8))[middle, middle]
+    return SmallCopy(shrink(grid), pixels, smoothed_grid[middle, middle], is_valid, darkest)

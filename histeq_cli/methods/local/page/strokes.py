@@ -10,7 +10,7 @@ from ....image.levels import Array
 from .regions import quantile, square
 
 _WIDTHS = np.array([3, 5, 7, 9, 13, 17, 23, 31, 41])
-_LEAST_WIDTH = 7
+FINE_WIDTH = 7  # ordinary print and handwriting are within this
 _TROUGH = 0.2  # of the peak; what lies beyond the first trough is shadows and pictures
 _LEAST_PEAK = 0.02  # levels for each pixel of width; the grain of a blank page has less
 _GRAIN_MARGIN = 7  # a mark is this many times as deep as the usual pit in the grain
@@ -39,9 +39,9 @@ def mark_width(grey: Array) -> int:
     spectrum = np.diff(volumes, prepend=0) / np.diff(_WIDTHS, prepend=1)
     is_past_writing = spectrum < _TROUGH * np.maximum.accumulate(spectrum)
     if spectrum.max() < _LEAST_PEAK:
-        return _LEAST_WIDTH
+        return FINE_WIDTH
     width = _WIDTHS[is_past_writing.argmax()] if is_past_writing.any() else _WIDTHS[-1]
-    return max(int(width), _LEAST_WIDTH)
+    return max(int(width), FINE_WIDTH)
 
 
 def is_light_on_dark(grey: Array, is_valid: Array) -> bool:
