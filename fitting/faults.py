@@ -86,6 +86,14 @@ def veiled(pixels: Array, random: Generator) -> Array:
     return through_table(pixels, clear * TONES + (1 - clear) * veil)
 
 
+def faint(pixels: Array, random: Generator) -> Array:
+    """Leave only a ghost of the picture, as on a bleached print or a thin negative."""
+    contrast = 2 ** random.uniform(-3.7, -1.9)
+    white = 1 - min(random.exponential(0.16), 0.6)
+    paper = white - np.abs(random.normal(0, 0.04, 3)) * (random.random() < 0.5)
+    return through_table(pixels, paper - contrast * (1 - TONES ** random.uniform(0.8, 1.15)))
+
+
 def hazy(pixels: Array, random: Generator) -> Array:
     """Add haze that thickens with distance, and is grey, bluish or brownish."""
     air = random.uniform(0.6, 0.97) + 0.04 * _cast(random, 1)
@@ -179,14 +187,15 @@ TONE_FAULTS: dict[Fault, float] = {
     overexposed: 2.5,
     too_dark: 9,
     too_light: 9,
-    dull: 4,
+    dull: 6,
     veiled: 9,
+    faint: 3.5,
     hazy: 5,
     backlit: 2.5,
     huddled: 1,
 }
 COLOUR_FAULTS: dict[Fault, float] = {
-    faded: 16,
+    faded: 28,
     wrong_white_balance: 3,
     under_water: 4.5,
     unfiltered: 2,

@@ -1,133 +1,75 @@
-"""Draw the examples for one fit from the sets of pictures, on all the cores."""
+"""Say which examples each network learns from. To mend a kind of picture, add it here."""
 
-import multiprocessing
-from collections.abc import Collection
-from pathlib import Path
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
 
-import cv2
-import numpy as np
 from numpy.random import Generator
 
 from histeq_cli.image.levels import Array
-from histeq_cli.methods.fitted.weights import Weights
 
-from . import photographs, sets, subjects
+from . import kinds, photographs, subjects
 from .chance import pick
-from .examples import as_example
+from .library import Library
 from .photographs import Pictures
 
-_STORED_SIDE = 192
-_EXAMPLES_PER_CHUNK = 2000
+Syllabus = Mapping[tuple[str, Callable[[Array, Generator], Pictures]], float]
+"""How often an example is drawn from each shelf of the library, and made in each way."""
 
-# These give how often each kind of example is drawn.
-_MADE_FROM_PHOTOGRAPHS = {
-    photographs.finished: 25,
-    photographs.spoiled: 50,
-    photographs.infrared: 1.2,
-    photographs.seabed: 2,
-    subjects.cut_out: 2.5,
-    subjects.drawing: 2.5,
-    subjects.specimen: 0.5,
-    subjects.page: 1.2,
-    subjects.blank: 0.4,
-    subjects.night_sky: 0.5,
+SURROUND: Syllabus = {
+    ("photographs", photographs.finished): 3,
+    ("photographs", photographs.spoiled): 6,
+    ("photographs", photographs.infrared): 1,
 }
-_REAL_PAIRS = {  # by folder, and the start of the file's name
-    ("lol", ""): 7,
-    ("fivek-recovered", ""): 5,
-    ("white-balance", ""): 7,
-    ("underwater", "uieb"): 5.5,
-    ("underwater", "lsui"): 1.2,
-    ("haze", ""): 1,
+
+REPAIR: Syllabus = {
+    ("photographs", photographs.spoiled): 60,
+    ("photographs", photographs.toned_print): 1.2,
+    ("photographs", photographs.infrared): 1.2,
+    ("photographs", photographs.seabed): 2,
+    ("lol", photographs.real_pair): 7,
+    ("fivek", photographs.real_pair): 8,
+    ("white balance", photographs.real_pair): 8.5,
+    ("uieb", photographs.real_dive): 5.5,
+    ("lsui", photographs.real_dive): 1.2,
+    ("haze", photographs.real_pair): 1,
+    # A few good pictures keep the repair of a slight fault slight.
+    ("photographs", photographs.finished): 2,
+    ("photographs", subjects.page): 0.8,
+    ("photographs", subjects.blank): 0.3,
+    ("photographs", subjects.night_sky): 0.5,
 }
-# A curated photograph is drawn this many times as often as an everyday one, which may be dull.
-_CURATED = {"unsplash": 3.0, "cid22": 3.0, "kodak": 2.0, "urban100": 1.5}
+
+JUDGE: Syllabus = {
+    # These are to be left alone.
+    ("photographs", photographs.finished): 40,
+    ("on white", kinds.product): 3.5,
+    ("on white", kinds.product_on_another_backdrop): 1.2,
+    ("screenshots", kinds.screenshot): 4,
+    ("portraits", kinds.portrait): 1.5,
+    ("coloured light", kinds.coloured_light): 4,
+    ("pages", kinds.page): 5,
+    ("photographs", kinds.stage): 1.2,
+    ("photographs", subjects.drawing): 1.5,
+    ("photographs", subjects.specimen): 0.4,
+    ("photographs", subjects.blank): 0.4,
+    # These are to be repaired, where the repair is a gain.
+    ("photographs", photographs.spoiled): 36,
+    ("portraits", photographs.spoiled): 0.6,
+    ("photographs", photographs.toned_print): 1,
+    ("photographs", photographs.infrared): 1,
+    ("photographs", photographs.seabed): 1,
+    ("photographs", subjects.night_sky): 0.3,
+    ("lol", photographs.real_pair): 3,
+    ("fivek", photographs.real_pair): 5,
+    ("white balance", photographs.real_pair): 9,
+    ("uieb", photographs.real_dive): 3.5,
+    ("lsui", photographs.real_dive): 1,
+    ("haze", photographs.real_pair): 0.8,
+    ("old prints", kinds.old_print): 2,
+    ("bad pictures", kinds.in_need_of_repair): 1.5,
+}
 
 
-class Library(NamedTuple):
-    photos: list[Array]
-    photo_odds: Array  # cumulative
-    pairs: dict[tuple[str, str], list[Array]]
-
-    @classmethod
-    def load(cls, folder: Path, parts: Collection[sets.Part]) -> "Library":
-        paths = sets.photographs(folder / "good", parts)
-        pairs = {
-            (name, prefix): [
-                _load_pair(*pair) for pair in sets.pairs(folder / "pairs" / name, parts, prefix)
-            ]
-            for name, prefix in _REAL_PAIRS
-        }
-        odds = np.cumsum([_CURATED.get(path.parent.name, 1) for path in paths])
-        photos = [sets.load(path, _STORED_SIDE) for path in paths]
-        return cls(photos, odds, {key: found for key, found in pairs.items() if found})
-
-    def draw(self, random: Generator) -> Pictures:
-        odds = _MADE_FROM_PHOTOGRAPHS | {key: _REAL_PAIRS[key] for key in self.pairs}
-        kind = pick(odds, random)
-        if kind in self.pairs:
-            vary = photographs.real_dive if kind[0] == "underwater" else photographs.real_pair
-            return vary(self.pairs[kind][random.integers(len(self.pairs[kind]))], random)
-        return kind(self.draw_photo(random), random)
-
-    def draw_photo(self, random: Generator) -> Array:
-        return self.photos[self.photo_odds.searchsorted(random.uniform(0, self.photo_odds[-1]))]
-
-
-class Lessons(NamedTuple):
-    """The fields of many examples, a row for each. The twins' have a row for each that has one."""
-
-    features: Array
-    ranges: Array
-    levels: Array
-    targets: Array
-    is_finished: Array
-    is_artwork: Array
-    twin_costs: Array  # 0 for an example that has no twin
-    twin_features: Array
-    twin_ranges: Array
-
-
-_library: Library  # each worker's own, as are the weights
-_weights: Weights
-
-
-def draw_lessons(library: Library, weights: Weights, count: int, seed: int) -> Lessons:
-    """Draw the examples. Each chunk has its own seed, so the number of cores does not matter."""
-    starts = range(0, count, _EXAMPLES_PER_CHUNK)
-    chunks = [((seed, start), min(count - start, _EXAMPLES_PER_CHUNK)) for start in starts]
-    with multiprocessing.Pool(initializer=_start_worker, initargs=(library, weights)) as pool:
-        drawn = pool.starmap(_draw_chunk, chunks, chunksize=1)
-    return Lessons(*map(np.concatenate, zip(*drawn, strict=True)))
-
-
-def _start_worker(library: Library, weights: Weights) -> None:
-    global _library, _weights
-    _library, _weights = library, weights
-    cv2.setNumThreads(0)
-
-
-def _draw_chunk(seed: tuple[int, int], count: int) -> Lessons:
-    random = np.random.default_rng(seed)
-    drawn = [as_example(_library.draw(random), _weights, random) for _ in range(count)]
-    rows = [
-        (
-            *each.reading,
-            each.levels,
-            each.targets,
-            each.is_finished,
-            each.is_artwork,
-            each.twin_cost,
-        )
-        for each in drawn
-    ]
-    twins = [each.twin for each in drawn if each.twin]
-    columns = [*zip(*rows, strict=True), *zip(*twins, strict=True)]
-    return Lessons(*(np.array(column, np.float32) for column in columns))
-
-
-def _load_pair(found: Path, wanted: Path) -> Array:
-    pixels = sets.load(found, _STORED_SIDE)
-    size = pixels.shape[1::-1]
-    return np.stack([pixels, cv2.resize(sets.load(wanted), size, interpolation=cv2.INTER_AREA)])
+def draw_pictures(syllabus: Syllabus, library: Library, random: Generator) -> Pictures:
+    odds = {(shelf, make): share for (shelf, make), share in syllabus.items() if shelf in library}
+    shelf, make = pick(odds, random)
+    return make(library[shelf].draw(random), random)

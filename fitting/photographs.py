@@ -14,17 +14,16 @@ from .faults import TONES, exposed, through_table
 
 SIDE = 128
 
+_SHARPENING = (-0.3, 0.7)  # a copy's sharpness depends on the original's size, so it is varied
 _GREY_SHARE = 0.08
-_JPEG_SHARE = 0.15  # its flat blocks must not pass for a drawing's fills
+_JPEG_SHARE = 0.15
 # In Cr and Cb, skin of any lightness lies around this point, within about these distances.
 _SKIN_CENTRE, _SKIN_SPREAD = np.array([152, 110], np.float32), np.array([16, 16], np.float32)
 
 
 class Pictures(NamedTuple):
     found: Array
-    wanted: Array
-    is_finished: bool = False
-    is_artwork: bool = False  # it is plainly as its maker meant, so no boldness should change it
+    wanted: Array | None  # None for a real picture that needs repair, but has no reference
 
 
 def finished(photo: Array, random: Generator) -> Pictures:
@@ -33,7 +32,7 @@ def finished(photo: Array, random: Generator) -> Pictures:
         wanted = grey(wanted)
     if random.random() < _JPEG_SHARE:
         wanted = as_jpeg(wanted, random)
-    return Pictures(wanted, wanted, is_finished=True)
+    return Pictures(wanted, wanted)
 
 
 def spoiled(photo: Array, random: Generator) -> Pictures:
@@ -43,6 +42,20 @@ def spoiled(photo: Array, random: Generator) -> Pictures:
     if random.random() < _JPEG_SHARE:
         found = as_jpeg(found, random)
     return Pictures(grey(found), grey(wanted)) if is_grey else Pictures(found, wanted)
+
+
+def toned_print(photo: Array, random: Generator) -> Pictures:
+    """Return a black-and-white print that has been toned, or has yellowed. It should be grey."""
+    wanted = grey(varied(photo, random))
+    warm = np.array([1, random.uniform(-0.3, 0.5), -1])
+    hue = warm if random.random() < 0.75 else random.normal(0, 0.7, 3)
+    black = random.uniform(0, 0.35) + hue * random.uniform(0, 0.09)
+    white = random.uniform(0.65, 0.97) + hue * random.uniform(0, 0.12)
+    gamma = np.exp(random.normal(0, 0.12) - hue * random.uniform(0, 0.2))
+    found = through_table(wanted, black + (white - black) * TONES**gamma)
+    stains = cv2.resize(random.normal(0, random.exponential(1.2), (5, 5)), (SIDE, SIDE))
+    found = (found + stains[..., np.newaxis] * warm).round().clip(0, 255).astype(np.uint8)
+    return Pictures(found, wanted)
 
 
 def infrared(photo: Array, random: Generator) -> Pictures:
@@ -70,7 +83,8 @@ def seabed(photo: Array, random: Generator) -> Pictures:
 
 def real_pair(pair: Array, random: Generator) -> Pictures:
     """Return a real pair, framed otherwise and shot in slightly other light."""
-    found, wanted = (_resized(each) for each in pair[:, *_crop(pair[0], random, least=0.45)])
+    crops, sharpening = pair[:, *_crop(pair[0], random, least=0.45)], random.uniform(*_SHARPENING)
+    found, wanted = (_resized(each, sharpening) for each in crops)
     # The sets are small, so each pair is varied enough that it cannot be learnt by heart.
     if random.random() < 0.85:
         stops = random.normal(0, 0.3) + random.normal(0, 0.1, 3)
@@ -81,7 +95,7 @@ def real_pair(pair: Array, random: Generator) -> Pictures:
 
 def real_dive(pair: Array, random: Generator) -> Pictures:
     """Return a real pair from under water, at times as if in other water, or deeper."""
-    found, wanted, *_ = real_pair(pair, random)
+    found, wanted = real_pair(pair, random)
     if random.random() < 0.5:  # greener water for blue, or bluer for green
         green, blue = random.normal(0, 0.3, 2)
         water = np.array([[1, 0, 0], [0, 1 - green, green], [0, blue, 1 - blue]])
@@ -95,7 +109,7 @@ def varied(photo: Array, random: Generator) -> Array:
     """Return the photograph as its maker might as well have framed, cast and graded it."""
     pixels = cropped(photo, random, least=0.6)
     if random.random() < 0.1:
-        pixels = _with_darker_skin(pixels, random)
+        pixels = with_darker_skin(pixels, random)
     if random.random() < 0.04:
         pixels = _with_clipped_sky(pixels, random)
     if random.random() < 0.5:
@@ -112,7 +126,7 @@ def _regrading(random: Generator) -> Array:
     return np.eye(3) + mixing - mixing.mean(axis=1, keepdims=True)
 
 
-def _with_darker_skin(pixels: Array, random: Generator) -> Array:
+def with_darker_skin(pixels: Array, random: Generator) -> Array:
     """Darken all that has the colour of skin. The sets hold too few people with dark skin."""
     chroma = cv2.cvtColor(pixels, cv2.COLOR_RGB2YCrCb)[..., 1:]
     distance = np.square((chroma - _SKIN_CENTRE) / _SKIN_SPREAD)
@@ -134,7 +148,7 @@ def _with_clipped_sky(pixels: Array, random: Generator) -> Array:
 
 
 def cropped(photo: Array, random: Generator, least: float) -> Array:
-    return _resized(photo[_crop(photo, random, least)])
+    return _resized(photo[_crop(photo, random, least)], random.uniform(*_SHARPENING))
 
 
 def grey(pixels: Array) -> Array:
@@ -155,5 +169,7 @@ def _crop(photo: Array, random: Generator, least: float) -> tuple[slice, slice]:
     return kept[0], kept[1]
 
 
-def _resized(pixels: Array) -> Array:
-    return cv2.resize(pixels, (SIDE, SIDE), interpolation=cv2.INTER_LINEAR)
+def _resized(pixels: Array, sharpening: float) -> Array:
+    resized = cv2.resize(pixels, (SIDE, SIDE), interpolation=cv2.INTER_LINEAR)
+    blurred = cv2.GaussianBlur(resized, (3, 3), 0)
+    return cv2.addWeighted(resized, 1 + sharpening, blurred, -sharpening, 0)

@@ -21,6 +21,9 @@ _SOURCES_KEPT_ASIDE = (
     *("on-white/phonecat", "screenshots/iterm2", "portraits/webmorph", "coloured-light/ancode"),
     *("pages/docgeonet", "old-prints/ars", "wild/fusion"),
 )
+CURATED_SETS = ("unsplash", "cid22")  # the most like what photographers make today
+# A photograph of these sets counts this many times as much as an everyday one, which may be dull.
+_ODDS = {"unsplash": 3.0, "cid22": 3.0, "kodak": 2.0, "urban100": 1.5}
 _SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".tif", ".tiff", ".webp")
 
 
@@ -40,6 +43,10 @@ def pictures_in(folder: Path) -> list[Path]:
 def photographs(folder: Path, parts: Collection[Part]) -> list[Path]:
     """List the photographs of these parts."""
     return [path for path in pictures_in(folder) if _part_of(path) in parts]
+
+
+def odds_of(photograph: Path) -> float:
+    return _ODDS.get(photograph.parent.name, 1)
 
 
 def _part_of(path: Path) -> Part:

@@ -1,4 +1,4 @@
-"""Make pictures that are not ordinary photographs, each with what it should become."""
+"""Draw the subjects of which the sets hold too few real pictures, with what each should become."""
 
 import cv2
 import numpy as np
@@ -8,41 +8,19 @@ from histeq_cli.image.levels import LEVELS, Array
 
 from .chance import pick
 from .faults import TONES, through_table
-from .photographs import SIDE, Pictures, as_jpeg, cropped, grey, varied
+from .photographs import SIDE, Pictures, as_jpeg, grey
 
 _DRAWN_SIDE = 2 * SIDE  # so that the thumbnail blurs ink away, as it does on a real page
 
 
-def cut_out(photo: Array, random: Generator) -> Pictures:
-    """Return a subject on a plain backdrop, which is finished however pale or dark it is."""
-    subject = varied(cropped(photo, random, least=0.25), random)
-    white, black = 255 - random.exponential(7), random.uniform(0, 22)
-    backdrop = pick({white: 4, black: 2, random.uniform(40, 235): 4}, random)
-    if backdrop == white:
-        subject = through_table(subject, 1 - (1 - TONES) * min(random.uniform(0.2, 1.6), 1))
-    elif random.random() < 0.4:  # a hand, a face or a vase has one colour, and little contrast
-        colour = random.uniform(0.3, 0.95) * np.array([1, 0.76, 0.62]) ** random.uniform(0.4, 1.6)
-        colour = colour if random.random() < 0.6 else random.permutation(colour)
-        subject = through_table(
-            grey(subject), colour * (1 + random.uniform(0.4, 1.4) * (TONES - 0.5))
-        )
-    picture = _field(backdrop, random, is_even=backdrop in (white, black))
-    outline = np.zeros(subject.shape[:2], np.uint8)
-    for _ in range(random.integers(1, 5)):
-        centre, axes = random.integers(40, 88, 2).tolist(), random.integers(8, 64, 2).tolist()
-        cv2.ellipse(outline, centre, axes, random.uniform(0, 180), 0, 360, 1, -1)
-    cv2.copyTo(subject, outline, picture)
-    return Pictures(picture, picture, is_finished=True, is_artwork=backdrop == white)
-
-
-def _field(level: float, random: Generator, is_even: bool = False) -> Array:
-    """Return a backdrop, which is lit a little unevenly and tinted unless it is even."""
-    unevenness = 0 if is_even else random.exponential(0.04)
+def backdrop(level: float, random: Generator) -> Array:
+    """Return a backdrop, which is lit a little unevenly, and may be tinted."""
+    unevenness = random.exponential(0.04)
     shade = cv2.resize(
         random.normal(1, unevenness, (3, 3)), (SIDE, SIDE), None, 0, 0, cv2.INTER_CUBIC
     )
     field = level * shade + random.normal(0, random.uniform(0, 2), shade.shape)
-    tint = 1 + random.normal(0, 0 if is_even else pick({0: 1, 0.02: 2, 0.15: 1}, random), 3)
+    tint = 1 + random.normal(0, pick({0: 1, 0.02: 2, 0.15: 1}, random), 3)
     return (field[..., np.newaxis] * tint).round().clip(0, 255).astype(np.uint8)
 
 
@@ -61,10 +39,10 @@ def specimen(photo: Array, random: Generator) -> Pictures:
         cv2.circle(blobs, centre, int(1.25 * radius), -random.uniform(0, 1) * level, -1)
         cv2.circle(blobs, centre, int(radius), random.uniform(170, 240) - level, -1)
     blobs = cv2.GaussianBlur(blobs, (0, 0), random.uniform(0.5, 2.5))
-    picture = _field(level, random) + (texture + blobs * (1 + texture / 60))[..., np.newaxis]
+    picture = backdrop(level, random) + (texture + blobs * (1 + texture / 60))[..., np.newaxis]
     picture = picture.clip(0, 255).astype(np.uint8)
     picture = grey(picture) if random.random() < 0.6 else picture
-    return Pictures(picture, picture, is_finished=True)
+    return Pictures(picture, picture)
 
 
 def drawing(photo: Array, random: Generator) -> Pictures:
@@ -98,7 +76,7 @@ def drawing(photo: Array, random: Generator) -> Pictures:
         picture = cv2.GaussianBlur(picture, (0, 0), random.uniform(0.3, 0.9))
     if random.random() < 0.6:
         picture = as_jpeg(picture, random)
-    return Pictures(picture, picture, is_finished=True, is_artwork=True)
+    return Pictures(picture, picture)
 
 
 def _traced(photo: Array, random: Generator, ink: list[float]) -> Array:

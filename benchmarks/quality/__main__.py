@@ -37,7 +37,7 @@ def _score(
     figures: list[Figures] = []
     for kind in (each for each in kinds if method in each.methods):
         outcomes = run_versions(kind, method, versions)
-        figures += figures_of(kind, outcomes)
+        figures += figures_of(kind, method, outcomes)
         if sheets:
             sheets.mkdir(parents=True, exist_ok=True)
             name = "-".join([method, *re.findall(r"\w+", kind.name.lower())])
@@ -56,12 +56,15 @@ def main() -> int:
         for method in given.methods:
             rows = []
             for figures in _score(method, kinds, versions, given.sheets):
-                kind, measure, means = figures
+                kind, measure, means = figures.kind, figures.measure, figures.means
                 behind = list(filter(figures.is_behind, given.commits))
                 is_any_behind |= bool(behind)
                 title = f"{kind.name} ({len(kind.cases)})"
-                rows.append([title, measure.title, *means.values(), ", ".join(behind)])
-            print_table(f"`{method}`", ["Kind", "Measure", *versions, "Worse than"], rows)
+                cases = " / ".join(str(figures.cases_behind(each)) for each in given.commits)
+                rows.append([title, measure.title, *means.values(), cases, ", ".join(behind)])
+            print_table(
+                f"`{method}`", ["Kind", "Measure", *versions, "Cases worse", "Worse than"], rows
+            )
     return int(is_any_behind)
 
 

@@ -27,7 +27,6 @@ FADING = np.hstack([0.33 + 0.62 * TONES**0.8, 0.16 + 0.62 * TONES, 0.2 + 0.52 * 
 FAINT = 0.82 + 0.15 * TONES
 SEPIA = np.hstack([0.2 + 0.72 * TONES**0.8, 0.12 + 0.72 * TONES, 0.06 + 0.62 * TONES**1.2])
 
-_CURATED_SETS = ("unsplash", "cid22")
 # For each kind: its folder for the report, the one for a trial, and the start of its names.
 _PAIRS = {
     "Dark (LOL)": ("lol-eval15", "lol", ""),
@@ -41,6 +40,9 @@ _CHEEKS = np.s_[45:62, 40:60]  # of a portrait that is 100 x 100
 _DARKER_SKIN_BELOW = 10  # degrees of the individual typology angle; "brown" starts here
 
 _CAREFUL, _ALL = ("auto", "relight"), ("auto", "restore", "relight")
+# What sparing good pictures may cost the careful methods, in each kind's own measure. A picture
+# that they leave can still be given to `restore`, but one that they spoil is spoilt.
+_PRICE_OF_CARE = {"Six faults": 4.5, "Faded": 0.8, "White balance": 0.5, "Old prints": 27}
 _HARM = measures.CHANGE, measures.MOVED
 
 
@@ -49,6 +51,9 @@ class Kind(NamedTuple):
     methods: Sequence[str]
     measures: Sequence[Measure]
     cases: Sequence[Case]
+
+    def price_for(self, method: str) -> float:
+        return _PRICE_OF_CARE.get(self.name, 0) if method in _CAREFUL else 0
 
 
 def list_kinds(folder: Path, part: sets.Part, most: int | None = None) -> list[Kind]:
@@ -70,8 +75,8 @@ def list_kinds(folder: Path, part: sets.Part, most: int | None = None) -> list[K
         return [Case(found.name, sets.load(found), sets.load(wanted)) for found, wanted in paths]
 
     good = sets.photographs(folder / "good", [part])
-    curated = cases([path for path in good if path.parent.name in _CURATED_SETS])
-    everyday = cases([path for path in good if path.parent.name not in _CURATED_SETS])
+    curated = cases([path for path in good if path.parent.name in sets.CURATED_SETS])
+    everyday = cases([path for path in good if path.parent.name not in sets.CURATED_SETS])
     portraits = cases_in("kinds/portraits")
     to_spare = {
         "Finished, curated": curated,

@@ -21,13 +21,22 @@ _CELL, _HEADER_HEIGHT = (200, 150), 14
 
 class Figures(NamedTuple):
     kind: Kind
+    method: str
     measure: Measure
-    means: dict[str, float]  # by version
+    scores: dict[str, list[float]]  # each version's, for every case
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {version: fmean(each) for version, each in self.scores.items()}
 
     def is_behind(self, version: str) -> bool:
         """Tell whether the working tree does worse than this version."""
-        own = next(iter(self.means.values()))
-        return self.measure.shortfall(own, self.means[version]) > self.measure.tolerance
+        own, allowed = next(iter(self.means.values())), self.kind.price_for(self.method)
+        return self.measure.shortfall(own, self.means[version]) > self.measure.tolerance + allowed
+
+    def cases_behind(self, version: str) -> int:
+        pairs = zip(next(iter(self.scores.values())), self.scores[version], strict=True)
+        return sum(self.measure.shortfall(*each) > self.measure.tolerance for each in pairs)
 
 
 def run_versions(kind: Kind, method: str, versions: Mapping[str, Enhancer]) -> Outcomes:
@@ -42,10 +51,10 @@ def run_versions(kind: Kind, method: str, versions: Mapping[str, Enhancer]) -> O
         return dict(zip(versions, threads.map(outcomes_of, versions.values()), strict=True))
 
 
-def figures_of(kind: Kind, outcomes: Outcomes) -> Iterator[Figures]:
+def figures_of(kind: Kind, method: str, outcomes: Outcomes) -> Iterator[Figures]:
     for measure in kind.measures:
-        means = {version: fmean(map(measure.score, each)) for version, each in outcomes.items()}
-        yield Figures(kind, measure, means)
+        scores = {version: list(map(measure.score, each)) for version, each in outcomes.items()}
+        yield Figures(kind, method, measure, scores)
 
 
 def draw_sheet(path: Path, outcomes: Outcomes) -> None:
@@ -53,7 +62,9 @@ def draw_sheet(path: Path, outcomes: Outcomes) -> None:
 
     def difference(of_each_version: tuple[Outcome, ...]) -> float:
         own, *others = of_each_version
-        return max(rmse(own.result, each) for each in [o.result for o in others] or [own.case.found])
+        return max(
+            rmse(own.result, each) for each in [o.result for o in others] or [own.case.found]
+        )
 
     chosen = sorted(zip(*outcomes.values(), strict=True), key=difference)[::-1][:_SHEET_CASES]
     titles, (width, height) = ["Input", *outcomes], _CELL

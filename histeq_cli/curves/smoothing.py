@@ -1,18 +1,21 @@
 """Steady the looks of a sequence, so that its frames do not flicker."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..image.look import Look
+from ..image.look import Look, Proposal
 from ..image.window import Window
 from .cuts import Glimpse, mark_cuts, split_into_scenes
 from .windowed import WindowedLook, WindowedLooks
 
 Item = TypeVar("Item")
+
+# A frame's need must stray this far from the one that its scene has been given, to move it.
+_PLAY_IN_NEED = 1.5
 
 
 class OwnLooks(NamedTuple):
@@ -20,6 +23,7 @@ class OwnLooks(NamedTuple):
 
     looks: WindowedLooks
     glimpse: Glimpse | None = None
+    needs: Sequence[float] = ()  # how clearly each look is needed, as in a `Proposal`
 
 
 def smooth(
@@ -29,9 +33,24 @@ def smooth(
 
     Frames beyond a cut are left out of the mean.
     """
-    marked = mark_cuts(((item, own.looks), own.glimpse) for item, own in frames)
+    marked = mark_cuts(((item, own), own.glimpse) for item, own in frames)
     for scene in split_into_scenes(marked):
-        yield from _smooth_scene(scene, span)
+        yield from _smooth_scene(_decide_steadily(scene), span)
+
+
+def _decide_steadily(
+    frames: Iterable[tuple[Item, OwnLooks]],
+) -> Iterator[tuple[Item, WindowedLooks]]:
+    """Decide on each frame's looks with hysteresis, so that a scene in doubt does not pump."""
+    held: dict[int, float] = {}
+    for item, own in frames:
+        looks = list(own.looks)
+        for channel, need in enumerate(own.needs):
+            lowest, highest = need - _PLAY_IN_NEED, need + _PLAY_IN_NEED
+            held[channel] = min(max(held.get(channel, need), lowest), highest)
+            look, window = looks[channel]
+            looks[channel] = WindowedLook(Proposal(look, held[channel]).decided(), window)
+        yield item, looks
 
 
 def _smooth_scene(

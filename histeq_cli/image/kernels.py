@@ -186,6 +186,11 @@ def max_channel(pixels: Array) -> Array:
     return cv2.max(cv2.max(red, green), blue)
 
 
+def min_channel(pixels: Array) -> Array:
+    red, green, blue = cv2.split(pixels)
+    return cv2.min(cv2.min(red, green), blue)
+
+
 def level_sample_indices(pixels: Array, plane: Array) -> Array:
     """Return a 16-bit index for each sample: 256 times its pixel's level, plus its own value."""
     low_bytes = pixels.reshape(len(pixels), -1)

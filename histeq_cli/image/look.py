@@ -1,7 +1,9 @@
 """Say what a method does to a channel's levels: one curve, or three and perhaps a matrix."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +57,11 @@ class Look:
         steps += np.diag(np.rint(mixing.sum(axis=1) * _MATRIX_STEPS) - steps.sum(axis=1))
         return Look(self.curves, IDENTITY + steps / _MATRIX_STEPS if steps.any() else None)
 
+    def faded(self, share: float) -> "Look":
+        """Return the look that makes this share of the change."""
+        curves = snap_to_grid(LEVELS + share * (self.curves - LEVELS))
+        return Look(curves).with_mixing(share * self.mixing)
+
     def without_matrix(self) -> "Look":
         return Look(self.curves)
 
@@ -72,6 +79,17 @@ class Look:
 
 
 NO_CHANGE = Look.of(LEVELS)
+
+
+class Proposal(NamedTuple):
+    """A look, and how clearly the picture needs it. Only `auto` is ever in doubt."""
+
+    look: Look
+    # From 1 up the look is applied in full, and from 0 down not at all. Between, it is faded.
+    need: float = math.inf
+
+    def decided(self) -> Look:
+        return self.look if self.need >= 1 else self.look.faded(max(self.need, 0))
 
 
 def curves_of(looks: Iterable[Look]) -> list[Curve]:

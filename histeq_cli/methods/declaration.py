@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import HisteqError, UsageError, explain
 from ..image.levels import Array, Curve, Histogram, snap_to_grid
-from ..image.look import NO_CHANGE, Look
+from ..image.look import NO_CHANGE, Look, Proposal
 from .fitted.scene import Scene
 
 Returned = TypeVar("Returned")
@@ -114,7 +114,7 @@ class Method:
     There are three kinds:
 
     - A curve method maps one channel's histogram to a curve.
-    - One that ``reads_scene`` maps a `Scene` to a `Look` with three curves.
+    - One that ``reads_scene`` maps a `Scene` to a `Proposal` of three curves.
     - A ``local`` one has no curve to save or share. It maps a plane of levels, and the mask of the
       valid pixels, to a new plane.
     """
@@ -193,17 +193,23 @@ class Method:
             raise UsageError(f"{self.name} is local: it has no curve to save or share")
 
     def look(self, hist: Histogram, scene: Scene | None, params: Mapping[str, object]) -> Look:
+        return self.propose(hist, scene, params).decided()
+
+    def propose(
+        self, hist: Histogram, scene: Scene | None, params: Mapping[str, object]
+    ) -> Proposal:
         """Run the method, and hold its answer to the contract that every curve meets."""
         self.require_curve()
         if np.count_nonzero(hist) < 2 and not self.is_manual:
-            return NO_CHANGE
+            return Proposal(NO_CHANGE)
         if not self.reads_scene:
-            return Look.of(self._checked(self._run(params, hist.copy()).levels))
+            return Proposal(Look.of(self._checked(self._run(params, hist.copy()).levels)))
         # A scene is empty if its mask is so sparse that the thinned copy missed every valid pixel.
         if scene is None or not scene.tallies.total:
             scene = Scene.from_histogram(hist)
-        look: Look = self._call(lambda: self.function(scene, **params))
-        return replace(look, curves=np.array([self._checked(curve) for curve in look.curves]))
+        proposal: Proposal = self._call(lambda: self.function(scene, **params))
+        curves = np.array([self._checked(curve) for curve in proposal.look.curves])
+        return proposal._replace(look=replace(proposal.look, curves=curves))
 
     def _checked(self, curve: Array) -> Curve:
         curve = curve.astype(np.float64)
@@ -343,7 +349,7 @@ def amended(**fields: Any) -> Callable[[Method], Method]:
 
 
 def scene_method(name: str, summary: str, *, effect: str) -> Callable[[Callable[..., Any]], Method]:
-    """Declare a function from a `Scene` to a `Look` as one of histeq's own methods."""
+    """Declare a function from a `Scene` to a `Proposal` as one of histeq's own methods."""
     declare = method(
         name,
         summary,

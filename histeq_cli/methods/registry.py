@@ -6,7 +6,8 @@ from functools import cache
 
 from ..errors import UsageError, explain, unknown
 from .declaration import Method
-from .fitted import auto, relight
+from .fitted import auto
+from .fitted.relight import declaration as relight
 from .levels import levels
 from .local import declarations as local
 from .local.page import declaration as page

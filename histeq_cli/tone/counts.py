@@ -64,7 +64,8 @@ def _histogram_of_plane(plane: Plane, settings: Settings) -> Histogram:
 
 def _scene_of(plane: Plane, histogram: Histogram) -> Scene:
     """Count the scene on a thinned copy, so that a deep image need not become levels whole."""
-    from ..methods.fitted.thumbnail import count_scene, sampling_grid
+    from ..methods.fitted.bars import count_within_bars
+    from ..methods.fitted.thumbnail import sampling_grid
 
     group = plane.group
     grid = sampling_grid(group.pixels, group.valid_mask)
@@ -73,4 +74,4 @@ def _scene_of(plane: Plane, histogram: Histogram) -> Scene:
     levels = open_plane(group._replace(image=thinned, valid_mask=valid_mask), plane.window).levels
     if tones := tones_unlike_srgb(group.profile):
         levels = tones.to_srgb(levels)
-    return count_scene(levels, valid_mask).scaled(float(histogram.sum()))
+    return count_within_bars(levels, valid_mask).scaled(float(histogram.sum()))

@@ -13,7 +13,7 @@ from .adjustments import Adjustment, Watcher, adjustments_for, apply
 from .channels import one_for_each, split_channels
 from .counts import count
 from .labels import looks_like_labels
-from .looks import build_look
+from .looks import build_look, propose_look
 from .noise.visibility import NOISE_NOTE
 from .settings import Settings
 from .windows.choice import WindowedChannel, WindowNeeds, choose_windows
@@ -76,11 +76,12 @@ def open_channels(
 
 def find_own_looks(pages: Sequence[Page], settings: Settings) -> OwnLooks:
     """Run all but the last stage, for a frame whose looks are to be smoothed with others'."""
-    looks = [
-        WindowedLook(build_look(count(channel, settings), settings), channel.window)
-        for channel in open_channels(pages, settings)
-    ]
-    return OwnLooks(looks, Glimpse.of(pages[0].image))
+    looks, needs = [], []
+    for channel in open_channels(pages, settings):
+        look, need = propose_look(count(channel, settings), settings)
+        looks.append(WindowedLook(look, channel.window))
+        needs.append(need)
+    return OwnLooks(looks, Glimpse.of(pages[0].image), needs)
 
 
 def _gathering_notes(

@@ -37,3 +37,18 @@ def test_smoothing_by_hand(values, span, expected):
     assert [(n, m[0].look.curves[0, 0]) for n, m in smooth(frames, span)] == list(
         enumerate(expected)
     )
+
+
+@pytest.mark.parametrize(
+    ("needs", "shares"),
+    [
+        ([-0.2, 1.2, -0.5, 1.4], [0, 0, 0, 0]),
+        ([1.2, -0.2, 1.4, -0.5], [1, 1, 1, 1]),
+        ([0.5, 1.5, -0.5], [0.5, 0.5, 0.5]),
+        ([-3, 2, 9, 0, -1.25, -9], [0, 0.5, 1, 1, 0.25, 0]),
+    ],
+)
+def test_a_verdict_is_held_until_the_need_has_clearly_changed(needs, shares):
+    lifted = [WindowedLook(Look.of(np.full(256, 100.0)))]
+    frames = ((None, OwnLooks(lifted, needs=[need])) for need in needs)
+    assert [looks[0].look.curves[0, 0] / 100 for _, looks in smooth(frames, 1)] == shares

@@ -6,18 +6,22 @@ import numpy as np
 import pytest
 
 from benchmarks.quality.measures import rmse
-from fitting import additions, examples, faults, sets
-from fitting.lessons import Library, draw_lessons
+from fitting import additions, examples, faults, lessons, sets
+from fitting.library import Shelf, draw_in_parallel
 from fitting.photographs import Pictures, cropped
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.methods.fitted.model import predict_look
+from histeq_cli.methods.fitted.judge import propose_repair
 from histeq_cli.methods.fitted.network import OUTPUT_COUNT, Places, evaluate_curves
 from histeq_cli.methods.fitted.thumbnail import count_scene
 from histeq_cli.methods.fitted.weights import load_weights
 from tests.support import EXAMPLES, load, photo, save
 
 CAT = load(EXAMPLES / "chelsea.png")[::2, ::2].copy()
-LIBRARY = Library([CAT], np.ones(1), {("lol", ""): [np.stack([CAT // 4, CAT])]})
+LIBRARY = {"photographs": Shelf.of([CAT]), "lol": Shelf.of([np.stack([CAT // 4, CAT])])}
+
+
+def drawn(draw, count, seed=0):
+    return draw(LIBRARY, load_weights(), count, np.random.default_rng(seed))
 
 
 def test_a_stop_halves_the_light():
@@ -57,10 +61,27 @@ def test_slopes_of_one_change_nothing_and_any_slopes_keep_the_order_and_the_ends
 
 def test_the_lessons_follow_from_the_seed():
     first, again, other = (
-        draw_lessons(LIBRARY, load_weights(), 40, seed).features for seed in (0, 0, 1)
+        drawn(examples.draw_repair_examples, 40, seed).features for seed in (0, 0, 1)
     )
     assert (first == again).all()
     assert (first != other).any()
+
+
+def test_workers_draw_what_this_process_would():
+    features, _ = draw_in_parallel(examples.draw_judge_examples, LIBRARY, load_weights(), 5, 7)
+    np.testing.assert_allclose(
+        features, drawn(examples.draw_judge_examples, 5, (7, 0)).features, atol=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    "make", [make for _, make in lessons.JUDGE if "real_" not in make.__name__]
+)
+def test_every_lesson_makes_a_picture_in_bytes(make):
+    random = np.random.default_rng(0)
+    for found, wanted in (make(CAT, random) for _ in range(12)):
+        assert (found.dtype, found.shape[2]) == (np.uint8, 3)
+        assert wanted is None or wanted.shape == found.shape
 
 
 def test_no_picture_or_scene_is_in_two_parts():
@@ -77,8 +98,18 @@ def test_no_picture_or_scene_is_in_two_parts():
 
 def test_a_short_fit_learns_to_lift_a_dark_picture():
     pytest.importorskip("torch")
-    from fitting.descent import fit
+    from fitting.repair import fit_repair
 
-    layers = fit(draw_lessons(LIBRARY, load_weights(), 1000, 0), epochs=40, seed=0)
-    look = predict_look(count_scene(CAT // 4), 1, load_weights()._replace(look=layers))
+    layers = fit_repair(drawn(examples.draw_repair_examples, 500), epochs=70, seed=0)
+    look, _ = propose_repair(count_scene(CAT // 4), 1, load_weights()._replace(repair=layers))
     assert rmse(look(CAT // 4), CAT) < rmse(CAT // 4, CAT) / 3
+
+
+def test_a_short_fit_learns_to_tell_a_dark_picture_from_a_good_one():
+    pytest.importorskip("torch")
+    from fitting.judge import fit_judge
+
+    layers = fit_judge(drawn(examples.draw_judge_examples, 400), epochs=60, seed=0)
+    weights = load_weights()._replace(judge=layers)
+    good, dark = (propose_repair(count_scene(each), 0, weights).need for each in (CAT, CAT // 4))
+    assert good < 0 < 1 < dark

@@ -31,7 +31,7 @@ AWKWARD = [
 def assert_all_valid(method, counts, **params):
     """A method that reads scenes returns three curves."""
     if method.reads_scene:
-        for values in method.function(Scene.from_histogram(counts), **params).curves:
+        for values in method.function(Scene.from_histogram(counts), **params).look.curves:
             assert_valid(values)
     else:
         assert_valid(method.function(counts, **params))

@@ -1,8 +1,8 @@
-"""Declare `auto` and `restore`, the careful end and the bold end of one fitted model."""
+"""Declare `restore`, which repairs a picture, and `auto`, which first asks if it needs that."""
 
 from typing import Annotated
 
-from ...image.look import Look
+from ...image.look import Proposal
 from ..declaration import Param, scene_method
 from .scene import Scene
 
@@ -14,11 +14,11 @@ Boldness = Annotated[float, Param("0 spares finished pictures; 1 takes any to be
     "Repairs what is clearly wrong; safe on finished photographs",
     effect="Fixes only what is clearly wrong",
 )
-def auto(scene: Scene, boldness: Boldness = 0) -> Look:
+def auto(scene: Scene, boldness: Boldness = 0) -> Proposal:
     """Undo a clearly wrong exposure, haze or colour cast, and leave a finished picture alone."""
-    from .model import predict_look  # it needs OpenCV, which the catalogue does not
+    from .judge import propose_repair  # it needs OpenCV, which the catalogue does not
 
-    return predict_look(scene, boldness)
+    return propose_repair(scene, boldness)
 
 
 @scene_method(
@@ -26,7 +26,7 @@ def auto(scene: Scene, boldness: Boldness = 0) -> Look:
     "Boldly repairs dark, faded, hazy or tinted pictures",
     effect="Boldly revives dark or faded shots",
 )
-def restore(scene: Scene, boldness: Boldness = 1) -> Look:
+def restore(scene: Scene, boldness: Boldness = 1) -> Proposal:
     """Take the picture to be spoiled, and bring it back to full tone and natural colour."""
-    look: Look = auto(scene, boldness)
-    return look
+    proposal: Proposal = auto(scene, boldness)
+    return proposal

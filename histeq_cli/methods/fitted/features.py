@@ -1,4 +1,4 @@
-"""Turn a scene's counts into the numbers that the network takes.
+"""Turn a scene's counts into the numbers that the networks take.
 
 Each is a smooth function of the counts, so similar pictures get similar curves.
 """
@@ -46,6 +46,7 @@ def read_scene(scene: Scene) -> Reading:
     span = high - low + _LEAST_SPAN
     logs = np.log(tones + _LOG_OFFSET)
     extremes = [Histograms.MAX_CHANNEL, Histograms.MIN_CHANNEL]
+    fine_extremes = [Histograms.FINE_MAX, Histograms.FINE_MIN]
     lumas = [Histograms.LUMA_AT_EDGES, Histograms.LUMA_AT_CENTRE]
     chroma = _CHROMA_WEIGHTS @ scene.chroma @ _CHROMA_WEIGHTS.T / total
     tints = _slice_means(shares[[Histograms.LUMA] * 2], scene.tints / total)
@@ -64,12 +65,20 @@ def read_scene(scene: Scene) -> Reading:
         np.sqrt(chroma + _LEAST_SHARE),
         np.arcsinh(tints / span * _TINT_SCALE),
         _correlations(scene.products / total),
-        np.sqrt(scene.surround / total @ _ZONE_WEIGHTS + _LEAST_SHARE),
-        # The first of these says whether more than one histogram is known.
-        np.sqrt(np.array(scene.tallies) / total + _LEAST_SHARE),
+        np.array(scene.tallies.total / total),  # whether more than one histogram is known
+        np.log(slices[fine_extremes] + _LOG_OFFSET),
+        np.log(255 + _LOG_OFFSET - slices[Histograms.FINE_MAX]),
+        (slices[fine_extremes] - low) / span,
+        slices[Histograms.FINE_EDGE_STRENGTH] / 255,
     ]
     ranges = np.stack([(rgb[:, 0] - 0.5).clip(0), (rgb[:, -1] + 0.5).clip(max=255)], axis=1)
     return Reading(np.concatenate([part.ravel() for part in features]), ranges)
+
+
+def read_context(scene: Scene) -> Array:
+    """Return what the judge sees besides. The repair does not, so that no border can steer it."""
+    counts = np.concatenate([scene.surround @ _ZONE_WEIGHTS, scene.textures, scene.tallies[1:]])
+    return np.asarray(np.sqrt(counts / scene.total + _LEAST_SHARE))
 
 
 def _slice_means(shares: Array, sums: Array) -> Array:

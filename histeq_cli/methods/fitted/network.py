@@ -55,19 +55,16 @@ class Places(NamedTuple):
         return cls(levels, widths, segments, to_knots)
 
 
-def run_layers(
-    weights: Sequence[Tensor], features: Tensor, boldness: Tensor, xp: Any = np
-) -> Tensor:
-    """Return the network's outputs. ``xp`` is the array library.
+def run_network(weights: Sequence[Array], features: Array) -> Array:
+    """Return a stored network's outputs, a row for each row of features."""
+    mean, deviation, *layers = weights
+    return np.asarray(run_layers(layers, (features - mean) / deviation))
 
-    Each layer has a matrix, a bias, and a second bias that is scaled by the boldness.
-    """
-    values = features
-    for first in range(0, len(weights), 3):
-        matrix, bias, bold_bias = weights[first : first + 3]
-        if first:
-            values = values * _sigmoid(values, xp)
-        values = values @ matrix + bias + (2 * boldness[:, None] - 1) * bold_bias
+
+def run_layers(layers: Sequence[Tensor], values: Tensor, xp: Any = np) -> Tensor:
+    """Pass values through each layer's matrix and bias. ``xp`` is the array library."""
+    for layer, (matrix, bias) in enumerate(zip(layers[::2], layers[1::2], strict=True)):
+        values = (values * _sigmoid(values, xp) if layer else values) @ matrix + bias
     return values
 
 

@@ -23,14 +23,14 @@ _NEAR, _WIDE = np.ones((3, 3), np.uint8), (9, 9)
 
 def photograph_weight(thumbnail: Array, weights: Sequence[Array]) -> Array:
     """Return, for each pixel of a square RGB thumbnail, 1 in the photograph and 0 around it."""
-    log_odds = judge(clues(thumbnail), weights).reshape(thumbnail.shape[:2])
+    log_odds = log_odds_of_surround(clues(thumbnail), weights).reshape(thumbnail.shape[:2])
     # A few missed letters within a bar would pass for highlights, so small gaps are closed.
     log_odds = cv2.morphologyEx(log_odds, cv2.MORPH_CLOSE, _LARGEST_GAP)
     # So would the pixels along its outline, which are partly surround.
     return 1 - smoothstep(cv2.dilate(log_odds, _NEAR), _SURROUND_RAMP)
 
 
-def judge(values: Tensor, weights: Sequence[Tensor]) -> Tensor:
+def log_odds_of_surround(values: Tensor, weights: Sequence[Tensor]) -> Tensor:
     """Return the log odds that each pixel is surround."""
     for layer, (matrix, bias) in enumerate(zip(weights[::2], weights[1::2], strict=True)):
         values = matrix @ (values.clip(0, None) if layer else values) + bias

@@ -5,7 +5,8 @@ import numpy as np
 
 from ...image import kernels
 from ...image.levels import Array
-from .scene import CHROMA_BINS, Scene, Tallies
+from . import texture
+from .scene import CHROMA_BINS, Scene
 from .surround import photograph_weight
 from .weights import Weights, load_weights
 
@@ -22,13 +23,9 @@ _LARGEST_RELATIVE_EDGE, _RELATIVE_EDGE_SCALE = 4, 64
 # A mask's outline and a flat area count a little, so that no histogram is ever empty.
 _OUTLINE_WEIGHT, _FLAT_WEIGHT = 1e-4, 0.01
 
-_DARK_FILL_BELOW = 40  # an underexposed photograph has flat areas below this level too
-_EDGE_STEP, _STRONG_EDGE_STEP = 24, 96
-_WHITE = 248
-
 _FROM_CENTRE = np.linspace(-1, 1, _THUMBNAIL_SIDE, dtype=np.float32)
 _CENTRE_WEIGHT = np.exp(-4 * np.add.outer(_FROM_CENTRE**2, _FROM_CENTRE**2))
-_NEIGHBOURS = np.ones((3, 3), np.uint8)
+_NEIGHBOURS, _SQUARE = np.ones((3, 3), np.uint8), np.ones((2, 2), np.uint8)
 
 
 def count_scene(
@@ -55,13 +52,16 @@ def count_scene(
     shares, pixels = (weight / weight.sum()).ravel(), np.ones((weight.size, 4))
     pixels[:, :3] = thumbnail.reshape(-1, 3)
     tints = [np.bincount(luma, shares * (pixels[:, band] - pixels[:, 1]), 256) for band in (0, 2)]
-    tallies = _drawing_shares(kernels.to_bins(levels), is_valid)
+    finer, finer_valid_share = make_thumbnail(levels, is_valid, texture.SIDE)
+    finer = kernels.to_bins(finer)
     return Scene(
-        *_count_thumbnail(thumbnail, weight),
+        *_count_thumbnail(thumbnail, finer, weight),
         np.array(tints),
         (pixels.T * shares) @ pixels,
         surround / valid_share.sum(),
-        tallies._replace(rectangle=_share_of_rectangle(in_photograph)),
+        texture.count_textures(finer, finer_valid_share > 0),
+        texture.count_clipped_sky(finer),
+        texture.count_backdrops(finer, finer_valid_share > 0),
     )
 
 
@@ -76,31 +76,22 @@ def sampling_grid(pixels: Array, valid_mask: Array | None) -> tuple[slice, slice
     return grid[0], grid[1]
 
 
-def _share_of_rectangle(weight: Array) -> float:
-    """Return how much of the smallest rectangle around the photograph, at any angle, it fills."""
-    core = cv2.morphologyEx((weight > 0.5).view(np.uint8), cv2.MORPH_OPEN, _NEIGHBOURS)
-    outlines, _ = cv2.findContours(core, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    if not outlines:
-        return 0
-    _, (width, height), _ = cv2.minAreaRect(np.vstack(outlines))
-    return min(cv2.countNonZero(core) / ((width + 1) * (height + 1)), 1)
-
-
-def make_thumbnail(levels: Array, is_valid: Array) -> tuple[Array, Array]:
+def make_thumbnail(
+    levels: Array, is_valid: Array, side: int = _THUMBNAIL_SIDE
+) -> tuple[Array, Array]:
     """Return the means of the valid pixels, and how much of each thumbnail pixel is valid."""
 
     def reduced(values: Array) -> Array:
-        size = _THUMBNAIL_SIDE, _THUMBNAIL_SIDE
-        return cv2.resize(values.astype(np.float32), size, interpolation=cv2.INTER_AREA)
+        return cv2.resize(values.astype(np.float32), (side, side), interpolation=cv2.INTER_AREA)
 
     if is_valid.all():
-        return reduced(levels).clip(0, 255), np.ones_like(_CENTRE_WEIGHT)
+        return reduced(levels).clip(0, 255), np.ones((side, side), np.float32)
     weight = reduced(is_valid)
     sums = reduced(levels * is_valid[..., np.newaxis])
     return (sums / np.maximum(weight, 1e-6)[..., np.newaxis]).clip(0, 255), weight
 
 
-def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
+def _count_thumbnail(thumbnail: Array, finer: Array, weight: Array) -> tuple[Array, Array]:
     red, green, blue = cv2.split(thumbnail)
     largest, smallest = cv2.max(cv2.max(red, green), blue), cv2.min(cv2.min(red, green), blue)
     luma = cv2.cvtColor(thumbnail, cv2.COLOR_RGB2GRAY)
@@ -129,6 +120,10 @@ def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
         ),
         histogram(kernels.to_bins(luma), weight),
     ]
+    fine_max, fine_min, fine_edge = _fine_extremes(finer)
+    histograms += [
+        histogram(each, edge_weight) for each in (fine_max, fine_min, octaves(fine_edge))
+    ]
     colour_bins = _chroma_bins(red, green) * CHROMA_BINS + _chroma_bins(blue, green)
     chroma = [
         histogram(colour_bins, weights, CHROMA_BINS**2).reshape(CHROMA_BINS, CHROMA_BINS)
@@ -137,33 +132,15 @@ def _count_thumbnail(thumbnail: Array, weight: Array) -> tuple[Array, Array]:
     return np.array(histograms), np.array(chroma)
 
 
+def _fine_extremes(finer: Array) -> tuple[Array, Array, Array]:
+    """Return the largest sample, the smallest and the range of luma, in each square of four."""
+    lightest, darkest = (each(finer, _SQUARE)[1::2, 1::2] for each in (cv2.dilate, cv2.erode))
+    luma = cv2.cvtColor(finer, cv2.COLOR_RGB2GRAY)
+    edge = cv2.morphologyEx(luma, cv2.MORPH_GRADIENT, _SQUARE)[1::2, 1::2]
+    return kernels.max_channel(lightest), kernels.min_channel(darkest), edge.astype(np.float32)
+
+
 def _chroma_bins(channel: Array, green: Array) -> Array:
     ratio = np.log((channel + _NOISE_LEVEL) / (green + _NOISE_LEVEL))
     squeezed = ratio / (np.abs(ratio) + _CHROMA_HALF_WAY)  # in -1..1
     return np.asarray((squeezed + 1) * (CHROMA_BINS / 2), np.intp)
-
-
-def _drawing_shares(pixels: Array, is_valid: Array) -> Tallies:
-    if min(is_valid.shape) < 2:
-        return Tallies(1)
-    corner = pixels[:-1, :-1]
-    differences = cv2.max(
-        cv2.absdiff(corner, pixels[1:, :-1]), cv2.absdiff(corner, pixels[:-1, 1:])
-    )
-    step = kernels.max_channel(differences)
-    is_compared = is_valid[:-1, :-1] & is_valid[1:, :-1] & is_valid[:-1, 1:]
-    is_fill, is_dark = step == 0, kernels.max_channel(corner) < _DARK_FILL_BELOW
-    compared = max(int(np.count_nonzero(is_compared)), 1)
-
-    def share(condition: Array) -> float:
-        return float(np.count_nonzero(condition & is_compared) / compared)
-
-    rim = np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
-    return Tallies(
-        total=1,
-        light_fill=share(is_fill & ~is_dark),
-        dark_fill=share(is_fill & is_dark),
-        edges=share(step > _EDGE_STEP),
-        strong_edges=share(step > _STRONG_EDGE_STEP),
-        white_rim=float(np.mean(rim.min(axis=1) >= _WHITE)),
-    )

@@ -1,4 +1,4 @@
-"""Load and save the weights of the two networks, which `python -m fitting` finds."""
+"""Load and save the weights of the three networks."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -14,7 +14,9 @@ SHIPPED = Path(__file__).with_name("weights.npz")
 
 class Weights(NamedTuple):
     surround: Sequence[Array]  # see `surround.py`
-    look: Sequence[Array] = ()  # the features' means and deviations, then `network.py`'s layers
+    # Each of these holds its features' means and deviations, and then its layers.
+    repair: Sequence[Array] = ()
+    judge: Sequence[Array] = ()
 
     def save(self, path: Path) -> None:
         arrays: dict[str, Any] = {
@@ -28,8 +30,8 @@ class Weights(NamedTuple):
 @cache
 def load_weights(path: Path = SHIPPED) -> Weights:
     with np.load(path) as file:
-        surround, look = (
+        networks = (
             [file[name].astype(np.float32) for name in file.files if name.startswith(network)]
             for network in Weights._fields
         )
-    return Weights(surround, look)
+        return Weights(*networks)

@@ -27,8 +27,8 @@ def chroma(image):
     return np.ptp(image, axis=2).mean()
 
 
-def test_a_good_picture_is_left_nearly_alone():
-    assert rmse(enhance(GOOD, "auto"), GOOD) < 9
+def test_a_good_picture_is_left_alone():
+    assert (enhance(GOOD, "auto") == GOOD).all()
 
 
 def test_spoiled_copies_come_most_of_the_way_back():
@@ -90,7 +90,7 @@ def test_a_slow_change_of_exposure_makes_no_jump():
 
 
 def test_the_weights_are_small():
-    assert SHIPPED.stat().st_size < 300_000
+    assert SHIPPED.stat().st_size < 400_000
 
 
 FADED = through_table(GOOD, FADING)
@@ -137,7 +137,7 @@ def test_bars_and_borders_do_not_steer_it_and_keep_their_level(spoiled, rows, co
     framed = np.pad(spoiled, ((rows, rows), (columns, columns), (0, 0)), constant_values=level)
     result = enhance(framed, "auto")
     assert (result[0, 0] == level).all()
-    assert rmse(result[rows : rows + 300, columns : columns + 451], enhance(spoiled, "auto")) < 7
+    assert rmse(result[rows : rows + 300, columns : columns + 451], enhance(spoiled, "auto")) < 4
 
 
 @pytest.mark.parametrize(
@@ -158,7 +158,7 @@ def test_lamps_an_information_bar_or_a_scanners_bed_steer_it_little(method, spoi
     assert case.difference(enhance(case.shown, method), repaired) < rmse(repaired, spoiled) / 3
 
 
-@pytest.mark.parametrize("method", ["auto", "restore", "relight"])
+@pytest.mark.parametrize("method", ["auto", "relight"])
 @pytest.mark.parametrize(("paper", "ink"), [(255, 40), (225, 90), (30, 210)])
 def test_a_screenshot_is_left_alone(method, paper, ink):
     screen = np.full((300, 480, 3), paper, np.uint8)
@@ -170,11 +170,8 @@ def test_a_screenshot_is_left_alone(method, paper, ink):
     assert (enhance(screen, method) == screen).all()
 
 
-@BOTH
-@pytest.mark.parametrize(
-    "radius",
-    [60, 100, pytest.param(140, marks=pytest.mark.xfail(reason="taken for a faded, round print"))],
-)
+@pytest.mark.parametrize("method", ["auto", "relight"])
+@pytest.mark.parametrize("radius", [60, 100, 140])
 def test_a_pale_product_keeps_its_colour_and_its_white(method, radius):
     pale = 255 - (255 - GOOD[:, :300]) // 4
     is_product = np.hypot(*(np.indices((300, 300)) - 150)) < radius

@@ -4,24 +4,18 @@ import numpy as np
 import pytest
 
 from histeq_cli.methods.fitted.features import read_scene
-from histeq_cli.methods.fitted.model import predict_look
+from histeq_cli.methods.fitted.judge import propose_repair
 from histeq_cli.methods.fitted.scene import Scene
 from histeq_cli.methods.fitted.thumbnail import count_scene
 from tests.methods.builders import hist
 from tests.support import EXAMPLES, load
 
 CURVES_AT_FIVE_LEVELS = [
-    [
-        [23.51, 62.86, 115.48, 169.53, 222.39],
-        [32.84, 92.28, 152.25, 204.08, 220.21],
-        [15.41, 59.04, 126.96, 186.92, 208.12],
-    ],
-    [
-        [27.3, 66.51, 117.02, 169.23, 221.79],
-        [36.04, 93.47, 151.22, 201.59, 220.42],
-        [19.05, 62.97, 127.63, 185.9, 209.74],
-    ],
+    [12.85, 54.62, 109.57, 167.16, 223.98],
+    [23.78, 86.48, 150.48, 207.02, 223.91],
+    [10.69, 60.12, 133.91, 195.64, 216.23],
 ]
+NEED = 1.74
 
 
 @pytest.mark.parametrize(
@@ -37,9 +31,9 @@ def test_the_first_features_are_the_mean_levels_of_slices():
     assert features[:13] == pytest.approx([0.2] * 6 + [0.5] + [0.8] * 6)
 
 
-@pytest.mark.parametrize("boldness", [0, 1])
-def test_the_shipped_weights_give_the_recorded_curves(boldness):
+def test_the_shipped_weights_give_the_recorded_curves_and_verdict():
     """The values are the model's own. Record them anew after refitting, and at no other time."""
     faded = load(EXAMPLES / "chelsea.png") * np.float32([0.6, 0.5, 0.4]) + np.float32([50, 40, 55])
-    curves = predict_look(count_scene(faded), boldness).curves
-    np.testing.assert_allclose(curves[:, 50:171:30], CURVES_AT_FIVE_LEVELS[boldness], atol=0.05)
+    look, need = propose_repair(count_scene(faded), boldness=0)
+    np.testing.assert_allclose(look.curves[:, 50:171:30], CURVES_AT_FIVE_LEVELS, atol=0.05)
+    assert need == pytest.approx(NEED, abs=0.05)

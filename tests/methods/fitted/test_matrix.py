@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.quality.measures import rmse
 from histeq_cli import enhance, enhance_file
-from histeq_cli.methods.fitted.model import predict_look
+from histeq_cli.methods.fitted.judge import propose_repair
 from histeq_cli.methods.fitted.thumbnail import count_scene
 from tests.support import DIVE, histeq, load, save
 
@@ -23,7 +23,7 @@ def test_red_that_was_clipped_to_nothing_is_rebuilt():
 
 
 def test_the_pixels_are_the_curves_and_then_the_matrix():
-    look = predict_look(count_scene(DIVE), boldness=1)
+    look = propose_repair(count_scene(DIVE), boldness=1).look
     curved = np.dstack([look.curves[band].round()[DIVE[..., band]] for band in range(3)])
     assert look.matrix.sum(axis=1).tolist() == [1, 1, 1]
     assert np.abs(RESTORED - (curved @ look.matrix.T).clip(0, 255)).max() <= 0.51

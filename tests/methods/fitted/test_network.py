@@ -8,7 +8,7 @@ from histeq_cli.methods.fitted.network import (
     Places,
     evaluate_curves,
     mixing,
-    run_layers,
+    run_network,
 )
 
 RANGES = np.array([[[20.0, 120], [40, 220], [30, 130]]])
@@ -20,11 +20,9 @@ def test_knots_span_the_shared_range_and_each_channels_own():
     assert own[2] == pytest.approx([30, 33, 37, 43, 51, 61, 73, 86, 99, 111, 122, 130, 255])
 
 
-@pytest.mark.parametrize(("boldness", "hidden", "bias"), [(0, 3, -1), (1, 11, 3)])
-def test_each_layer_has_a_bias_for_boldness_and_silu_lies_between_them(boldness, hidden, bias):
-    weights = [np.array([[2.0]]), 1, 4, np.array([[5.0]]), 1, 2]
-    output = run_layers(weights, np.array([[3.0]]), np.array([boldness]))
-    assert output.item() == pytest.approx(5 * hidden / (1 + np.exp(-hidden)) + bias)
+def test_features_are_scaled_and_silu_lies_between_the_layers():
+    weights = [1, 2, np.array([[2.0]]), -1, np.array([[5.0]]), 4]
+    assert run_network(weights, np.array([[5.0]])).item() == pytest.approx(15 / (1 + np.e**-3) + 4)
 
 
 def test_outputs_of_zero_mix_the_two_curves_evenly_and_make_half_of_the_change():

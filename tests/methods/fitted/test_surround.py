@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.quality.steering import ADDITIONS
-from histeq_cli.methods.fitted.surround import judge, photograph_weight
+from histeq_cli.methods.fitted.surround import log_odds_of_surround, photograph_weight
 from histeq_cli.methods.fitted.thumbnail import make_thumbnail
 from histeq_cli.methods.fitted.weights import load_weights
 from tests.support import EXAMPLES, load
@@ -19,7 +19,8 @@ def weight_of(picture):
 
 def test_negative_values_are_dropped_between_the_layers_and_nowhere_else():
     weights = [np.array([[1], [-1]]), 1, np.array([[2, 3]]), -20]
-    assert judge(np.array([[4, -4]]), weights).tolist() == [2 * 5 - 20, 3 * 5 - 20]
+    log_odds = log_odds_of_surround(np.array([[4, -4]]), weights)
+    assert log_odds.tolist() == [2 * 5 - 20, 3 * 5 - 20]
 
 
 @pytest.mark.parametrize("gain", [1, 0.3])

@@ -26,11 +26,11 @@ def filled_bins(histogram):
 
 def test_one_colour_fills_one_bin_of_each_histogram_with_the_whole_amount():
     scene = count_scene(halves((200, 100, 50), (200, 100, 50))).scaled(7)
-    levels = [200, 100, 50, 200, 50, 150, 124, 124, 0, 0, 124]
+    levels = [200, 100, 50, 200, 50, 150, 124, 124, 0, 0, 124, 200, 50, 0]
     np.testing.assert_allclose(scene.histograms, 7 * np.eye(256)[levels])
     # The ratios 202 / 102 and 52 / 102 are squeezed to 0.6 and -0.6, in 27 bins from -1 to 1.
     assert scene.chroma[:, 21, 5] == pytest.approx([7, 7])
-    assert scene.tallies == Tallies(total=7, light_fill=7, rectangle=7)
+    assert scene.tallies == Tallies(total=7)
 
 
 def test_an_edge_is_counted_in_octaves_and_weighs_more_on_its_dark_side():
@@ -71,19 +71,7 @@ def test_the_outline_of_a_mask_is_no_edge():
     is_valid[20:40, 20:40] = False
     scene = count_scene(halves(100, 100), is_valid)
     assert 1 - 1e-4 < scene.histograms[Histograms.EDGE_STRENGTH, 0] < 1
-    assert scene.tallies == Tallies(total=1, light_fill=1, rectangle=1)
-
-
-@pytest.mark.parametrize(
-    ("left", "right", "expected"),
-    [
-        (100, 124, Tallies(1, 62 / 63)),
-        (40, 136, Tallies(1, 62 / 63, edges=1 / 63)),
-        (39, 248, Tallies(1, 31 / 63, 31 / 63, 1 / 63, 1 / 63, white_rim=0.5)),
-    ],
-)
-def test_fills_edges_and_a_white_rim_are_tallied(left, right, expected):
-    assert count_scene(halves(left, right)).tallies == pytest.approx(expected._replace(rectangle=1))
+    assert scene.tallies == Tallies(total=1)
 
 
 def test_the_grid_covers_the_valid_pixels_with_at_least_256_a_side():

@@ -146,7 +146,9 @@ def _coloured_print(steps: Array, is_edge: Array, ink: Ink) -> Array:
     sharp_length = np.bincount(labels[outline & near_edge], minlength=count)
     is_sharp = sharp_length > _MIN_SHARP_OUTLINE * length
     # What reaches the frame and has writing on it is paper in coloured light.
-    at_frame = np.unique(np.concatenate([labels[[0, -1]], labels[:, [0, -1]].T], axis=1))
+    at_frame = np.unique(np.concatenate([labels[[0, -1]], labels[:, [0, -1]].T], axis=1)).astype(
+        int
+    )
     for label in at_frame[is_sharp[at_frame]]:
         is_sharp[label] = not ink.is_on(labels == label)
     is_print = is_sharp[labels.astype(np.intp)]

@@ -6,31 +6,25 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ...image import kernels
-from ...image.enlarged_map import EnlargedMap
-from ...image.levels import LEVELS, Array, to_lut
-from ...image.strips import strips, subsample
-from ...runtime.scratch import allocate
-from ...runtime.threads import map_in_threads
-from .filters import (
+from ....image import kernels
+from ....image.enlarged_map import EnlargedMap
+from ....image.levels import LEVELS, Array, to_lut
+from ....image.strips import strips, subsample
+from ....runtime.scratch import allocate
+from ....runtime.threads import map_in_threads
+from ..bars import count_within_bars
+from ..filters import (
     brightness_of_bands,
     interpolate,
     pixel_brightness,
     smoothstep,
     subsampled_weight,
 )
+from ..judge import propose_repair
+from ..repair import LUMA_WEIGHTS
 from .lighting import Lighting, estimate_lighting
-from .model import predict_look
-from .scene import Tallies
-from .thumbnail import count_scene
 
 _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histogram
-_LUMA_WEIGHTS = (0.299, 0.587, 0.114)  # of ITU-R BT.601, as in OpenCV
-
-# A drawing has no light to even out. Each of these shares goes from no to yes.
-_FILLED_RAMP = (0.68, 0.78)  # of flat colour, of which a burnt-out sky has some too
-_EDGED_RAMP = (0.0003, 0.0015)  # of hard edges, as fog or a dark frame has none
-_WHITE_RIM_RAMP = (0.7, 0.9)  # of a cut-out's outline that is white
 
 # Between the correction and the curve, levels are held in 16 bits, so as to round to 8 only once.
 _STEPS_PER_LEVEL = 256
@@ -46,33 +40,29 @@ _SKY_LEVELS_RAMP = (50, 200)
 _MAX_SKY_PROTECTION = 0.8  # the share of the curve's change that the sky is spared
 
 
-def correct_lighting(plane: Array, valid_mask: Array | None, shade: float, haze: float) -> Array:
+def correct_lighting(
+    plane: Array, valid_mask: Array | None, shade: float, haze: float, boldness: float
+) -> Array:
     """Return the picture as it would be in even light and clear air, with `auto` applied."""
     step = math.ceil(math.sqrt(plane.shape[0] * plane.shape[1] / _SUBSAMPLE_PIXELS))
     samples = subsample(plane, step)
     is_valid = subsampled_weight(valid_mask, samples, step) > 0
 
-    scene = count_scene(samples, is_valid)
-    original_curve = predict_look(scene, boldness=0).curves.mean(axis=0)
-    is_photograph = 1 - _is_artwork(scene.tallies)
-    shade, haze = shade * is_photograph, haze * is_photograph
-    lighting = estimate_lighting(plane, valid_mask, original_curve, shade, haze)
+    proposal = propose_repair(count_within_bars(samples, is_valid), boldness)
+    if proposal.need <= 0:
+        return plane
+    share, auto_curve = min(proposal.need, 1), proposal.decided().curves.mean(axis=0)
+    lighting = estimate_lighting(plane, valid_mask, auto_curve, share * shade, share * haze)
 
     corrected = cv2.merge(_Corrector(lighting, samples).correct(slice(0, len(samples))))
     corrected_levels = (corrected / np.float32(_STEPS_PER_LEVEL)).clip(max=255)
-    curves = predict_look(count_scene(corrected_levels, is_valid), boldness=0).curves
+    curves = (
+        propose_repair(count_within_bars(corrected_levels, is_valid), boldness).decided().curves
+    )
     brightness = pixel_brightness(corrected_levels)[is_valid]
     shade_level = float(brightness[brightness <= np.quantile(brightness, _SHADE_SHARE)].mean())
     curves = _finish_shade(curves, shade_level, lighting)
     return _apply(plane, lighting, curves if plane.ndim == 3 else curves[:1])
-
-
-def _is_artwork(shares: Tallies) -> float:
-    """Return how surely, from 0 to 1, this is a screenshot, a drawing or a cut-out on white."""
-    # Flat darkness is a dark theme or a backdrop only if something bright stands against it.
-    fill = shares.light_fill + shares.dark_fill * smoothstep(shares.strong_edges, _EDGED_RAMP)
-    is_drawn = smoothstep(fill, _FILLED_RAMP) * smoothstep(shares.edges, _EDGED_RAMP)
-    return float(max(is_drawn, smoothstep(shares.white_rim, _WHITE_RIM_RAMP)))
 
 
 def _finish_shade(curves: Array, shade_level: float, lighting: Lighting) -> Array:
@@ -182,7 +172,7 @@ def _above_black(band: Array, black: float) -> Array:
 
 
 def _luma(bands: Sequence[Array]) -> Array:
-    (red, green, blue), (red_weight, green_weight, blue_weight) = bands, _LUMA_WEIGHTS
+    (red, green, blue), (red_weight, green_weight, blue_weight) = bands, LUMA_WEIGHTS
     return cv2.scaleAdd(blue, blue_weight, cv2.addWeighted(red, red_weight, green, green_weight, 0))
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ...image.levels import LEVELS, Array, Curve
-from ...image.strips import subsample
-from .filters import (
+from ....image.levels import LEVELS, Array, Curve
+from ....image.strips import subsample
+from ..filters import (
     MIN_WEIGHT,
     guided_filter_coefficients,
     interpolate,

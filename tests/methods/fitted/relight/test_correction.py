@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.methods.fitted.correction import _Corrector, _is_artwork
-from histeq_cli.methods.fitted.lighting import Lighting
-from histeq_cli.methods.fitted.scene import Tallies
+from histeq_cli.methods.fitted.relight.correction import _Corrector
+from histeq_cli.methods.fitted.relight.lighting import Lighting
 
 
 @pytest.mark.parametrize("max_gain", [1, 3])
@@ -37,19 +36,3 @@ def test_each_mix_of_corrections_follows_the_formula(max_gain, min_saturation, h
 
     result = np.dstack(corrector.correct(slice(0, 30))) / 256
     np.testing.assert_allclose(result, clear.clip(0, 256), atol=0.02)
-
-
-@pytest.mark.parametrize(
-    ("tallies", "expected"),
-    [
-        (Tallies(), 0),
-        (Tallies(1, light_fill=0.73, edges=0.01), 0.5),
-        (Tallies(1, light_fill=0.73, edges=0.0009), 0.25),
-        (Tallies(1, light_fill=0.9), 0),
-        (Tallies(1, dark_fill=0.9, edges=0.01), 0),
-        (Tallies(1, light_fill=0.53, dark_fill=0.4, edges=0.01, strong_edges=0.0009), 0.5),
-        (Tallies(1, white_rim=0.8), 0.5),
-    ],
-)
-def test_artwork_has_flat_colour_with_edges_or_a_white_rim(tallies, expected):
-    assert _is_artwork(tallies) == pytest.approx(expected)

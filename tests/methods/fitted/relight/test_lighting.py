@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from histeq_cli.image.levels import LEVELS
-from histeq_cli.methods.fitted import lighting
+from histeq_cli.methods.fitted.relight import lighting
 
 SHAPE = (200, 40)
 

@@ -1,0 +1,1 @@
+"""Even out the light, for `relight`. `correction` is the place to start."""
