@@ -20,7 +20,9 @@ _UNSTEADY_GAIN = 0.07  # its standard deviation; this makes about 8 levels of fl
 _SPAN = 25
 
 
-def film(scene: Array, random: np.random.Generator, gain: float = 0, is_busy: bool = True) -> bytes:
+def video(
+    scene: Array, random: np.random.Generator, gain: float = 0, is_busy: bool = True
+) -> bytes:
     frames = []
     for _ in range(FRAMES):
         frame, width = scene.astype(float), is_busy * random.integers(WIDTH // 3)
@@ -49,7 +51,7 @@ def main() -> None:
     paths = photographs(parser(__doc__).parse_args().photos)
     scenes = [load(path, "L", (WIDTH, HEIGHT)) for path in paths]
 
-    steady, ways = [film(scene, random) for scene in scenes], ["", "--smooth 15", "--joint"]
+    steady, ways = [video(scene, random) for scene in scenes], ["", "--smooth 15", "--joint"]
     rows = (
         [method, *(flicker(steady, histeq(f"-m {method} {way}")) for way in ways)]
         for method in ("bhepl", "restore")
@@ -57,7 +59,7 @@ def main() -> None:
     print_table(f"A steady camera, {len(scenes)} scenes", ["Method", "Alone", *ways[1:]], rows)
 
     unsteady = [
-        [film(scene, random, _UNSTEADY_GAIN, is_busy) for scene in scenes]
+        [video(scene, random, _UNSTEADY_GAIN, is_busy) for scene in scenes]
         for is_busy in (False, True)
     ]
     as_pgm = "-f image2pipe -c:v pgm"

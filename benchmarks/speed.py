@@ -30,9 +30,9 @@ from .common import (
     print_table,
     race,
 )
-from .films import time_films
 from .paths import other_paths
 from .peers import QUALITY
+from .videos import time_videos
 
 _UPDATED_FILES = 100_000
 _MOGRIFY = (
@@ -115,7 +115,7 @@ def main() -> None:
     arguments.add_argument("--rounds", type=int, default=5)
     arguments.add_argument(
         "--only",
-        choices=["jpeg", "png", "small", "single", "paths", "film", "update", "memory"],
+        choices=["jpeg", "png", "small", "single", "paths", "video", "update", "memory"],
         nargs="+",
     )
     arguments.add_argument("--older", help="another histeq command, to time `--update` beside")
@@ -154,8 +154,8 @@ def main() -> None:
                 print_table(title, RACE_COLUMNS, race(commands, 5 * chosen.rounds, out))
         if not only or "paths" in only:
             other_paths(root, photos, chosen.rounds)
-        if not only or "film" in only:
-            time_films(root, photos[0], chosen.rounds)
+        if not only or "video" in only:
+            time_videos(root, photos[0], chosen.rounds)
         if not only or "update" in only:
             time_update(root, photos, chosen.rounds, chosen.older)
     if not only or "memory" in only:

@@ -79,11 +79,11 @@ class Request:
         return bool(has_curve and not has_chosen)
 
     def is_shaped_by(self, kind: SourceKind) -> bool:
-        """Tell whether such an input bears on the others. A film is a sequence of its own."""
-        return kind == "picture" or (kind == "film" and self.joint)
+        """Tell whether such an input bears on the others. A video is a sequence of its own."""
+        return kind == "picture" or (kind == "video" and self.joint)
 
-    def for_films(self) -> "Request":
-        """Return the request for a film, whose black and white are fixed at any depth."""
+    def for_videos(self) -> "Request":
+        """Return the request for a video, whose black and white are fixed at any depth."""
         if self.settings.window != "auto":
             return self
         return replace(self, settings=replace(self.settings, window="full"))

@@ -53,7 +53,7 @@ class Run:
             sources = sorted(
                 sources, key=lambda each: (each.kind != "picture", natural_key(each.path))
             )
-        sources = sorted(sources, key=lambda each: each.kind == "film")  # see `_results`
+        sources = sorted(sources, key=lambda each: each.kind == "video")  # see `_results`
         if request.split:
             from .inputs.parts import one_source_for_each_part
 
@@ -134,13 +134,13 @@ class Run:
             frames = (task for task in self._as_sequence(tasks, executor) if task.due)
             due = chain(frames, (task for task in due if task.kind != "picture"))  # as in the plan
 
-        for is_film, of_one_kind in groupby(due, lambda task: task.kind == "film"):
-            # A film is a long job that keeps every core busy, so each has them to itself.
-            runner = Inline(self.jobs) if is_film and not self.scheduler else executor
+        for is_video, of_one_kind in groupby(due, lambda task: task.kind == "video"):
+            # A video is a long job that keeps every core busy, so each has them to itself.
+            runner = Inline(self.jobs) if is_video and not self.scheduler else executor
             # An executor runs one map at a time, so studying frames and writing them take turns.
             for block in _in_blocks(of_one_kind) if self.request.is_sequence else [of_one_kind]:
                 unhalted = takewhile(lambda _: not self._halted, block)
-                cautious = self.fail_fast or is_film
+                cautious = self.fail_fast or is_video
                 yield from runner.map(jobs, map(_with_absolute_paths, unhalted), cautious)
                 if self._halted:
                     return

@@ -1,4 +1,4 @@
-"""Let the frames of a sequence learn from their neighbours, be it a folder, a pipe or a film."""
+"""Let the frames of a sequence learn from their neighbours, be it a folder, a pipe or a video."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial

@@ -95,7 +95,7 @@ def read_sources(
             listed = read_path_list(file, options.null)
     selection = selection_of(options)
     if isinstance(options, Enhance):
-        selection = selection._replace(films_in_folders=options.videos)
+        selection = selection._replace(videos_in_folders=options.videos)
         if not options.in_place:
             selection = selection._replace(others="all" if options.copy_others else "in folders")
     return gather_sources(paths, selection, avoid, listed)

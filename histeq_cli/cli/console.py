@@ -102,7 +102,7 @@ def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
         nonlocal files_done
         files_done += 1
         if _bar is not None:
-            _bar.n = files_done - 1  # a film has moved it part of the way
+            _bar.n = files_done - 1  # a video has moved it part of the way
             _bar.update()
 
     def on_interruption() -> None:

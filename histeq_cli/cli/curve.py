@@ -4,7 +4,7 @@ import os
 from functools import partial
 
 from ..batch.executors import Failure, open_executor
-from ..batch.inputs.discovery import absolute_path, is_film
+from ..batch.inputs.discovery import absolute_path, is_video
 from ..batch.jobs.evaluation import change_under_looks
 from ..batch.jobs.joint_looks import PooledCounts, pool_counts
 from ..batch.outputs.destination import require_not_an_input
@@ -97,7 +97,7 @@ def _save_plot(
 def _histogram_after(
     files: list[str], pooled: PooledCounts, request: Request, jobs: int | None
 ) -> Histogram | None:
-    """Return the histogram of the results, or None if a pipe or a film would be read again."""
+    """Return the histogram of the results, or None if a pipe or a video would be read again."""
     looks = pooled.looks(request.settings)
     if all(each.look.is_one_curve for each in looks):
         pairs = zip(pooled.channels, looks, strict=True)
@@ -105,7 +105,7 @@ def _histogram_after(
             Change.from_curve(channel.counts.histogram, each.look.curves[0]).after.hist
             for channel, each in pairs
         )
-    if not all(map(os.path.isfile, files)) or any(map(is_film, files)):
+    if not all(map(os.path.isfile, files)) or any(map(is_video, files)):
         return None
     # The counts pool R, G and B, so what three curves and a matrix do takes the pixels again.
     with open_executor(files, jobs) as executor:

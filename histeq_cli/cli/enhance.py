@@ -10,7 +10,7 @@ from ..batch.records.backup_policy import Existing
 from ..batch.run import Run
 from ..batch.task import PIPE
 from ..errors import require
-from ..formats.identification import film_muxer
+from ..formats.identification import video_muxer
 from ..formats.options import EncodeOptions
 from . import console, hints, other_files
 from .arguments import from_options, read_request, read_sources, require_any_to_exist
@@ -37,9 +37,9 @@ def run(options: Enhance) -> int:
     avoid = destination.path if destination.kind == "folder" else ""
     sources = [] if is_piped else read_sources(options, names, avoid)
     sources = other_files.settle(sources, destination, options)
-    if destination.kind == "folder" and film_muxer(destination.path):
+    if destination.kind == "folder" and video_muxer(destination.path):
         console.note(
-            "this becomes a folder; histeq does not join files into a film", destination.path
+            "this becomes a folder; histeq does not join files into a video", destination.path
         )
     picked = None
     if options.picks is not None:

@@ -152,7 +152,7 @@ class Sequences:
         metavar="N", help="Average the curves over N frames.")] = None
     deflicker: Annotated[int | None, Option(
         metavar="N", help="First steady the exposure over N frames.")] = None
-    videos: Annotated[bool, Option("--videos", help="Take the films in folders too.")] = False
+    videos: Annotated[bool, Option("--videos", help="Take the videos in folders too.")] = False
 
 
 class Running:
@@ -199,7 +199,7 @@ class Enhance(
     OneMethod, Tuning, Denoising, Picking, Pixels, Inputs, Sources, Output, Replacing, Sequences,
     Running, Jobs, Cluster, Tabulated, Quiet,
 ):
-    """Enhance images and films, keeping their format and metadata."""
+    """Enhance images and videos, keeping their format and metadata."""
 
     example = "histeq enhance -r -m auto examples/ out/"
     paths: Annotated[list[str] | None, Argument(

@@ -5,7 +5,7 @@ from collections import Counter
 from ..batch.inputs.discovery import Source, file_identity
 from ..batch.outputs.destination import Destination
 from ..formats.catalogue import extension_of
-from ..formats.identification import film_muxer
+from ..formats.identification import video_muxer
 from . import console
 from .options import Enhance
 
@@ -29,8 +29,8 @@ def settle(sources: list[Source], destination: Destination, options: Enhance) ->
     if others:
         files = "1 other file" if len(others) == 1 else f"{len(others):,} other files"
         remedy = "--copy-others copies such files"
-        if any(film_muxer(source.path) for source in others):
-            remedy += ", and --videos enhances the films"
+        if any(video_muxer(source.path) for source in others):
+            remedy += ", and --videos enhances the videos"
         console.note(f"left out {files} ({_kinds_of(others)}); {remedy}")
     return pictures
 

@@ -33,9 +33,12 @@ _DICOM_SEGMENTATION_CLASS = lazy_pattern(
 SEGMENTATION_REASON = "it is a DICOM segmentation, whose values are labels and not tones"
 """The reason that a message gives for leaving a segmentation alone."""
 
-# The containers of films, by FFmpeg's names for the code that reads them and that writes them.
-_FILM_SIGNATURES = {"mov": rb"....(?:ftyp|moov|mdat|wide|free|skip)", "matroska": rb"\x1aE\xdf\xa3"}
-_FILM_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"}
+# The containers of videos, by FFmpeg's names for the code that reads them and that writes them.
+_VIDEO_SIGNATURES = {
+    "mov": rb"....(?:ftyp|moov|mdat|wide|free|skip)",
+    "matroska": rb"\x1aE\xdf\xa3",
+}
+_VIDEO_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"}
 _OTHER_VIDEO_SIGNATURE = (
     rb"RIFF....AVI "
     rb"|\0\0\x01\xba"  # an MPEG program stream
@@ -66,15 +69,17 @@ def sniff(head: bytes) -> Format | None:
     return None
 
 
-def film_demuxer(head: bytes) -> str | None:
-    """Return the kind of container that a film's first bytes show, if it is one that is read."""
-    matches = (name for name, start in _FILM_SIGNATURES.items() if re.match(start, head, re.DOTALL))
+def video_demuxer(head: bytes) -> str | None:
+    """Return the kind of container that a video's first bytes show, if it is one that is read."""
+    matches = (
+        name for name, start in _VIDEO_SIGNATURES.items() if re.match(start, head, re.DOTALL)
+    )
     return next(matches, None)
 
 
-def film_muxer(path: str) -> str | None:
-    """Return the container that a film of this name has, or None if it is no film's name."""
-    return _FILM_MUXERS.get(extension_of(path))
+def video_muxer(path: str) -> str | None:
+    """Return the container that a video of this name has, or None if it is no video's name."""
+    return _VIDEO_MUXERS.get(extension_of(path))
 
 
 def has_image_name(path: str) -> bool:
@@ -118,8 +123,10 @@ def identify(data: bytes, name: str) -> Format:
         if extension_of(name) in GZIPPED_FITS.extensions:  # gzip's own header may be long
             return GZIPPED_FITS
         raise HisteqError("histeq reads gzip only around FITS; unpack it with gunzip first")
-    if film_demuxer(data) and (film_muxer(name) or not name):
-        raise HisteqError("this is a film, which only enhance and curve take, from file to file")
-    if film_demuxer(data) or re.match(_OTHER_VIDEO_SIGNATURE, data, re.DOTALL):
-        raise HisteqError("a film must be .mp4, .mov or .mkv; try: ffmpeg -i FILE -c copy FILE.mkv")
+    if video_demuxer(data) and (video_muxer(name) or not name):
+        raise HisteqError("this is a video, which only enhance and curve take, from file to file")
+    if video_demuxer(data) or re.match(_OTHER_VIDEO_SIGNATURE, data, re.DOTALL):
+        raise HisteqError(
+            "a video must be .mp4, .mov or .mkv; try: ffmpeg -i FILE -c copy FILE.mkv"
+        )
     raise HisteqError("not an image in any format that histeq reads")

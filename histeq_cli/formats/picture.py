@@ -103,7 +103,7 @@ class Picture:
     verbatim: bytes = b""  # the whole file, when there is nothing in it to enhance
     notes: list[str] = field(default_factory=list)  # what to tell whoever reads this file
     losses: list[str] = field(default_factory=list)  # what to tell whoever saves it again
-    loses_content: bool = False  # a picture, a layer or a film is among the losses
+    loses_content: bool = False  # a picture, a layer or a video is among the losses
     file_size: int = 0
     gzipped: bool = False  # its file was wrapped in gzip
     fingerprint: Fingerprint | None = None  # of the file that it was read from
@@ -136,7 +136,7 @@ class Picture:
         return replace(self, frames=frames, notes=list(self.notes), losses=list(self.losses))
 
     def drop(self, what: str) -> None:
-        """Name something that a codec does not keep, and that may be a picture, layer or film."""
+        """Name something that a codec does not keep, and that may be a picture, layer or video."""
         self.drop_metadata(what)
         self.loses_content = True
 

@@ -39,7 +39,7 @@ def track(items: Sequence[Item]) -> Iterable[Item]:
 
 
 def track_frames(frames: Iterable[Item], count: int, stage: str) -> Iterable[Item]:
-    """Do as ``track`` does for the frames of a film, which are the whole of its work."""
+    """Do as ``track`` does for the frames of a video, which are the whole of its work."""
     return _yield_with_reports(
         frames, lambda done: (f"{stage} frame {done:,} of {count:,}", done / count)
     )

@@ -8,7 +8,7 @@ import pytest
 from tests.batch.helpers import statuses
 from tests.support import JSONL, contents, files_in, histeq, save
 
-OTHERS = {"labels/a.txt": "0 0.5", "labels/empty.txt": "", "clip.mp4": "film", "README": "hello"}
+OTHERS = {"labels/a.txt": "0 0.5", "labels/empty.txt": "", "clip.mp4": "video", "README": "hello"}
 DEBRIS = [".hidden", "Thumbs.db", "x.mp4.part", "a.jpg.~1~"]
 
 

@@ -9,8 +9,8 @@ from histeq_cli.curves.deflicker import deflicker
 from histeq_cli.image.image import Image, Page
 from histeq_cli.tone.settings import Settings
 from histeq_cli.tone.steadying import sample_of, steadied
-from tests.films import ffmpeg, frames_of, needs_films
 from tests.support import EXAMPLES, JSONL, histeq, load, save
+from tests.videos import ffmpeg, frames_of, needs_videos
 
 CAT, ROCKET = (
     cv2.resize(load(EXAMPLES / name), (128, 96)) for name in ("chelsea.png", "rocket.jpg")
@@ -116,9 +116,9 @@ def test_update_redoes_a_sequence_when_a_neighbour_changes():
     assert "4 done" in histeq(*command).out
 
 
-@needs_films[0]
-@needs_films[1]
-def test_a_film_is_steadied():
+@needs_videos[0]
+@needs_videos[1]
+def test_a_video_is_steadied():
     for number, frame in enumerate(lit(CAT, GAINS)):
         save(f"in/{number}.png", frame)
     ffmpeg("-i in/%d.png -crf 10 -pix_fmt yuv420p a.mp4")

@@ -35,7 +35,7 @@ JPEGS = {
     "progressive": saved(PICTURE, "JPEG", quality=95, progressive=True),
     "restarts": saved(PICTURE, "JPEG", quality=95, restart_marker_rows=1),
 }
-FILM = box(b"ftyp", b"mp42") + np.random.default_rng(0).bytes(3000) + b"SEFT"
+VIDEO = box(b"ftyp", b"mp42") + np.random.default_rng(0).bytes(3000) + b"SEFT"
 SCENE = photo(colour=False).astype(np.uint16) * 3 + 7000
 GEO = [(33550, "d", 3, (10, 10, 0)), (33922, "d", 6, (0, 0, 0, 5e5, 46e5, 0))]
 

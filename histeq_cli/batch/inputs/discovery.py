@@ -15,11 +15,11 @@ from ...errors import explain
 from ...formats.catalogue import extension_of, format_for_extension
 from ...formats.identification import (
     SIGNATURE_BYTES,
-    film_muxer,
     has_image_content,
     has_image_name,
     is_non_image,
     is_segmentation,
+    video_muxer,
 )
 from ...formats.provenance import PartNumber
 from ...runtime.text import folded
@@ -30,7 +30,7 @@ from ..sidecars.finder import SidecarFinder, has_sidecar_name
 Identity = tuple[int, int]
 """A file's identity is its device number and its inode number."""
 
-SourceKind = Literal["picture", "film", "other"]
+SourceKind = Literal["picture", "video", "other"]
 """What an input is. Another file, such as a list of labels, can only be copied."""
 
 # Partial downloads, backups and camera thumbnails have content that would pass for a picture.
@@ -90,7 +90,7 @@ class Source:
     def named(cls, path: str, problem: str = "") -> "Source":
         """Return the source for a file that was named directly, and not found in a folder."""
         root_length = len(path) - len(os.path.basename(path))
-        return cls(path, root_length, problem, kind="film" if is_film(path) else "picture")
+        return cls(path, root_length, problem, kind="video" if is_video(path) else "picture")
 
     @property
     def name(self) -> str:
@@ -107,7 +107,7 @@ class Selection(NamedTuple):
     # Where to find the files that are neither pictures nor their sidecars. One that is named and
     # not found so is taken for a picture, and fails.
     others: Literal["nowhere", "in folders", "all"] = "nowhere"
-    films_in_folders: bool = False  # if not, they count among those other files
+    videos_in_folders: bool = False  # if not, they count among those other files
 
     def includes_folder(self, name: str) -> bool:
         """Tell whether the subfolder with this relative path is to be searched."""
@@ -251,7 +251,7 @@ def _sources_at(
         return
 
     if file_type == stat.S_IFREG:
-        if selection.others == "all" and not (_is_image(path) or is_film(path)):
+        if selection.others == "all" and not (_is_image(path) or is_video(path)):
             yield replace(Source.named(path), kind="other")
         elif is_only_path or not _is_sidecar_or_report(path):
             yield Source.named(path)
@@ -290,8 +290,8 @@ def _walk(
             if _is_image(path):
                 pictures.append(path)
                 yield Source(path, root_length)
-            elif selection.films_in_folders and is_film(path):
-                others.append(Source(path, root_length, kind="film"))
+            elif selection.videos_in_folders and is_video(path):
+                others.append(Source(path, root_length, kind="video"))
             elif selection.others != "nowhere" and _is_ordinary(path):
                 others.append(Source(path, root_length, kind="other"))
 
@@ -321,9 +321,9 @@ def _is_image(path: str) -> bool:
     return has_image_content(_read_signature(path))
 
 
-def is_film(path: str) -> bool:
-    """Tell whether a file has a film's name, and is not a picture. A pipe is left unread."""
-    if not film_muxer(path) or (os.path.exists(path) and not os.path.isfile(path)):
+def is_video(path: str) -> bool:
+    """Tell whether a file has a video's name, and is not a picture. A pipe is left unread."""
+    if not video_muxer(path) or (os.path.exists(path) and not os.path.isfile(path)):
         return False
     return not has_image_content(_read_signature(path))
 

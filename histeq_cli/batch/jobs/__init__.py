@@ -31,10 +31,10 @@ class Jobs:
 
             return OtherFileJob(Request(policy=self.request.policy))
         request = self.request.with_pick(task.pick) if task.pick else self.request
-        if task.kind == "film":
-            from .film import FilmJob
+        if task.kind == "video":
+            from .video import VideoJob
 
-            return FilmJob(_without_needless_settings(request))
+            return VideoJob(_without_needless_settings(request))
         return picture_job(request) if task.pick else self._usual_job
 
     @cached_property

@@ -16,7 +16,7 @@ from ...tone.looks import build_look
 from ...tone.settings import Settings
 from ...tone.windows.choice import Evidence, WindowNeeds, choose_shared_window
 from ..executors import Executor, Failure
-from ..inputs.discovery import absolute_path, is_film
+from ..inputs.discovery import absolute_path, is_video
 from ..request import Request
 
 
@@ -91,13 +91,13 @@ def pool_counts(
 def _count_file(
     request: Request, windows: Sequence[Window | None], path: str
 ) -> list[CountedChannel]:
-    if not is_film(path):
+    if not is_video(path):
         return _count_picture(request.read(path), request.settings, windows)
-    from ...formats.film.source import Film
+    from ...formats.video.source import Video
 
-    film, pooled = Film.examine(path, request.max_pixels), PooledCounts()
-    settings = request.for_films().settings
-    for picture in track_frames(film.pictures(), film.frame_count, "reading"):
+    video, pooled = Video.examine(path, request.max_pixels), PooledCounts()
+    settings = request.for_videos().settings
+    for picture in track_frames(video.pictures(), video.frame_count, "reading"):
         pooled.add(path, _count_picture(picture, settings, windows))
     if pooled.windows_differ:
         raise HisteqError("its frames would each get another window; give --window LO:HI")

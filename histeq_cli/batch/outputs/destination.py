@@ -15,7 +15,7 @@ from ...formats.catalogue import (
     parse_extension,
     split_extension,
 )
-from ...formats.identification import film_muxer
+from ...formats.identification import video_muxer
 from ...formats.provenance import PartNumber
 from ...runtime.text import refuse_url
 from ..inputs.discovery import Source, SourceKind, file_identity
@@ -51,7 +51,7 @@ class Destination(NamedTuple):
             require(one_input, "stdout takes one image; name a folder for several")
             return cls("stdout", path, to_extension)
 
-        path_format = None if film_muxer(path) else _output_format(path, path_extension)
+        path_format = None if video_muxer(path) else _output_format(path, path_extension)
         require(one_input, f"{path}: several inputs need a folder to go to, not one file")
         if to_extension and format_for_extension(to_extension) != path_format:
             raise UsageError(f"{path}: its extension contradicts --to {to}")
@@ -63,11 +63,11 @@ class Destination(NamedTuple):
         return format_for_extension(self.extension or "")
 
     def require_room_for(self, kind: SourceKind) -> None:
-        """Raise ``UsageError`` if this is a film's name and the input a picture, or the reverse."""
-        if self.kind == "file" and film_muxer(self.path):
-            require(kind == "film", f"{self.path}: only a film can be written as a film")
+        """Raise ``UsageError`` if this names a video for a picture, or the reverse."""
+        if self.kind == "file" and video_muxer(self.path):
+            require(kind == "video", f"{self.path}: only a video can be written as a video")
         elif self.kind == "file":
-            require(kind != "film", f"{self.path}: a film is written as .mp4, .mov or .mkv")
+            require(kind != "video", f"{self.path}: a video is written as .mp4, .mov or .mkv")
 
     def output_for(self, source: Source) -> str:
         """Return the path that an input's result is written to."""
@@ -129,8 +129,8 @@ def _output_format(path: str, extension: str) -> Format:
     """Return the format that an output file's extension names, or raise ``UsageError``."""
     if format := format_for_extension(extension):
         return format
-    is_video = extension in _OTHER_VIDEO_EXTENSIONS
-    remedy = "a film can be .mp4, .mov or .mkv" if is_video else "end a folder with /"
+    is_other_video = extension in _OTHER_VIDEO_EXTENSIONS
+    remedy = "a video can be .mp4, .mov or .mkv" if is_other_video else "end a folder with /"
     raise UsageError(f"{path}: histeq writes no '{extension}' files; {remedy}")
 
 

@@ -24,7 +24,7 @@ class Product(NamedTuple):
     change: PictureChange
     scores: Scores
     notes: list[str]
-    loses_content: bool  # it lacks a layer or a film that the user did not ask to drop
+    loses_content: bool  # it lacks a layer or a video that the user did not ask to drop
     series: str  # see `Picture`
     is_unchanged: bool  # no sample has a new value
 

@@ -39,7 +39,7 @@ class WritePolicy(NamedTuple):
     def backs_up_picture(self, path: str, origin: Origin, loses_content: bool = False) -> bool:
         """Tell whether the file at ``path`` is kept when an output takes its name.
 
-        ``loses_content`` says that the output lacks a layer or a film that the user may still want.
+        ``loses_content`` says that the output lacks a layer or a video that may be wanted.
         """
         if self.existing != "protect":
             return self.existing == "back up"

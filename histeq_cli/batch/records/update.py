@@ -17,7 +17,7 @@ from ...errors import HisteqError
 from ...formats.catalogue import extension_of, format_for_extension
 from ...formats.files import is_turned
 from ...formats.fingerprint import digest, full_digest, quick_digest
-from ...formats.identification import film_muxer
+from ...formats.identification import video_muxer
 from ...formats.provenance import PartNumber, Record, can_be_recorded
 from ..jobs import Jobs
 from ..jobs.base import Job
@@ -29,7 +29,7 @@ from .backup_policy import read_record
 
 _FIRST_VERSION_WITH_MATRIX = (0, 4)
 _COARSEST_CLOCK = 2 * 10**9  # FAT's, in nanoseconds
-_LARGEST_COPY_READ_WHOLE = 64 << 20  # bytes; reading every film on every run would take hours
+_LARGEST_COPY_READ_WHOLE = 64 << 20  # bytes; reading every video on every run would take hours
 
 
 class UpdateCheck:
@@ -149,7 +149,7 @@ def recorded_part(source: str, output: str, keep_dates: bool) -> PartNumber | No
 
 def takes_a_record(path: str) -> bool:
     format = format_for_extension(extension_of(path))
-    return can_be_recorded(format) if format else not film_muxer(path)
+    return can_be_recorded(format) if format else not video_muxer(path)
 
 
 def _input_digest(source: str, output: str, record: Record | None, keep_dates: bool) -> str:

@@ -27,12 +27,12 @@ class Kind(Enum):
     PROJECTION = auto()
     XMP = auto()  # captions and ratings, and perhaps an orientation and an editor's settings
     DESCRIPTION = auto()  # captions, dates and places
-    FILM = auto()  # the moving half of a Live Photo
+    VIDEO = auto()  # the moving half of a Live Photo
     EDITS = auto()  # an editor's recipe for the picture
 
     @property
     def is_geographic(self) -> bool:
-        return self not in (Kind.XMP, Kind.DESCRIPTION, Kind.FILM, Kind.EDITS)
+        return self not in (Kind.XMP, Kind.DESCRIPTION, Kind.VIDEO, Kind.EDITS)
 
 
 class Naming(Enum):
@@ -40,7 +40,7 @@ class Naming(Enum):
 
     APPENDED = auto()  # scene.tif.msk
     SUBSTITUTED = auto()  # scene.prj
-    TAKEOUT = auto()  # cut short or numbered, as in scene.tif.supplem(1).json; or a Pixel's film
+    TAKEOUT = auto()  # cut short or numbered, as in scene.tif.supplem(1).json; or a Pixel's video
 
 
 _APPENDED = {
@@ -71,9 +71,9 @@ _SUBSTITUTED = {
     ".aux": Kind.OVERVIEWS,  # ERDAS's and ArcGIS's, as is the next
     ".rrd": Kind.OVERVIEWS,
     ".xmp": Kind.XMP,
-    ".mov": Kind.FILM,
-    ".mp4": Kind.FILM,
-    ".mp": Kind.FILM,  # a Pixel's
+    ".mov": Kind.VIDEO,
+    ".mp4": Kind.VIDEO,
+    ".mp": Kind.VIDEO,  # a Pixel's
     ".aae": Kind.EDITS,
     ".on1": Kind.EDITS,
 }
@@ -144,8 +144,8 @@ def path_beside(output: str, sidecar: Sidecar, picture: str) -> str:
     """Return the path that a sidecar of ``picture`` has when it goes with ``output``."""
     if sidecar.naming is Naming.APPENDED:
         return output + sidecar.suffix
-    if sidecar.naming is Naming.TAKEOUT and sidecar.kind is Kind.FILM:
-        return takeout.film_name(output) or os.path.splitext(output)[0] + sidecar.suffix
+    if sidecar.naming is Naming.TAKEOUT and sidecar.kind is Kind.VIDEO:
+        return takeout.video_name(output) or os.path.splitext(output)[0] + sidecar.suffix
     if sidecar.naming is Naming.TAKEOUT:
         name = takeout.renamed(*map(os.path.basename, (sidecar.path, picture, output)))
         return os.path.join(os.path.dirname(output), name)
@@ -177,9 +177,9 @@ def _named_after(name: str, folder: str, listing: _Listing) -> Iterator[Sidecar]
 
 
 def _named_by_takeout(name: str, folder: str, listing: _Listing) -> Iterator[Sidecar]:
-    if film := listing.whole_names.get(folded(takeout.film_name(name) or "")):
-        suffix = os.path.splitext(film)[1]
-        yield Sidecar(os.path.join(folder, film), Kind.FILM, suffix, Naming.TAKEOUT)
+    if video := listing.whole_names.get(folded(takeout.video_name(name) or "")):
+        suffix = os.path.splitext(video)[1]
+        yield Sidecar(os.path.join(folder, video), Kind.VIDEO, suffix, Naming.TAKEOUT)
     others = [each for each in listing.namesakes.get(_takeout_key(name), ()) if each != name]
     for path in _json_paths(name, folder, listing):
         shared = any(path in _json_paths(each, folder, listing) for each in others)

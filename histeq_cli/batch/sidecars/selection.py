@@ -10,7 +10,7 @@ from ...runtime.text import folded
 from ..task import Output, Task
 from .finder import Kind, Sidecar, path_beside
 
-PERSONAL = {Kind.XMP, Kind.DESCRIPTION, Kind.FILM}
+PERSONAL = {Kind.XMP, Kind.DESCRIPTION, Kind.VIDEO}
 """These may tell who took a picture and where, so `--strip` does not pass them on."""
 TIED_TO_PIXELS = {Kind.MASK, Kind.STATISTICS, Kind.CALIBRATION, Kind.OVERVIEWS}
 """These stop being true whenever the picture is written anew, even from the same input."""
@@ -64,8 +64,8 @@ def digest_of_sidecars(sidecars: Iterable[Sidecar]) -> str:
     parts = []
     for sidecar in sidecars:
         if sidecar.kind in _CARRIED:
-            # A film is only sampled, or `--update` would read every one on every run.
-            digest_of = quick_digest if sidecar.kind is Kind.FILM else full_digest
+            # A video is only sampled, or `--update` would read every one on every run.
+            digest_of = quick_digest if sidecar.kind is Kind.VIDEO else full_digest
             try:
                 with open(sidecar.path, "rb") as file:
                     parts.append(f"{sidecar.suffix.lower()} {digest_of(file)}".encode())

@@ -1,4 +1,4 @@
-"""Name the files that Google Takeout keeps beside a picture: its JSON, and a Pixel's film.
+"""Name the files that Google Takeout keeps beside a picture: its JSON, and a Pixel's video.
 
 The JSON holds the date, place and caption. Takeout adds ".supplemental-metadata" to the picture's
 name (older exports add nothing), cuts the result short, and ends it with ".json". The number of a
@@ -76,7 +76,7 @@ def unedited(picture: str) -> str:
     return picture
 
 
-def film_name(picture: str) -> str | None:
+def video_name(picture: str) -> str | None:
     """Return a.MP for a Pixel's motion photo a.MP.jpg, or None for any other name."""
     parts = _MOTION_PHOTO.fullmatch(picture)
     return f"{parts[1]}{parts[3] or ''}{parts[2]}" if parts else None

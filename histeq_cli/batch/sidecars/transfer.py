@@ -87,7 +87,7 @@ class SidecarTransfer:
         """Set aside sidecars that describe some other picture, and return those that went."""
         gone = set()
         for path, kind, *_, shared in stale:
-            # With no picture there, a film or a caption of that name is a file in its own right.
+            # With no picture there, a video or a caption of that name is a file in its own right.
             is_orphan = not (kind.is_geographic or os.path.lexists(self.output.path))
             if is_orphan or not os.path.isfile(path):
                 continue

@@ -10,7 +10,7 @@ from .conversion import make_upright
 
 
 def strip_metadata(picture: Picture) -> Picture:
-    """Return the picture with only essential metadata. Embedded pictures and films are losses."""
+    """Return the picture with only essential metadata. Embedded pictures and videos are losses."""
     frames = [_strip_frame(frame) for frame in picture.frames]
     stripped = replace(picture, frames=frames, losses=list(picture.losses))
     for frame in picture.frames:

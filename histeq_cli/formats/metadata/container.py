@@ -18,7 +18,7 @@ class Extra(NamedTuple):
     key: Any  # what its codec knows it by, such as a tag number or a chunk type
     data: Any
     essential: bool = False  # the picture looks wrong without it, so `--strip` keeps it
-    is_content: bool = False  # a picture or a film, so `--strip` says that it goes
+    is_content: bool = False  # a picture or a video, so `--strip` says that it goes
 
 
 @dataclass

@@ -18,7 +18,7 @@ from histeq_cli.formats.fingerprint import Fingerprint
 from tests.batch.helpers import RECORDED, statuses
 from tests.support import contents, files_in, histeq, photo, save, saved
 
-FILM = b"\0\0\0\x18ftypmp42" + bytes(range(256))
+VIDEO = b"\0\0\0\x18ftypmp42" + bytes(range(256))
 FOLDERS = st.sampled_from(["card", "library", "out"])
 NAMES = st.sampled_from(["a.png", "b.tif"])  # the TIFFs all have one size
 METHODS = st.sampled_from(["bhepl", "ghe"])
@@ -65,15 +65,15 @@ def tiff(*sub_pages, reduced=False, **options):
 WITH_CONTENT = {
     "layers.tif": lambda: tiff(extratags=[(37724, 7, 300, bytes(range(100)) * 3)]),
     "sub-page.tif": lambda: tiff(photo(1)),
-    "film.tif": lambda: tiff() + FILM,
-    "film.png": lambda: saved(photo(), "PNG") + FILM,
-    "film.webp": lambda: saved(photo(), "WEBP") + FILM,
+    "video.tif": lambda: tiff() + VIDEO,
+    "video.png": lambda: saved(photo(), "PNG") + VIDEO,
+    "video.webp": lambda: saved(photo(), "WEBP") + VIDEO,
 }
 WITHOUT_LOSS = {
     "plain.tif": tiff,
     "pyramid.tif": lambda: tiff(photo()[::2, ::2], reduced=True),
     "signed.tif": lambda: tiff(extratags=[(52545, 7, 8, b"c2pac2pa")]),
-    "film.jpg": lambda: saved(photo(), "JPEG") + FILM,  # JPEG carries it
+    "video.jpg": lambda: saved(photo(), "JPEG") + VIDEO,  # JPEG carries it
 }
 
 

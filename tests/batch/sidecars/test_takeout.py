@@ -1,4 +1,4 @@
-"""Each picture of a Takeout export gets its own JSON and film, and no other's."""
+"""Each picture of a Takeout export gets its own JSON and video, and no other's."""
 
 import json
 import os
@@ -51,8 +51,8 @@ def test_converting_in_the_same_folder_replaces_no_json():
     assert {name: data for name, data in contents("in").items() if ".png" not in name} == before
 
 
-def test_an_edit_and_a_film_take_the_new_names():
+def test_an_edit_and_a_video_take_the_new_names():
     save("in/a-edited.jpg"), save("in/b.MP.jpg")
-    Path("in/a.jpg.json").write_text("date"), Path("in/b.MP").write_text("film")
+    Path("in/a.jpg.json").write_text("date"), Path("in/b.MP").write_text("video")
     assert not histeq("enhance", "--to", "png", "in", "out").err
     assert files_in("out") == ["a-edited.png", "a.png.json", "b.MP", "b.MP.png"]

@@ -124,7 +124,7 @@ def test_recipes_strangers_and_what_strip_removes_stay_behind():
     assert "a.aux" not in notes
 
 
-def test_update_notices_a_new_film():
+def test_update_notices_a_new_video():
     save("in/a.jpg")
     Path("in/a.mov").write_text("first")
     histeq("enhance", "in", "out")
@@ -207,7 +207,7 @@ def test_overwrite_does_not_cover_sidecars_and_a_dry_run_foresees_their_backups(
 
 def test_strip_removes_an_earlier_runs_copies_and_names_what_stays():
     save("in/a.jpg")
-    Path("in/a.jpg.json").write_text("latitude"), Path("in/a.mov").write_text("film")
+    Path("in/a.jpg.json").write_text("latitude"), Path("in/a.mov").write_text("video")
     Path("in/a.xmp").write_text(EDITED_XMP)
     histeq("enhance", "in", "out")
     Path("out/a.mov").write_text("trimmed")

@@ -11,7 +11,7 @@ from histeq_cli import enhance
 from histeq_cli.errors import HisteqError
 from histeq_cli.formats.codecs.jpeg import pixels
 from histeq_cli.formats.files import decode
-from tests.formats.builders import FILM, GREY, JPEGS, RGB
+from tests.formats.builders import GREY, JPEGS, RGB, VIDEO
 from tests.support import load, opened, photo, rewritten, saved
 
 JUNK = bytes(range(1, 250, 5))
@@ -82,16 +82,16 @@ def either_decoder(request, monkeypatch):
 def test_a_jpeg_is_read_if_every_block_is_there(kind):
     data = JPEGS[kind]
     padded = re.sub(rb"\xff[\xd0-\xd7]", lambda marker: JUNK + marker[0], data)
-    for flawed in (data[:-2], data[:-2] + FILM, data[:-2] + JUNK + data[-2:], padded):
+    for flawed in (data[:-2], data[:-2] + VIDEO, data[:-2] + JUNK + data[-2:], padded):
         assert (decode(flawed).frames[0].image.samples == load(data)).all()
     assert "end marker" in decode(data[:-2]).notes[0]
-    assert rewritten(data[:-2] + FILM)[0].endswith(FILM)
+    assert rewritten(data[:-2] + VIDEO)[0].endswith(VIDEO)
     assert np.abs(load(rewritten(data)[0]).astype(int) - load(data)).mean() < 1
 
 
 @pytest.mark.usefixtures("either_decoder")
 @pytest.mark.parametrize("kind", JPEGS)
-@pytest.mark.parametrize("tail", [b"", b"\xff\xd9", bytes(9000), FILM], ids=range(4))
+@pytest.mark.parametrize("tail", [b"", b"\xff\xd9", bytes(9000), VIDEO], ids=range(4))
 def test_a_jpeg_that_lacks_a_block_fails_whatever_follows(kind, tail):
     data = JPEGS[kind]
     cuts = [len(data) // 2, len(data) - 300] + [len(data) - 9] * (len(tail) < 3)
@@ -103,7 +103,7 @@ def test_a_jpeg_that_lacks_a_block_fails_whatever_follows(kind, tail):
 
 def test_only_a_lone_smaller_picture_is_taken_for_a_preview():
     main, small, depth = JPEGS["plain"], saved(photo(), "JPEG"), saved(photo(colour=False), "JPEG")
-    for kept in (main + FILM[:900], depth, small + depth):
+    for kept in (main + VIDEO[:900], depth, small + depth):
         output, losses = rewritten(main + kept)
         assert (output.endswith(kept), losses) == (True, "")
     assert "preview" in rewritten(main + small)[1]

@@ -71,7 +71,7 @@ _MOVABLE_MAKER_NOTES = (
     b"Nikon\0\2",
     b"OLYMPUS\0",
     b"OM SYSTEM",
-    b"FUJIFILM",
+    b"FUJIVIDEO",
     b"Apple iOS",
     b"PENTAX \0",
 )

@@ -9,7 +9,7 @@ import pytest
 
 from histeq_cli.formats.codecs.boxes import box
 from histeq_cli.formats.codecs.heif.container import boxes_at
-from tests.formats.builders import DECLARED, FILM, KINDS, PICTURE, as_seen
+from tests.formats.builders import DECLARED, KINDS, PICTURE, VIDEO, as_seen
 from tests.support import load, opened, photo, rewritten, saved
 
 MOTION_XMP = (
@@ -43,9 +43,9 @@ def heic():
 
 
 def test_a_motion_photo_keeps_its_video_or_stops_announcing_it(heic):
-    source = heic(xmp=MOTION_XMP) + box(b"mpvd", FILM)
+    source = heic(xmp=MOTION_XMP) + box(b"mpvd", VIDEO)
     output, losses = rewritten(source)
-    assert (boxes_at(output)[-1], losses) == ((b"mpvd", FILM), "")
+    assert (boxes_at(output)[-1], losses) == ((b"mpvd", VIDEO), "")
     output, losses = rewritten(source, to="JPEG")
     assert "video" in losses
     assert (

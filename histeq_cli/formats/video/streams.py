@@ -1,4 +1,4 @@
-"""Carry a film's other streams, its chapters and its tags over to a new container."""
+"""Carry a video's other streams, its chapters and its tags over to a new container."""
 
 import io
 import re

@@ -5,7 +5,7 @@ import pytest
 
 av = pytest.importorskip("av")
 
-from histeq_cli.formats.film.ycbcr import Conversion  # noqa: E402
+from histeq_cli.formats.video.ycbcr import Conversion  # noqa: E402
 
 
 def frame_of(pixel_format, matrix, colour_range, height=2):

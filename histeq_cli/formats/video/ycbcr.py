@@ -1,4 +1,4 @@
-"""Convert between a video frame's planes and RGB, with the film's own matrix and range.
+"""Convert between a video frame's planes and RGB, with the video's own matrix and range.
 
 FFmpeg's quick conversion darkens a frame by a level or two, and its exact one is slow. Here each
 sample of colour is repeated on the way to RGB and averaged on the way back, which blurs nothing.
@@ -30,7 +30,7 @@ _WEIGHTS = {
     9: (0.2627, 0.0593),
     10: (0.2627, 0.0593),
 }
-_TALLEST_SD = 576  # players take a film with no tag for BT.601 up to this height, and then BT.709
+_TALLEST_SD = 576  # players take a video with no tag for BT.601 up to this height, and then BT.709
 _PLANAR_FORMAT = re.compile(r"(yuv[aj]?4\d\dp|gray)(\d+le)?")
 # OpenCV weighs bytes in these steps. With weights that are on them, grey stays exactly grey.
 _WEIGHT_STEPS = 1024
@@ -46,7 +46,7 @@ def bits_of(frame: VideoFrame) -> int:
 
 
 class Conversion(NamedTuple):
-    """Two affine maps. RGB fills 8 bits, or 16 if the film is any deeper."""
+    """Two affine maps. RGB fills 8 bits, or 16 if the video is any deeper."""
 
     to_rgb: Array
     from_rgb: Array

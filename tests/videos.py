@@ -1,4 +1,4 @@
-"""Make and examine films with ffmpeg and ffprobe, which share no code with histeq's own."""
+"""Make and examine videos with ffmpeg and ffprobe, which share no code with histeq's own."""
 
 import json
 import shlex
@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import needs, photo, save
 
-needs_films = [needs("ffmpeg"), pytest.mark.skipif(not find_spec("av"), reason="needs PyAV")]
+needs_videos = [needs("ffmpeg"), pytest.mark.skipif(not find_spec("av"), reason="needs PyAV")]
 EXACT = "accurate_rnd+full_chroma_int+bitexact"
 HEVC = "-c:v libx265 -x265-params log-level=none"
 
@@ -20,7 +20,7 @@ def ffmpeg(arguments):
     return subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
 
 
-def make_film(path, options="", pixels=None, inputs="", filters="format=yuv420p", count=8):
+def make_video(path, options="", pixels=None, inputs="", filters="format=yuv420p", count=8):
     """Show a dull picture for some frames, at ten a second."""
     save("still.png", photo(size=(64, 96)) if pixels is None else pixels)
     source = f"-loop 1 -framerate 10 -t {count / 10} -i still.png {inputs}"
@@ -37,7 +37,7 @@ def video_of(path):
 
 
 def frames_of(path):
-    """Each frame as stored, in RGB by the film's own tags, as floats in 0..255."""
+    """Each frame as stored, in RGB by the video's own tags, as floats in 0..255."""
     video, as_rgb = video_of(path), f"-sws_flags {EXACT} -pix_fmt rgb48le -f rawvideo"
     data = ffmpeg(f"-noautorotate -i {path} -map 0:v:0 -fps_mode passthrough {as_rgb} -")
     return np.frombuffer(data, "<u2").reshape(-1, video["height"], video["width"], 3) / 257

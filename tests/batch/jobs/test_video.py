@@ -1,4 +1,4 @@
-"""Films among the other inputs, options and rules of a run."""
+"""Videos among the other inputs, options and rules of a run."""
 
 import shutil
 from pathlib import Path
@@ -6,20 +6,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.films import HEVC, ffmpeg, frames_of, make_film, needs_films
 from tests.support import JSONL, files_in, histeq, load, photo, save
+from tests.videos import HEVC, ffmpeg, frames_of, make_video, needs_videos
 
-pytestmark = needs_films
+pytestmark = needs_videos
 
 
 @pytest.fixture
 def holiday():
-    save("in/live.jpg"), save("in/z.png"), make_film("in/clip.mp4")
+    save("in/live.jpg"), save("in/z.png"), make_video("in/clip.mp4")
     shutil.copy("in/clip.mp4", "in/live.mov")
     return Path("in/clip.mp4").read_bytes()
 
 
-def test_a_folders_films_are_counted_or_with_videos_taken_but_not_a_live_photos(holiday):
+def test_a_folders_videos_are_counted_or_with_videos_taken_but_not_a_live_photos(holiday):
     assert "1 other file (1 .mp4)" in (said := histeq("enhance", "in", "plain").err)
     assert "--videos" in said
     rows = histeq("enhance", "--videos", "in", "out", *JSONL).rows
@@ -38,7 +38,7 @@ def test_an_output_is_judged_by_its_date_and_backed_up_as_it_has_no_record(holid
     assert files_in("out") == ["clip.mp4", "clip.mp4.~1~"]
 
 
-def test_in_place_keeps_the_film_as_a_backup(holiday):
+def test_in_place_keeps_the_video_as_a_backup(holiday):
     histeq("enhance", "--in-place", "--videos", "in")
     assert Path("in/clip.mp4.~1~").read_bytes() == holiday
     assert "record" in histeq("enhance", "--in-place", "--update", "in/clip.mp4", code=1).err
@@ -47,14 +47,14 @@ def test_in_place_keeps_the_film_as_a_backup(holiday):
 @pytest.mark.parametrize(
     ("command", "code", "cause"),
     [
-        ("enhance in/clip.mp4 a.jpg", 2, "a film is written as"),
-        ("enhance in/z.png a.mp4", 2, "only a film"),
+        ("enhance in/clip.mp4 a.jpg", 2, "a video is written as"),
+        ("enhance in/z.png a.mp4", 2, "only a video"),
         ("enhance in/clip.mp4 a.avi", 2, "can be .mp4"),
         ("enhance --split in/clip.mp4 out", 1, "leave out --split"),
-        ("compare in/clip.mp4", 1, "this is a film"),
+        ("compare in/clip.mp4", 1, "this is a video"),
     ],
 )
-def test_what_cannot_be_done_with_a_film_is_said(holiday, command, code, cause):
+def test_what_cannot_be_done_with_a_video_is_said(holiday, command, code, cause):
     assert cause in histeq(*command.split(), code=code).err
 
 
@@ -76,8 +76,8 @@ def test_a_curve_is_smoothed_over_half_a_second_unless_that_is_declined():
 
 
 @pytest.mark.parametrize("kind", ["format=yuv420p", "format=yuv420p10le"])
-def test_a_dark_film_gets_the_same_look_jointly_and_from_its_saved_curve(kind):
-    make_film("a.mp4", HEVC, photo(size=(64, 96)) // 5, filters=kind)
+def test_a_dark_video_gets_the_same_look_jointly_and_from_its_saved_curve(kind):
+    make_video("a.mp4", HEVC, photo(size=(64, 96)) // 5, filters=kind)
     histeq("curve", "-m", "restore", "a.mp4", "-o", "look.cube")
     histeq("enhance", "--curve", "look.cube", "a.mp4", "saved.mp4")
     assert not histeq("enhance", "-m", "restore", "--joint", "a.mp4", "joint.mp4").err.count(
@@ -89,7 +89,7 @@ def test_a_dark_film_gets_the_same_look_jointly_and_from_its_saved_curve(kind):
 
 @pytest.mark.parametrize("options", ["-m clahe", "-m ghe --denoise --strength 0.5"])
 def test_other_options_give_what_they_give_a_still(options):
-    make_film("a.mkv", "-c:v ffv1", filters="format=yuv444p10le", count=3)
+    make_video("a.mkv", "-c:v ffv1", filters="format=yuv444p10le", count=3)
     histeq("enhance", *options.split(), "a.mkv", "b.mkv")
     histeq("enhance", *options.split(), "still.png", "b.png")
     assert np.abs(frames_of("b.mkv")[1] - load("b.png")).mean() < 3

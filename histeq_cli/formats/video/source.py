@@ -1,4 +1,4 @@
-"""Open a film, check that it is whole, and decode its frames one at a time."""
+"""Open a video, check that it is whole, and decode its frames one at a time."""
 
 import os
 from collections import Counter
@@ -16,7 +16,7 @@ from ...errors import HisteqError, is_out_of_memory
 from ...image.image import Image
 from ...runtime.threads import thread_count
 from ..errors import DamagedError
-from ..identification import SIGNATURE_BYTES, film_demuxer
+from ..identification import SIGNATURE_BYTES, video_demuxer
 from ..limits import DEFAULT_MAX_PIXELS, PixelLimit
 from ..metadata import exif
 from ..metadata.container import Metadata
@@ -35,9 +35,9 @@ def open_container(path: str, **options: str) -> Iterator[InputContainer]:
     FFmpeg gets neither the name nor a protocol, so it can follow no URL and no playlist.
     """
     with open(path, "rb") as file:
-        demuxer = film_demuxer(file.read(SIGNATURE_BYTES))
+        demuxer = video_demuxer(file.read(SIGNATURE_BYTES))
         if demuxer is None:
-            raise HisteqError("not a film in MP4, MOV or MKV")
+            raise HisteqError("not a video in MP4, MOV or MKV")
         file.seek(0)
         options["protocol_whitelist"] = "none"
         with _as_damage():
@@ -57,8 +57,8 @@ def _as_damage() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Film:
-    """What is known of a film before its frames are decoded."""
+class Video:
+    """What is known of a video before its frames are decoded."""
 
     path: str
     demuxer: str
@@ -70,23 +70,25 @@ class Film:
     max_pixels: int
 
     @classmethod
-    def examine(cls, path: str, max_pixels: int | None = None) -> "Film":
-        """Read the film through without decoding it, so that most damage shows at once."""
+    def examine(cls, path: str, max_pixels: int | None = None) -> "Video":
+        """Read the video through without decoding it, so that most damage shows at once."""
         limit = max_pixels or DEFAULT_MAX_PIXELS
         with open_container(path, max_pixels=str(limit)) as container, _as_damage():
-            videos = container.streams.video
-            video = next((v for v in videos if not v.disposition & Disposition.attached_pic), None)
-            if not videos and not container.streams.audio:
-                raise DamagedError("the film's header ends early")
-            if video is None:
+            streams = container.streams.video
+            stream = next(
+                (v for v in streams if not v.disposition & Disposition.attached_pic), None
+            )
+            if not streams and not container.streams.audio:
+                raise DamagedError("the video's header ends early")
+            if stream is None:
                 raise HisteqError("it has no moving picture")
-            if video.codec_context is None:
+            if stream.codec_context is None:
                 raise HisteqError("its video's codec is not supported; export it as H.264")
-            PixelLimit(max_pixels).claim(video.width, video.height)
-            rate = video.average_rate or video.guessed_rate or _USUAL_RATE
-            count, peak = _scan(container, video.index, rate, os.path.getsize(path))
-            codec = video.codec_context.codec.canonical_name
-            return cls(path, container.format.name, video.index, codec, rate, count, peak, limit)
+            PixelLimit(max_pixels).claim(stream.width, stream.height)
+            rate = stream.average_rate or stream.guessed_rate or _USUAL_RATE
+            count, peak = _scan(container, stream.index, rate, os.path.getsize(path))
+            codec = stream.codec_context.codec.canonical_name
+            return cls(path, container.format.name, stream.index, codec, rate, count, peak, limit)
 
     def pictures(self) -> Iterator[Picture]:
         """Yield each frame as a picture, whose storage holds the frame that it was made from."""
@@ -109,12 +111,12 @@ class Film:
 
     def _frames(self) -> Iterator[av.VideoFrame]:
         with open_container(self.path, max_pixels=str(self.max_pixels)) as container, _as_damage():
-            video: Any = container.streams[self.stream_index]
-            video.thread_type, video.thread_count = "AUTO", thread_count()
-            video.options = {"max_pixels": str(self.max_pixels)}
+            stream: Any = container.streams[self.stream_index]
+            stream.thread_type, stream.thread_count = "AUTO", thread_count()
+            stream.options = {"max_pixels": str(self.max_pixels)}
             if self.codec == "hevc":  # its decoder would pass over a broken frame in silence
-                video.options["err_detect"] = "explode"
-            for frame in container.decode(video):
+                stream.options["err_detect"] = "explode"
+            for frame in container.decode(stream):
                 if frame.is_corrupt:
                     raise DamagedError(f"the frame at {frame.time or 0:.2f} s is broken")
                 yield frame
@@ -127,7 +129,7 @@ def _scan(container: InputContainer, index: int, rate: Fraction, size: int) -> t
     with _logged_errors() as errors:
         for packet in container.demux():
             if packet.is_corrupt:
-                raise DamagedError("the film ends early")
+                raise DamagedError("the video ends early")
             if packet.stream.index == index and packet.size:
                 bytes_by_burst[count // burst] += packet.size
                 count += 1
@@ -136,7 +138,7 @@ def _scan(container: InputContainer, index: int, rate: Fraction, size: int) -> t
         raise DamagedError(f"FFmpeg says: {complaints[0].strip()}")
     entries = (entry for stream in container.streams for entry in stream.index_entries)
     if not count or any(entry.pos + entry.size > size for entry in entries):
-        raise DamagedError("the film ends early")
+        raise DamagedError("the video ends early")
     return count, round(8 * max(bytes_by_burst.values()) * rate / min(burst, count))
 
 

@@ -1,4 +1,4 @@
-"""Choose how a film's new frames are compressed: as its old ones were, and about as well."""
+"""Choose how a video's new frames are compressed: as its old ones were, and about as well."""
 
 import struct
 from collections.abc import Mapping
@@ -8,13 +8,13 @@ import av
 
 from ...runtime.threads import thread_count
 from ..options import EncodeOptions
-from .source import Film
+from .source import Video
 from .ycbcr import bits_of
 
 # At this `--quality` little is lost to the eye. It is a constant rate factor of 18 in x264.
 _DEFAULT_QUALITY = 88
 _WORST_RATE_FACTOR, _RATE_FACTOR_PER_QUALITY = 40, 0.25
-# A coarse film would only grow at that quality, so its bit rate is limited to so many times the
+# A coarse video would only grow at that quality, so its bit rate is limited to so many times the
 # input's peak. More contrast takes more bits.
 _LARGEST_GROWTH = 1.5
 _BUFFER_SECONDS = 2
@@ -28,7 +28,7 @@ class Encoder(NamedTuple):
     has_rate_factor: bool = True
 
 
-# By the codec's name. A film in any other codec becomes H.264.
+# By the codec's name. A video in any other codec becomes H.264.
 _ENCODERS = {
     "h264": Encoder("libx264", {"preset": "medium"}, {"preset": "slower"}),
     "hevc": Encoder("libx265", {"preset": "fast"}, {"preset": "slow"}),
@@ -45,13 +45,13 @@ class Encoding(NamedTuple):
 
 
 def choose_encoding(
-    film: Film, frame: av.VideoFrame, asked: EncodeOptions, codecs_held: set[str]
+    video: Video, frame: av.VideoFrame, asked: EncodeOptions, codecs_held: set[str]
 ) -> Encoding:
-    """Return the encoding for a film with this first frame, in a container of these codecs."""
-    encoder, pixel_format, notes = _ENCODERS.get(film.codec), frame.format.name, []
+    """Return the encoding for a video with this first frame, in a container of these codecs."""
+    encoder, pixel_format, notes = _ENCODERS.get(video.codec), frame.format.name, []
     if encoder is None or encoder.name not in codecs_held:
         encoder, pixel_format = _ENCODERS["h264"], _for_phones(frame)
-        notes.append(f"its {film.codec} video was written as H.264")
+        notes.append(f"its {video.codec} video was written as H.264")
     elif not _takes(encoder, pixel_format):
         pixel_format = _deepest_like(encoder, frame)
 
@@ -60,7 +60,7 @@ def choose_encoding(
         quality = asked.quality or _DEFAULT_QUALITY
         options["crf"] = str(_WORST_RATE_FACTOR - _RATE_FACTOR_PER_QUALITY * quality)
         if not asked.quality:
-            limit = min(round(_LARGEST_GROWTH * film.peak_bit_rate), _HIGHEST_BIT_RATE)
+            limit = min(round(_LARGEST_GROWTH * video.peak_bit_rate), _HIGHEST_BIT_RATE)
             options |= {"maxrate": str(limit), "bufsize": str(_BUFFER_SECONDS * limit)}
     if encoder.name == "libx265":
         own = ["log-level=none", f"pools={thread_count()}", *_mastering_display(frame)]
@@ -89,7 +89,7 @@ def _deepest_like(encoder: Encoder, frame: av.VideoFrame) -> str:
 
 
 def _mastering_display(frame: av.VideoFrame) -> list[str]:
-    """Return x265's statement of the display that an HDR film was graded on, if it names one."""
+    """Return x265's statement of the display that an HDR video was graded on, if it names one."""
     stated = frame.side_data.get("MASTERING_DISPLAY_METADATA")
     if stated is None:
         return []

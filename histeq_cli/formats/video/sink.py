@@ -1,4 +1,4 @@
-"""Write a film again. Its frames may be new, and all else is copied from its source."""
+"""Write a video again. Its frames may be new, and all else is copied from its source."""
 
 import math
 import struct
@@ -17,23 +17,27 @@ from ..options import EncodeOptions
 from ..picture import Frame, SampleState
 from . import streams
 from .encoders import choose_encoding
-from .source import Film, open_container
+from .source import Video, open_container
 from .ycbcr import Conversion
 
 # PyAV has no way to give these to an encoder or a muxer.
 _UNWRITABLE_SIDE_DATA = {
     "DOVI_METADATA": "Dolby Vision's metadata; it stays HDR",
-    "SPHERICAL": "the mark of a 360-degree film",
-    "STEREO3D": "the mark of a 3D film",
+    "SPHERICAL": "the mark of a 360-degree video",
+    "STEREO3D": "the mark of a 3D video",
 }
 
 
-def write_film(
-    film: Film, frames: Iterable[Frame] | None, file: IO[bytes], muxer: str, options: EncodeOptions
+def write_video(
+    video: Video,
+    frames: Iterable[Frame] | None,
+    file: IO[bytes],
+    muxer: str,
+    options: EncodeOptions,
 ) -> list[str]:
-    """Write the film with these frames, or with None its compressed ones. Return any notes."""
-    with open_container(film.path) as source, _open_output(source, file, muxer, options) as output:
-        writer = _Writer(film, source, output, options)
+    """Write the video with these frames, or with None its compressed ones. Return any notes."""
+    with open_container(video.path) as source, _open_output(source, file, muxer, options) as output:
+        writer = _Writer(video, source, output, options)
         if frames is None:
             writer.start(first=None)
         for frame in frames or ():
@@ -60,10 +64,10 @@ def _open_output(
 
 class _Writer:
     def __init__(
-        self, film: Film, source: InputContainer, output: OutputContainer, options: EncodeOptions
+        self, video: Video, source: InputContainer, output: OutputContainer, options: EncodeOptions
     ) -> None:
-        self._film, self._source, self._output, self._options = film, source, output, options
-        self._video: Any = None  # the stream of new frames, once the first has come
+        self._video, self._source, self._output, self._options = video, source, output, options
+        self._encoder: Any = None  # the stream of new frames, once the first has come
         self._copies: dict[int, Stream] = {}  # by the index in the source
         self._packets: Iterator[av.Packet[Any]] = iter(())  # of those streams
         self._copied_until = -math.inf  # seconds
@@ -75,10 +79,10 @@ class _Writer:
         """Add the streams in their old order. Without a first frame, the video is copied too."""
         strip, muxer = self._options.strip, self._output.format.name
         for stream in self._source.streams:
-            is_main = stream.index == self._film.stream_index
+            is_main = stream.index == self._video.stream_index
             is_cover = stream.disposition & Disposition.attached_pic
             if is_main and first is not None:
-                self._video = self._add_encoder(stream, first)
+                self._encoder = self._add_encoder(stream, first)
             elif streams.is_made_by_muxer(stream, self._source):
                 continue
             elif strip and (stream.type == "data" or is_cover):  # such as a camera's GPS track
@@ -95,32 +99,32 @@ class _Writer:
     def _add_encoder(self, old: Any, first: av.VideoFrame) -> Stream:
         held = self._output.supported_codecs
         encoder, pixel_format, options, notes = choose_encoding(
-            self._film, first, self._options, held
+            self._video, first, self._options, held
         )
-        video: Any = self._output.add_stream(
-            encoder, self._film.rate, options, time_base=old.time_base
+        new: Any = self._output.add_stream(
+            encoder, self._video.rate, options, time_base=old.time_base
         )
-        video.width, video.height, video.pix_fmt = first.width, first.height, pixel_format
-        video.thread_type, video.thread_count = "AUTO", _encoder_threads()
+        new.width, new.height, new.pix_fmt = first.width, first.height, pixel_format
+        new.thread_type, new.thread_count = "AUTO", _encoder_threads()
         for tag in ("colorspace", "color_range", "color_primaries", "color_trc"):
-            setattr(video, tag, getattr(first, tag))
-        video.field_order = old.field_order
+            setattr(new, tag, getattr(first, tag))
+        new.field_order = old.field_order
         if old.sample_aspect_ratio:
-            video.codec_context.sample_aspect_ratio = old.sample_aspect_ratio
+            new.codec_context.sample_aspect_ratio = old.sample_aspect_ratio
         if matrix := first.side_data.get("DISPLAYMATRIX"):
-            video.set_display_matrix(struct.unpack("9i", bytes(matrix)))
-        streams.describe_alike(video, old, self._options.strip)
+            new.set_display_matrix(struct.unpack("9i", bytes(matrix)))
+        streams.describe_alike(new, old, self._options.strip)
 
         lost = (what for kind, what in _UNWRITABLE_SIDE_DATA.items() if first.side_data.get(kind))
         self.notes += [*notes, *(f"dropped {what}" for what in lost)]
-        return video  # type: ignore[no-any-return]
+        return new  # type: ignore[no-any-return]
 
     def add(self, frame: Frame) -> None:
         decoded = frame.storage.layout
         assert isinstance(decoded, av.VideoFrame)
         if frame.state is not SampleState.AS_READ:
             Conversion.of(decoded).write(frame.image.samples, decoded)
-        if self._video is None:
+        if self._encoder is None:
             self.start(decoded)
 
         decoded.pict_type = PictureType.NONE  # or the encoder would have to follow the old pattern
@@ -135,7 +139,7 @@ class _Writer:
         return max(self._last_time + (frame.duration if frame.pts is None else 1), frame.pts or 0)
 
     def _encode(self, frame: av.VideoFrame | None) -> None:
-        for packet in self._video.encode(frame):
+        for packet in self._encoder.encode(frame):
             packet.duration = self._durations.pop(packet.pts, 0)
             self._copy_until(packet.dts * packet.time_base)
             self._output.mux(packet)
@@ -150,7 +154,7 @@ class _Writer:
                 self._output.mux(packet)
 
     def finish(self) -> None:
-        if self._video is not None:
+        if self._encoder is not None:
             self._encode(None)
         self._copy_until(math.inf)
 

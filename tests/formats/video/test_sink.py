@@ -1,4 +1,4 @@
-"""Only a film's tones change."""
+"""Only a video's tones change."""
 
 from pathlib import Path
 
@@ -6,20 +6,20 @@ import numpy as np
 import pytest
 
 from histeq_cli import enhance, enhance_file
-from tests.films import (
+from tests.support import photo
+from tests.videos import (
     HEVC,
     ffmpeg,
     frames_of,
-    make_film,
-    needs_films,
+    make_video,
+    needs_videos,
     packets_of,
     probe,
     times_of,
     video_of,
 )
-from tests.support import photo
 
-pytestmark = needs_films
+pytestmark = needs_videos
 
 SOUND = "-f lavfi -i sine=d=0.8"
 TAGS = ("codec_name", "pix_fmt", "color_range", "color_space", "color_primaries", "color_transfer")
@@ -38,8 +38,8 @@ HLG = "-colorspace bt2020nc -color_primaries bt2020 -color_trc arib-std-b67 -col
         ("a.mkv", "-c:v ffv1", "format=gray"),
     ],
 )
-def test_a_film_keeps_its_kind_and_gets_the_tones_that_a_still_would(name, options, filters):
-    make_film(name, options, filters=filters)
+def test_a_video_keeps_its_kind_and_gets_the_tones_that_a_still_would(name, options, filters):
+    make_video(name, options, filters=filters)
     assert not enhance_file(name, "out", "levels:gamma=1.5").notes
     old, new = video_of(name), video_of(f"out/{name}")
     for tag in (*TAGS, "sample_aspect_ratio"):
@@ -59,7 +59,7 @@ def test_sound_subtitles_chapters_and_uneven_times_stay(name):
     options = f"-map 0 -map 1 -map 2 -map_chapters 3 -c:s {subtitles} -metadata:s:a language=fin"
     uneven = r"select=lt(n\\,3)+gt(n\\,5),format=yuv420p"
     inputs = f"{SOUND} -i a.srt -i a.txt"
-    make_film(name, f"{options} -fps_mode vfr", inputs=inputs, filters=uneven)
+    make_video(name, f"{options} -fps_mode vfr", inputs=inputs, filters=uneven)
     assert not enhance_file(name, "out").notes
 
     old, new = probe(name), probe(f"out/{name}")
@@ -86,7 +86,7 @@ def test_date_place_and_rotation_stay_and_strip_keeps_only_the_last(
     name, place_key, flags, strength
 ):
     date, place = "2024-05-17T21:04:00.000000Z", "+60.1700+024.9400/"
-    make_film("plain.mp4")
+    make_video("plain.mp4")
     tags = f"-metadata creation_time={date} -metadata {place_key}={place} -metadata:s:v rotate=90"
     ffmpeg(f"-i plain.mp4 -c copy {tags} {flags} {name}")
     for strip in (False, True):
@@ -98,8 +98,8 @@ def test_date_place_and_rotation_stay_and_strip_keeps_only_the_last(
         assert video_of(output)["side_data_list"][0]["rotation"] == 90
 
 
-def test_an_upright_mask_fits_a_film_that_is_stored_on_its_side():
-    make_film("plain.mp4")
+def test_an_upright_mask_fits_a_video_that_is_stored_on_its_side():
+    make_video("plain.mp4")
     ffmpeg("-i plain.mp4 -c copy -metadata:s:v rotate=90 a.mp4")
     is_top = np.indices((96, 64))[0] < 48
     enhance_file("a.mp4", "b.mp4", "levels:gamma=2", mask=is_top)
@@ -111,15 +111,15 @@ def test_an_upright_mask_fits_a_film_that_is_stored_on_its_side():
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
 @pytest.mark.parametrize("method", ["original", "levels"])
-def test_a_film_in_which_nothing_changes_is_not_compressed_again(name, method):
-    make_film(name, inputs=SOUND)
+def test_a_video_in_which_nothing_changes_is_not_compressed_again(name, method):
+    make_video(name, inputs=SOUND)
     enhance_file(name, "out", method)
     assert packets_of(f"out/{name}", "v") == packets_of(name, "v")
 
 
 def test_what_another_container_cannot_hold_is_named():
     Path("a.srt").write_text("1\n00:00:00,100 --> 00:00:00,500\nHello\n")
-    make_film("a.mkv", "-c:v ffv1 -c:a aac", inputs=f"{SOUND} -i a.srt", filters="format=bgr0")
+    make_video("a.mkv", "-c:v ffv1 -c:a aac", inputs=f"{SOUND} -i a.srt", filters="format=bgr0")
     notes = " ".join(enhance_file("a.mkv", "a.mov", "ls").notes)
     assert "dropped stream 2 (subtitle" in notes
     assert "bgr0 pixels" in notes
@@ -128,14 +128,14 @@ def test_what_another_container_cannot_hold_is_named():
 
 
 def test_another_codec_becomes_h264_that_phones_play():
-    make_film("a.mov", "-c:v mjpeg", filters="format=yuvj422p")
+    make_video("a.mov", "-c:v mjpeg", filters="format=yuvj422p")
     assert enhance_file("a.mov", "b.mp4").notes == ["its mjpeg video was written as H.264"]
     assert video_of("b.mp4")["pix_fmt"] in ("yuv420p", "yuvj420p")
 
 
 def test_hdr_keeps_its_mastering_display():
     display = "G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,50)"
-    make_film(
+    make_video(
         "a.mp4",
         f"'{HEVC}:master-display={display}'".replace(" ", "' '"),
         filters="format=yuv420p10le",
@@ -149,7 +149,7 @@ def test_hdr_keeps_its_mastering_display():
     assert displays("b.mp4") == displays("a.mp4") != []
 
 
-def test_a_coarse_film_stays_near_its_size_unless_a_quality_is_given():
+def test_a_coarse_video_stays_near_its_size_unless_a_quality_is_given():
     ffmpeg("-f lavfi -i testsrc2=s=160x120:d=4:r=15,noise=alls=12:allf=t -crf 32 a.mp4")
     enhance_file("a.mp4", "b.mp4", "ls"), enhance_file("a.mp4", "c.mp4", "ls", quality=95)
     old, usual, finer = (Path(f"{name}.mp4").stat().st_size for name in "abc")
