@@ -1,40 +1,16 @@
 """Write tables. All formats but the terminal's write a row as soon as it comes."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, TextIO
 
+from .base_table import Table, format_cell
 from .escaping import for_latex, for_markdown, for_spreadsheet, printable
-from .rows import Best, Column, Row, format_number
+from .rows import Column, Row
 
 TableFormat = Literal["table", "csv", "jsonl", "markdown", "latex"]
 MACHINE_READABLE = ("csv", "jsonl")
 SMALL_BATCH = 30  # beyond this many files, a terminal gets only the means
-
-
-class Table:
-    """The base of every table format. It prints nothing itself, which is what `--quiet` needs."""
-
-    def __init__(self, columns: Sequence[Column], out: TextIO) -> None:
-        self.columns = columns
-        self.out = out
-        self.begin()
-
-    def begin(self) -> None:
-        """Write whatever goes before the rows."""
-
-    def add(self, row: Row) -> None:
-        """Add a row to the table."""
-
-    def rule(self) -> None:
-        """Set the next rows apart, where the format has a way to."""
-
-    def end(self, caption: str = "") -> None:
-        """Finish the table, with a caption where the format has room for one."""
-
-    def _write_line(self, text: str) -> None:
-        self.out.write(text + "\n")
-        self.out.flush()
 
 
 class _JsonLinesTable(Table):
@@ -119,21 +95,6 @@ class _LatexTable(Table):
 
     def _write_cells(self, cells: Iterable[str]) -> None:
         self._write_line(" & ".join(cells) + r" \\")
-
-
-def format_cell(
-    row: Row,
-    column: Column,
-    escape: Callable[[str], str],
-    best_template: str,
-    infinity: str = "inf",
-) -> str:
-    """Return a cell's text. Text is escaped, and a column's best number is put in the template."""
-    value = row.get(column.key)
-    if column.decimals is None:
-        return "" if value is None else escape(str(value))
-    text = format_number(value, column.decimals).replace("inf", infinity)
-    return best_template.format(text) if isinstance(value, Best) else text
 
 
 def open_table(format: TableFormat | None, columns: Sequence[Column], out: TextIO) -> Table:

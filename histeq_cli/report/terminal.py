@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from .base_table import Table, format_cell
 from .escaping import printable
 from .rows import Best, Column, Row
-from .tables import Table, format_cell
 
 if TYPE_CHECKING:
     import rich.table
