@@ -26,9 +26,8 @@ def make_video(photo: Path, video: Path) -> None:
 
 def encoder_settings(video: Path) -> list[str]:
     """Return ffmpeg's options for the rate control that x264 has noted in a video."""
-    noted = dict(re.findall(rb"(crf|vbv_maxrate|vbv_bufsize)=([\d.]+)", video.read_bytes()))
-    crf, rate, buffer = (noted[key].decode() for key in (b"crf", b"vbv_maxrate", b"vbv_bufsize"))
-    return f"-c:v libx264 -preset medium -crf {crf} -maxrate {rate}k -bufsize {buffer}k".split()
+    crf = re.search(rb"crf=([\d.]+)", video.read_bytes())[1].decode()
+    return f"-c:v libx264 -preset medium -crf {crf}".split()
 
 
 def time_videos(root: Path, photo: Path, rounds: int) -> None:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from PIL import Image
 
-from histeq_cli.batch.inputs.discovery import natural_key
+from histeq_cli.batch.inputs.paths import natural_key
 from histeq_cli.image.levels import Array
 
 Part = Literal["fit", "validate", "report"]

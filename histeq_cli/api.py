@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .batch.outputs.destination import Destination
-from .batch.records.backup_policy import WritePolicy
+from .batch.outputs.replacement import WritePolicy
+from .batch.plan.destination import Destination
 from .batch.request import Request, as_reference
 from .batch.run import enhance_one
 from .comparison.scores import compare_pages
@@ -127,11 +127,11 @@ def enhance_file(
     request = Request(
         settings, encode_options, policy=policy, metrics=HISTOGRAM_METRICS, max_pixels=max_pixels
     )
-    outcome = enhance_one(
+    result = enhance_one(
         request.with_mask(mask_file).with_references(), os.fspath(src), destination
     )
     advice = [settings.spec.advice] if settings.spec.advice else []
-    return Result(outcome.output, dict(outcome.scores), [*advice, *outcome.all_notes])
+    return Result(result.output, dict(result.scores), [*advice, *result.all_notes])
 
 
 def find_window(

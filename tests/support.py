@@ -158,7 +158,7 @@ from histeq_cli import Param, Part, equalize, method
 @method("faulty", "Misbehaves")
 def faulty(
     hist,
-    how: Annotated[Literal["die", "die-once", "hang"], Param("")] = "die",
+    how: Annotated[Literal["die", "die-once", "hang", "wait"], Param("")] = "die",
     on: Annotated[int, Param("", 0, 255)] = 7,
 ):
     if on == 0:
@@ -169,7 +169,9 @@ def faulty(
         (marks / f"reached-{os.getpid()}").touch()
         if how == "hang":
             time.sleep(600)
-        if how == "die" or first:
+        while how == "wait" and not (marks / "go").exists():
+            time.sleep(0.01)
+        if how == "die" or (how == "die-once" and first):
             os.kill(os.getpid(), signal.SIGKILL)
     return equalize([Part(hist)])
 """

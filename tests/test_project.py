@@ -4,6 +4,8 @@ import ast
 import re
 import shlex
 import shutil
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 
 import pytest
 
@@ -59,3 +61,21 @@ def test_the_example_commands_run(where):
     assert len(commands) >= 4
     for command in commands:
         histeq(*shlex.split(command, comments=True), cold=True)
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    def name_of(path):
+        return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+    files = {name_of(path): path for path in (ROOT / "histeq_cli").rglob("*.py")}
+    imports = {name: set() for name in files}
+    for name, path in files.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                package = name_of(path.parent / "__init__")
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                named = (
+                    f"{module}.{each.name}" for each in node.names if each.name != "__version__"
+                )
+                imports[name] |= {each if each in files else module for each in named}
+    assert len(list(TopologicalSorter(imports).static_order())) == len(files)

@@ -1,1 +1,1 @@
-"""Find inputs, plan outputs, run a job for each file, and yield the outcomes."""
+"""Take a batch through five steps: plan, measure, produce, commit and report. See `run.py`."""

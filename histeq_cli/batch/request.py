@@ -19,16 +19,15 @@ from ..tone.counts import histogram_of
 from ..tone.enhance import open_channels
 from ..tone.finishing import finish_look
 from ..tone.settings import Settings
-from .inputs.discovery import SourceKind
 from .inputs.reader import read_picture
+from .outputs.replacement import WritePolicy
 from .picks.pick import Pick
-from .records.backup_policy import WritePolicy
 from .sidecars.finder import Sidecar, SidecarFinder
 
 
 @dataclass(frozen=True)
 class Request:
-    """What to make of each input. `records/description.py` words it for the output's record."""
+    """What to make of each input. `description.py` words it for the output's record."""
 
     settings: Settings = field(default_factory=Settings)
     encode_options: EncodeOptions = field(default_factory=EncodeOptions)
@@ -77,16 +76,6 @@ class Request:
             self.settings.method.local or self.keeps_original
         )
         return bool(has_curve and not has_chosen)
-
-    def is_shaped_by(self, kind: SourceKind) -> bool:
-        """Tell whether such an input bears on the others. A video is a sequence of its own."""
-        return kind == "picture" or (kind == "video" and self.joint)
-
-    def for_videos(self) -> "Request":
-        """Return the request for a video, whose black and white are fixed at any depth."""
-        if self.settings.window != "auto":
-            return self
-        return replace(self, settings=replace(self.settings, window="full"))
 
     def read(self, path: str, sidecars: Sequence[Sidecar] | None = None) -> Picture:
         """Read a picture with its sidecars, which are looked for unless a plan has found them."""

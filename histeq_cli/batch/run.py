@@ -1,39 +1,34 @@
-"""Carry out a plan, and yield each output's outcome."""
+"""Take a batch through its five steps."""
 
-import os
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain, groupby, islice, takewhile
-from typing import Any
+from itertools import chain, groupby, takewhile
+from typing import IO
 
-from ..curves.windowed import WindowedLook
 from ..errors import HisteqError, explain, require
-from ..runtime.process import Cleanup
+from ..runtime.process import Cleanup, uninterrupted
 from ..runtime.progress import Progress
 from ..tone.windows.notes import notes_on_ranges
-from .executors import Executor, Failure, Item, open_executor
+from .executors import Executor, Failure, open_executor
+from .executors.base import as_failure
+from .executors.batches import in_blocks
 from .executors.inline import Inline
-from .inputs.discovery import Source, absolute_path, natural_key
-from .jobs import Jobs
-from .outputs import atomic_files, disk, temporary_files
-from .outputs.destination import Destination
-from .plan import Plan, make_plan
+from .handlers.choice import Handlers
+from .inputs.source import Source
+from .outputs import changes, temporary_files
+from .outputs.temporary_files import Owner
+from .plan.destination import Destination
+from .plan.planner import Plan, make_plan
 from .request import Request
-from .series import noting_series
-from .sidecars.finder import Sidecar
-from .task import Outcome, Task
-
-_FRAMES_PER_BLOCK = 1024  # smoothing holds the looks of this many frames at once
-
-Tasks = Iterable[Task]
-"""A plan's tasks. They are gone through more than once, so cannot be an iterator."""
+from .result import Result, commit
+from .task import Task
 
 
 @dataclass(eq=False, repr=False)
-class Run:
-    """How to go through a batch. Its request says what to do to each file."""
+class Batch:
+    """How to go through some inputs. Its request says what to do to each."""
 
     request: Request
     update: bool = False
@@ -41,171 +36,137 @@ class Run:
     fail_fast: bool = False
     jobs: int | None = None
     scheduler: str | None = None
+    stdout: IO[bytes] | None = None  # where an output goes that is a pipe
     progress: Progress = lambda _total, _doing: nullcontext(lambda: None)
     on_note: Callable[[str], object] = lambda _: None
-    _halted: bool = field(default=False, init=False)
+    _has_halted: bool = field(default=False, init=False)
+
+    def run(
+        self, sources: list[Source], destination: Destination, report: Callable[[Result], object]
+    ) -> int:
+        """Hand ``report`` each output's result in order, and return how many were not tried."""
+        plan = self.plan(sources, destination)
+        untried = len(plan)
+        with self._workers_for(plan) as (executor, handlers):
+            handlers, pending = self._measure(plan, executor, handlers)
+            with self.progress(len(plan), "enhancing") as count_one:
+                for produced in self._produce(plan, pending, executor, handlers):
+                    with uninterrupted():  # a picture, its sidecars and the count go together
+                        result = self._commit(produced)
+                        count_one()
+                    report(result)
+                    untried -= 1
+        return untried
 
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
-        request = self.request
-        if sources:
-            destination.require_room_for(sources[0].kind)
-        if request.is_sequence:
-            sources = sorted(
-                sources, key=lambda each: (each.kind != "picture", natural_key(each.path))
-            )
-        sources = sorted(sources, key=lambda each: each.kind == "video")  # see `_results`
-        if request.split:
-            from .inputs.parts import one_source_for_each_part
+        scheduler = None if self.dry else self.scheduler
+        return make_plan(self.request, sources, destination, self.update, self.jobs, scheduler)
 
-            scheduler = None if self.dry else self.scheduler
-            sources = one_source_for_each_part(sources, destination, request, self.jobs, scheduler)
-        return make_plan(request, sources, destination, self.update)
-
-    def carry_out(self, plan: Plan) -> Generator[Outcome]:
-        """Yield the outcomes in order. After a halt, only the files under way are finished."""
-        request = plan.request
-        if self.dry:
-            from .dry_run import foresee_all
-
-            yield from foresee_all(Jobs(request), self._tasks_to_try(plan), self.jobs)
-            return
-        if plan.destination.kind == "folder":
-            atomic_files.make_folder(plan.destination.path)
-        inputs_due, output_folders = [], set()
-        for task in plan:
-            output_folders.add(os.path.dirname(task.outputs[0].path) or ".")
-            if task.due:
-                inputs_due.append(task.input)
-        shared_paths = _paths_that_workers_must_see(plan) if self.scheduler else []
-
+    @contextmanager
+    def _workers_for(self, plan: Plan) -> Iterator[tuple[Executor, Handlers]]:
+        """Yield who does the work. Afterwards, remove whatever has not been committed."""
+        owner, scheduler = Owner.this_process(), None if self.dry else self.scheduler
+        if plan.destination.kind == "folder" and not self.dry:
+            changes.make_folder(plan.destination.path)
+        shared_paths = plan.paths_that_workers_must_see() if scheduler else []
+        if shared_paths:
+            with suppress(OSError):  # then its outputs cannot be written either, and will say so
+                owner = owner.with_lease_in(shared_paths[-1])
         with (
-            Cleanup(partial(temporary_files.sweep, output_folders)),
-            open_executor(inputs_due, self.jobs, self.scheduler, shared_paths) as executor,
+            Cleanup(partial(temporary_files.sweep, [] if self.dry else plan.folders, owner)),
+            open_executor(plan.pending_inputs, self.jobs, scheduler, shared_paths) as executor,
         ):
-            if request.joint and inputs_due:
-                request = replace(request, joint_looks=self._find_joint_looks(plan, executor))
-            with self.progress(len(plan), "enhancing") as step:
-                outcomes = self._outcomes(Jobs(request), self._tasks_to_try(plan), executor)
-                for outcome in noting_series(outcomes, request, self.on_note):
-                    step()
-                    yield outcome
+            yield executor, Handlers(plan.request, owner, self.stdout)
 
-    def _tasks_to_try(self, plan: Plan) -> Tasks:
+    def _measure(
+        self, plan: Plan, executor: Executor, handlers: Handlers
+    ) -> tuple[Handlers, Iterable[Task]]:
+        """Find any looks that inputs share. Return the handlers and the pending tasks, with those.
+
+        The frames within one pipe or video are measured by its handler, as they arrive.
+        """
+        request = plan.request
+        is_needed = bool(plan.pending_inputs) and not (self.dry or plan.is_piped)
+        if is_needed and request.joint:
+            from .measure.joint import pool_counts
+
+            inputs = {t.input: t.kind for t in plan if t.kind.has_tones and not t.has_failed}
+            pooled = pool_counts(inputs, handlers, executor, self.progress)
+            plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
+            for note in notes_on_ranges(pooled.windows, request.settings):
+                self.on_note(note)
+            request = replace(request, joint_looks=pooled.looks(request.settings))
+
+        tasks: Iterable[Task] = self._tasks_to_try(plan)
+        if is_needed and request.is_sequence:
+            from .measure.sequence import measure_files
+
+            # Those that are up to date count as neighbours too. In the plan, frames come first.
+            frames = (task for task in tasks if task.kind.is_still and not task.has_failed)
+            others = (task for task in tasks if not task.kind.is_still)
+            tasks = chain(measure_files(frames, request, executor, self.on_note), others)
+        return replace(handlers, request=request), (task for task in tasks if task.pending)
+
+    def _produce(
+        self, plan: Plan, pending: Iterable[Task], executor: Executor, handlers: Handlers
+    ) -> Iterator[Result]:
+        """Yield the results that the plan knows and those that workers find, in order."""
+        if self.dry:
+            found = self._map(handlers.check, pending, executor)
+        else:
+            found = self._map(handlers.produce, map(Task.for_worker, pending), executor)
+        for task in self._tasks_to_try(plan):
+            of_pending = next(found, None) if task.pending else []
+            if of_pending is None:  # the run has halted
+                return
+            for result in task.results(of_pending):
+                if task.pending:
+                    self._halt_if_called_for(result)
+                yield result
+
+    def _map(
+        self, handle: Callable[[Task], list[Result]], tasks: Iterable[Task], executor: Executor
+    ) -> Iterator[list[Result] | Failure]:
+        """Hand out the tasks. After a halt, only those that are under way are finished."""
+        for runs_alone, alike in groupby(tasks, lambda task: task.kind.runs_alone):
+            runner = Inline(self.jobs) if runs_alone and not self.scheduler else executor
+            # An executor runs one map at a time, so measuring frames and writing them take turns.
+            for block in in_blocks(alike) if self.request.is_sequence else [alike]:
+                sent = takewhile(lambda _: not self._has_halted, block)
+                yield from runner.map(handle, sent, one_at_a_time=self.fail_fast or runs_alone)
+                if self._has_halted:
+                    return
+
+    def _commit(self, result: Result) -> Result:
+        try:
+            return commit(result, self.request.policy, self.dry)
+        except HisteqError as error:
+            failed = result._replace(status="failed", scores={}, failure=as_failure(error))
+            self._halt_if_called_for(failed)
+            return failed
+
+    def _halt_if_called_for(self, result: Result) -> None:
+        if result.failure and (result.failure.fatal or self.fail_fast):
+            self._has_halted = True
+
+    def _tasks_to_try(self, plan: Plan) -> Iterable[Task]:
         """Return the plan, less what `--fail-fast` rules out for a known failure."""
         if not (self.fail_fast and plan.problems):
             return plan
         if self.request.shares_curves:  # every curve would rest on the file that failed
-            return [
-                task._replace(outputs=[output])
-                for task in plan
-                for output in task.outputs
-                if output.settled and output.settled.failure
-            ]
+            return plan.only_failures()
         return plan.up_to_first_failure()
 
-    def _find_joint_looks(self, plan: Plan, executor: Executor) -> list[WindowedLook]:
-        from .jobs.joint_looks import pool_counts
 
-        paths = [task.input for task in plan if task.kind != "other" and not task.has_failed]
-        pooled = pool_counts(paths, self.request, executor, self.progress)
-        plan.mark_failed({path: failure.cause for path, failure in pooled.failures.items()})
-        for note in notes_on_ranges(pooled.windows, self.request.settings):
-            self.on_note(note)
-        return pooled.looks(self.request.settings)
-
-    def _outcomes(self, jobs: Jobs, tasks: Tasks, executor: Executor) -> Iterator[Outcome]:
-        """Yield the settled outcomes and those that the workers find, in the plan's order."""
-        results = self._results(jobs, tasks, executor)
-        for task in tasks:
-            result = next(results, None) if task.due else []
-            if result is None:  # the run has halted
-                return
-            for outcome in task.outcomes(result):
-                if task.due and outcome.failure and (outcome.failure.fatal or self.fail_fast):
-                    self._halted = True
-                yield outcome
-
-    def _results(
-        self, jobs: Jobs, tasks: Tasks, executor: Executor
-    ) -> Iterator[list[Outcome] | Failure]:
-        """Yield the result of each task that has anything due."""
-        due: Iterable[Task] = (task for task in tasks if task.due)
-        if self.request.is_sequence:
-            frames = (task for task in self._as_sequence(tasks, executor) if task.due)
-            due = chain(frames, (task for task in due if task.kind != "picture"))  # as in the plan
-
-        for is_video, of_one_kind in groupby(due, lambda task: task.kind == "video"):
-            # A video is a long job that keeps every core busy, so each has them to itself.
-            runner = Inline(self.jobs) if is_video and not self.scheduler else executor
-            # An executor runs one map at a time, so studying frames and writing them take turns.
-            for block in _in_blocks(of_one_kind) if self.request.is_sequence else [of_one_kind]:
-                unhalted = takewhile(lambda _: not self._halted, block)
-                cautious = self.fail_fast or is_video
-                yield from runner.map(jobs, map(_with_absolute_paths, unhalted), cautious)
-                if self._halted:
-                    return
-
-    def _as_sequence(self, tasks: Tasks, executor: Executor) -> Iterator[Task]:
-        """Yield each picture with what it takes from its neighbours, even those to be skipped.
-
-        A file that cannot be read gives them nothing, and fails by name when its turn comes.
-        """
-        from .sequence import Step, with_neighbours
-
-        def study(function: Callable[[Step], Any], steps: Iterable[Step]) -> Iterator[Any]:
-            for block in _in_blocks(steps):
-                sent = (Step(_with_absolute_paths(step.task)) for step in block)
-                for step, found in zip(block, list(executor.map(function, sent)), strict=True):
-                    yield step, None if isinstance(found, Failure) else found
-
-        steps = (Step(task) for task in tasks if task.kind == "picture" and not task.has_failed)
-        has_told_range = False
-        for task, _ in with_neighbours(steps, self.request, study):
-            notes = notes_on_ranges((each.window for each in task.looks), self.request.settings)
-            if notes and not has_told_range:
-                has_told_range = True
-                self.on_note(f"{task.input} and those like it: {notes[0]}")
-            yield task
-
-
-def enhance_one(request: Request, path: str, destination: Destination) -> Outcome:
-    """Enhance one file in this thread, and raise an error if it fails."""
+def enhance_one(request: Request, path: str, destination: Destination) -> Result:
+    """Take one file through the steps in this thread, and raise an error if it fails."""
     require(destination.kind != "stdout", "name a file or a folder to write to")
-    (task,) = Run(request).plan([Source.named(path)], destination)
+    (task,) = Batch(request).plan([Source.named(path)], destination)
     try:
-        (outcome,) = task.outcomes(Jobs(request)(task) if task.due else ())
+        (produced,) = task.results(Handlers(request).produce(task) if task.pending else ())
+        result = commit(produced, request.policy)
     except (HisteqError, OSError) as error:
         raise HisteqError(f"{path}: {explain(error)}") from error
-    if outcome.failure:
-        raise HisteqError(f"{path}: {outcome.failure.cause}")
-    return outcome
-
-
-def _with_absolute_paths(task: Task) -> Task:
-    """Return the task with paths that mean the same in a worker's working directory."""
-
-    def absolute(sidecars: Iterable[Sidecar]) -> list[Sidecar]:
-        return [each._replace(path=absolute_path(each.path)) for each in sidecars]
-
-    outputs = [
-        each._replace(path=absolute_path(each.path), old_sidecars=absolute(each.old_sidecars))
-        for each in task.outputs
-    ]
-    return task._replace(
-        input=absolute_path(task.input), outputs=outputs, sidecars=absolute(task.sidecars)
-    )
-
-
-def _in_blocks(items: Iterable[Item]) -> Iterator[list[Item]]:
-    remaining = iter(items)
-    while block := list(islice(remaining, _FRAMES_PER_BLOCK)):
-        yield block
-
-
-def _paths_that_workers_must_see(plan: Plan) -> list[str]:
-    """Return the first input, and the nearest folder of its output that exists."""
-    for task in plan:
-        for output in task.due:
-            folder = disk.nearest_existing_folder(os.path.dirname(absolute_path(output.path)))
-            return [absolute_path(task.input), folder]
-    return []
+    if result.failure:
+        raise HisteqError(f"{path}: {result.failure.cause}")
+    return result

@@ -1,64 +1,19 @@
-"""Say what work is planned for one input, and what became of it."""
+"""Say what work is planned for one input."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..curves.windowed import WindowedLook
 from ..formats.provenance import PartNumber
 from .executors import Failure
-from .inputs.discovery import SourceKind
-from .outputs.backups import next_name, note_on_backup
-from .outputs.disk import has_content
+from .inputs.paths import absolute_path
+from .inputs.source import PICTURE, PIPE, Kind
 from .picks.pick import Pick
+from .result import Result
 from .sidecars.finder import Sidecar
 
 if TYPE_CHECKING:
     from ..curves.deflicker import Steadying
-
-PIPE = "-"  # as an input it is stdin, and as an output stdout
-
-Status = Literal["planned", "done", "skipped", "failed"]
-
-
-class Outcome(NamedTuple):
-    """What became of one output: a row of the results. Only a dry run leaves it "planned"."""
-
-    status: Status
-    scores: Mapping[str, float] = {}
-    notes: Sequence[str] = ()
-    backup_suffix: str = ""  # what was added to the name of the file that was set aside, if any
-    sidecar_backups: int = 0
-    failure: Failure | None = None
-    series: str = ""  # see `Picture`
-    is_unchanged: bool = False  # no sample has a new value
-    # The task adds the rest. A worker has absolute paths, and not those that the user knows.
-    kind: SourceKind = "picture"
-    input: str = ""
-    output: str = ""
-
-    @classmethod
-    def failed(cls, failure: Failure) -> "Outcome":
-        return cls("failed", failure=failure)
-
-    @classmethod
-    def planned(cls, path: str, needs_backup: bool) -> "Outcome":
-        """Return a dry run's outcome, with the backup that any file at ``path`` would get."""
-        backup = next_name(path) if needs_backup and has_content(path) else path
-        return cls("planned", backup_suffix=backup.removeprefix(path))
-
-    @property
-    def backup(self) -> str | None:
-        return self.output + self.backup_suffix if self.backup_suffix else None
-
-    @property
-    def all_notes(self) -> list[str]:
-        """Return the notes, and after them the one on the backup."""
-        if not self.backup:
-            return list(self.notes)
-        note = note_on_backup(self.output, self.backup_suffix)
-        if self.status == "planned":
-            note = f"would {note}, unless it is identical"
-        return [*self.notes, note]
 
 
 class Output(NamedTuple):
@@ -67,7 +22,7 @@ class Output(NamedTuple):
     path: str
     part: PartNumber | None = None  # under `--split`, which part of the input it is
     old_sidecars: Sequence[Sidecar] = ()  # those that lie under its name already
-    settled: Outcome | None = None  # its outcome, if the plan skips it or knows that it must fail
+    result: Result | None = None  # known already if the plan skips it, or sees that it must fail
 
 
 class Task(NamedTuple):
@@ -75,7 +30,7 @@ class Task(NamedTuple):
 
     input: str
     outputs: Sequence[Output]
-    kind: SourceKind = "picture"
+    kind: Kind = PICTURE
     inode: int = 0  # the input's, when the task was planned
     sidecars: Sequence[Sidecar] = ()  # the input's
     pick: Pick | None = None  # under `--picks`, the input's own method, if it is listed
@@ -83,19 +38,43 @@ class Task(NamedTuple):
     steadying: "Steadying" = ()  # this frame's own, under `--deflicker`
 
     @property
-    def due(self) -> list[Output]:
+    def pending(self) -> list[Output]:
         """Return the outputs that are still to be written."""
-        return [output for output in self.outputs if output.settled is None]
+        return [output for output in self.outputs if output.result is None]
 
     @property
     def has_failed(self) -> bool:
-        return all(output.settled and output.settled.failure for output in self.outputs)
+        return all(output.result and output.result.failure for output in self.outputs)
 
-    def outcomes(self, result: Sequence[Outcome] | Failure = ()) -> Iterator[Outcome]:
-        """Yield every output's outcome, given a job's result for those that were due."""
-        if isinstance(result, Failure):
-            result = [Outcome.failed(result)] * len(self.due)
-        of_those_due = iter(result)
+    @property
+    def is_piped(self) -> bool:
+        return PIPE in (self.input, self.outputs[0].path)
+
+    def for_worker(self) -> "Task":
+        """Return the task with paths that mean the same in a worker's working directory."""
+        if self.is_piped:
+            return self
+
+        def absolute(sidecars: Iterable[Sidecar]) -> list[Sidecar]:
+            return [each._replace(path=absolute_path(each.path)) for each in sidecars]
+
+        outputs = [
+            each._replace(path=absolute_path(each.path), old_sidecars=absolute(each.old_sidecars))
+            for each in self.outputs
+        ]
+        return self._replace(
+            input=absolute_path(self.input), outputs=outputs, sidecars=absolute(self.sidecars)
+        )
+
+    def results(self, of_pending: Sequence[Result] | Failure = ()) -> Iterator[Result]:
+        """Yield every output's result under the user's own paths, given what a handler returned."""
+        if isinstance(of_pending, Failure):
+            of_pending = [Result.failed(of_pending)] * len(self.pending)
+        remaining = iter(of_pending)
         for output in self.outputs:
-            outcome = output.settled or next(of_those_due)
-            yield outcome._replace(kind=self.kind, input=self.input, output=output.path)
+            yield (output.result or next(remaining))._replace(
+                input=self.input,
+                output=output.path,
+                is_copy=not self.kind.has_tones,
+                sidecars=[each.path for each in self.sidecars],
+            )

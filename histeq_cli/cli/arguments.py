@@ -7,11 +7,11 @@ from typing import Any, TypeVar, cast
 
 from ..batch.inputs.discovery import (
     Selection,
-    Source,
     find_sources,
-    is_segmentation_file,
     leaves_out_subfolders,
 )
+from ..batch.inputs.file_types import is_segmentation_file
+from ..batch.inputs.source import OTHER, Source
 from ..batch.outputs.backups import BACKUP_NAME
 from ..batch.request import Request
 from ..errors import UsageError, as_usage_error, require
@@ -95,7 +95,7 @@ def read_sources(
             listed = read_path_list(file, options.null)
     selection = selection_of(options)
     if isinstance(options, Enhance):
-        selection = selection._replace(videos_in_folders=options.videos)
+        selection = selection._replace(videos_in_folders=options.videos, takes_named_videos=True)
         if not options.in_place:
             selection = selection._replace(others="all" if options.copy_others else "in folders")
     return gather_sources(paths, selection, avoid, listed)
@@ -108,10 +108,10 @@ def gather_sources(
     require_any_to_exist(paths)
     found = []
     for source in find_sources(paths, selection, avoid, listed):
-        if source.kind == "other" or not is_segmentation_file(source.path):
+        if not source.kind.has_tones or not is_segmentation_file(source.path):
             found.append(source)
         elif selection.others == "all":
-            found.append(replace(source, kind="other"))
+            found.append(replace(source, kind=OTHER))
         else:
             console.note(f"passed over, as {SEGMENTATION_REASON}", source.path)
     for path in filter(BACKUP_NAME.fullmatch, paths):

@@ -4,11 +4,13 @@ import os
 from dataclasses import replace
 from functools import partial
 
+from ..batch.evaluation import FileToCompare, compare_file
 from ..batch.executors import Failure, open_executor
-from ..batch.inputs.discovery import Selection, Source, absolute_path
+from ..batch.inputs.discovery import Selection
 from ..batch.inputs.pairs import pair_up
-from ..batch.jobs.evaluation import FileToCompare, compare_file
-from ..batch.outputs.destination import require_not_an_input
+from ..batch.inputs.paths import absolute_path
+from ..batch.inputs.source import Source
+from ..batch.plan.destination import require_not_an_input
 from ..comparison.gallery import Gallery
 from ..errors import require
 from ..formats.catalogue import extension_of

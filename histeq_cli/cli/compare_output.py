@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from inspect import get_annotations
 
+from ..batch.evaluation import Comparison
 from ..batch.executors import Failure
-from ..batch.jobs.evaluation import Comparison
 from ..comparison.gallery import Gallery
 from ..comparison.trial import Trial
 from ..errors import HisteqError

@@ -13,7 +13,7 @@ from ..runtime.process import on_stop
 
 _STDOUT_DESCRIPTOR = 1
 _STDERR_DESCRIPTOR = 2
-_ALMOST_DONE = 0.99  # of a file; only its outcome completes it
+_ALMOST_DONE = 0.99  # of a file; only its result completes it
 _ERASE_LINE = "\r\x1b[K"
 
 _results: TextIO = sys.stdout
@@ -124,7 +124,7 @@ def progress(total: int, doing: str) -> Iterator[Callable[[], object]]:
 
 def _report_interruption(doing: str, files_done: int, total: int) -> None:
     """Say how far the run had come. This bypasses `sys.stderr`, which may be in mid-write."""
-    how_far = f"after at least {files_done:,} of {total:,} files"  # workers run ahead of the count
+    how_far = f"after at least {files_done:,} of {total:,} files"
     line = f"histeq: interrupted while {doing}, {how_far}\n"
     if _bar is not None:
         line = _ERASE_LINE + line

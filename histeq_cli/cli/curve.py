@@ -3,11 +3,13 @@
 import os
 from functools import partial
 
+from ..batch.evaluation import change_under_looks
 from ..batch.executors import Failure, open_executor
-from ..batch.inputs.discovery import absolute_path, is_video
-from ..batch.jobs.evaluation import change_under_looks
-from ..batch.jobs.joint_looks import PooledCounts, pool_counts
-from ..batch.outputs.destination import require_not_an_input
+from ..batch.handlers.choice import Handlers
+from ..batch.inputs.file_types import is_video
+from ..batch.inputs.paths import absolute_path
+from ..batch.measure.joint import PooledCounts, pool_counts
+from ..batch.plan.destination import require_not_an_input
 from ..batch.request import Request
 from ..curves.cube_format import lattice_3d, to_cube_3d
 from ..curves.files import SavedCurve, to_csv, to_cube
@@ -40,12 +42,14 @@ def run(options: Curve) -> int:
     request = read_request(options)
     settings = request.settings
     settings.method.require_curve()
-    files, unusable = report_unusable(read_sources(options, options.paths or ()))
+    sources = read_sources(options, options.paths or ())
+    files, unusable = report_unusable(sources)
     if output:
         require_not_an_input(output, [*files, *request.option_files])
 
     with open_executor(files, options.jobs) as executor:
-        pooled = pool_counts(files, request, executor, console.progress)
+        inputs = {source.path: source.kind for source in sources if not source.problem}
+        pooled = pool_counts(inputs, Handlers(request), executor, console.progress)
     for path, failure in pooled.failures.items():
         console.error(failure.cause, path)
     if not pooled.channels:

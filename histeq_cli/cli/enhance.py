@@ -1,14 +1,13 @@
 """`histeq enhance` writes enhanced files."""
 
 import os
-from contextlib import closing
 from dataclasses import replace
 
-from ..batch.inputs.discovery import file_identity
-from ..batch.outputs.destination import Destination, require_not_an_input
-from ..batch.records.backup_policy import Existing
-from ..batch.run import Run
-from ..batch.task import PIPE
+from ..batch.inputs.paths import file_identity
+from ..batch.inputs.source import PIPE, Source
+from ..batch.outputs.replacement import Existing
+from ..batch.plan.destination import Destination, require_not_an_input
+from ..batch.run import Batch
 from ..errors import require
 from ..formats.identification import video_muxer
 from ..formats.options import EncodeOptions
@@ -36,7 +35,7 @@ def run(options: Enhance) -> int:
     is_piped = from_stdin or destination.kind == "stdout"
     avoid = destination.path if destination.kind == "folder" else ""
     sources = [] if is_piped else read_sources(options, names, avoid)
-    sources = other_files.settle(sources, destination, options)
+    sources = other_files.take_or_count(sources, destination, options)
     if destination.kind == "folder" and video_muxer(destination.path):
         console.note(
             "this becomes a folder; histeq does not join files into a video", destination.path
@@ -58,31 +57,30 @@ def run(options: Enhance) -> int:
         destination,
         options.split,
         picked,
+        request.has_curve_for_each_frame,
     )
     encode_options = from_options(EncodeOptions, options, format=destination.format)
     policy = request.policy._replace(
         existing=_existing(options), in_place=options.in_place, keep_dates=options.keep_dates
     )
-    run = Run(
+    batch = Batch(
         replace(request, encode_options=encode_options, policy=policy, metrics=summary.metrics),
         update=options.update,
         dry=options.dry_run,
         fail_fast=options.fail_fast,
         jobs=options.jobs,
         scheduler=options.scheduler,
-        progress=console.progress,
         on_note=console.note,
     )
     if is_piped:
-        from ..batch.stream import enhance_stream
+        _check_pipe(names[0], destination, batch)
+        sources, batch.stdout = [Source(names[0], 0)], console.results().buffer
+    elif not options.dry_run:
+        batch.progress = console.progress
 
-        _check_pipe(names[0], destination, run)
-        stdout = console.results().buffer
-        return summary.report(enhance_stream(run, names[0], destination.path, stdout))
-
-    plan = run.plan(sources, destination)
-    with closing(run.carry_out(plan)) as outcomes:
-        return summary.report(outcomes, len(plan))
+    with summary:
+        untried = batch.run(sources, destination, summary.add)
+        return summary.end(untried)
 
 
 def _check(options: Enhance) -> None:
@@ -152,10 +150,12 @@ def _split_paths(options: Enhance) -> tuple[list[str], Destination]:
     return names, Destination.parse(last, one_input, options.to, options.parents)
 
 
-def _check_pipe(source: str, destination: Destination, run: Run) -> None:
-    require(not (run.update or run.scheduler), "--update and --scheduler need files, not a pipe")
-    require(not run.request.split, "--split needs files, not a pipe; name a file and a folder")
-    destination.require_room_for("picture")
+def _check_pipe(source: str, destination: Destination, batch: Batch) -> None:
+    require(
+        not (batch.update or batch.scheduler), "--update and --scheduler need files, not a pipe"
+    )
+    require(not batch.request.split, "--split needs files, not a pipe; name a file and a folder")
+    destination.require_room_for(is_still=True)
     if source == PIPE:
         require(
             destination.kind != "folder",
@@ -167,4 +167,4 @@ def _check_pipe(source: str, destination: Destination, run: Run) -> None:
     if destination.kind == "stdout":
         require(not console.results().isatty(), "stdout is a terminal; redirect it, or name a file")
     else:
-        require_not_an_input(destination.path, ["/dev/stdin", *run.request.option_files])
+        require_not_an_input(destination.path, ["/dev/stdin", *batch.request.option_files])

@@ -1,12 +1,14 @@
 """Print what `enhance` says as it goes, and the table that it ends with."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 
-from ..batch.outputs.destination import Destination
-from ..batch.task import Outcome
+from ..batch.plan.destination import Destination
+from ..batch.result import Result
 from ..metrics.catalogue import HISTOGRAM_METRICS, Means
+from ..report.base_table import Table
 from ..report.rows import Column, Row, metric_columns
 from ..report.tables import MACHINE_READABLE, SMALL_BATCH, TableFormat, open_table
 from ..tone.noise.visibility import NOISE_NOTE
@@ -16,11 +18,15 @@ _METRICS_FOR_PEOPLE = ("ambe", "psnr", "entropy", "sd_gain")
 _TEXT_KEYS = ("input", "output", "status", "method", "error")
 _FIRST_KEY_AFTER_BACKUP = "mse"  # scripts may count the columns, so new ones go last
 _DRY_RUN_KEYS = ("input", "output", "status")
+_SERIES_NOTE = (
+    "the images of a DICOM series each got their own curve, so one tissue may differ between them; "
+    "--joint gives them one, in a run for each series"
+)
 _SAID_ONCE_A_RUN = {NOISE_NOTE}
 
 
 class Summary:
-    """The report on one run's outcomes. With no ``format`` it prints no table.
+    """The report on one run's results. With no ``format`` it prints no table.
 
     Under `--picks`, ``picked`` gives the method of each listed input, and the rest have ``method``.
     """
@@ -33,6 +39,7 @@ class Summary:
         destination: Destination,
         split: bool = False,
         picked: Mapping[str, str] | None = None,
+        has_curve_for_each: bool = False,
     ) -> None:
         self._method, self._format, self._dry_run = method, format, dry_run
         self._destination, self._picked = destination, picked
@@ -41,6 +48,10 @@ class Summary:
         self._said: set[str] = set()  # of that input, so that its parts do not all repeat it
         self._counts: Counter[str] = Counter()
         self._pictures = self._unchanged = 0  # of those that are done
+        self._means = Means()
+        self._held_rows: list[Row] = []  # a terminal gets these only if the batch proves small
+        self._watches_series = has_curve_for_each
+        self._first_of_series: dict[str, str] = {}
         self._backups = 0
         self._folder_errors: set[str] = set()
 
@@ -50,56 +61,67 @@ class Summary:
             return HISTOGRAM_METRICS
         return _METRICS_FOR_PEOPLE if self._format else ()
 
-    def report(self, outcomes: Iterable[Outcome], expected: int = 0) -> int:
-        """Report each outcome as it arrives, and return the exit code."""
-        try:
-            self._tabulate(outcomes)
-            if (untried := expected - self._counts.total()) > 0:
-                console.error(f"stopped, with {untried:,} more not tried")
-        finally:
-            with suppress(OSError):  # the table goes first, if anyone is still reading it
-                console.flush()
-            console.report_backups(self._backups)
-        return 1 if self._counts["failed"] else 0
+    def __enter__(self) -> None:
+        pass
 
-    def _tabulate(self, outcomes: Iterable[Outcome]) -> None:
-        table = open_table(self._format, self._columns(), console.results())
-        means = Means()
-        held_rows: list[Row] = []  # a terminal gets these only if the batch turns out to be small
-        for outcome in outcomes:
-            self._count_and_tell(outcome)
-            means.add(outcome.scores)
-            if self._format in MACHINE_READABLE or self._dry_run:
-                table.add(self._row(outcome))
-            elif self._format and outcome.status == "done" and outcome.kind != "other":
-                if self._format != "table":
-                    table.add(self._row(outcome))
-                elif self._pictures <= SMALL_BATCH:
-                    held_rows.append(self._row(outcome))
+    def __exit__(self, *_: object) -> None:
+        with suppress(OSError):  # the table goes first, if anyone is still reading it
+            console.flush()
+        console.report_backups(self._backups)
 
-        done = self._pictures
+    @cached_property
+    def _table(self) -> Table:
+        """Open the table only when it is needed, so that a usage error comes without a header."""
+        return open_table(self._format, self._columns(), console.results())
+
+    def add(self, result: Result) -> None:
+        self._note_series(result)
+        self._count_and_tell(result)
+        self._means.add(result.scores)
+        if self._format in MACHINE_READABLE or self._dry_run:
+            self._table.add(self._row(result))
+        elif self._format and result.status == "done" and not result.is_copy:
+            if self._format != "table":
+                self._table.add(self._row(result))
+            elif self._pictures <= SMALL_BATCH:
+                self._held_rows.append(self._row(result))
+
+    def end(self, untried: int) -> int:
+        """Finish the table, and return the exit code."""
+        table, done = self._table, self._pictures
         if done <= SMALL_BATCH:
-            for row in held_rows:
+            for row in self._held_rows:
                 table.add(row)
         if done and self._format not in MACHINE_READABLE:
             table.rule()
-            table.add({self._name_key: f"Mean of {done:,}", **means.scores})
+            table.add({self._name_key: f"Mean of {done:,}", **self._means.scores})
         table.end(self._caption())
+        if untried:
+            console.error(f"stopped, with {untried:,} more not tried")
+        return 1 if self._counts["failed"] else 0
 
-    def _count_and_tell(self, outcome: Outcome) -> None:
-        self._counts[outcome.status] += 1
-        if outcome.status == "done" and outcome.kind != "other":
+    def _note_series(self, result: Result) -> None:
+        """Give one note as soon as two inputs prove to be slices of one scan."""
+        if self._watches_series and result.series:
+            first_input = self._first_of_series.setdefault(result.series, result.input)
+            if first_input != result.input:
+                console.note(_SERIES_NOTE)
+                self._watches_series = False
+
+    def _count_and_tell(self, result: Result) -> None:
+        self._counts[result.status] += 1
+        if result.status == "done" and not result.is_copy:
             self._pictures += 1
-            self._unchanged += outcome.is_unchanged
+            self._unchanged += result.is_unchanged
         if not self._dry_run:
-            self._backups += bool(outcome.backup) + outcome.sidecar_backups
-        for note in outcome.all_notes:
-            if self._is_news(note, outcome.input):
-                console.note(note, outcome.input)
-        failure = outcome.failure
+            self._backups += bool(result.backup) + result.sidecar_backups
+        for note in result.all_notes:
+            if self._is_news(note, result.input):
+                console.note(note, result.input)
+        failure = result.failure
         if failure and not failure.in_output_folder:
-            if self._is_news(failure.cause, outcome.input):
-                console.error(failure.cause, outcome.input)
+            if self._is_news(failure.cause, result.input):
+                console.error(failure.cause, result.input)
         elif failure and failure.cause not in self._folder_errors:  # once is enough for a folder
             self._folder_errors.add(failure.cause)
             console.error(failure.cause)
@@ -139,14 +161,14 @@ class Summary:
             return [*(Column(key, key.capitalize()) for key in _DRY_RUN_KEYS), *method]
         return [Column(self._name_key, "File"), *method, *metric_columns(self.metrics)]
 
-    def _row(self, outcome: Outcome) -> Row:
-        method = (self._picked or {}).get(outcome.input, self._method)
+    def _row(self, result: Result) -> Row:
+        method = (self._picked or {}).get(result.input, self._method)
         return {
-            "input": outcome.input,
-            "output": outcome.output,
-            "status": outcome.status,
-            "method": "copy" if outcome.kind == "other" else method,
-            "error": outcome.failure.cause if outcome.failure else None,
-            **outcome.scores,
-            "backup": outcome.backup,
+            "input": result.input,
+            "output": result.output,
+            "status": result.status,
+            "method": "copy" if result.is_copy else method,
+            "error": result.failure.cause if result.failure else None,
+            **result.scores,
+            "backup": result.backup,
         }

@@ -3,10 +3,10 @@
 import os
 from functools import partial
 
+from ..batch.evaluation import measure_files
 from ..batch.executors import Failure, open_executor
 from ..batch.inputs.discovery import Selection
 from ..batch.inputs.pairs import pair_up
-from ..batch.jobs.evaluation import measure_files
 from ..errors import require
 from ..metrics.catalogue import DEFAULT_METRICS, PAIR_METRICS, SINGLE_IMAGE_METRICS, Means
 from ..report.rows import Column, Row, best_first, metric_columns

@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from ..batch.inputs.discovery import Source, file_identity
-from ..batch.outputs.destination import Destination
+from ..batch.inputs.paths import file_identity
+from ..batch.inputs.source import Source
+from ..batch.plan.destination import Destination
 from ..formats.catalogue import extension_of
 from ..formats.identification import video_muxer
 from . import console
@@ -12,13 +13,15 @@ from .options import Enhance
 _MOST_KINDS_LISTED = 4
 
 
-def settle(sources: list[Source], destination: Destination, options: Enhance) -> list[Source]:
+def take_or_count(
+    sources: list[Source], destination: Destination, options: Enhance
+) -> list[Source]:
     """Return the sources to work on: with the other files if they are to be copied."""
-    pictures = [source for source in sources if source.kind != "other"]
+    pictures = [source for source in sources if source.kind.has_tones]
     others = [
         source
         for source in sources
-        if source.kind == "other"
+        if not source.kind.has_tones
         # One that lies in the destination already is not missing from it.
         and file_identity(source.path) != file_identity(destination.output_for(source))
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..batch.inputs.discovery import Source
+from ..batch.inputs.source import Source
 from ..batch.picks.file import read_picks
 from ..batch.picks.matches import match_picks
 from ..batch.request import Request
@@ -18,7 +18,7 @@ def apply_picks(
     path: str, request: Request, sources: list[Source], assignments: Sequence[str], in_place: bool
 ) -> tuple[Request, list[Source]]:
     """Return the request with the files that it now rests on, and the sources with their picks."""
-    pictures = [source.path for source in sources if source.kind != "other"]
+    pictures = [source.path for source in sources if source.kind.has_tones]
     with as_usage_error("--picks", path):
         rows = read_picks(path, request, assignments)
         picks, unmatched = match_picks(rows, pictures, printable)

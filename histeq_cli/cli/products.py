@@ -3,9 +3,10 @@
 import os
 from collections.abc import Sequence
 
-from ..batch.outputs.atomic_files import atomic_file
-from ..batch.outputs.backups import note_on_backup
-from ..batch.records.backup_policy import Origin, WritePolicy, backs_up_page
+from ..batch.outputs.changes import Content, Draft, FileChange, write_hidden
+from ..batch.outputs.replacement import Origin, WritePolicy, replacing_report
+from ..batch.outputs.temporary_files import Owner
+from ..batch.result import Result, commit
 from ..batch.sidecars.transfer import SidecarTransfer
 from ..batch.task import Output
 from ..formats.catalogue import extension_of
@@ -24,17 +25,12 @@ _PAGE_TITLE = b"<title>Contrast methods compared</title>"
 
 def save_document(path: str, content: bytes) -> None:
     """Write a curve or a PDF. A different file in its way is set aside, as it has no record."""
-    with atomic_file(path) as file:
-        file.write([content])
-    _report(path, file.backup)
+    _save([(FileChange(path), Content.of([content]))])
 
 
 def save_page(path: str, content: bytes) -> None:
     """Write a report. A file in its way is set aside, unless it is an earlier report."""
-    with atomic_file(path) as file:
-        file.write([content])
-        file.needs_backup = backs_up_page(path, _PAGE_TITLE)
-    _report(path, file.backup)
+    _save([(replacing_report(path, _PAGE_TITLE), Content.of([content]))])
 
 
 def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
@@ -46,22 +42,19 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
         return
     origin = Origin(_fingerprint_of(inputs))
     picture = Picture([Frame(Image.from_array(pixels))], "PNG")
+    pieces, _ = encode(picture, EncodeOptions(), Provenance("drawing", origin.fingerprint))
     sidecars = SidecarTransfer(Output(path), WritePolicy())
-    with atomic_file(path) as file:
-        file.write(
-            encode(picture, EncodeOptions(), Provenance("drawing", origin.fingerprint)).pieces
-        )
-        file.needs_backup = WritePolicy().backs_up_picture(path, origin)
-        sidecars.clear(same_picture=False)
-    for note in sidecars.notes:
+    sidecars.clear(same_picture=False)
+    change = WritePolicy().replacing_picture(path, origin)
+    _save([*sidecars.drafts, (change, Content.of(pieces))], sidecars.notes)
+
+
+def _save(drafts: list[Draft], notes: Sequence[str] = ()) -> None:
+    changes = write_hidden(drafts, Owner.this_process())
+    result = commit(Result(notes=notes, changes=changes, output=changes[-1].path), WritePolicy())
+    for note in result.all_notes:
         console.note(note)
-    _report(path, file.backup, sidecars.backups)
-
-
-def _report(path: str, backup_suffix: str, sidecar_backups: int = 0) -> None:
-    if backup_suffix:
-        console.note(note_on_backup(path, backup_suffix))
-    console.report_backups(bool(backup_suffix) + sidecar_backups)
+    console.report_backups(bool(result.backup) + result.sidecar_backups)
 
 
 def _fingerprint_of(paths: Sequence[str]) -> Fingerprint | None:

@@ -111,7 +111,7 @@ def encode(
     The picture and its frames are left as they are. Only their arrays of samples are not copied,
     to save memory, so a conversion of colours or a codec may overwrite those.
     """
-    target = _target_format(picture, options)
+    target = _target_format(FORMATS[picture.format], options)
     needs_conversion = target.name != picture.format
     if picture.verbatim and not needs_conversion and not options.strip:
         return EncodedFile([picture.verbatim], picture)
@@ -154,6 +154,15 @@ def encode(
     return EncodedFile(gzipped.pack(pieces, options.smaller) if needs_gzip else pieces, output)
 
 
+def require_writable(source: Format, options: EncodeOptions) -> None:
+    """Raise if no picture in this format can be written as the options ask."""
+    target = _target_format(source, options)
+    for format in (source, target):
+        _import_codec(format)  # it may need an extra
+    if options.depth:
+        target.require_depth(options.depth)
+
+
 def _drop_calibration(picture: Picture) -> None:
     """Remove from the XMP of each frame that has new values what measured the old ones."""
     for frame in picture.frames:
@@ -166,13 +175,15 @@ def _drop_calibration(picture: Picture) -> None:
 
 def is_turned(picture: Picture, options: EncodeOptions) -> bool:
     """Tell whether encoding turns the pixels upright, as the orientation tag would be lost."""
-    keeps_tag = _target_format(picture, options).can_hold("orientation") and not options.strip
+    keeps_tag = (
+        _target_format(FORMATS[picture.format], options).can_hold("orientation")
+        and not options.strip
+    )
     return picture.frames[0].orientation != UPRIGHT and not keeps_tag
 
 
-def _target_format(picture: Picture, options: EncodeOptions) -> Format:
+def _target_format(source: Format, options: EncodeOptions) -> Format:
     """Return the format that was asked for, or else the picture's own or its substitute."""
-    source = FORMATS[picture.format]
     return options.format or format_for_extension(source.written_as) or source
 
 

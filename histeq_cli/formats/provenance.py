@@ -95,6 +95,10 @@ class Record(NamedTuple):
         return tuple(map(int, versions[-1])) if versions else ()
 
     @property
+    def last_step(self) -> bytes:
+        return self.text_before.rpartition(b"histeq ")[2]
+
+    @property
     def part(self) -> PartNumber | None:
         """Return which part of its input the file is, if the last step was a split."""
         found = _PART_AT_END.search(self.text_before)

@@ -3,7 +3,8 @@
 import gc
 import os
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SIGNAL_EXIT_BASE = 128  # a shell reports death by a signal as this plus the signal's number
@@ -12,6 +13,8 @@ _LARGE_BLOCK_BYTES = 31 << 20  # just under 32 MiB, the most that glibc's mmap t
 
 on_stop: list[Callable[[], object]] = []
 """The functions to call before a sudden exit, from the last to the first."""
+
+_deferred_signals: list[int] | None = None  # a list while the process must not be interrupted
 
 
 def prepare_process() -> None:
@@ -46,10 +49,26 @@ def stop_on_signals() -> None:
         # A worker that has only just been forked must not run its parent's clean-up.
         if os.getpid() != original_pid:
             on_stop.clear()
+        elif _deferred_signals is not None:
+            _deferred_signals.append(number)
+            return
         stop(_SIGNAL_EXIT_BASE + number)
 
     for number in _STOP_SIGNALS:
         signal.signal(number, handle)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off SIGINT and SIGTERM until the end of a short block in the main thread."""
+    global _deferred_signals
+    _deferred_signals = deferred = list[int]()
+    try:
+        yield
+    finally:
+        _deferred_signals = None
+        if deferred:
+            stop(_SIGNAL_EXIT_BASE + deferred[0])
 
 
 def stop(code: int) -> None:

@@ -11,5 +11,5 @@ def statuses(*arguments, **options):
 
 def planned_statuses(plan):
     return [
-        each.settled.status if each.settled else "planned" for task in plan for each in task.outputs
+        each.result.status if each.result else "planned" for task in plan for each in task.outputs
     ]

@@ -7,7 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import HISTEQ, JSONL, files_in, histeq, linux_only
+from histeq_cli import HisteqError
+from histeq_cli.batch.handlers.choice import Handlers
+from histeq_cli.batch.inputs.source import Source
+from histeq_cli.batch.outputs.replacement import WritePolicy
+from histeq_cli.batch.plan.destination import Destination
+from histeq_cli.batch.request import Request
+from histeq_cli.batch.result import commit
+from histeq_cli.batch.run import Batch
+from tests.support import HISTEQ, JSONL, files_in, histeq, linux_only, save
 
 
 @linux_only
@@ -51,3 +59,37 @@ def test_fail_fast(album, jobs):
     Path("in/0.png").write_bytes(b"")
     assert "not tried" in histeq("enhance", "--fail-fast", "-j", jobs, "in", "out", code=1).err
     assert len(files_in("out")) < jobs
+
+
+@pytest.mark.parametrize("option", ["--depth=16", "--max-pixels=9", "--fail-fast", "--joint"])
+def test_a_dry_run_has_the_errors_and_the_exit_code_of_a_real_one(album, option):
+    Path("in/bb.png").write_bytes(b"no picture")
+    Path("in/bc.png").write_bytes(b"")
+    dry, real = (
+        histeq("enhance", "-j1", option, *more, "in", "out", *JSONL, code=1)
+        for more in (["--dry-run"], [])
+    )
+    assert dry.err == real.err
+    assert [(row["output"], row["error"]) for row in dry.rows] == [
+        (row["output"], row["error"]) for row in real.rows
+    ]
+
+
+def test_a_handler_writes_only_hidden_files_and_the_commit_names_them():
+    save("in/a.png"), Path("in/a.xmp").write_text("a caption")
+    (task,) = Batch(Request()).plan([Source.named("in/a.png")], Destination("folder", "out"))
+    (produced,) = task.results(Handlers(Request()).produce(task))
+    assert [name[:8] for name in files_in("out")] == [".histeq-"] * 2
+    assert commit(produced, WritePolicy()).status == "done"
+    assert files_in("out") == ["a.png", "a.xmp"]
+
+
+def test_an_input_that_changes_before_the_commit_fails_and_leaves_nothing():
+    (task,) = Batch(Request()).plan(
+        [Source.named(str(save("a.png")))], Destination("folder", "out")
+    )
+    (produced,) = task.results(Handlers(Request()).produce(task))
+    Path("a.png").write_bytes(b"retouched")
+    with pytest.raises(HisteqError, match="it changed while"):
+        commit(produced, WritePolicy())
+    assert not files_in("out")

@@ -5,7 +5,9 @@ import pytest
 
 from histeq_cli import curve, enhance, histogram
 from histeq_cli.batch.executors import open_executor
-from histeq_cli.batch.jobs.joint_looks import pool_counts
+from histeq_cli.batch.handlers.choice import Handlers
+from histeq_cli.batch.inputs.source import PICTURE
+from histeq_cli.batch.measure.joint import pool_counts
 from histeq_cli.batch.request import Request
 from histeq_cli.cli import console
 from histeq_cli.cli.curve import _histogram_after
@@ -33,6 +35,8 @@ def test_a_plot_has_the_histogram_of_the_real_result(method, colour):
         Request(Settings(parse_spec(method), colour=colour)),
     )
     with open_executor(files, 1) as executor:
-        pooled = pool_counts(files, request, executor, console.progress)
+        pooled = pool_counts(
+            dict.fromkeys(files, PICTURE), Handlers(request), executor, console.progress
+        )
     expected = np.bincount(enhance(tinted, method, color=colour).ravel(), minlength=256)
     assert _histogram_after(files, pooled, request, 1).tolist() == expected.tolist()

@@ -22,6 +22,7 @@ from tests.support import (
     save,
     stuck_run,
     tones,
+    wait_until,
 )
 
 
@@ -33,6 +34,7 @@ from tests.support import (
 def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, jobs, send, number):
     with stuck_run(faulty, jobs) as process:
         assert len(alive_in(process.pid)) == (1 if jobs == 1 else 3)  # one job starts no pool
+        wait_until(lambda: jobs > 1 or Path("out/19.png").exists())
         send(process.pid, number)
         assert process.wait(30) == 128 + number
         assert not alive_in(process.pid)
@@ -40,8 +42,8 @@ def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, j
     (done,) = re.fullmatch(
         r"histeq: interrupted while enhancing, after at least (\d+) of 30 files\n", said
     ).groups()
-    assert int(done) <= len(files_in("out"))
-    assert jobs > 1 or int(done) >= 15  # batches of 1, 2, 4 and 8 end before the 21st file hangs
+    assert int(done) == len(files_in("out"))
+    assert jobs > 1 or int(done) == 20
     assert tones("out").items() <= batch.items()
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from histeq_cli.batch.jobs.evaluation import FileToCompare, compare_file
+from histeq_cli.batch.evaluation import FileToCompare, compare_file
 from histeq_cli.batch.request import Request
 from histeq_cli.comparison.gallery import Gallery
 from histeq_cli.methods.spec import parse_specs

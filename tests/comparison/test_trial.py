@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from histeq_cli import enhance, measure, method_names
-from histeq_cli.batch.jobs.evaluation import FileToCompare, compare_file
+from histeq_cli.batch.evaluation import FileToCompare, compare_file
 from histeq_cli.batch.request import Request
 from histeq_cli.comparison.trial import Subject
 from histeq_cli.formats.metadata.cicp import SRGB

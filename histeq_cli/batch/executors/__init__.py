@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from ...runtime.machine import usable_cores, usable_memory
 from ...runtime.process import Cleanup
 from .base import Executor, Failure, Item, attempt
 from .inline import Inline
-from .machine import usable_cores, usable_memory
 
 __all__ = ["Executor", "Failure", "Item", "attempt", "open_executor"]
 

@@ -11,7 +11,7 @@ from typing import Any
 from ... import __version__
 from ...errors import HisteqError, UsageError, explain, needs_extra
 from ...runtime.threads import limit_threads
-from .base import Failure, Item, Result, attempt
+from .base import Failure, Item, Returned, attempt
 
 try:
     import distributed
@@ -49,15 +49,18 @@ class Cluster:
             raise
 
     def map(
-        self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
-    ) -> Iterator[Result | Failure]:
+        self,
+        function: Callable[[Item], Returned],
+        items: Iterable[Item],
+        one_at_a_time: bool = False,
+    ) -> Iterator[Returned | Failure]:
         remaining = iter(items)
         pending: deque[Any] = deque()
         with self._translating_errors():
             # The function may carry a large mask, so it is stored on the cluster once.
             stored_function = self._submit(_identity, _Sealed(function))
             threads = self._wait_for_workers()
-            max_pending = threads if cautious else threads * _MAX_PENDING_PER_THREAD
+            max_pending = threads if one_at_a_time else threads * _MAX_PENDING_PER_THREAD
 
             while True:
                 for item in islice(remaining, max_pending - len(pending)):

@@ -1,15 +1,16 @@
 """Run jobs without worker processes."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from ...errors import HisteqError
+from ...runtime.machine import usable_cores
 from ...runtime.threads import limit_threads, start_thread
-from .base import Failure, Item, Result
-from .machine import usable_cores
-from .stages import LARGEST_BATCH, run_batch
+from .base import Failure, Item, Returned
+from .batches import LARGEST_BATCH, run_batch
 
-_SIGNAL_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.05
 
 
 class Inline:
@@ -19,31 +20,50 @@ class Inline:
         limit_threads(threads or usable_cores())
 
     def map(
-        self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
-    ) -> Iterator[Result | Failure]:
-        remaining, batch, size = iter(items), list[Item](), 1
-        while batch := batch + list(islice(remaining, size - len(batch))):
-            results = _run_interruptibly(function, batch)
-            batch = batch[len(results) :]
-            yield from results
+        self,
+        function: Callable[[Item], Returned],
+        items: Iterable[Item],
+        one_at_a_time: bool = False,
+    ) -> Iterator[Returned | Failure]:
+        remaining, waiting, size = iter(items), deque[Item](), 1
+        while True:
+            waiting.extend(islice(remaining, size - len(waiting)))
+            if not waiting:
+                return
+            for result in _run_interruptibly(function, list(waiting)):
+                waiting.popleft()
+                yield result
             # Batches start small, so that a run which cannot write stops at its first file.
-            size = 1 if cautious else min(2 * size, LARGEST_BATCH)
+            size = 1 if one_at_a_time else min(2 * size, LARGEST_BATCH)
 
     def close(self) -> None:
         """Do nothing, as a job that a signal cuts short ends with the process."""
 
 
 def _run_interruptibly(
-    function: Callable[[Item], Result], batch: list[Item]
-) -> list[Result | Failure]:
+    function: Callable[[Item], Returned], batch: list[Item]
+) -> Iterator[Returned | Failure]:
     """Run a batch in another thread, so that the main thread stays free to handle signals.
 
     Python handles a signal only between calls, and one call to a codec can take many seconds.
     """
-    results: list[Result | Failure] = []
-    thread = start_thread(lambda: results.extend(run_batch(function, batch)))
-    while thread and thread.is_alive():
-        thread.join(_SIGNAL_POLL_SECONDS)
-    if not results:  # the thread died of something that is no `Exception`
-        raise HisteqError("the work stopped without a result")
-    return results
+    results: deque[Returned | Failure] = deque()
+    error: BaseException | None = HisteqError("the work stopped without a result")
+
+    def work() -> None:
+        nonlocal error
+        try:
+            results.extend(run_batch(function, batch))
+            error = None
+        except BrokenPipeError as broken:
+            error = broken
+
+    thread, is_running = start_thread(work), True
+    while is_running:
+        if thread:
+            thread.join(_POLL_SECONDS)
+        is_running = bool(thread and thread.is_alive())
+        while results:  # a slow item must not hold back those before it
+            yield results.popleft()
+    if error:
+        raise error

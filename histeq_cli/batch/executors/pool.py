@@ -10,8 +10,8 @@ from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any, NamedTuple
 
-from .base import KILLED, Failure, Item, Result
-from .stages import LARGEST_BATCH
+from .base import KILLED, Failure, Item, Returned
+from .batches import LARGEST_BATCH
 from .worker import Worker
 
 # The other workers may run this far ahead of a slow item, whose result has to be yielded first.
@@ -33,8 +33,8 @@ _Batch = list[_Entry]
 class _Schedule:
     """The items of one ``map`` cut into batches, and their results put back in order."""
 
-    def __init__(self, items: Iterable[Any], workers: int, cautious: bool) -> None:
-        if cautious:
+    def __init__(self, items: Iterable[Any], workers: int, one_at_a_time: bool) -> None:
+        if one_at_a_time:
             self._max_batch_size = 1
             self._max_pending = workers
         else:
@@ -103,9 +103,12 @@ class Pool:
         self._busy: dict[Worker, _Batch] = {}
 
     def map(
-        self, function: Callable[[Item], Result], items: Iterable[Item], cautious: bool = False
-    ) -> Iterator[Result | Failure]:
-        schedule = _Schedule(items, self._size, cautious)
+        self,
+        function: Callable[[Item], Returned],
+        items: Iterable[Item],
+        one_at_a_time: bool = False,
+    ) -> Iterator[Returned | Failure]:
+        schedule = _Schedule(items, self._size, one_at_a_time)
         while True:
             self._start_batches(function, schedule)
             if schedule.has_next_result():

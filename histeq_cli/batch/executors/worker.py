@@ -14,7 +14,7 @@ from ...runtime import progress
 from ...runtime.process import prepare_process
 from ...runtime.threads import limit_threads
 from ..outputs import temporary_files
-from .stages import run_batch
+from .batches import run_batch
 
 
 class Worker:
@@ -98,7 +98,7 @@ def _serve(pipe: Connection) -> None:
         while True:
             new_function, items = pipe.recv()
             function = new_function or function
-            pipe.send(run_batch(function, items))
+            pipe.send(list(run_batch(function, items)))
 
 
 def _exit_with_parent() -> None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from unicodedata import normalize
 
 from ...formats.catalogue import split_extension
-from .discovery import Source
+from .source import Source
 
 
 def pair_up(

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import cast
 
 from ...errors import HisteqError, explain
+from ...formats.catalogue import Format
 from ...formats.errors import DamagedError
 from ...formats.files import decode, read_size
 from ...formats.identification import SIGNATURE_BYTES, identify, sniff
@@ -27,10 +28,7 @@ def read_picture(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] 
     with open(path, "rb") as file:
         status = os.fstat(file.fileno())
         if status.st_size > _LARGE_FILE_BYTES:
-            start = file.read(_HEADER_BYTES)
-            if size := read_size(start, identify(start, path)):
-                PixelLimit(max_pixels).claim(*size)
-            file.seek(0)
+            check_header(path, max_pixels)
         is_file = stat.S_ISREG(status.st_mode)
         data = _read_file(file, status.st_size) if is_file else read_stream(file, path)
     picture = decode(data, path, max_pixels)
@@ -40,6 +38,16 @@ def read_picture(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] 
         elif sidecar.suffix.lower() == STATISTICS:
             _attach_nodata(picture, sidecar.path)
     return picture
+
+
+def check_header(path: str, max_pixels: int | None) -> Format:
+    """Return a file's format, or raise if its start shows that it cannot be read."""
+    with open(path, "rb") as file:
+        start = file.read(_HEADER_BYTES)
+    format = identify(start, path)
+    if size := read_size(start, format):
+        PixelLimit(max_pixels).claim(*size)
+    return format
 
 
 def read_companion(path: str, max_pixels: int | None, sidecars: Sequence[Sidecar] = ()) -> Picture:

@@ -1,1 +1,1 @@
-"""Name the outputs, and write them safely."""
+"""Write hidden files, and commit them so that no file is ever half-written or lost."""

@@ -1,12 +1,10 @@
 """Answer questions about the files and folders where outputs will be written."""
 
 import os
-import stat
 from contextlib import suppress
 
 from . import temporary_files
 
-_ANY_WRITE_PERMISSION = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _READ_BYTES = 1 << 20
 
 
@@ -30,18 +28,6 @@ def have_same_bytes(path: str, other_path: str) -> bool:
     return False
 
 
-def reason_not_to_replace(path: str, status: os.stat_result) -> str:
-    """Return the reason why what is at a path must not be replaced, or "" if it may be."""
-    if not stat.S_ISREG(status.st_mode):
-        return f"{path} is in the way, and is not a file"
-
-    # The mode is checked too, because root has access to anything.
-    is_writable = status.st_mode & _ANY_WRITE_PERMISSION and os.access(path, os.W_OK)
-    if not is_writable:
-        return f"{path} is write-protected; allow writing to it, or move it away"
-    return ""
-
-
 def nearest_existing_folder(folder: str) -> str:
     """Return an absolute folder if it exists, or else the nearest of its ancestors that does.
 
@@ -58,7 +44,7 @@ def ignores_case(folder: str) -> bool:
     It is tested with a real file, as any operating system may have mounted either kind.
     """
     folder = nearest_existing_folder(os.path.abspath(folder))
-    probe = temporary_files.new_path(folder)
+    probe = temporary_files.new_path(folder, temporary_files.Owner.this_process())
     probe_in_upper_case = os.path.join(folder, os.path.basename(probe).upper())
     try:
         open(probe, "xb").close()

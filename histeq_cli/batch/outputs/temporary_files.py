@@ -1,6 +1,7 @@
 """Name and track temporary files, and remove those that are left behind.
 
-A temporary file's name holds its host and process ID, so a later run can tell if it is in use.
+A temporary file's name holds its owner's host and process ID, so that a later run can tell whether
+it is in use.
 """
 
 import os
@@ -11,12 +12,14 @@ import time
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import IO
+from typing import IO, NamedTuple
 
+from ...errors import HisteqError
 from ...runtime.process import on_stop
 
 _NAME_PATTERN = re.compile(r"\.histeq-(?P<host>\w{8})-(?P<pid>\d+)-\w+\.tmp")
 _RANDOM_BYTES = 6
+_LEASE_MODE = 0o644
 # Another host's processes cannot be seen from here, but no write takes a whole day.
 _STALE_AFTER_SECONDS = 24 * 3600
 # An exit must not hang on a thread that is stuck in creating a file.
@@ -26,14 +29,33 @@ _ZOMBIE_STATE = b"Z"  # in /proc/PID/stat, for a process that is dead but not ye
 _HOST_NAME = os.environ.get("COMPUTERNAME", "") if sys.platform == "win32" else os.uname().nodename
 _HOST_ID = f"{zlib.crc32(os.fsencode(_HOST_NAME)):08x}"
 
-_unfinished: set[str] = set()
+_prefixes_used: set[str] = set()  # each is a folder, and how this process's files there begin
 _creation_lock = threading.Lock()
 
 
-def new_path(folder: str) -> str:
+class Owner(NamedTuple):
+    """The process that is to commit a hidden file, whichever process writes it."""
+
+    name: str
+    lease: str = ""  # a file that lasts as long as the run, for workers that it cannot stop
+
+    @classmethod
+    def this_process(cls) -> "Owner":
+        return cls(f"{_HOST_ID}-{os.getpid()}")
+
+    def with_lease_in(self, folder: str) -> "Owner":
+        lease = new_path(folder, self)
+        create(lease, _LEASE_MODE).close()
+        return self._replace(lease=lease)
+
+    def require_alive(self) -> None:
+        if self.lease and not os.path.exists(self.lease):
+            raise HisteqError(f"the run has ended, or its worker cannot see {self.lease}")
+
+
+def new_path(folder: str, owner: Owner) -> str:
     """Return a path for a new, hidden temporary file in a folder."""
-    random_part = os.urandom(_RANDOM_BYTES).hex()
-    return os.path.join(folder, f".histeq-{_HOST_ID}-{os.getpid()}-{random_part}.tmp")
+    return os.path.join(folder, f".histeq-{owner.name}-{os.urandom(_RANDOM_BYTES).hex()}.tmp")
 
 
 def create(path: str, mode: int) -> IO[bytes]:
@@ -47,21 +69,13 @@ def create(path: str, mode: int) -> IO[bytes]:
             return os.open(name, flags, mode)
 
     with _creation_lock:
-        _unfinished.add(path)
+        _prefixes_used.add(path[: path.rindex("-") + 1])
         return open(path, "xb", opener=opener)
 
 
-def rename(path: str, final_path: str) -> None:
-    """Give a finished temporary file its final name, replacing any file of that name."""
-    os.replace(path, final_path)
-    _unfinished.discard(path)
-
-
-def discard(path: str) -> None:
-    """Remove a temporary file, unless it has been renamed or was never created."""
-    if path in _unfinished:
+def remove_all(paths: Iterable[str]) -> None:
+    for path in filter(None, paths):
         remove_quietly(path)
-        _unfinished.discard(path)
 
 
 def remove_quietly(path: str) -> None:
@@ -73,19 +87,22 @@ def remove_quietly(path: str) -> None:
 def abandon_all() -> None:
     """Remove this process's unfinished files before a sudden exit, and let no thread begin more."""
     _creation_lock.acquire(timeout=_LOCK_TIMEOUT_SECONDS)
-    for path in list(_unfinished):
-        remove_quietly(path)
+    for folder, start in map(os.path.split, list(_prefixes_used)):
+        with suppress(OSError):
+            names = (name for name in os.listdir(folder) if name.startswith(start))
+            remove_all(os.path.join(folder, name) for name in names)
 
 
 on_stop.insert(0, abandon_all)
 
 
-def sweep(folders: Iterable[str]) -> None:
-    """Remove the temporary files of killed processes, and leave those of running ones."""
+def sweep(folders: Iterable[str], owner: Owner) -> None:
+    """End a run: remove what it has left uncommitted, and the files of runs that were killed."""
+    remove_all([owner.lease])  # first, so that a worker removes whatever it writes from now on
     for folder in folders:
         with suppress(OSError), os.scandir(folder) as entries:
             for entry in entries:
-                if _is_stale(entry):
+                if entry.name.startswith(f".histeq-{owner.name}-") or _is_stale(entry):
                     remove_quietly(entry.path)
 
 
@@ -105,8 +122,7 @@ def _is_stale(entry: os.DirEntry[str]) -> bool:
 def _has_exited(pid: int) -> bool:
     """Tell whether a process on this host has exited."""
     if sys.platform == "win32":
-        # The probe below would kill it. Assuming so is safe, as an open file cannot be removed.
-        return True
+        return False  # the probe below would kill it, so the file's age alone can tell
 
     try:
         os.kill(pid, 0)

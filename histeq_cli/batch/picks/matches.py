@@ -11,7 +11,7 @@ from unicodedata import normalize
 
 from ...errors import HisteqError
 from ...runtime.text import expand_home, folded
-from ..inputs.discovery import file_identity
+from ..inputs.paths import file_identity
 from .file import ListedPick
 from .pick import Pick
 

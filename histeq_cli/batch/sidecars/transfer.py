@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from ..outputs import backups
-from ..outputs.atomic_files import atomic_file
-from ..outputs.disk import has_content, have_same_bytes
-from ..records.backup_policy import Origin, WritePolicy, is_output_of, was_made_from
+from ..outputs.changes import Content, Draft, FileChange
+from ..outputs.disk import have_same_bytes
+from ..outputs.replacement import Origin, WritePolicy, is_output_of, was_made_from
 from ..task import Output, Task
 from .edits import Mended, PictureChange, holds_edits, mend
 from .finder import Kind, Sidecar, SidecarFinder
@@ -17,13 +16,13 @@ from .selection import PERSONAL, TIED_TO_ORIENTATION, TIED_TO_PIXELS, select
 
 @dataclass(eq=False, repr=False)
 class SidecarTransfer:
-    """The work on one output's sidecars, and the account of it. A ``dry`` one changes no file."""
+    """The changes that one output's sidecars need, with notes on them. It changes no file."""
 
     output: Output
     policy: WritePolicy
-    dry: bool = False
+    dry: bool = False  # whether to word the notes for a dry run
     notes: list[str] = field(default_factory=list)
-    backups: int = 0  # how many files were set aside
+    drafts: list[Draft] = field(default_factory=list)
 
     def clear(self, same_picture: bool) -> None:
         """Set aside the sidecars that would be false of an output that brings none of its own."""
@@ -76,9 +75,7 @@ class SidecarTransfer:
             self._carry(sidecar, mended, target, picture_is_backed_up)
 
     def _remove(self, path: str) -> None:
-        if not self.dry:
-            with suppress(FileNotFoundError):  # a picture that shared it has been quicker
-                os.unlink(path)
+        self.drafts.append((FileChange(path, needs_backup=False, clears=True), None))
         self.notes.append(
             f"{'would remove' if self.dry else 'removed'} {path}, an earlier run's copy"
         )
@@ -94,11 +91,7 @@ class SidecarTransfer:
             if shared:
                 self._note_shared(path)
                 continue
-            backup = backups.next_name(path) if self.dry else backups.set_aside(path)
-            if not self.dry:
-                with suppress(FileNotFoundError):
-                    os.unlink(path)
-            self._count_backup(f"set {path} aside as {backup}, as it no longer holds")
+            self.drafts.append((FileChange(path, clears=True), None))
             gone.add(path)
         return gone
 
@@ -118,21 +111,11 @@ class SidecarTransfer:
             return
 
         is_own_statistics = is_itself and sidecar.kind is Kind.STATISTICS
-        needs_backup = policy.backs_up_sidecar(is_own_statistics, picture_is_backed_up)
-        if self.dry:
-            if needs_backup and has_content(target):
-                suffix = backups.next_name(target).removeprefix(target)
-                self._count_backup(backups.note_on_backup(target, suffix))
-            return
-        dates = os.stat(sidecar.path) if policy.keep_dates else None
-        with atomic_file(target, in_place=policy.in_place, dates=dates) as file:
-            file.needs_backup = needs_backup
-            if mended:
-                file.write([mended.content])
-            else:
-                file.copy(sidecar.path)
-        if file.backup:
-            self._count_backup(backups.note_on_backup(target, file.backup))
+        change = policy.replacing_sidecar(target, is_own_statistics, picture_is_backed_up)
+        content = Content.copy_of(sidecar.path)
+        if mended:
+            content = Content.of([mended.content])._replace(widest_mode=content.widest_mode)
+        self.drafts.append((policy.dated_like(change, os.stat(sidecar.path)), content))
 
     def _serves_another(self, sidecar: Sidecar, target: str, is_itself: bool) -> bool:
         """Tell whether the file at ``target`` is needed as it is, by a picture that stays."""
@@ -146,10 +129,6 @@ class SidecarTransfer:
         self.notes.append(
             f"left {path}, which serves another file; it may not fit {self.output.path}"
         )
-
-    def _count_backup(self, note: str) -> None:
-        self.notes.append(f"would {note}" if self.dry else note)
-        self.backups += 1
 
 
 def _is_copy(target: str, sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -> bool:

@@ -1,12 +1,13 @@
 """Choose how a video's new frames are compressed: as its old ones were, and about as well."""
 
+import math
 import struct
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import av
 
-from ...runtime.threads import thread_count
+from ...runtime.machine import usable_cores
 from ..options import EncodeOptions
 from .source import Video
 from .ycbcr import bits_of
@@ -14,11 +15,12 @@ from .ycbcr import bits_of
 # At this `--quality` little is lost to the eye. It is a constant rate factor of 18 in x264.
 _DEFAULT_QUALITY = 88
 _WORST_RATE_FACTOR, _RATE_FACTOR_PER_QUALITY = 40, 0.25
-# A coarse video would only grow at that quality, so its bit rate is limited to so many times the
-# input's peak. More contrast takes more bits.
-_LARGEST_GROWTH = 1.5
-_BUFFER_SECONDS = 2
-_HIGHEST_BIT_RATE = 1 << 29  # the encoders keep the buffer's size in 32 bits
+# A coarse video would only grow at that quality, so it gets the rate factor at which a sample of it
+# grows by this much. More contrast takes more bits. A cap on the bit rate would be simpler, but it
+# starves a recording that idles, and makes the encoders' threads give other bytes on every run.
+_LARGEST_GROWTH = 1.35
+_RATE_FACTOR_PER_HALVING = 5  # of the size
+_COARSEST_RATE_FACTOR = 33
 
 
 class Encoder(NamedTuple):
@@ -59,15 +61,41 @@ def choose_encoding(
     if encoder.has_rate_factor:
         quality = asked.quality or _DEFAULT_QUALITY
         options["crf"] = str(_WORST_RATE_FACTOR - _RATE_FACTOR_PER_QUALITY * quality)
-        if not asked.quality:
-            limit = min(round(_LARGEST_GROWTH * video.peak_bit_rate), _HIGHEST_BIT_RATE)
-            options |= {"maxrate": str(limit), "bufsize": str(_BUFFER_SECONDS * limit)}
     if encoder.name == "libx265":
-        own = ["log-level=none", f"pools={thread_count()}", *_mastering_display(frame)]
+        own = ["log-level=none", f"pools={usable_cores()}", *_mastering_display(frame)]
         options["x265-params"] = ":".join(own)
     elif frame.interlaced_frame:
         options["flags"] = "+ildct+ilme"
     return Encoding(encoder.name, pixel_format, options, notes)
+
+
+def fitted_to_size(encoding: Encoding, video: Video, sample: Iterable[av.VideoFrame]) -> Encoding:
+    """Raise the rate factor if the enhanced sample, encoded on trial, is far larger than it was."""
+    if "crf" not in encoding.options:
+        return encoding
+    trial: Any = av.CodecContext.create(encoding.encoder, "w")
+    trial.options, trial.pix_fmt = dict(encoding.options), encoding.pixel_format
+    trial.framerate, trial.time_base = video.rate, 1 / video.rate
+    trial.thread_type, trial.thread_count = "AUTO", encoder_threads()
+    sizes: list[int] = []
+    for number, frame in enumerate(sample):
+        if not number:
+            trial.width, trial.height = frame.width, frame.height
+        frame.pts, frame.time_base = number, trial.time_base
+        sizes += (packet.size for packet in trial.encode(frame))
+    if not trial.is_open:
+        return encoding
+    sizes += (packet.size for packet in trial.encode(None))
+
+    excess = max(video.sample.growth_to(sizes) / _LARGEST_GROWTH, 1)
+    rate_factor = float(encoding.options["crf"]) + _RATE_FACTOR_PER_HALVING * math.log2(excess)
+    options = encoding.options | {"crf": f"{min(rate_factor, _COARSEST_RATE_FACTOR):.1f}"}
+    return encoding._replace(options=options)
+
+
+def encoder_threads() -> int:
+    """Return as many as x264 would choose. They shape its bytes, so `--jobs` has no say."""
+    return usable_cores() * 3 // 2
 
 
 def _takes(encoder: Encoder, pixel_format: str) -> bool:

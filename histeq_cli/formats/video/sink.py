@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import av
 from av.container import InputContainer, OutputContainer
@@ -12,11 +12,10 @@ from av.stream import Disposition, Stream
 from av.video.frame import PictureType
 
 from ...errors import HisteqError
-from ...runtime.threads import thread_count
 from ..options import EncodeOptions
 from ..picture import Frame, SampleState
 from . import streams
-from .encoders import choose_encoding
+from .encoders import choose_encoding, encoder_threads, fitted_to_size
 from .source import Video, open_container
 from .ycbcr import Conversion
 
@@ -28,19 +27,24 @@ _UNWRITABLE_SIDE_DATA = {
 }
 
 
+class NewFrames(NamedTuple):
+    all: Iterable[Frame]
+    sample: Iterable[Frame]  # the video's sample, enhanced alike
+
+
 def write_video(
     video: Video,
-    frames: Iterable[Frame] | None,
+    frames: NewFrames | None,
     file: IO[bytes],
     muxer: str,
     options: EncodeOptions,
 ) -> list[str]:
     """Write the video with these frames, or with None its compressed ones. Return any notes."""
     with open_container(video.path) as source, _open_output(source, file, muxer, options) as output:
-        writer = _Writer(video, source, output, options)
+        writer = _Writer(video, source, output, options, frames.sample if frames else ())
         if frames is None:
             writer.start(first=None)
-        for frame in frames or ():
+        for frame in frames.all if frames else ():
             writer.add(frame)
         writer.finish()
     return writer.notes
@@ -64,8 +68,14 @@ def _open_output(
 
 class _Writer:
     def __init__(
-        self, video: Video, source: InputContainer, output: OutputContainer, options: EncodeOptions
+        self,
+        video: Video,
+        source: InputContainer,
+        output: OutputContainer,
+        options: EncodeOptions,
+        sample: Iterable[Frame],
     ) -> None:
+        self._sample = sample
         self._video, self._source, self._output, self._options = video, source, output, options
         self._encoder: Any = None  # the stream of new frames, once the first has come
         self._copies: dict[int, Stream] = {}  # by the index in the source
@@ -98,14 +108,15 @@ class _Writer:
 
     def _add_encoder(self, old: Any, first: av.VideoFrame) -> Stream:
         held = self._output.supported_codecs
-        encoder, pixel_format, options, notes = choose_encoding(
-            self._video, first, self._options, held
-        )
+        encoding = choose_encoding(self._video, first, self._options, held)
+        if not self._options.quality:
+            encoding = fitted_to_size(encoding, self._video, map(_as_video_frame, self._sample))
+        encoder, pixel_format, options, notes = encoding
         new: Any = self._output.add_stream(
             encoder, self._video.rate, options, time_base=old.time_base
         )
         new.width, new.height, new.pix_fmt = first.width, first.height, pixel_format
-        new.thread_type, new.thread_count = "AUTO", _encoder_threads()
+        new.thread_type, new.thread_count = "AUTO", encoder_threads()
         for tag in ("colorspace", "color_range", "color_primaries", "color_trc"):
             setattr(new, tag, getattr(first, tag))
         new.field_order = old.field_order
@@ -120,14 +131,10 @@ class _Writer:
         return new  # type: ignore[no-any-return]
 
     def add(self, frame: Frame) -> None:
-        decoded = frame.storage.layout
-        assert isinstance(decoded, av.VideoFrame)
-        if frame.state is not SampleState.AS_READ:
-            Conversion.of(decoded).write(frame.image.samples, decoded)
+        decoded = _as_video_frame(frame)
         if self._encoder is None:
             self.start(decoded)
 
-        decoded.pict_type = PictureType.NONE  # or the encoder would have to follow the old pattern
         decoded.pts = self._last_time = self._time_of(decoded)
         self._durations[decoded.pts] = decoded.duration
         self._encode(decoded)
@@ -159,6 +166,11 @@ class _Writer:
         self._copy_until(math.inf)
 
 
-def _encoder_threads() -> int:
-    """Return as many as x264 would choose for the cores that are allowed, as its threads wait."""
-    return thread_count() * 3 // 2
+def _as_video_frame(frame: Frame) -> av.VideoFrame:
+    """Return the frame that a picture was decoded from, with the picture's new pixels."""
+    decoded = frame.storage.layout
+    assert isinstance(decoded, av.VideoFrame)
+    if frame.state is not SampleState.AS_READ:
+        Conversion.of(decoded).write(frame.image.samples, decoded)
+    decoded.pict_type = PictureType.NONE  # or the encoder would have to follow the old pattern
+    return decoded

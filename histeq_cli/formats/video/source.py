@@ -1,11 +1,11 @@
 """Open a video, check that it is whole, and decode its frames one at a time."""
 
 import os
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import av
@@ -22,10 +22,9 @@ from ..metadata import exif
 from ..metadata.container import Metadata
 from ..picture import Frame, Picture, Storage
 from . import ycbcr
+from .packets import Sample, scan
 
-_USUAL_RATE = Fraction(25)
 _ORIENTATIONS = {90: 8, 180: 3, 270: 6}  # EXIF's, by the turn in degrees anticlockwise
-_BURST_SECONDS = 2  # the peak bit rate is that of the busiest stretch of this length
 
 
 @contextmanager
@@ -64,9 +63,9 @@ class Video:
     demuxer: str
     stream_index: int  # of the video that is enhanced
     codec: str
-    rate: Fraction  # the mean number of frames a second
     frame_count: int
-    peak_bit_rate: int
+    rate: Fraction  # the usual number of frames a second
+    sample: Sample
     max_pixels: int
 
     @classmethod
@@ -74,26 +73,18 @@ class Video:
         """Read the video through without decoding it, so that most damage shows at once."""
         limit = max_pixels or DEFAULT_MAX_PIXELS
         with open_container(path, max_pixels=str(limit)) as container, _as_damage():
-            streams = container.streams.video
-            stream = next(
-                (v for v in streams if not v.disposition & Disposition.attached_pic), None
-            )
-            if not streams and not container.streams.audio:
-                raise DamagedError("the video's header ends early")
-            if stream is None:
-                raise HisteqError("it has no moving picture")
-            if stream.codec_context is None:
-                raise HisteqError("its video's codec is not supported; export it as H.264")
-            PixelLimit(max_pixels).claim(stream.width, stream.height)
-            rate = stream.average_rate or stream.guessed_rate or _USUAL_RATE
-            count, peak = _scan(container, stream.index, rate, os.path.getsize(path))
+            stream = _main_stream(container, max_pixels)
+            packets = scan(container, stream, os.path.getsize(path))
             codec = stream.codec_context.codec.canonical_name
-            return cls(path, container.format.name, stream.index, codec, rate, count, peak, limit)
+            return cls(path, container.format.name, stream.index, codec, *packets, limit)
 
-    def pictures(self) -> Iterator[Picture]:
+    def sample_pictures(self) -> Iterator[Picture]:
+        return islice(self.pictures(self.sample.start), len(self.sample.sizes))
+
+    def pictures(self, start: int | None = None) -> Iterator[Picture]:
         """Yield each frame as a picture, whose storage holds the frame that it was made from."""
         first = None
-        for frame in self._frames():
+        for frame in self._frames(start):
             notes = []
             if not ycbcr.is_planar(frame):
                 notes.append(f"its {frame.format.name} pixels became YCbCr, without transparency")
@@ -106,53 +97,41 @@ class Video:
                 frame = frame.reformat(*first)
             image = Image.from_array(ycbcr.Conversion.of(frame).read(frame))
             yield Picture([Frame(image, metadata, Storage(lossy=True, layout=frame))], notes=notes)
-        if first is None:
+        if first is None and start is None:
             raise DamagedError("it has no frame that can be decoded")
 
-    def _frames(self) -> Iterator[av.VideoFrame]:
+    def _frames(self, start: int | None) -> Iterator[av.VideoFrame]:
         with open_container(self.path, max_pixels=str(self.max_pixels)) as container, _as_damage():
             stream: Any = container.streams[self.stream_index]
             stream.thread_type, stream.thread_count = "AUTO", thread_count()
             stream.options = {"max_pixels": str(self.max_pixels)}
             if self.codec == "hevc":  # its decoder would pass over a broken frame in silence
                 stream.options["err_detect"] = "explode"
+            if start is not None:
+                container.seek(start, stream=stream)
             for frame in container.decode(stream):
                 if frame.is_corrupt:
                     raise DamagedError(f"the frame at {frame.time or 0:.2f} s is broken")
                 yield frame
 
 
-def _scan(container: InputContainer, index: int, rate: Fraction, size: int) -> tuple[int, int]:
-    """Return a stream's number of frames and its peak bit rate, or raise if data is missing."""
-    burst = max(round(_BURST_SECONDS * rate), 1)
-    count, bytes_by_burst = 0, Counter[int]()
-    with _logged_errors() as errors:
-        for packet in container.demux():
-            if packet.is_corrupt:
-                raise DamagedError("the video ends early")
-            if packet.stream.index == index and packet.size:
-                bytes_by_burst[count // burst] += packet.size
-                count += 1
-    # Matroska's demuxer skips what it cannot read, and says so only in the log.
-    if complaints := [message for _, name, message in errors if name.startswith("matroska")]:
-        raise DamagedError(f"FFmpeg says: {complaints[0].strip()}")
-    entries = (entry for stream in container.streams for entry in stream.index_entries)
-    if not count or any(entry.pos + entry.size > size for entry in entries):
-        raise DamagedError("the video ends early")
-    return count, round(8 * max(bytes_by_burst.values()) * rate / min(burst, count))
+def check_header(path: str, max_pixels: int | None) -> None:
+    """Raise if the start of a file shows that it is no video that can be read."""
+    with open_container(path, max_pixels=str(max_pixels or DEFAULT_MAX_PIXELS)) as container:
+        _main_stream(container, max_pixels)
 
 
-@contextmanager
-def _logged_errors() -> Iterator[list[tuple[int, str, str]]]:
-    level, skips_repeats = av.logging.get_level(), av.logging.get_skip_repeated()
-    av.logging.set_level(av.logging.ERROR)
-    av.logging.set_skip_repeated(False)
-    try:
-        with av.logging.Capture() as errors:
-            yield errors
-    finally:
-        av.logging.set_level(level)
-        av.logging.set_skip_repeated(skips_repeats)
+def _main_stream(container: InputContainer, max_pixels: int | None) -> av.VideoStream:
+    streams = container.streams.video
+    stream = next((v for v in streams if not v.disposition & Disposition.attached_pic), None)
+    if not streams and not container.streams.audio:
+        raise DamagedError("the video's header ends early")
+    if stream is None:
+        raise HisteqError("it has no moving picture")
+    if stream.codec_context is None:
+        raise HisteqError("its video's codec is not supported; export it as H.264")
+    PixelLimit(max_pixels).claim(stream.width, stream.height)
+    return stream
 
 
 def _as_planar(frame: av.VideoFrame) -> av.VideoFrame:

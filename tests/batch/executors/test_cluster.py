@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from histeq_cli.errors import HisteqError
-from tests.support import contents, cursed, histeq, photo, save, tones, wait_until
+from tests.support import HISTEQ, contents, cursed, histeq, photo, save, tones, wait_until
 
 distributed = pytest.importorskip("distributed", reason="the extra 'dask' is not installed")
 cluster = pytest.importorskip("histeq_cli.batch.executors.cluster")
@@ -79,3 +80,16 @@ def test_an_unreachable_scheduler_is_named(monkeypatch):
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(HisteqError, match=f"{address}: cannot reach"):
             cluster.Cluster(address, [])
+
+
+def test_once_an_interrupted_run_has_ended_no_worker_changes_anything(scheduler, faulty):
+    save("in/0.png", cursed())
+    before = contents("in")
+    command = [*HISTEQ, "enhance", "-m", "faulty:how=wait", "--in-place", "--scheduler", scheduler]
+    with subprocess.Popen([*command, "in"], env=faulty) as process:
+        wait_until(lambda: list(Path("site").glob("reached-*")))
+        process.send_signal(signal.SIGINT)
+    Path("site/go").touch()
+    with distributed.Client(scheduler) as client:  # each worker has one thread, so these come after
+        client.gather([client.submit(id, 0, workers=[w], pure=False) for w in client.nthreads()])
+    assert contents("in") == before

@@ -8,7 +8,7 @@ from unicodedata import normalize
 
 import pytest
 
-from histeq_cli.batch.inputs.discovery import natural_key
+from histeq_cli.batch.inputs.paths import natural_key
 from tests.support import contents, files_in, histeq, save
 
 

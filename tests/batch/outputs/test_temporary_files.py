@@ -9,8 +9,9 @@ from tests.support import files_in, histeq, linux_only
 @linux_only
 def test_a_killed_writer_leaves_no_stump_and_only_its_own_litter_is_swept(album):
     writer = (
-        "from histeq_cli.batch.outputs.atomic_files import atomic_file\n"
-        "with atomic_file('out/x.png') as file: print(flush=True); input()"
+        "from histeq_cli.batch.outputs.changes import *\n"
+        "write_hidden([(FileChange('out/x.png'), Content.of([b'x']))], Owner.this_process())\n"
+        "print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", writer], **pipes) as process:
