@@ -3,13 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ..errors import HisteqError
 from .executors import Failure
-from .outputs import temporary_files
 from .outputs.backups import note_on_backup
-from .outputs.changes import FileChange, FileState, state_of
-from .outputs.commit import commit_change, preview_change
-from .outputs.replacement import WritePolicy
+from .outputs.changes import FileChange, FileState
 
 Status = Literal["planned", "done", "skipped", "failed"]
 
@@ -50,38 +46,13 @@ class Result(NamedTuple):
     def all_notes(self) -> list[str]:
         """Return the notes, and after them the one on the backup or on what a failure left out."""
         if self.failure:
-            return [f"left out {path}, which goes with it" for path in self.sidecars]
+            return [
+                *self.notes,
+                *(f"left out {path}, which goes with it" for path in self.sidecars),
+            ]
         if not self.backup:
             return list(self.notes)
         note = note_on_backup(self.output, self.backup_suffix)
         if self.status == "planned":
             note = f"would {note}, unless it is identical"
         return [*self.notes, note]
-
-
-def commit(result: Result, policy: WritePolicy, dry: bool = False) -> Result:
-    """Give an output and its sidecars their names. A ``dry`` commit only tells of the backups."""
-    if result.status != "planned" or not result.changes:
-        return result
-    apply = preview_change if dry else commit_change
-    *sidecars, output = result.changes
-    notes, sidecar_backups = list(result.notes), 0
-    try:
-        # Or else a stale output would look newer than its input for good.
-        if result.input_state and state_of(result.input) not in (result.input_state, None):
-            raise HisteqError("it changed while it was being enhanced; run again")
-        for change in sidecars:
-            if suffix := apply(change, policy):
-                notes.append(("would " if dry else "") + change.note_on_backup(suffix))
-                sidecar_backups += 1
-        suffix = apply(output, policy)
-    except BaseException:
-        temporary_files.remove_all(change.temporary for change in result.changes)
-        raise
-    return result._replace(
-        status="planned" if dry else "skipped" if suffix is None else "done",
-        notes=notes,
-        changes=(),
-        backup_suffix=suffix or "",
-        sidecar_backups=sidecar_backups,
-    )

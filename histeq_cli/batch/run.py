@@ -11,8 +11,8 @@ from ..errors import HisteqError, explain, require
 from ..runtime.process import Cleanup, uninterrupted
 from ..runtime.progress import Progress
 from ..tone.windows.notes import notes_on_ranges
+from .commit import commit
 from .executors import Executor, Failure, open_executor
-from .executors.base import as_failure
 from .executors.batches import in_blocks
 from .executors.inline import Inline
 from .handlers.choice import Handlers
@@ -22,7 +22,7 @@ from .outputs.temporary_files import Owner
 from .plan.destination import Destination
 from .plan.planner import Plan, make_plan
 from .request import Request
-from .result import Result, commit
+from .result import Result
 from .task import Task
 
 
@@ -52,8 +52,10 @@ class Batch:
             with self.progress(len(plan), "enhancing") as count_one:
                 for produced in self._produce(plan, pending, executor, handlers):
                     with uninterrupted():  # a picture, its sidecars and the count go together
-                        result = self._commit(produced)
+                        result = commit(produced, plan.request.policy, self.dry)
                         count_one()
+                    if produced.changes:
+                        self._halt_if_called_for(result)
                     report(result)
                     untried -= 1
         return untried
@@ -83,7 +85,8 @@ class Batch:
     ) -> tuple[Handlers, Iterable[Task]]:
         """Find any looks that inputs share. Return the handlers and the pending tasks, with those.
 
-        The frames within one pipe or video are measured by its handler, as they arrive.
+        A sequence is measured a block ahead of the tasks that are taken, so that memory stays
+        small. The frames within one pipe or video are measured by its handler, as they arrive.
         """
         request = plan.request
         is_needed = bool(plan.pending_inputs) and not (self.dry or plan.is_piped)
@@ -110,7 +113,10 @@ class Batch:
     def _produce(
         self, plan: Plan, pending: Iterable[Task], executor: Executor, handlers: Handlers
     ) -> Iterator[Result]:
-        """Yield the results that the plan knows and those that workers find, in order."""
+        """Yield the results that the plan knows and those that workers find, in order.
+
+        ``pending`` holds the plan's pending tasks in the plan's order, so the two keep in step.
+        """
         if self.dry:
             found = self._map(handlers.check, pending, executor)
         else:
@@ -136,14 +142,6 @@ class Batch:
                 yield from runner.map(handle, sent, one_at_a_time=self.fail_fast or runs_alone)
                 if self._has_halted:
                     return
-
-    def _commit(self, result: Result) -> Result:
-        try:
-            return commit(result, self.request.policy, self.dry)
-        except HisteqError as error:
-            failed = result._replace(status="failed", scores={}, failure=as_failure(error))
-            self._halt_if_called_for(failed)
-            return failed
 
     def _halt_if_called_for(self, result: Result) -> None:
         if result.failure and (result.failure.fatal or self.fail_fast):

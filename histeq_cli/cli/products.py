@@ -3,12 +3,14 @@
 import os
 from collections.abc import Sequence
 
+from ..batch.commit import commit
 from ..batch.outputs.changes import Content, Draft, FileChange, write_hidden
 from ..batch.outputs.replacement import Origin, WritePolicy, replacing_report
 from ..batch.outputs.temporary_files import Owner
-from ..batch.result import Result, commit
+from ..batch.result import Result
 from ..batch.sidecars.transfer import SidecarTransfer
 from ..batch.task import Output
+from ..errors import HisteqError
 from ..formats.catalogue import extension_of
 from ..formats.files import encode
 from ..formats.fingerprint import Fingerprint, full_digest, quick_digest
@@ -55,6 +57,8 @@ def _save(drafts: list[Draft], notes: Sequence[str] = ()) -> None:
     for note in result.all_notes:
         console.note(note)
     console.report_backups(bool(result.backup) + result.sidecar_backups)
+    if result.failure:
+        raise HisteqError(result.failure.cause)
 
 
 def _fingerprint_of(paths: Sequence[str]) -> Fingerprint | None:

@@ -6,7 +6,10 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_STOP_SIGNALS = [signal.SIGINT, signal.SIGTERM]
+# A closed terminal stops a run too, but not on Windows, nor under `nohup`.
+if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+    _STOP_SIGNALS.append(signal.SIGHUP)
 _SIGNAL_EXIT_BASE = 128  # a shell reports death by a signal as this plus the signal's number
 _GC_THRESHOLD = 100_000  # allocations between collections
 _LARGE_BLOCK_BYTES = 31 << 20  # just under 32 MiB, the most that glibc's mmap threshold adapts to
@@ -39,7 +42,7 @@ def prepare_process() -> None:
 
 
 def stop_on_signals() -> None:
-    """Make SIGINT and SIGTERM clean up and end the process.
+    """Make the signals that stop a run clean up and end the process.
 
     The handler raises no exception, as an import, a finalizer or a fork hook could lose it.
     """
@@ -60,7 +63,7 @@ def stop_on_signals() -> None:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Put off SIGINT and SIGTERM until the end of a short block in the main thread."""
+    """Put off those signals until the end of a short block in the main thread."""
     global _deferred_signals
     _deferred_signals = deferred = list[int]()
     try:

@@ -7,13 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from histeq_cli import HisteqError
+from histeq_cli.batch.commit import commit
 from histeq_cli.batch.handlers.choice import Handlers
 from histeq_cli.batch.inputs.source import Source
 from histeq_cli.batch.outputs.replacement import WritePolicy
 from histeq_cli.batch.plan.destination import Destination
 from histeq_cli.batch.request import Request
-from histeq_cli.batch.result import commit
 from histeq_cli.batch.run import Batch
 from tests.support import HISTEQ, JSONL, files_in, histeq, linux_only, save
 
@@ -90,6 +89,5 @@ def test_an_input_that_changes_before_the_commit_fails_and_leaves_nothing():
     )
     (produced,) = task.results(Handlers(Request()).produce(task))
     Path("a.png").write_bytes(b"retouched")
-    with pytest.raises(HisteqError, match="it changed while"):
-        commit(produced, WritePolicy())
+    assert "it changed while" in commit(produced, WritePolicy()).failure.cause
     assert not files_in("out")

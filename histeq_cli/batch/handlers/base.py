@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...errors import HisteqError
 from ...formats.picture import Picture
 from ...formats.provenance import Provenance
 from ..description import describe
@@ -51,7 +52,7 @@ class Handler(ABC):
 
     def read_frames(self, path: str) -> Iterable[Picture]:
         """Return the pictures in an input, for a look that is shared with other inputs."""
-        return []
+        raise HisteqError("it has no tones")
 
     # Produce
 
@@ -60,6 +61,7 @@ class Handler(ABC):
         """Raise what `produce` would for a fault that a header shows. Write nothing.
 
         The results hold the changes that would be made, from which a dry run tells the backups.
+        Only to find those, where a file is in the way, is more than the header read.
         """
 
     @abstractmethod
@@ -70,7 +72,7 @@ class Handler(ABC):
         """Tell whether another run has enhanced the input in place since this one was planned."""
         return self.request.policy.in_place and inode_of(input_status) != task.inode
 
-    def with_files(
+    def write_hidden_files(
         self, result: Result, drafts: Iterable[Draft], input_status: os.stat_result
     ) -> Result:
         """Write an output's hidden files, its own last, and return the result that names them."""

@@ -1,4 +1,4 @@
-"""Choose the handler for an input. A new kind of input is a `Kind`, and a line in here."""
+"""Choose the handler for an input, by its kind."""
 
 from dataclasses import dataclass, field, replace
 from typing import IO

@@ -27,7 +27,7 @@ class CopyHandler(Handler):
         (output,), status = task.pending, os.stat(task.input)
         _require_readable(task.input)  # or the output folder would get the blame
         draft = FileChange(output.path), Content.copy_of(task.input)
-        return [self.with_files(Result(), [draft], status)]
+        return [self.write_hidden_files(Result(), [draft], status)]
 
 
 def _require_readable(path: str) -> None:

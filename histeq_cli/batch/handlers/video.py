@@ -65,7 +65,7 @@ class VideoHandler(Handler):
 
         change = self.request.policy.replacing_video(task.outputs[0].path)
         content = Content(lambda file: self._write(video, task, file, muxer, tally))
-        result = self.with_files(Result(), [(change, content)], status)
+        result = self.write_hidden_files(Result(), [(change, content)], status)
         scores, notes = tally.means.scores, list(tally.notes)
         return [result._replace(scores=scores, notes=notes, is_unchanged=not tally.has_changed)]
 

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from ...formats.fingerprint import Fingerprint, full_digest
 from ...formats.picture import Picture
 from ...formats.provenance import Record, find_record, is_unchanged
-from .changes import FileChange, state_of
+from .changes import FileChange, state_in, state_of
 
 Existing = Literal["protect", "back up", "overwrite", "skip"]
 """What happens to a file that has an output's name. To protect is to back up only if needed."""
@@ -67,6 +67,12 @@ class WritePolicy(NamedTuple):
         """
         needs_backup = picture_is_backed_up or not (self.in_place and is_own_statistics)
         return FileChange(path, needs_backup, state_of(path))
+
+    def keeps(self, old: os.stat_result, change: FileChange) -> bool:
+        """Give the last word on a backup. A file that has changed since it was judged gets one."""
+        return change.needs_backup or (
+            self.existing == "protect" and state_in(old) != change.judged
+        )
 
     def dated_like(self, change: FileChange, source: os.stat_result) -> FileChange:
         return change._replace(dates=source) if self.keep_dates else change

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...formats.metadata import gdal, xmp
 from ...formats.picture import Frame, SampleState
-from .finder import Kind, Sidecar
+from .finder import Role, Sidecar
 
 # MapInfo's and OziExplorer's files hold the name of their picture.
 _NAMING_THE_PICTURE = (".tab", ".map")
@@ -28,13 +28,13 @@ class Mended(NamedTuple):
 
 
 def mend(sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -> Mended | None:
-    """Return the content that is true of the output, or None for a kind that is never changed.
+    """Return the content that is true of the output, or None for one that is never changed.
 
     ``paths`` are those of the input and the output.
     """
-    if sidecar.kind is Kind.STATISTICS:
+    if sidecar.role is Role.STATISTICS:
         return Mended(_mend_statistics(_content_of(sidecar), change.frame), [])
-    if sidecar.kind is Kind.XMP:
+    if sidecar.role is Role.XMP:
         return _mend_xmp(sidecar, paths, change)
     if sidecar.suffix.lower() in _NAMING_THE_PICTURE:
         return Mended(_with_new_name(_content_of(sidecar), paths), [])
@@ -43,8 +43,8 @@ def mend(sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -> Men
 
 def holds_edits(sidecar: Sidecar) -> bool:
     """Tell whether the sidecar is, or includes, an editor's recipe for the picture."""
-    if sidecar.kind is not Kind.XMP:
-        return sidecar.kind is Kind.EDITS
+    if sidecar.role is not Role.XMP:
+        return sidecar.role is Role.EDITS
     packet = _content_of(sidecar)
     return xmp.without_development(packet) != packet
 

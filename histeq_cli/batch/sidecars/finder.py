@@ -16,7 +16,7 @@ from . import takeout
 MASK, STATISTICS = ".msk", ".aux.xml"
 
 
-class Kind(Enum):
+class Role(Enum):
     """What a sidecar says of its picture, which decides when it stops being true."""
 
     MASK = auto()  # which pixels hold data
@@ -32,7 +32,7 @@ class Kind(Enum):
 
     @property
     def is_geographic(self) -> bool:
-        return self not in (Kind.XMP, Kind.DESCRIPTION, Kind.VIDEO, Kind.EDITS)
+        return self not in (Role.XMP, Role.DESCRIPTION, Role.VIDEO, Role.EDITS)
 
 
 class Naming(Enum):
@@ -44,38 +44,38 @@ class Naming(Enum):
 
 
 _APPENDED = {
-    MASK: Kind.MASK,
-    ".msk.ovr": Kind.MASK,
-    STATISTICS: Kind.STATISTICS,
-    ".ovr": Kind.OVERVIEWS,
-    ".aux": Kind.OVERVIEWS,
-    ".rrd": Kind.OVERVIEWS,
-    ".points": Kind.GEOREFERENCING,  # QGIS's control points
-    ".xmp": Kind.XMP,
-    ".json": Kind.DESCRIPTION,
-    ".supplemental-metadata.json": Kind.DESCRIPTION,
-    ".pp3": Kind.EDITS,
-    ".arp": Kind.EDITS,
-    ".dop": Kind.EDITS,
+    MASK: Role.MASK,
+    ".msk.ovr": Role.MASK,
+    STATISTICS: Role.STATISTICS,
+    ".ovr": Role.OVERVIEWS,
+    ".aux": Role.OVERVIEWS,
+    ".rrd": Role.OVERVIEWS,
+    ".points": Role.GEOREFERENCING,  # QGIS's control points
+    ".xmp": Role.XMP,
+    ".json": Role.DESCRIPTION,
+    ".supplemental-metadata.json": Role.DESCRIPTION,
+    ".pp3": Role.EDITS,
+    ".arp": Role.EDITS,
+    ".dop": Role.EDITS,
 }
 # A picture's own world file is named in this way too.
 _SUBSTITUTED = {
-    ".wld": Kind.GEOREFERENCING,
-    ".tab": Kind.GEOREFERENCING,  # MapInfo's
-    ".map": Kind.GEOREFERENCING,  # OziExplorer's
-    ".rpb": Kind.GEOREFERENCING,  # a satellite's camera model, as are the next two
-    ".rpc": Kind.GEOREFERENCING,
-    "_rpc.txt": Kind.GEOREFERENCING,
-    ".prj": Kind.PROJECTION,
-    ".imd": Kind.CALIBRATION,
-    ".aux": Kind.OVERVIEWS,  # ERDAS's and ArcGIS's, as is the next
-    ".rrd": Kind.OVERVIEWS,
-    ".xmp": Kind.XMP,
-    ".mov": Kind.VIDEO,
-    ".mp4": Kind.VIDEO,
-    ".mp": Kind.VIDEO,  # a Pixel's
-    ".aae": Kind.EDITS,
-    ".on1": Kind.EDITS,
+    ".wld": Role.GEOREFERENCING,
+    ".tab": Role.GEOREFERENCING,  # MapInfo's
+    ".map": Role.GEOREFERENCING,  # OziExplorer's
+    ".rpb": Role.GEOREFERENCING,  # a satellite's camera model, as are the next two
+    ".rpc": Role.GEOREFERENCING,
+    "_rpc.txt": Role.GEOREFERENCING,
+    ".prj": Role.PROJECTION,
+    ".imd": Role.CALIBRATION,
+    ".aux": Role.OVERVIEWS,  # ERDAS's and ArcGIS's, as is the next
+    ".rrd": Role.OVERVIEWS,
+    ".xmp": Role.XMP,
+    ".mov": Role.VIDEO,
+    ".mp4": Role.VIDEO,
+    ".mp": Role.VIDEO,  # a Pixel's
+    ".aae": Role.EDITS,
+    ".on1": Role.EDITS,
 }
 _ANY_SUFFIX = "|".join(map(re.escape, _APPENDED | _SUBSTITUTED)) + r"|\.\w{2,4}w|\.mp~[0-9]"
 _SIDECAR_NAME = re.compile(rf"(.+?)({_ANY_SUFFIX})", re.I | re.S)
@@ -93,7 +93,7 @@ _LARGEST_LIVE_MP4 = 32 << 20
 
 class Sidecar(NamedTuple):
     path: str
-    kind: Kind
+    role: Role
     suffix: str  # as it is spelt on disk
     naming: Naming
     shared: bool = False  # it also serves another file with the same stem, such as a raw file
@@ -144,7 +144,7 @@ def path_beside(output: str, sidecar: Sidecar, picture: str) -> str:
     """Return the path that a sidecar of ``picture`` has when it goes with ``output``."""
     if sidecar.naming is Naming.APPENDED:
         return output + sidecar.suffix
-    if sidecar.naming is Naming.TAKEOUT and sidecar.kind is Kind.VIDEO:
+    if sidecar.naming is Naming.TAKEOUT and sidecar.role is Role.VIDEO:
         return takeout.video_name(output) or os.path.splitext(output)[0] + sidecar.suffix
     if sidecar.naming is Naming.TAKEOUT:
         name = takeout.renamed(*map(os.path.basename, (sidecar.path, picture, output)))
@@ -160,30 +160,30 @@ def path_beside(output: str, sidecar: Sidecar, picture: str) -> str:
 def _named_after(name: str, folder: str, listing: _Listing) -> Iterator[Sidecar]:
     """Yield the sidecars whose names start with the picture's name or with its stem."""
     stem, extension = os.path.splitext(name)
-    substituted = _SUBSTITUTED | dict.fromkeys(_world_extensions(extension), Kind.GEOREFERENCING)
+    substituted = _SUBSTITUTED | dict.fromkeys(_world_extensions(extension), Role.GEOREFERENCING)
     others = [each for each in listing.owners.get(folded(stem), ()) if each != name]
-    for own_start, kinds, naming in (
+    for own_start, roles, naming in (
         (name, _APPENDED, Naming.APPENDED),
         (stem, substituted, Naming.SUBSTITUTED),
     ):
         for start, suffix in listing.sidecars.get(folded(own_start), ()):
             # Where a.tif and A.tif lie side by side, a.prj belongs to the first alone.
             is_anothers = start != own_start and any(each.startswith(start) for each in others)
-            kind, path = kinds.get(suffix.lower()), os.path.join(folder, start + suffix)
-            if kind and not is_anothers and _is_genuine(path, suffix.lower()):
+            role, path = roles.get(suffix.lower()), os.path.join(folder, start + suffix)
+            if role and not is_anothers and _is_genuine(path, suffix.lower()):
                 serves_others = any(_serves(suffix, each) for each in others)
                 shared = naming is Naming.SUBSTITUTED and serves_others
-                yield Sidecar(path, kind, suffix, naming, shared)
+                yield Sidecar(path, role, suffix, naming, shared)
 
 
 def _named_by_takeout(name: str, folder: str, listing: _Listing) -> Iterator[Sidecar]:
     if video := listing.whole_names.get(folded(takeout.video_name(name) or "")):
         suffix = os.path.splitext(video)[1]
-        yield Sidecar(os.path.join(folder, video), Kind.VIDEO, suffix, Naming.TAKEOUT)
+        yield Sidecar(os.path.join(folder, video), Role.VIDEO, suffix, Naming.TAKEOUT)
     others = [each for each in listing.namesakes.get(_takeout_key(name), ()) if each != name]
     for path in _json_paths(name, folder, listing):
         shared = any(path in _json_paths(each, folder, listing) for each in others)
-        yield Sidecar(path, Kind.DESCRIPTION, ".json", Naming.TAKEOUT, shared)
+        yield Sidecar(path, Role.DESCRIPTION, ".json", Naming.TAKEOUT, shared)
 
 
 def _json_paths(name: str, folder: str, listing: _Listing) -> list[str]:

@@ -8,15 +8,15 @@ from ...errors import HisteqError, explain
 from ...formats.fingerprint import digest, full_digest, quick_digest
 from ...runtime.text import folded
 from ..task import Output, Task
-from .finder import Kind, Sidecar, path_beside
+from .finder import Role, Sidecar, path_beside
 
-PERSONAL = {Kind.XMP, Kind.DESCRIPTION, Kind.VIDEO}
+PERSONAL = {Role.XMP, Role.DESCRIPTION, Role.VIDEO}
 """These may tell who took a picture and where, so `--strip` does not pass them on."""
-TIED_TO_PIXELS = {Kind.MASK, Kind.STATISTICS, Kind.CALIBRATION, Kind.OVERVIEWS}
+TIED_TO_PIXELS = {Role.MASK, Role.STATISTICS, Role.CALIBRATION, Role.OVERVIEWS}
 """These stop being true whenever the picture is written anew, even from the same input."""
-TIED_TO_ORIENTATION = {*TIED_TO_PIXELS, Kind.GEOREFERENCING}
+TIED_TO_ORIENTATION = {*TIED_TO_PIXELS, Role.GEOREFERENCING}
 """These stop being true when its pixels are turned upright."""
-_CARRIED = {Kind.MASK, Kind.STATISTICS, Kind.GEOREFERENCING, Kind.PROJECTION, *PERSONAL}
+_CARRIED = {Role.MASK, Role.STATISTICS, Role.GEOREFERENCING, Role.PROJECTION, *PERSONAL}
 
 
 class Selection(NamedTuple):
@@ -37,15 +37,15 @@ def select(
         target = old_paths.setdefault(folded(target), target)
         if in_place and sidecar in output.old_sidecars:
             target = sidecar.path
-        name, kind = os.path.basename(sidecar.path), sidecar.kind
+        name, role = os.path.basename(sidecar.path), sidecar.role
 
-        if kind is Kind.EDITS:
+        if role is Role.EDITS:
             if not in_place:
                 selection.notes.append(f"left out {name}, which holds edits for the original")
-        elif kind not in _CARRIED or (turned and kind in TIED_TO_ORIENTATION):
+        elif role not in _CARRIED or (turned and role in TIED_TO_ORIENTATION):
             if not in_place:  # there it is named as it is set aside
                 selection.notes.append(f"left out {name}, which no longer holds")
-        elif kind in PERSONAL and stripped and not in_place:
+        elif role in PERSONAL and stripped and not in_place:
             selection.notes.append(f"left out {name}, because of --strip")
             selection.stripped[target] = sidecar
         elif selection.carried.setdefault(target, sidecar) is not sidecar:
@@ -63,9 +63,9 @@ def digest_of_sidecars(sidecars: Iterable[Sidecar]) -> str:
     """Return a digest of those that shape an output or go with it; empty if there are none."""
     parts = []
     for sidecar in sidecars:
-        if sidecar.kind in _CARRIED:
+        if sidecar.role in _CARRIED:
             # A video is only sampled, or `--update` would read every one on every run.
-            digest_of = quick_digest if sidecar.kind is Kind.VIDEO else full_digest
+            digest_of = quick_digest if sidecar.role is Role.VIDEO else full_digest
             try:
                 with open(sidecar.path, "rb") as file:
                     parts.append(f"{sidecar.suffix.lower()} {digest_of(file)}".encode())

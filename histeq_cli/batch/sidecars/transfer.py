@@ -10,7 +10,7 @@ from ..outputs.disk import have_same_bytes
 from ..outputs.replacement import Origin, WritePolicy, is_output_of, was_made_from
 from ..task import Output, Task
 from .edits import Mended, PictureChange, holds_edits, mend
-from .finder import Kind, Sidecar, SidecarFinder
+from .finder import Role, Sidecar, SidecarFinder
 from .selection import PERSONAL, TIED_TO_ORIENTATION, TIED_TO_PIXELS, select
 
 
@@ -27,7 +27,7 @@ class SidecarTransfer:
     def clear(self, same_picture: bool) -> None:
         """Set aside the sidecars that would be false of an output that brings none of its own."""
         found = SidecarFinder()(self.output.path)
-        self._set_aside(each for each in found if each.kind in TIED_TO_PIXELS or not same_picture)
+        self._set_aside(each for each in found if each.role in TIED_TO_PIXELS or not same_picture)
 
     def update(
         self, task: Task, change: PictureChange, origin: Origin, picture_is_backed_up: bool
@@ -56,15 +56,15 @@ class SidecarTransfer:
         for target in sorted(removed):
             self._remove(target)
 
-        false_kinds = TIED_TO_ORIENTATION if change.turned else TIED_TO_PIXELS
+        false_roles = TIED_TO_ORIENTATION if change.turned else TIED_TO_PIXELS
         # Two world files could contradict each other, whereas two captions can both be true.
-        false_kinds = false_kinds | {
-            each.kind for each in carried.values() if each.kind.is_geographic
+        false_roles = false_roles | {
+            each.role for each in carried.values() if each.role.is_geographic
         }
         same_picture = in_place or was_made_from(output.path, origin)
         others = [each for each in output.old_sidecars if each.path not in {*carried, *removed}]
         gone = self._set_aside(
-            each for each in others if each.kind in false_kinds or not same_picture
+            each for each in others if each.role in false_roles or not same_picture
         )
         for target in stripped.keys() - removed - gone:
             if os.path.lexists(target):
@@ -83,9 +83,9 @@ class SidecarTransfer:
     def _set_aside(self, stale: Iterable[Sidecar]) -> set[str]:
         """Set aside sidecars that describe some other picture, and return those that went."""
         gone = set()
-        for path, kind, *_, shared in stale:
+        for path, role, *_, shared in stale:
             # With no picture there, a video or a caption of that name is a file in its own right.
-            is_orphan = not (kind.is_geographic or os.path.lexists(self.output.path))
+            is_orphan = not (role.is_geographic or os.path.lexists(self.output.path))
             if is_orphan or not os.path.isfile(path):
                 continue
             if shared:
@@ -110,7 +110,7 @@ class SidecarTransfer:
         if is_written or (policy.existing == "skip" and os.path.exists(target)):
             return
 
-        is_own_statistics = is_itself and sidecar.kind is Kind.STATISTICS
+        is_own_statistics = is_itself and sidecar.role is Role.STATISTICS
         change = policy.replacing_sidecar(target, is_own_statistics, picture_is_backed_up)
         content = Content.copy_of(sidecar.path)
         if mended:
@@ -123,7 +123,7 @@ class SidecarTransfer:
             return sidecar.shared or not self.policy.in_place
         is_shared = any(each.path == target and each.shared for each in self.output.old_sidecars)
         # If the input shares its own too, the other picture there is the result of its partner.
-        return is_shared and not sidecar.shared and sidecar.kind in PERSONAL
+        return is_shared and not sidecar.shared and sidecar.role in PERSONAL
 
     def _note_shared(self, path: str) -> None:
         self.notes.append(

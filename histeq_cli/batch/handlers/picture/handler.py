@@ -34,7 +34,7 @@ _LABELS_NOTE = (
 class EncodedPicture(NamedTuple):
     pieces: Encoded
     result: Result  # with its scores and notes, but as yet no files
-    change: PictureChange
+    difference: PictureChange
     loses_content: bool  # it lacks a layer or a video that the user did not ask to drop
 
 
@@ -75,7 +75,7 @@ class PictureHandler(Handler):
         results = []
         for output in task.pending:
             try:
-                results.append(self._write(part_for(output), task, output, status))
+                results.append(self._produce_one(part_for(output), task, output, status))
             except Exception as error:
                 if output.part is None:
                     raise
@@ -101,14 +101,16 @@ class PictureHandler(Handler):
             series=picture.series,
             is_unchanged=all(frame.state is SampleState.AS_READ for frame in picture.frames),
         )
-        change = PictureChange(
+        difference = PictureChange(
             written.frames[0],
             turned=written.frames[0].orientation != picture.frames[0].orientation,
             decoded_upright=FORMATS[picture.format].decoder_turns_pixels,
             stripped=options.strip,
             in_place=self.request.policy.in_place,
         )
-        return EncodedPicture(pieces, result, change, written.loses_content and not options.strip)
+        return EncodedPicture(
+            pieces, result, difference, written.loses_content and not options.strip
+        )
 
     def _options_for(self, picture: Picture) -> EncodeOptions:
         return self.request.encode_options
@@ -122,7 +124,7 @@ class PictureHandler(Handler):
         if self.request.policy.in_place and source.written_as:
             raise HisteqError(f"{source.name} is never written, so not in place; name a DST")
 
-    def _write(
+    def _produce_one(
         self, enhanced: EnhancedPicture, task: Task, output: Output, status: os.stat_result
     ) -> Result:
         policy, origin = self.request.policy, Origin.of(enhanced.picture)
@@ -130,10 +132,10 @@ class PictureHandler(Handler):
         change = policy.replacing_picture(output.path, origin, encoded.loses_content)
         sidecars = SidecarTransfer(output, policy)
         if task.sidecars or output.old_sidecars:
-            sidecars.update(task, encoded.change, origin, change.needs_backup)
+            sidecars.update(task, encoded.difference, origin, change.needs_backup)
         result = encoded.result._replace(notes=[*encoded.result.notes, *sidecars.notes])
         drafts: list[Draft] = [*sidecars.drafts, (change, Content.of(encoded.pieces))]
-        return self.with_files(result, drafts, status)
+        return self.write_hidden_files(result, drafts, status)
 
     def _with_backups(self, task: Task) -> list[Result]:
         """Return a dry run's results where files are in the way. Only the picture can tell."""
@@ -148,7 +150,7 @@ class PictureHandler(Handler):
             sidecars = SidecarTransfer(output, policy, dry=True)
             if has_sidecar_in_the_way(task, output):
                 encoded = self.encode(part_for()(output), None)
-                sidecars.update(task, encoded.change, origin, change.needs_backup)
+                sidecars.update(task, encoded.difference, origin, change.needs_backup)
             changes = [*(each for each, _ in sidecars.drafts), change]
             results.append(Result(notes=sidecars.notes, changes=changes))
         return results

@@ -18,6 +18,7 @@ from ...inputs.reader import read_stream
 from ...inputs.source import PIPE
 from ...measure.sequence import measure_as_they_come
 from ...outputs.changes import Content, FileChange, write_hidden
+from ...outputs.renaming import check_change
 from ...outputs.replacement import Origin, was_made_from
 from ...result import Result
 from ...sidecars.transfer import SidecarTransfer
@@ -60,7 +61,8 @@ class PipeHandler(Handler):
             self._write_all(task, self.stdout, tally)
             return [Result("done", tally.means.scores, tally.notes + self._notes_on_options())]
 
-        # What is in the way can be judged only once the input is known.
+        check_change(FileChange(output.path), policy)  # before a long wait for the input
+        # Whether what is in the way needs a backup can be told only once the input is known.
         content = Content(lambda file: self._write_all(task, file, tally))
         (written,) = write_hidden([(FileChange(output.path), content)], self.owner)
         change = policy.replacing_picture(output.path, tally.origin)

@@ -1,6 +1,6 @@
 """Give a hidden file its name: with the backup, the permissions and the dates that go with that.
 
-Every file that histeq writes, replaces or removes goes through `commit_change`, in the process that
+Every file that histeq writes, replaces or removes goes through `apply_change`, in the process that
 the user started. So no name ever holds a partial file, and nothing changes once a run has ended.
 """
 
@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 
 from ...errors import HisteqError
 from . import backups, temporary_files
-from .changes import UNSUPPORTED_ERRORS, FileChange, TargetError, as_write_error, state_in
+from .changes import UNSUPPORTED_ERRORS, FileChange, TargetError, as_write_error
 from .disk import has_content, have_same_bytes
 from .replacement import WritePolicy, reason_not_to_replace
 
@@ -24,7 +24,15 @@ _NO_RENAME = (
 _UNCHANGED_OWNER = -1  # for `os.chown`
 
 
-def commit_change(change: FileChange, policy: WritePolicy) -> str | None:
+def check_change(change: FileChange, policy: WritePolicy) -> None:
+    """Raise if what has the name must not be replaced."""
+    if not change.clears and policy.existing != "skip":
+        with suppress(OSError):  # usually because there is no such file
+            if problem := reason_not_to_replace(change.path, os.stat(change.path)):
+                raise HisteqError(problem)
+
+
+def apply_change(change: FileChange, policy: WritePolicy) -> str | None:
     """Carry out a change. Return its backup's suffix, if any, or None if nothing was done."""
     try:
         return _clear(change) if change.clears else _replace(change, policy)
@@ -56,10 +64,7 @@ def _replace(change: FileChange, policy: WritePolicy) -> str | None:
             temporary_files.remove_quietly(temporary)
             return None
         old = os.stat(path)
-        if problem := reason_not_to_replace(path, old):
-            raise HisteqError(problem)
-        is_stranger = policy.existing == "protect" and state_in(old) != change.judged
-        is_kept = change.needs_backup or is_stranger
+        is_kept = policy.keeps(old, change)
         needs_backup = is_kept and old.st_size > 0 and not have_same_bytes(path, temporary)
         _copy_permissions(path, old, temporary, change.widest_mode)
     if change.dates:

@@ -12,7 +12,7 @@ import pytest
 
 from histeq_cli import HisteqError, enhance_file
 from histeq_cli.batch.outputs.changes import Content, FileChange, write_hidden
-from histeq_cli.batch.outputs.commit import commit_change
+from histeq_cli.batch.outputs.renaming import apply_change
 from histeq_cli.batch.outputs.replacement import Origin, WritePolicy
 from histeq_cli.batch.outputs.temporary_files import Owner
 from tests.support import HISTEQ, contents, files_in, histeq, linux_only, load, photo, save, tones
@@ -29,7 +29,7 @@ def test_a_file_that_has_changed_since_it_was_judged_is_kept():
     change = hidden(policy.replacing_picture("a", Origin(None)), b"new")
     assert not change.needs_backup
     Path("a").write_bytes(b"edited")
-    assert commit_change(change, policy) == ".~1~"
+    assert apply_change(change, policy) == ".~1~"
     assert contents(".") == {"a": b"new", "a.~1~": b"edited"}
 
 
@@ -65,7 +65,7 @@ def test_in_place_the_whole_file_is_synced_before_the_rename(monkeypatch):
     monkeypatch.setattr(
         os, "fsync", lambda fd: seen.append((os.fstat(fd).st_size, Path("a").read_bytes()))
     )
-    commit_change(hidden(FileChange("a"), b"newer", durably=True), WritePolicy())
+    apply_change(hidden(FileChange("a"), b"newer", durably=True), WritePolicy())
     assert (seen, Path("a").read_bytes()) == ([(5, b"old")], b"newer")
 
 
@@ -75,7 +75,7 @@ def test_a_replaced_file_keeps_its_extended_attributes():
         os.setxattr("a", "user.tag", b"holiday")
     except (AttributeError, OSError):
         pytest.skip("this file system has none")
-    commit_change(hidden(FileChange("a"), b"new"), WritePolicy())
+    apply_change(hidden(FileChange("a"), b"new"), WritePolicy())
     assert (Path("a").read_bytes(), os.getxattr("a", "user.tag")) == (b"new", b"holiday")
 
 
@@ -167,3 +167,16 @@ def test_a_copy_is_no_more_public_than_its_source(mode, expected):
         Path("in", name).write_text("private"), Path("in", name).chmod(mode)
     histeq("enhance", "--copy-others", "in", "out", umask=0o022)
     assert {stat.S_IMODE(os.stat(f"out/{name}").st_mode) for name in names} == {expected}
+
+
+@pytest.mark.parametrize("dry", [[], ["--dry-run"]])
+@pytest.mark.parametrize(("source", "protected"), [("-", "o.tif"), ("a.tif", "o.xmp")])
+def test_a_protected_file_leaves_the_picture_and_all_its_sidecars_alone(source, protected, dry):
+    piped = save("a.tif").read_bytes()
+    save("o.tif", photo(1))
+    for name in ("a.xmp", "o.xmp", "o.tfw"):
+        Path(name).write_text(name)
+    os.chmod(protected, 0o444)
+    before = contents(".")
+    assert "write-protected" in histeq("enhance", *dry, source, "o.tif", stdin=piped, code=1).err
+    assert contents(".") == before
