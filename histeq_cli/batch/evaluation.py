@@ -19,7 +19,10 @@ from ..tone.adjustments import adjustments_for
 from ..tone.enhance import open_channels
 from ..tone.settings import Settings
 from ..tone.windows.notes import notes_on_choice
+from .handlers.choice import Handlers
+from .inputs.file_types import is_video
 from .inputs.reader import read_companion
+from .inputs.source import Source
 from .request import Request
 
 _SHEET_PREVIEW_SIDE = 420  # pixels; no thumbnail on the contact sheet is longer
@@ -45,7 +48,8 @@ def compare_file(
     request: Request, candidates: list[Settings], keys: Sequence[str], file: FileToCompare
 ) -> Comparison:
     """Try each candidate on a file. Its previews are packed here, so the parent holds little."""
-    picture = request.read(file.path)
+    picture, request = _read(request, file.path)
+    candidates = [replace(each, window=request.settings.window) for each in candidates]
     subject: Subject
     if file.reference:
         truth = _read_counterpart(request, file.reference)
@@ -97,12 +101,22 @@ def measure_files(
     request: Request, keys: Sequence[str], paths: tuple[str, str]
 ) -> tuple[Scores, list[str]]:
     """Score an enhanced file against its original. A file given twice is described alone."""
-    original = enhanced = request.read(paths[0])
+    original, request = _read(request, paths[0])
+    enhanced = original
     if paths[1] != paths[0]:
         enhanced = _read_counterpart(request, paths[1])
     scorer, notes = compare_frames(original.frames, enhanced.frames, request.settings, keys)
-    return scorer.scores(), notes
+    return scorer.scores(), original.notes[: is_video(paths[0])] + notes
+
+
+def _read(request: Request, path: str) -> tuple[Picture, Request]:
+    """Return what a file is judged by, and the request as its kind of input would get it."""
+    handler = Handlers(request).for_kind(Source.named(path).kind)
+    settings = replace(request.settings, window=handler.request.settings.window)
+    return handler.read_sample(path), replace(request, settings=settings)
 
 
 def _read_counterpart(request: Request, path: str) -> Picture:
+    if is_video(path):
+        return _read(request, path)[0]
     return read_companion(path, request.max_pixels, request.find_sidecars(path))

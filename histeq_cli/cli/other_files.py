@@ -6,7 +6,7 @@ from ..batch.inputs.paths import file_identity
 from ..batch.inputs.source import Source
 from ..batch.plan.destination import Destination
 from ..formats.catalogue import extension_of
-from ..formats.identification import video_muxer
+from ..formats.identification import video_muxer, video_written_as
 from . import console
 from .options import Enhance
 
@@ -32,7 +32,7 @@ def take_or_count(
     if others:
         files = "1 other file" if len(others) == 1 else f"{len(others):,} other files"
         remedy = "--copy-others copies such files"
-        if any(video_muxer(source.path) for source in others):
+        if any(video_muxer(each.path) or video_written_as(each.path) for each in others):
             remedy += ", and --videos enhances the videos"
         console.note(f"left out {files} ({_kinds_of(others)}); {remedy}")
     return pictures

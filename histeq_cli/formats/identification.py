@@ -37,13 +37,14 @@ SEGMENTATION_REASON = "it is a DICOM segmentation, whose values are labels and n
 _VIDEO_SIGNATURES = {
     "mov": rb"....(?:ftyp|moov|mdat|wide|free|skip)",
     "matroska": rb"\x1aE\xdf\xa3",
+    "avi": rb"RIFF....AVI ",
+    "mpegts": rb"(?:....)?G@[\0\x11]",
 }
 _VIDEO_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"}
-_OTHER_VIDEO_SIGNATURE = (
-    rb"RIFF....AVI "
-    rb"|\0\0\x01\xba"  # an MPEG program stream
-    rb"|(?:....)?G@[\0\x11]"  # an MPEG transport stream
-)
+# These are read, and written under another extension.
+_VIDEOS_WRITTEN_AS = dict.fromkeys((".webm", ".avi"), ".mkv")
+_VIDEOS_WRITTEN_AS |= dict.fromkeys((".mts", ".m2ts", ".3gp", ".3g2"), ".mp4")
+_OTHER_VIDEO_SIGNATURE = rb"\0\0\x01\xba"  # an MPEG program stream
 
 _UNSUPPORTED_MICROSCOPE_EXTENSIONS = ".czi .lif .lsm .nd2 .ndpi .oib .stk .svs"
 _UNSUPPORTED_IMAGE_EXTENSIONS = ".dds .exr .hdr .ico .jxl .jxr .pcx .psb .psd .qoi .tga .xcf"
@@ -80,6 +81,11 @@ def video_demuxer(head: bytes) -> str | None:
 def video_muxer(path: str) -> str | None:
     """Return the container that a video of this name has, or None if it is no video's name."""
     return _VIDEO_MUXERS.get(extension_of(path))
+
+
+def video_written_as(path: str) -> str | None:
+    """Return the extension for a video of this name, if its own container is not written."""
+    return _VIDEOS_WRITTEN_AS.get(extension_of(path))
 
 
 def has_image_name(path: str) -> bool:
@@ -123,10 +129,8 @@ def identify(data: bytes, name: str) -> Format:
         if extension_of(name) in GZIPPED_FITS.extensions:  # gzip's own header may be long
             return GZIPPED_FITS
         raise HisteqError("histeq reads gzip only around FITS; unpack it with gunzip first")
-    if video_demuxer(data) and (video_muxer(name) or not name):
-        raise HisteqError("this is a video, which only enhance and curve take, from file to file")
+    if video_demuxer(data) and (video_muxer(name) or video_written_as(name) or not name):
+        raise HisteqError("this is a video, which must be named as an input, and cannot be piped")
     if video_demuxer(data) or re.match(_OTHER_VIDEO_SIGNATURE, data, re.DOTALL):
-        raise HisteqError(
-            "a video must be .mp4, .mov or .mkv; try: ffmpeg -i FILE -c copy FILE.mkv"
-        )
+        raise HisteqError("this kind of video is not read; try: ffmpeg -i FILE -c copy FILE.mkv")
     raise HisteqError("not an image in any format that histeq reads")

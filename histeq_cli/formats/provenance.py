@@ -95,6 +95,12 @@ class Record(NamedTuple):
         return tuple(map(int, versions[-1])) if versions else ()
 
     @property
+    def steps(self) -> bytes:
+        """Return the steps without their digests, as many as ``text_before`` reaches back to."""
+        first = _VERSION.search(self.text_before)
+        return _DIGESTS.sub(b"", self.text_before[first.start() :]) if first else b""
+
+    @property
     def last_step(self) -> bytes:
         return self.text_before.rpartition(b"histeq ")[2]
 
@@ -125,7 +131,7 @@ def add_record(
     metadata: Metadata, format: Format, provenance: Provenance, earlier_steps: list[bytes]
 ) -> None:
     """Put the record where the format has room for it. Its checksum is still blank."""
-    text = _record_text(provenance, earlier_steps)
+    text = record_text(provenance, earlier_steps)
     if format.has_text_chunks:
         metadata.extras.insert(0, Extra("", b"tEXt", _PNG_KEYWORD + text))
         return
@@ -137,7 +143,7 @@ def add_record(
         metadata.comment = comment
 
 
-def _record_text(provenance: Provenance, earlier_steps: list[bytes]) -> bytes:
+def record_text(provenance: Provenance, earlier_steps: list[bytes]) -> bytes:
     step = f"histeq {__version__} {provenance.options}{provenance.windows}{provenance.part_text}"
     steps = b"; then ".join([*earlier_steps, step.encode("ascii", "backslashreplace")])
     source = provenance.source
@@ -243,10 +249,22 @@ def is_unchanged(file: IO[bytes], record: Record) -> bool:
 
 
 def _has_checksum(file: IO[bytes], record: Record) -> bool:
+    return _checksum_of(file, record) == record.checksum
+
+
+def fill_checksum(file: IO[bytes]) -> None:
+    """Fill in the blank checksum of a record in a file that is too large to hold in memory."""
+    if record := find_record(file):
+        checksum = _checksum_of(file, record)
+        file.seek(record.checksum_offset)
+        file.write(b"%08x" % checksum)
+
+
+def _checksum_of(file: IO[bytes], record: Record) -> int:
     size = file.seek(0, io.SEEK_END)
     offset, checksum = record.checksum_offset, 0
     for start, stop in ((0, offset), (offset + _UNCHECKED_BYTES, size)):
         file.seek(start)
         for position in range(start, stop, _READ_BYTES):
             checksum = crc32(file.read(min(stop - position, _READ_BYTES)), checksum)
-    return checksum == record.checksum
+    return checksum

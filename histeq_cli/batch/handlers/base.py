@@ -39,6 +39,10 @@ class Handler(ABC):
         """Tell whether this input comes out as a plain copy, even if it must be read to know."""
         return self.keeps_bytes
 
+    def holds_private_data(self, output: str) -> bool:
+        """Tell whether an output that has no record was evidently made without `--strip`."""
+        return False
+
     @cached_property
     def description(self) -> str:
         return describe(self.request)
@@ -53,6 +57,10 @@ class Handler(ABC):
     def read_frames(self, path: str) -> Iterable[Picture]:
         """Return the pictures in an input, for a look that is shared with other inputs."""
         raise HisteqError("it has no tones")
+
+    def read_sample(self, path: str) -> Picture:
+        """Return what `compare` and `metrics` judge an input by."""
+        return self.request.read(path)
 
     # Produce
 

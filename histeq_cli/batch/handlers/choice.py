@@ -54,7 +54,7 @@ class Handlers:
         return PictureHandler(_without_needless_strength(request), self.owner)
 
     def _for_video(self, request: Request) -> Handler:
-        from .video import VideoHandler, with_fixed_window
+        from .video.handler import VideoHandler, with_fixed_window
 
         return VideoHandler(with_fixed_window(_without_needless_strength(request)), self.owner)
 

@@ -13,6 +13,7 @@ from ...formats.identification import (
     is_segmentation,
     video_demuxer,
     video_muxer,
+    video_written_as,
 )
 from ..outputs.backups import BACKUP_NAME
 
@@ -75,8 +76,11 @@ def is_image(path: str) -> bool:
 
 def is_video(path: str) -> bool:
     """Tell whether a file has a video's name, and is not a picture. A pipe is left unread."""
-    if not video_muxer(path) or (os.path.exists(path) and not os.path.isfile(path)):
+    has_its_name = video_muxer(path) or video_written_as(path)
+    if not has_its_name or (os.path.exists(path) and not os.path.isfile(path)):
         return False
+    if video_written_as(path):  # .mts is TypeScript's too
+        return video_demuxer(_read_signature(path)) is not None
     return not has_image_content(_read_signature(path))
 
 

@@ -9,7 +9,7 @@ import stat
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from ...formats.fingerprint import Fingerprint, full_digest
+from ...formats.fingerprint import Fingerprint, full_digest, quick_digest
 from ...formats.picture import Picture
 from ...formats.provenance import Record, find_record, is_unchanged
 from .changes import FileChange, state_in, state_of
@@ -30,6 +30,11 @@ class Origin(NamedTuple):
     @classmethod
     def of(cls, picture: Picture) -> "Origin":
         return cls(picture.fingerprint, picture.file_size)
+
+    @classmethod
+    def of_file(cls, path: str) -> "Origin":
+        with open(path, "rb", buffering=0) as file:
+            return cls(Fingerprint(full_digest(file), quick_digest(file)), os.path.getsize(path))
 
 
 class WritePolicy(NamedTuple):
@@ -53,9 +58,11 @@ class WritePolicy(NamedTuple):
             return FileChange(path, loses_content, judged)
         return FileChange(path, not (judged and _can_be_made_again(path, origin)), judged)
 
-    def replacing_video(self, path: str) -> FileChange:
-        """A video has no record, so one that is in the way may be anyone's, and is kept."""
-        return FileChange(path, needs_backup=not (self.in_place and self.existing == "overwrite"))
+    def replacing_video(self, path: str, origin: Origin) -> FileChange:
+        """A video costs more to lose than to keep, so `--overwrite` covers only histeq's own."""
+        if self.existing == "overwrite" and not self.in_place:
+            return FileChange(path, needs_backup=not _is_as_written(path))
+        return self.replacing_picture(path, origin, loses_content=True)
 
     def replacing_sidecar(
         self, path: str, is_own_statistics: bool, picture_is_backed_up: bool
@@ -120,6 +127,13 @@ def is_copy(path: str, origin: Origin) -> bool:
         if origin.fingerprint and os.path.getsize(path) == origin.size:
             with open(path, "rb", buffering=0) as file:
                 return full_digest(file) == origin.fingerprint.full
+    return False
+
+
+def _is_as_written(path: str) -> bool:
+    with suppress(OSError), open(path, "rb") as file:
+        record = find_record(file)
+        return record is not None and is_unchanged(file, record)
     return False
 
 

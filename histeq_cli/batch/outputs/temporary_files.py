@@ -70,7 +70,7 @@ def create(path: str, mode: int) -> IO[bytes]:
 
     with _creation_lock:
         _prefixes_used.add(path[: path.rindex("-") + 1])
-        return open(path, "xb", opener=opener)
+        return open(path, "xb+", opener=opener)
 
 
 def remove_all(paths: Iterable[str]) -> None:

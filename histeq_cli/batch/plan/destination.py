@@ -15,13 +15,11 @@ from ...formats.catalogue import (
     parse_extension,
     split_extension,
 )
-from ...formats.identification import video_muxer
+from ...formats.identification import video_muxer, video_written_as
 from ...formats.provenance import PartNumber
 from ...runtime.text import refuse_url
 from ..inputs.paths import file_identity
 from ..inputs.source import Source
-
-_OTHER_VIDEO_EXTENSIONS = (".avi", ".webm")
 
 
 class Destination(NamedTuple):
@@ -80,8 +78,11 @@ class Destination(NamedTuple):
             return _numbered(self.path, source.part)
 
         name = _make_relative(source.path) if self.parents else source.name
-        if source.kind.is_still and (extension := self.extension or forced_extension(name)):
-            name = _with_extension(name, extension)
+        if source.kind.is_still:
+            extension = self.extension or forced_extension(name)
+        else:
+            extension = video_written_as(name) if source.kind.has_tones else None
+        name = _with_extension(name, extension) if extension else name
         return os.path.join(self.path, _numbered(name, source.part))
 
 
@@ -130,8 +131,9 @@ def _output_format(path: str, extension: str) -> Format:
     """Return the format that an output file's extension names, or raise ``UsageError``."""
     if format := format_for_extension(extension):
         return format
-    is_other_video = extension in _OTHER_VIDEO_EXTENSIONS
-    remedy = "a video can be .mp4, .mov or .mkv" if is_other_video else "end a folder with /"
+    remedy = (
+        "a video can be .mp4, .mov or .mkv" if video_written_as(path) else "end a folder with /"
+    )
     raise UsageError(f"{path}: histeq writes no '{extension}' files; {remedy}")
 
 

@@ -61,8 +61,10 @@ class UpdateCheck:
         if record:  # of format 1, whose digest covers the input's size in place of its content
             made_from = f"{handler.description} {os.path.getsize(task.input)}"
             return record.settings_digest == digest(made_from.encode())
+        if options.strip and handler.holds_private_data(output.path):
+            return False
         # A plain copy of the input has the input's date too, so a kept date proves nothing.
-        should_have_record = not options.strip and takes_a_record(output.path)
+        should_have_record = not options.strip and _always_had_a_record(output.path)
         return os.path.getsize(output.path) > 0 and not (keep_dates and should_have_record)
 
     @cached_property
@@ -154,7 +156,11 @@ def recorded_part(source: str, output: str, keep_dates: bool) -> PartNumber | No
 
 def takes_a_record(path: str) -> bool:
     format = format_for_extension(extension_of(path))
-    return can_be_recorded(format) if format else not video_muxer(path)
+    return format is None or can_be_recorded(format)
+
+
+def _always_had_a_record(path: str) -> bool:
+    return takes_a_record(path) and not video_muxer(path)  # histeq 0.4 wrote videos without one
 
 
 def _input_digest(source: str, output: str, record: Record | None, keep_dates: bool) -> str:

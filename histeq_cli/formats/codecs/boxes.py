@@ -1,4 +1,4 @@
-"""Read and write the boxes of AVIF, HEIC and JPEG 2000, each with a size, a type and content."""
+"""Read and write the boxes of AVIF, HEIC, JPEG 2000 and MP4: a size, a type and content."""
 
 import struct
 from collections.abc import Iterator

@@ -11,10 +11,10 @@ from itertools import count
 from typing import Literal, TypeAlias
 
 from ...runtime.patterns import lazy_pattern
-from ..codecs import boxes
+from ..codecs import boxes, ebml
 from ..codecs.gzipped import READ_ERRORS
 from ..errors import DamagedError
-from ..identification import SIGNATURE_BYTES, sniff
+from ..identification import SIGNATURE_BYTES, sniff, video_demuxer
 from ..limits import LARGEST_METADATA
 from ..metadata import tags
 from ..metadata.ifd import PARSE_ERRORS, TiffFormat
@@ -57,11 +57,15 @@ _DICOM_LONG_TYPES = set(b"OB OD OF OL OV OW SQ SV UC UN UR UT UV".split())
 
 _FITS_CARD_BYTES = 80
 
+RECORD_BOX = b"histeq\0"
+"""In MP4 and MOV, the record follows this in a `free` box, which players pass over."""
+
 
 def find_places(file: BlockReader) -> Places:
     """Yield the blocks in which this file's format keeps a record, the likeliest first."""
-    format = sniff(file.read(0, SIGNATURE_BYTES))
-    walk = _WALK_BY_FORMAT.get(format.name) if format else None
+    start = file.read(0, SIGNATURE_BYTES)
+    format = sniff(start)
+    walk = _WALK_BY_FORMAT.get(format.name if format else video_demuxer(start) or "")
     return walk(file) if walk else iter(())
 
 
@@ -235,6 +239,18 @@ def _fits(file: BlockReader) -> Places:
             yield offset, offset + _FITS_CARD_BYTES
 
 
+def _movie(file: BlockReader) -> Places:
+    for kind, start, stop in _top_boxes(file):
+        if kind == b"free" and file.has(start, RECORD_BOX):
+            yield start, stop
+
+
+def _matroska(file: BlockReader) -> Places:
+    for each in ebml.header_elements(file.read, file.size()):
+        if each.identifier == ebml.TAGS:
+            yield each.content_start, each.stop
+
+
 _WALK_BY_FORMAT: dict[str, Callable[[BlockReader], Places]] = {
     "JPEG": _jpeg,
     "PNG": _png,
@@ -249,4 +265,6 @@ _WALK_BY_FORMAT: dict[str, Callable[[BlockReader], Places]] = {
     "PAM": _pnm,
     "DICOM": _dicom,
     "FITS": _fits,
+    "mov": _movie,
+    "matroska": _matroska,
 }

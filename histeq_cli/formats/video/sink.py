@@ -1,176 +1,142 @@
-"""Write a video again. Its frames may be new, and all else is copied from its source."""
+"""Write a video again with new tones, by the way that keeps the most of it."""
 
-import math
-import struct
+import os
+import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import IO, Any, NamedTuple
-
-import av
-from av.container import InputContainer, OutputContainer
-from av.stream import Disposition, Stream
-from av.video.frame import PictureType
+from contextlib import suppress
+from typing import IO, Protocol
 
 from ...errors import HisteqError
+from ..identification import video_muxer
 from ..options import EncodeOptions
-from ..picture import Frame, SampleState
-from . import streams
-from .encoders import choose_encoding, encoder_threads, fitted_to_size
-from .source import Video, open_container
-from .ycbcr import Conversion
+from ..picture import Frame, Picture, SampleState
+from ..provenance import Provenance, fill_checksum, find_record, record_text
+from .containers import graft, matroska
+from .containers.movie import Movie
+from .muxing import Muxing, NewFrames
+from .pixels.hdr import PQ, LightLevels
+from .source import Video
 
-# PyAV has no way to give these to an encoder or a muxer.
-_UNWRITABLE_SIDE_DATA = {
-    "DOVI_METADATA": "Dolby Vision's metadata; it stays HDR",
-    "SPHERICAL": "the mark of a 360-degree video",
-    "STEREO3D": "the mark of a 3D video",
-}
+_KNOWN_PARTS = (b"ftyp", b"moov", b"mdat", b"free", b"skip", b"wide")
+_FRAGMENT_PARTS = (b"moof", b"mfra", b"sidx", b"styp")
 
 
-class NewFrames(NamedTuple):
-    all: Iterable[Frame]
-    sample: Iterable[Frame]  # the video's sample, enhanced alike
+class Enhance(Protocol):
+    def __call__(self, pictures: Iterable[Picture], is_trial: bool) -> Iterator[Frame]:
+        """Yield each picture's enhanced frame. Those of a trial are measured, and not written."""
 
 
 def write_video(
     video: Video,
-    frames: NewFrames | None,
+    enhance: Enhance | None,
     file: IO[bytes],
     muxer: str,
     options: EncodeOptions,
+    provenance: Provenance,
 ) -> list[str]:
-    """Write the video with these frames, or with None its compressed ones. Return any notes."""
-    with open_container(video.path) as source, _open_output(source, file, muxer, options) as output:
-        writer = _Writer(video, source, output, options, frames.sample if frames else ())
-        if frames is None:
-            writer.start(first=None)
-        for frame in frames.all if frames else ():
-            writer.add(frame)
-        writer.finish()
-    return writer.notes
+    """Write the video into a file that can be read too, and return notes on what was not kept.
+
+    If no frame changes, the file is copied, or else its compressed frames are where they can be.
+    """
+    is_unchanged = enhance is None or not changes_any(enhance(video.pictures(), is_trial=True))
+    can_copy = is_unchanged and not options.ask_for_encoding
+    with open(video.path, "rb") as original:
+        if can_copy and muxer == video_muxer(video.path) and not options.strip:
+            shutil.copyfileobj(original, file)
+            return []
+
+        record = b"" if options.strip else _record_for(original, provenance)
+        writer = _Writer(video, original, file, Muxing(video, muxer, options), record)
+        if can_copy and video.can_be_remuxed(muxer, options.strip):
+            with suppress(HisteqError, ValueError):  # its times or its codec may not suit the muxer
+                return writer.write(None)
+        return writer.write(_new_frames(video, enhance or _as_they_are))
 
 
-@contextmanager
-def _open_output(
-    source: InputContainer, file: IO[bytes], muxer: str, options: EncodeOptions
-) -> Iterator[OutputContainer]:
-    tags = streams.kept_tags(source.metadata, options.strip)
-    try:
-        with av.open(
-            file, "w", muxer, container_options=streams.muxer_options(tags, muxer)
-        ) as output:
-            output.metadata.update(tags)
-            output.set_chapters([] if options.strip else source.chapters())
-            yield output
-    except av.FFmpegError as error:
-        raise HisteqError(f"it cannot be written as {muxer}: {error.strerror}") from error
+def changes_any(frames: Iterable[Frame]) -> bool:
+    return any(frame.state is not SampleState.AS_READ for frame in frames)
+
+
+def _as_they_are(pictures: Iterable[Picture], is_trial: bool) -> Iterator[Frame]:
+    return (picture.frames[0] for picture in pictures)
+
+
+def _new_frames(video: Video, enhance: Enhance) -> NewFrames:
+    levels = None
+    if video.transfer == PQ:  # they are stated before the first frame, so take a pass of their own
+        new = map(video.as_decoded, enhance(video.pictures(), is_trial=True))
+        levels = LightLevels.of(map(video.signal_of, new))
+    return NewFrames(
+        map(video.as_decoded, enhance(video.pictures(), is_trial=False)),
+        map(video.as_decoded, enhance(video.sample_pictures(), is_trial=True)),
+        levels,
+    )
+
+
+def _record_for(original: IO[bytes], provenance: Provenance) -> bytes:
+    earlier = find_record(original)
+    return record_text(provenance, [earlier.steps] if earlier else [])
 
 
 class _Writer:
+    """A writer that has FFmpeg mux the streams, and then adds what FFmpeg cannot."""
+
     def __init__(
-        self,
-        video: Video,
-        source: InputContainer,
-        output: OutputContainer,
-        options: EncodeOptions,
-        sample: Iterable[Frame],
+        self, video: Video, original: IO[bytes], file: IO[bytes], muxing: Muxing, record: bytes
     ) -> None:
-        self._sample = sample
-        self._video, self._source, self._output, self._options = video, source, output, options
-        self._encoder: Any = None  # the stream of new frames, once the first has come
-        self._copies: dict[int, Stream] = {}  # by the index in the source
-        self._packets: Iterator[av.Packet[Any]] = iter(())  # of those streams
-        self._copied_until = -math.inf  # seconds
-        self._durations: dict[int | None, int] = {}  # of the frames in the encoder, by their times
-        self._last_time: int | None = None
-        self.notes: list[str] = []
+        self._video, self._original, self._file = video, original, file
+        self._muxing, self._record = muxing, record
+        self._movie = Movie(original) if video.demuxer == "mov" else None
 
-    def start(self, first: av.VideoFrame | None) -> None:
-        """Add the streams in their old order. Without a first frame, the video is copied too."""
-        strip, muxer = self._options.strip, self._output.format.name
-        for stream in self._source.streams:
-            is_main = stream.index == self._video.stream_index
-            is_cover = stream.disposition & Disposition.attached_pic
-            if is_main and first is not None:
-                self._encoder = self._add_encoder(stream, first)
-            elif streams.is_made_by_muxer(stream, self._source):
-                continue
-            elif strip and (stream.type == "data" or is_cover):  # such as a camera's GPS track
-                self.notes.append(f"dropped {streams.name_of(stream)}")
-            elif is_main or streams.can_be_copied(stream, muxer):
-                self._copies[stream.index] = streams.add_copy(stream, self._output, strip)
-                if stream.type == "video" and first is not None and not is_cover:
-                    self.notes.append(f"{streams.name_of(stream)} was copied, and not enhanced")
-            else:
-                self.notes.append(f"dropped {streams.name_of(stream)}, which cannot be copied")
-        if self._copies:
-            self._packets = self._source.demux([self._source.streams[n] for n in self._copies])
+    def write(self, frames: NewFrames | None) -> list[str]:
+        self._file.seek(0)
+        self._file.truncate()
+        if self._muxing.muxer == "matroska":
+            notes = self._write_matroska(frames)
+        else:
+            # It has no name, and lies beside the output, where there is known to be room.
+            with tempfile.TemporaryFile(dir=os.path.dirname(self._file.name) or ".") as muxed:
+                notes = self._write_movie(frames, muxed)
+        if self._record:
+            fill_checksum(self._file)
+        return notes
 
-    def _add_encoder(self, old: Any, first: av.VideoFrame) -> Stream:
-        held = self._output.supported_codecs
-        encoding = choose_encoding(self._video, first, self._options, held)
-        if not self._options.quality:
-            encoding = fitted_to_size(encoding, self._video, map(_as_video_frame, self._sample))
-        encoder, pixel_format, options, notes = encoding
-        new: Any = self._output.add_stream(
-            encoder, self._video.rate, options, time_base=old.time_base
-        )
-        new.width, new.height, new.pix_fmt = first.width, first.height, pixel_format
-        new.thread_type, new.thread_count = "AUTO", encoder_threads()
-        for tag in ("colorspace", "color_range", "color_primaries", "color_trc"):
-            setattr(new, tag, getattr(first, tag))
-        new.field_order = old.field_order
-        if old.sample_aspect_ratio:
-            new.codec_context.sample_aspect_ratio = old.sample_aspect_ratio
-        if matrix := first.side_data.get("DISPLAYMATRIX"):
-            new.set_display_matrix(struct.unpack("9i", bytes(matrix)))
-        streams.describe_alike(new, old, self._options.strip)
+    def _write_matroska(self, frames: NewFrames | None) -> list[str]:
+        video, marks = self._video, matroska.Marks()
+        if video.demuxer == "matroska":
+            marks = matroska.marks_in(self._original, video.stream_index)
+        elif video.aspect not in (None, 1):
+            marks = matroska.marks_for_aspect(*video.size, video.aspect)
+        # Its checksums would not survive the changes below, and its random numbers are needless.
+        options = {"write_crc32": "0", "fflags": "+bitexact"}
+        tags = {"histeq": self._record.decode()} if self._record else {}
+        muxed = self._muxing.write(frames, self._file, options, tags, matroska.room_for(marks))
+        if marks:
+            matroska.add_marks(self._file, muxed.stream_index, marks)
+        return muxed.notes + self._losses(keeps_marks=video.demuxer == "matroska")
 
-        lost = (what for kind, what in _UNWRITABLE_SIDE_DATA.items() if first.side_data.get(kind))
-        self.notes += [*notes, *(f"dropped {what}" for what in lost)]
-        return new  # type: ignore[no-any-return]
+    def _write_movie(self, frames: NewFrames | None, file: IO[bytes]) -> list[str]:
+        video, old, muxing = self._video, self._movie, self._muxing
+        keeps_all = frames and muxing.muxer == video_muxer(video.path) and not muxing.options.strip
+        if old and keeps_all and graft.can_graft(old, video.track_id):
+            options = graft.muxer_options(old, video.track_id)
+            notes = muxing.write(frames, file, options, frames_only=True).notes
+            graft.graft(Movie(file), old, video.track_id, self._file, self._record)
+            return notes
 
-    def add(self, frame: Frame) -> None:
-        decoded = _as_video_frame(frame)
-        if self._encoder is None:
-            self.start(decoded)
+        muxed, new = muxing.write(frames, file), Movie(file)
+        if old:
+            graft.carry_marks(old.track(video.track_id), new.index.all(b"trak")[muxed.stream_index])
+        new.write(self._file, self._record, index_first=not old or old.has_index_first)
+        return muxed.notes + self._losses(keeps_marks=bool(old))
 
-        decoded.pts = self._last_time = self._time_of(decoded)
-        self._durations[decoded.pts] = decoded.duration
-        self._encode(decoded)
-
-    def _time_of(self, frame: av.VideoFrame) -> int:
-        """Return the frame's own time, unless it has none or is no later than the last."""
-        if self._last_time is None:
-            return frame.pts or 0
-        return max(self._last_time + (frame.duration if frame.pts is None else 1), frame.pts or 0)
-
-    def _encode(self, frame: av.VideoFrame | None) -> None:
-        for packet in self._encoder.encode(frame):
-            packet.duration = self._durations.pop(packet.pts, 0)
-            self._copy_until(packet.dts * packet.time_base)
-            self._output.mux(packet)
-
-    def _copy_until(self, seconds: float) -> None:
-        """Copy the other streams up to this time, so that the muxer holds little of any."""
-        while self._copied_until <= seconds and (packet := next(self._packets, None)) is not None:
-            if packet.dts is not None:
-                self._copied_until = float(packet.dts * packet.time_base)
-            if packet.size:  # PyAV ends each stream with an empty one
-                packet.stream = self._copies[packet.stream.index]
-                self._output.mux(packet)
-
-    def finish(self) -> None:
-        if self._encoder is not None:
-            self._encode(None)
-        self._copy_until(math.inf)
-
-
-def _as_video_frame(frame: Frame) -> av.VideoFrame:
-    """Return the frame that a picture was decoded from, with the picture's new pixels."""
-    decoded = frame.storage.layout
-    assert isinstance(decoded, av.VideoFrame)
-    if frame.state is not SampleState.AS_READ:
-        Conversion.of(decoded).write(frame.image.samples, decoded)
-    decoded.pict_type = PictureType.NONE  # or the encoder would have to follow the old pattern
-    return decoded
+    def _losses(self, keeps_marks: bool) -> list[str]:
+        """Name what only a graft would have kept."""
+        lost = [] if keeps_marks else list(self._video.marks)
+        if (old := self._movie) and not self._muxing.options.strip:
+            has_xmp = any(b"XMP_" in each.content for each in old.index.all(b"udta"))
+            kinds = {part.kind for part in old.parts} - {*_KNOWN_PARTS, *_FRAGMENT_PARTS}
+            if has_xmp or kinds or old.parts[-1].stop < old.size:
+                lost.append("its XMP or its maker's own data, which only its own container keeps")
+        return [f"dropped {what}" for what in lost]

@@ -1,5 +1,6 @@
 """Videos among the other inputs, options and rules of a run."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.support import JSONL, contents, files_in, histeq, load, photo, save
-from tests.videos import HEVC, ffmpeg, frames_of, make_video, needs_videos
+from tests.videos import HEVC, ffmpeg, frames_of, make_video, needs_videos, probe
 
 pytestmark = needs_videos
 
@@ -29,19 +30,59 @@ def test_a_folders_videos_are_counted_or_with_videos_taken_but_not_a_live_photos
 
 
 @pytest.mark.parametrize("dates", [[], ["--keep-dates"]])
-def test_an_output_is_judged_by_its_date_and_backed_up_as_it_has_no_record(holiday, dates):
-    histeq("enhance", "in/clip.mp4", "out", *dates)
-    assert "1 skipped" in histeq("enhance", "--update", "in/clip.mp4", "out", *dates).out
-    assert "would set" in histeq("enhance", "--dry-run", "in/clip.mp4", "out").err
-    histeq("enhance", "-m", "ghe", "in/clip.mp4", "out")
-    histeq("enhance", "-m", "ls", "--overwrite", "in/clip.mp4", "out")
-    assert files_in("out") == ["clip.mp4", "clip.mp4.~1~", "clip.mp4.~2~"]
+@pytest.mark.parametrize("name", ["a.mp4", "a.mkv"])
+def test_its_record_spares_a_backup_and_tells_update_of_another_method(name, dates):
+    make_video(name)
+    arguments = name, "out", *dates
+    histeq("enhance", *arguments)
+    assert "1 skipped" in histeq("enhance", "--update", *arguments).out
+    assert not histeq("enhance", "--dry-run", "-m", "ghe", *arguments).err
+    assert "1 done" in histeq("enhance", "--update", "-m", "ghe", *arguments).out
+    assert files_in("out") == [name]
+
+    Path("out", name).write_bytes(Path("out", name).read_bytes() + b"edited")
+    histeq("enhance", "--overwrite", *arguments)
+    assert files_in("out") == [name, f"{name}.~1~"]
 
 
-def test_in_place_keeps_the_video_as_a_backup(holiday):
-    histeq("enhance", "--in-place", "--videos", "in")
+@pytest.mark.parametrize("dates", [[], ["--keep-dates"]])
+def test_an_output_with_no_record_is_judged_by_its_date_but_not_taken_for_stripped(holiday, dates):
+    Path("out").mkdir()
+    ffmpeg("-i in/clip.mp4 -metadata location=+60.17+024.94/ out/clip.mp4")
+    if dates:
+        shutil.copystat("in/clip.mp4", "out/clip.mp4")
+    arguments = "enhance", "--update", *dates, "in/clip.mp4", "out"
+    assert "1 skipped" in histeq(*arguments).out
+    assert "1 done" in histeq(*arguments, "--strip").out
+    assert "1 skipped" in histeq(*arguments, "--strip").out
+    assert files_in("out") == ["clip.mp4", "clip.mp4.~1~"]
+
+
+def test_a_copy_is_up_to_date_until_a_method_would_change_it(holiday):
+    arguments = "enhance", "--update", "in/clip.mp4", "out"
+    assert "1 done" in histeq(*arguments, "-m", "levels").out
+    assert "1 skipped" in histeq(*arguments, "-m", "levels").out
+    assert "1 done" in histeq(*arguments, "-m", "ghe").out
+
+
+def test_in_place_keeps_the_video_as_a_backup_and_update_does_it_once(holiday):
+    for _ in range(2):
+        histeq("enhance", "--in-place", "--update", "in/clip.mp4")
     assert Path("in/clip.mp4.~1~").read_bytes() == holiday
-    assert "record" in histeq("enhance", "--in-place", "--update", "in/clip.mp4", code=1).err
+    assert not Path("in/clip.mp4.~2~").exists()
+    histeq("enhance", "-m", "ghe", "in/clip.mp4", "again.mkv")
+    steps = probe("again.mkv")["format"]["tags"]["HISTEQ"]
+    assert re.fullmatch(r"histeq \S+ --method bhepl[^[]*; then histeq \S+ --method ghe.*", steps)
+
+
+def test_compare_and_metrics_judge_a_video_by_a_spread_of_its_frames():
+    make_video("a.mp4", count=40)
+    done = histeq("compare", "-m", "ghe", "a.mp4", "--report", "r.html", "--sheet", "s.png", *JSONL)
+    assert "16 of its 40 frames" in done.err
+    histeq("enhance", "-m", "ghe", "a.mp4", "b.mkv")
+    measured = histeq("metrics", "a.mp4", "b.mkv", *JSONL)
+    assert "16 of its 40 frames" in measured.err
+    assert measured.rows[0]["psnr"] == pytest.approx(done.rows[-1]["psnr"], abs=0.3)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +92,7 @@ def test_in_place_keeps_the_video_as_a_backup(holiday):
         ("enhance in/z.png a.mp4", 2, "only a video"),
         ("enhance in/clip.mp4 a.avi", 2, "can be .mp4"),
         ("enhance --split in/clip.mp4 out", 1, "leave out --split"),
-        ("compare in/clip.mp4", 1, "this is a video"),
+        ("enhance in/clip.mp4 -", 1, "this is a video"),
     ],
 )
 def test_what_cannot_be_done_with_a_video_is_said(holiday, command, code, cause):

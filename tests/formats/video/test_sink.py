@@ -24,7 +24,7 @@ pytestmark = needs_videos
 SOUND = "-f lavfi -i sine=d=0.8"
 TAGS = ("codec_name", "pix_fmt", "color_range", "color_space", "color_primaries", "color_transfer")
 HD = "-colorspace bt709 -color_primaries bt709 -color_trc bt709 -color_range tv"
-HLG = "-colorspace bt2020nc -color_primaries bt2020 -color_trc arib-std-b67 -color_range tv"
+WIDE = "-colorspace bt2020nc -color_primaries bt2020 -color_trc bt2020-10 -color_range tv"
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,14 @@ HLG = "-colorspace bt2020nc -color_primaries bt2020 -color_trc arib-std-b67 -col
         ("a.mp4", HD, "scale=out_color_matrix=bt709,format=yuv420p"),
         ("a.mkv", "-colorspace bt470bg", "format=yuvj420p"),
         ("a.mp4", "", "format=yuv444p,setsar=4/3"),
-        ("a.mov", f"{HEVC} {HLG}", "scale=out_color_matrix=bt2020,format=yuv420p10le"),
+        ("a.mov", f"{HEVC} {WIDE}", "scale=out_color_matrix=bt2020,format=yuv420p10le"),
+        ("a.mkv", "-c:v ffv1", "format=yuv422p,setsar=16/15"),
+        ("a.mkv", "-c:v ffv1", "format=gbrp16le"),
+        ("a.mkv", "-c:v ffv1", "format=bgra"),
+        ("a.mov", "-c:v qtrle", "format=rgb24"),
+        ("a.mov", "-c:v prores_ks -profile:v 0", "format=yuv422p10le"),
+        ("a.mov", "-c:v prores_ks -profile:v 4", "format=yuva444p10le"),
+        ("a.mov", "-c:v dnxhd -profile:v dnxhr_sq", "scale=288:192,format=yuv422p"),
         ("a.mov", "-c:v prores_ks", "format=yuv422p10le"),
         ("a.mkv", "-c:v ffv1", "format=gray"),
     ],
@@ -42,7 +49,7 @@ def test_a_video_keeps_its_kind_and_gets_the_tones_that_a_still_would(name, opti
     make_video(name, options, filters=filters)
     assert not enhance_file(name, "out", "levels:gamma=1.5").notes
     old, new = video_of(name), video_of(f"out/{name}")
-    for tag in (*TAGS, "sample_aspect_ratio"):
+    for tag in (*TAGS, "sample_aspect_ratio", "profile"):
         assert new.get(tag) == old.get(tag), tag
     assert (new["codec_tag_string"] == "hvc1") == (new["codec_name"] == "hevc")
 
@@ -125,6 +132,13 @@ def test_what_another_container_cannot_hold_is_named():
     assert "bgr0 pixels" in notes
     assert [each["codec_type"] for each in probe("a.mov")["streams"]] == ["video", "audio"]
     assert np.abs(frames_of("a.mov")[0] - enhance(photo(size=(64, 96)), "ls")).mean() < 3
+
+
+@pytest.mark.parametrize(("codec", "pixels"), [("utvideo", "gbrp"), ("huffyuv", "yuv422p")])
+def test_another_lossless_codec_becomes_ffv1(codec, pixels):
+    make_video("a.avi", f"-c:v {codec}", filters=f"format={pixels}")
+    assert "FFV1" in enhance_file("a.avi", "b.mkv", strength=0).notes[-1]
+    assert (frames_of("b.mkv") == frames_of("a.avi")).all()
 
 
 def test_another_codec_becomes_h264_that_phones_play():

@@ -7,6 +7,7 @@ from ....errors import HisteqError
 from ....formats.catalogue import Format
 from ....formats.identification import SEGMENTATION_REASON
 from ....formats.picture import Picture
+from ....image.image import Page
 from ....image.window import Window
 from ....runtime import progress
 from ....tone.adjustments import Changes
@@ -25,6 +26,15 @@ class EnhancedPicture(NamedTuple):
     plane_windows: Mapping[tuple[int, int], Window | None] = {}  # the same, by each plane's place
     notes: Sequence[str] = ()
     looks_like_labels: bool = False
+
+    def rescored(self, old: Sequence[Page], new: Picture, request: Request) -> "EnhancedPicture":
+        """Return the result of more steps than one, with scores that cover them all."""
+        if not request.metrics:
+            return self._replace(picture=new)
+        from ....comparison.scores import compare_pages
+
+        scorer, _notes = compare_pages(old, new.pages, request.settings, keys=())
+        return self._replace(picture=new, changes=scorer.changes)
 
     def divided(
         self, outputs: Sequence[Output], target: Format | None
@@ -70,7 +80,6 @@ def enhance_picture(picture: Picture, task: Task, request: Request) -> EnhancedP
 def _steady_and_enhance(
     picture: Picture, task: Task, request: Request, span: int
 ) -> EnhancedPicture:
-    from ....comparison.scores import compare_pages
     from ....tone.steadying import steadied, steadied_among_themselves
 
     old, settings = picture.pages, request.settings
@@ -81,11 +90,7 @@ def _steady_and_enhance(
     has_moved = [one.image is not other.image for one, other in zip(old, new, strict=True)]
     steady = picture.with_enhanced([page.image for page in new], has_moved)
     result = _enhance(steady, task, request)
-    if not (request.metrics and all(has_moved)):
-        return result
-    # The scores are to cover both steps.
-    scorer, _notes = compare_pages(old, result.picture.pages, settings, keys=())
-    return result._replace(changes=scorer.changes)
+    return result.rescored(old, result.picture, request) if all(has_moved) else result
 
 
 def _enhance(picture: Picture, task: Task, request: Request) -> EnhancedPicture:

@@ -5,12 +5,13 @@ import pytest
 
 av = pytest.importorskip("av")
 
-from histeq_cli.formats.video.ycbcr import Conversion  # noqa: E402
+from histeq_cli.formats.video.pixels.planes import Conversion  # noqa: E402
 
 
 def frame_of(pixel_format, matrix, colour_range, height=2):
     frame = av.VideoFrame(4, height, pixel_format)
     frame.colorspace, frame.color_range = matrix, colour_range
+    np.frombuffer(memoryview(frame.planes[0]), "u2" if "10" in pixel_format else "u1")[:] = 100
     return frame
 
 

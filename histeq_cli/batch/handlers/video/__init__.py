@@ -1,0 +1,1 @@
+"""Handle a video. `handler` is the place to start."""

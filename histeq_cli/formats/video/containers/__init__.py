@@ -1,0 +1,1 @@
+"""Finish an MP4, MOV or MKV with what FFmpeg cannot be made to write."""

@@ -1,0 +1,1 @@
+"""Turn a decoded frame into RGB that can be enhanced, and back."""
