@@ -162,9 +162,8 @@ class Video:
 
     @property
     def _has_notes(self) -> bool:
-        side_data: Any = self._first.side_data
-        notes = (side_data[n] for n in range(len(side_data)))
-        notes = (each for each in notes if each.type.name == "SEI_UNREGISTERED")
+        side_data = self._first.side_data[:]  # a lookup by type would find only one of each
+        notes = (each for each in side_data if each.type.name == "SEI_UNREGISTERED")
         return not all(bytes(each)[_UUID_BYTES:].startswith(_ENCODERS_BANNERS) for each in notes)
 
     # Frames as pictures

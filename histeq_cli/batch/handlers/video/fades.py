@@ -1,7 +1,7 @@
 """Keep a fade a fade, and a dark scene dark.
 
 A method sees one frame, and would lift each to the same brightness. So a frame that is darker than
-the video's bright ones may gain no more than they do: the rest of its change is taken back.
+the video's bright ones may gain no more than they do. If it has, it is dimmed again.
 """
 
 from typing import NamedTuple
@@ -15,9 +15,10 @@ from ....image.levels import Array
 _SAMPLES_ACROSS = 96
 _HIGHLIGHT_QUANTILE = 0.95
 _OFFSET = 0.004  # of white; it keeps the gain of a black frame finite
-# As a frame's mean goes between these shares of the bright frames', the limit comes into force.
-_DIMMING_RAMP = (0.9, 1.0)
-_SLACK = 1.02  # a frame may gain this much more, so that ordinary ones are not held back
+_SLACK = 1.04  # a frame may gain this much more, so that ordinary ones are not held back
+# Each limit is lifted as a frame's mean rises between these shares of the bright frames'. That on
+# the highlights goes sooner, as a dull scene needs them raised.
+_MEAN_RAMP, _HIGHLIGHT_RAMP = (1.0, 1.2), (0.55, 0.8)
 
 
 def brightness_of(image: Image) -> Array:
@@ -37,8 +38,14 @@ class GainLimit(NamedTuple):
     before: Array
     after: Array
 
-    def share_to_keep(self, before: Array, after: Array) -> float:
-        """Return how much of the change in a frame, from 0 to 1, stays within the limit."""
-        allowed = before * (_SLACK * np.maximum(self.after / self.before, 1) - 1)
-        share = np.min(np.where(after - before > allowed, allowed / (after - before).clip(1e-9), 1))
-        return float(np.interp(before[0] / self.before[0], _DIMMING_RAMP, (share, 1)))
+    def dimming(self, before: Array, after: Array) -> float:
+        """Return the factor, up to 1, that brings an enhanced frame within the limit."""
+        allowed = before * _SLACK * np.maximum(self.after / self.before, 1)
+        factors, share = np.minimum(allowed / after, 1), before[0] / self.before[0]
+        ramps = zip((_MEAN_RAMP, _HIGHLIGHT_RAMP), factors, strict=True)
+        return min(float(np.interp(share, ramp, (factor, 1))) for ramp, factor in ramps)
+
+
+def dimmed(new: Array, old: Array, factor: float) -> Array:
+    """Dim new pixels, but not below the old, so that a lamp in the night stays bright."""
+    return np.asarray(cv2.max(cv2.addWeighted(new, factor, new, 0, 0), cv2.min(old, new)))

@@ -11,8 +11,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import IO, TYPE_CHECKING
 
-import cv2
-
 from ....errors import HisteqError
 from ....formats.catalogue import extension_of
 from ....formats.identification import video_muxer, video_written_as
@@ -27,7 +25,7 @@ from ...result import Result
 from ...task import Task
 from ..base import REPLACED_MEANWHILE, Handler
 from ..picture.enhancement import EnhancedPicture, enhance_picture
-from .fades import GainLimit, brightness_of
+from .fades import GainLimit, brightness_of, dimmed
 
 if TYPE_CHECKING:
     from ....formats.video.source import Video
@@ -180,13 +178,11 @@ class _Enhancer:
         (frame,) = enhanced.picture.frames
         if self._limit is None or frame.state is SampleState.AS_READ:
             return enhanced
-        share = self._limit.share_to_keep(before, brightness_of(frame.image))
-        if share == 1:
+        factor = self._limit.dimming(before, brightness_of(frame.image))
+        if factor == 1:
             return enhanced
 
         old = self.video.as_read(frame)
-        samples = cv2.addWeighted(
-            frame.image.samples, share, old.pages[0].image.samples, 1 - share, 0
-        )
-        new = old.with_enhanced([replace(frame.image, samples=samples)], [share > 0])
+        samples = dimmed(frame.image.samples, old.frames[0].image.samples, factor)
+        new = old.with_enhanced([replace(frame.image, samples=samples)], [True])
         return enhanced.rescored(old.pages, replace(new, notes=picture.notes), request)
