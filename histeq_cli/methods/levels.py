@@ -5,7 +5,8 @@ from typing import Annotated
 from ..errors import require
 from ..image.levels import LEVELS, Curve, Histogram
 from . import sources
-from .declaration import Param, amended, method
+from .declaration import Param, method
+from .own_decorators import amended
 
 
 def _review(black: float, white: float, gamma: float) -> str:

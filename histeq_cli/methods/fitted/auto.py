@@ -3,7 +3,8 @@
 from typing import Annotated
 
 from ...image.look import Proposal
-from ..declaration import Param, scene_method
+from ..declaration import Param
+from ..own_decorators import scene_method
 from .scene import Scene
 
 Boldness = Annotated[float, Param("0 spares finished pictures; 1 takes any to be spoiled", 0, 1)]

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from ...image.levels import Array
 from .. import sources
-from ..declaration import IntOrPair, Param, amended, local_method
+from ..declaration import IntOrPair, Param, local_method
+from ..own_decorators import amended
 
 
 def _review_clahe(clip: float, tiles: IntOrPair) -> str:

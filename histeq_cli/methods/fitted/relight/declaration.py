@@ -3,7 +3,8 @@
 from typing import Annotated
 
 from ....image.levels import Array
-from ...declaration import Param, own_local_method
+from ...declaration import Param
+from ...own_decorators import own_local_method
 from ..auto import Boldness
 
 

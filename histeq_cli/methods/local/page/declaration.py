@@ -3,7 +3,8 @@
 from typing import Annotated
 
 from ....image.levels import Array
-from ...declaration import LocalResult, Param, own_local_method
+from ...declaration import LocalResult, Param
+from ...own_decorators import own_local_method
 
 
 @own_local_method(
