@@ -3,10 +3,15 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import cv2
 import numpy as np
+from PIL import Image as PillowImage
 
 import histeq_cli
-from histeq_cli.image.levels import LEVELS, Array, to_lut
+from histeq_cli.comparison.spoiling import SPOILINGS, spoiled
+from histeq_cli.formats.picture import Frame
+from histeq_cli.image.image import Image
+from histeq_cli.image.levels import Array
 from histeq_cli.methods.spec import parse_spec
 
 from .common import load, parser, photographs, print_table
@@ -49,6 +54,8 @@ BWHE_PAPER = {
     "wthe": ((22.21, .94, .877), (29.82, .35, .989), (28.41, 1.61, .990), (31.08, .30, .990)),
     "bwhe": ((26.97, .00, .933), (36.12, .01, .994), (30.90, .02, .984), (38.75, .00, .996)),
 }  # fmt: skip
+# The others are read with `range=data`.
+BWHE_READINGS = {"ghe": "ghe", "hs": "ghe:range=data", "wthe": "wthe:r=0.2:range=data"}
 # Tang and Mat Isa 2014, table 1: mean entropy, gain in deviation and contrast in dB on 90 images.
 AFCEDP_PAPER = {
     "ghe": (5.805, 2.700, 67.512),
@@ -62,9 +69,12 @@ AFCEDP_PAPER = {
 }
 
 
-def with_noise(image: Array, random: np.random.Generator) -> Array:
-    """Gaussian, of variance 0.01 on a scale of 0..1."""
-    return to_lut((image + random.normal(0, 25.5, image.shape)).clip(0, 255))
+# Sheet et al. 2010: the luminance distortion on two of the USC-SIPI pictures.
+BPDFHE_PAPER = {"5.2.08": 0.9950, "7.1.02": 0.9974}
+
+
+def as_spoiled(image: Array, how: str) -> Array:
+    return spoiled(Frame(Image.from_array(image)), how).image.pixels
 
 
 def means(images: Sequence[Array], label: str, keys: Sequence[str]) -> list[float]:
@@ -81,13 +91,8 @@ def beside(ours: Sequence[float], published: Sequence[float]) -> str:
 
 
 def abhe_tables(images: Sequence[Array]) -> None:
-    random = np.random.default_rng(0)
-    sets = {
-        "Standard": images,
-        "Dark": [to_lut(LEVELS * 128 / 255)[image] for image in images],
-        "Bright": [to_lut(128 + LEVELS * 127 / 255)[image] for image in images],
-        "Noisy": [with_noise(image, random) for image in images],
-    }
+    sets = {"Standard": images}
+    sets |= {how.title(): [as_spoiled(image, how) for image in images] for how in SPOILINGS}
     labels = [*ABHE_PAPER, *(f"{name}:split=mean" for name in list(ABHE_PAPER)[-3:])]
     rows = (
         [f"`{label}`"]
@@ -116,22 +121,45 @@ def table_of_means(
     print_table(title, ["Method", *(f"`{key}`" for key in keys)], rows)
 
 
+def as_in_bwhe(image: Array, label: str) -> list[float]:
+    """Score as that paper does: on the picture's own range, with its result's maximum as peak."""
+    result = histeq_cli.enhance(image, BWHE_READINGS.get(label, f"{label}:range=data"))
+    scores = histeq_cli.measure(image, result, ["psnr", "ambe", "ssim"])
+    return [scores["psnr"] + 20 * np.log10(result.max() / 255), scores["ambe"], scores["ssim"]]
+
+
 def bwhe_tables(folder: Path) -> None:
     images = [load(next(folder.glob(f"{name}.*")), "L") for name in BWHE_PICTURES]
+    images[1] = np.asarray(PillowImage.fromarray(images[1]).resize((256, 256)))  # bicubically
     rows = (
-        [f"`{label}`"]
+        [f"`{BWHE_READINGS.get(label, f'{label}:range=data')}`"]
         + [
-            beside(means([image], label, ["psnr", "ambe", "ssim"]), theirs)
-            for image, theirs in zip(images, published, strict=True)
+            beside(as_in_bwhe(image, label), each)
+            for image, each in zip(images, theirs, strict=True)
         ]
-        for label, published in BWHE_PAPER.items()
+        for label, theirs in BWHE_PAPER.items()
     )
     print_table("BWHE: PSNR / AMBE / SSIM", ["Method", *BWHE_PICTURES], rows)
 
 
+def luminance_distortion(before: Array, after: Array) -> float:
+    """Return the mean of 2ab / (a² + b²), for the means a and b of each 7 x 7 neighbourhood."""
+    a, b = (cv2.blur(each.astype(float), (7, 7)) + 1e-9 for each in (before, after))
+    return float(np.mean(2 * a * b / (a**2 + b**2)))
+
+
+def bpdfhe_table(folder: Path) -> None:
+    images = {name: load(folder / f"{name}.tiff", "L") for name in BPDFHE_PAPER}
+    ours = {
+        name: luminance_distortion(x, histeq_cli.enhance(x, "bpdfhe")) for name, x in images.items()
+    }
+    rows = ([name, f"{ours[name]:.4f} ({each:.4f})"] for name, each in BPDFHE_PAPER.items())
+    print_table("BPDFHE: luminance distortion", ["Picture", "`bpdfhe`"], rows)
+
+
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--named", type=Path, help=f"a folder with {', '.join(BWHE_PICTURES)}")
+    options.add_argument("--named", type=Path, help="a folder with the pictures that papers name")
     given = options.parse_args()
     images = [load(path, "L") for path in photographs(given.photos)]
     print(f"Means of {len(images)} images. Published figures are in brackets.")
@@ -142,6 +170,7 @@ def main() -> None:
     table_of_means("AFCEDP", images, ["entropy", "sd_gain", "contrast_db"], AFCEDP_PAPER)
     if given.named:
         bwhe_tables(given.named)
+        bpdfhe_table(given.named)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         measure,
     )
     from .errors import HisteqError, UsageError
+    from .experiments import compare
     from .image.levels import Curve, Histogram
     from .methods.declaration import Param, local_method, method
     from .methods.registry import method_names
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "UsageError",
     "apply_curve",
+    "compare",
     "curve",
     "enhance",
     "enhance_file",
@@ -56,6 +58,7 @@ _DEFINING_MODULES = (
     "methods.registry",
     "methods.steps",
     "api",
+    "experiments",
 )
 
 

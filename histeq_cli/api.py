@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .batch.outputs.replacement import WritePolicy
 from .batch.plan.destination import Destination
-from .batch.request import Request, as_reference
+from .batch.request import Request, with_reference_pages
 from .batch.run import enhance_one
 from .comparison.scores import compare_pages
 from .errors import require
@@ -20,9 +20,15 @@ from .image.from_array import ArrayPages
 from .image.levels import Curve, Histogram, sum_histograms
 from .image.look import Look
 from .image.window import Window
+from .methods.declaration import Method
 from .methods.original import original
 from .methods.spec import make_spec, split_spec
-from .metrics.catalogue import DEFAULT_METRICS, HISTOGRAM_METRICS, PAIR_METRICS, parse_metrics
+from .metrics.catalogue import (
+    DEFAULT_METRICS,
+    HISTOGRAM_METRICS,
+    PAIR_METRICS,
+    parse_metrics,
+)
 from .tone import enhance as tone
 from .tone.counts import Counts, histogram_of
 from .tone.looks import build_look
@@ -33,10 +39,12 @@ from .tone.windows.rule import parse_window
 WindowArgument = str | tuple[float, float] | Window
 PathArgument = str | os.PathLike[str]
 
+_LARGEST_UNIT_FLOAT = 2  # floats in 0..1 may overshoot a little
+
 
 def enhance(
     image: NDArray[Any],
-    method: str = "bhepl",
+    method: str | Method = "bhepl",
     *,
     strength: float = 1,
     color: str | None = None,
@@ -52,8 +60,10 @@ def enhance(
     Args:
         image: Height x width, or height x width x 1 to 4 (grey, grey and alpha, RGB, RGBA), of
             integers or floats. A Pillow image in other colours, such as a palette's, becomes RGB.
-        method: A method's name, which parameters may follow, as in ``"rmshe:depth=3"``.
-        strength: From 0, which changes nothing, to 1, which is the method's whole result.
+        method: A method's name, which parameters may follow, as in ``"rmshe:depth=3"``, or a
+            function that has been declared with ``method`` or ``local_method``.
+        strength: From 0, which changes nothing, to 1, which is the method's whole result. Above 0,
+            deep integers are stretched to their type's range; ``window="full"`` avoids that jump.
         color: "luma", "value", "rgb" or "linked". By default, the mode that the method prefers.
         window: The values that are taken for black and white: "auto", "full", "data", a pair,
             percentiles as in ``"1%:99%"``, or what ``find_window`` returned.
@@ -67,7 +77,8 @@ def enhance(
         UsageError: If an argument is wrong.
     """
     settings = _settings(color, window, mask, ignore, strength=strength)
-    return _enhance_array(image, _with_method(settings, method, params, denoise), channel_axis)
+    settings = _with_method(settings, method, params, denoise, channel_axis=channel_axis)
+    return _enhance_array(image, settings, channel_axis)
 
 
 class Result(NamedTuple):
@@ -81,7 +92,7 @@ class Result(NamedTuple):
 def enhance_file(
     src: PathArgument,
     dst: PathArgument,
-    method: str = "bhepl",
+    method: str | Method = "bhepl",
     *,
     strength: float = 1,
     color: str | None = None,
@@ -136,7 +147,7 @@ def enhance_file(
 
 def find_window(
     image: NDArray[Any],
-    method: str = "bhepl",
+    method: str | Method = "bhepl",
     *,
     color: str | None = None,
     window: WindowArgument = "auto",
@@ -185,7 +196,7 @@ def histogram(
 
 
 def curve(
-    hist: ArrayLike, method: str = "bhepl", *, strength: float = 1, **params: object
+    hist: ArrayLike, method: str | Method = "bhepl", *, strength: float = 1, **params: object
 ) -> Curve:
     """Return a method's curve for 256 counts: an array of 256 non-decreasing floats in 0..255.
 
@@ -237,17 +248,30 @@ def measure(
 
     Args:
         original: The picture before enhancing, or the ground truth.
-        enhanced: The picture to score, of the same size.
+        enhanced: The picture to score, of the same size. If one of the two holds integers and the
+            other floats well beyond 1, those are taken to be on the integers' scale, and rounded.
         metrics: Keys such as "psnr" and "ssim", in a list or joined by commas, or "all".
         color: What is scored: "luma" by default, or with "linked" R, G and B.
         window, mask, ignore, channel_axis: As for ``enhance``; they go by the original.
     """
     keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, PAIR_METRICS)
     settings = _settings(color, window, mask, ignore)
+    original, enhanced = _on_one_scale(original, enhanced), _on_one_scale(enhanced, original)
     before = _as_pages(original, settings, channel_axis).pages
     after = _as_pages(enhanced, settings, channel_axis).pages
     scorer, _notes = compare_pages(before, after, settings, keys)
     return scorer.scores()
+
+
+def _on_one_scale(image: NDArray[Any], other: NDArray[Any]) -> NDArray[Any]:
+    """Return floats that run on the other image's scale as integers like its own."""
+    floats, dtype = np.asanyarray(image), np.asarray(other).dtype
+    if floats.dtype.kind != "f" or dtype.kind not in "ui":
+        return image
+    if not np.isfinite(floats).all() or floats.max() <= _LARGEST_UNIT_FLOAT:
+        return image
+    limits = np.iinfo(dtype)
+    return floats.round().clip(limits.min, limits.max).astype(dtype)
 
 
 def _enhance_array(
@@ -286,17 +310,21 @@ def _as_histogram(hist: ArrayLike) -> Histogram:
 
 def _with_method(
     settings: Settings,
-    method: str,
+    method: str | Method,
     params: dict[str, Any],
     denoise: bool = False,
     allow_paths: bool = False,
+    channel_axis: int | None = None,
 ) -> Settings:
     """Set the method. A parameter that is a picture may be an array, its histogram, or a path.
 
     Parameters that follow the method's name win over ``params``, as they do over `-p`.
     """
-    method, inline = split_spec(method)
-    params = params | inline
+    if not isinstance(method, Method):
+        require(isinstance(method, str), "give a method's name, or a function that has @method")
+        method, inline = split_spec(method)
+        params = params | inline
+    references = {}
     settings = replace(settings, spec=make_spec(method, {}))
     if "denoise" not in settings.method.parameters:
         settings = replace(settings, denoise=bool(denoise))
@@ -308,8 +336,11 @@ def _with_method(
             require(allow_paths, f"give {name} as an array; only enhance_file takes a path")
             params[name] = os.fspath(value)
         elif np.ndim(value) > 1:
-            params[name], window = as_reference(ArrayPages(value).pages, settings.mode.name)
-            settings = replace(settings, output_range=window)
+            axis = channel_axis if np.ndim(value) > 2 else None
+            references[name] = _as_pages(params.pop(name), settings, axis).pages
         elif value is not None:
             params[name] = _as_histogram(value)
-    return replace(settings, spec=make_spec(method, params))
+    settings = replace(settings, spec=make_spec(method, params))
+    for name, pages in references.items():
+        settings = with_reference_pages(settings, name, pages)
+    return settings

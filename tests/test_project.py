@@ -14,7 +14,15 @@ from histeq_cli.cli.options import COMMANDS
 from tests.support import EXAMPLES, ROOT, histeq
 
 FLOORS = {"runtime": 0, "image": 1, "curves": 2, "methods": 2, "metrics": 2, "tone": 3}
-FLOORS |= {"formats": 3, "comparison": 4, "batch": 5, "report": 5, "api": 6, "cli": 6}
+FLOORS |= {
+    "formats": 3,
+    "comparison": 4,
+    "batch": 5,
+    "report": 5,
+    "api": 6,
+    "experiments": 6,
+    "cli": 6,
+}
 
 
 def test_imports_run_downward_only():

@@ -1,9 +1,11 @@
 """Commit one result: give an output and its sidecars their names, in the parent process."""
 
+from collections.abc import Sequence
+
 from ..errors import HisteqError
 from .executors.base import as_failure
 from .outputs import temporary_files
-from .outputs.changes import state_of
+from .outputs.changes import Draft, state_of, write_hidden
 from .outputs.renaming import apply_change, check_change, preview_change
 from .outputs.replacement import WritePolicy
 from .result import Result, Status
@@ -34,3 +36,9 @@ def commit(result: Result, policy: WritePolicy, dry: bool = False) -> Result:
         result = result._replace(status=status, backup_suffix=suffix or "")
     notes = [*result.notes, *backup_notes]
     return result._replace(notes=notes, changes=(), sidecar_backups=len(backup_notes))
+
+
+def save(drafts: Sequence[Draft], notes: Sequence[str] = ()) -> Result:
+    """Write and commit a file that is no input's output, such as a table or a figure."""
+    changes = write_hidden(drafts, temporary_files.Owner.this_process())
+    return commit(Result(notes=notes, changes=changes, output=changes[-1].path), WritePolicy())

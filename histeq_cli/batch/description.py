@@ -13,6 +13,7 @@ from ..formats.fingerprint import digest
 from ..formats.provenance import Record
 from ..image.look import curves_of
 from ..image.window import Window
+from ..methods.declaration import LaterParam
 from ..tone.settings import Settings
 from ..tone.windows.rule import Percentiles
 from .request import Request
@@ -33,6 +34,7 @@ _RELEASED_ORDER = (
     *("strength", "window", "mask", "ignore", "joint", "smooth", "per-frame", "split"),
     *("onto", "depth", "quality", "smaller"),
 )
+_CODE = "--code"  # the digest of a plugin's source
 _MOST_WINDOWS_LISTED = 8
 _FIRST_VERSION_WITH_MATRIX = (0, 4)
 
@@ -66,7 +68,7 @@ def describe_as_in(record: Record, request: Request) -> str:
         if f":{name}=".encode() not in record.last_step
         and _is_default(settings.spec.params.get(name, parameter.default), parameter.default)
     ]
-    return describe(request, unsaid=added)
+    return describe(request, added if _CODE.encode() in record.last_step else [*added, _CODE])
 
 
 def _is_default(value: object, default: object) -> bool:
@@ -83,9 +85,12 @@ def _source_of_tones(request: Request, unsaid: Collection[str]) -> dict[str, obj
         windows = (each.window.samples for each in saved if each.window)
         matrices = (each.look.matrix for each in saved if each.look.matrix is not None)
         return {"curve": _digest(curves, *windows, *matrices), "color": settings.colour_name}
-    if settings.mixes_colours:  # naming a colour mode would mean that there is no matrix
-        return {"method": _method_with_defaults(settings, unsaid)}
-    return {"method": _method_with_defaults(settings, unsaid), "color": settings.colour_name}
+    options: dict[str, object] = {"method": _method_with_defaults(settings, unsaid)}
+    if not settings.mixes_colours:  # naming a colour mode would mean that there is no matrix
+        options["color"] = settings.colour_name
+    if settings.method.code and _CODE not in unsaid:
+        options[_CODE.removeprefix("--")] = "#" + digest(settings.method.code)
+    return options
 
 
 def describe_windows(windows: Iterable[Window | None]) -> str:
@@ -99,6 +104,12 @@ def describe_windows(windows: Iterable[Window | None]) -> str:
 def _method_with_defaults(settings: Settings, unsaid: Collection[str]) -> str:
     """Spell out every parameter, as a later release may change a default."""
     values = settings.method.with_defaults(settings.spec.params)
+    later = [
+        name
+        for name, each in settings.method.parameters.items()
+        if isinstance(each.about, LaterParam) and values[name] == each.default
+    ]
+    unsaid = [*unsaid, *later]
     said = {name: each for name, each in values.items() if each is not None and name not in unsaid}
     assigned = (f"{name}={_as_text(value)}" for name, value in said.items())
     return ":".join([settings.method.name, *assigned])

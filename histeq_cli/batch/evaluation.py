@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..comparison.entries import Entry, pack, preview_side
-from ..comparison.preview import preview
+from ..comparison.preview import Crop, detail_of, preview
 from ..comparison.reference import SubjectWithReference
 from ..comparison.scores import compare_frames
+from ..comparison.spoiling import spoiled
 from ..comparison.trial import Attempt, Subject, Trial
 from ..comparison.views import Views
 from ..curves.windowed import WindowedLooks
@@ -25,14 +26,16 @@ from .inputs.reader import read_companion
 from .inputs.source import Source
 from .request import Request
 
-_SHEET_PREVIEW_SIDE = 420  # pixels; no thumbnail on the contact sheet is longer
+_SHEET_PREVIEW_SIDE = 720  # pixels, which print a panel of the sheet at about 300 to the inch
 
 
 class FileToCompare(NamedTuple):
     path: str
-    for_sheet: bool
-    allowance: int  # the bytes that it may take in the report, or 0 if it is not to be pictured
+    for_sheet: bool = False
+    allowance: int = 0  # the bytes that it may take in the report, or 0 if it is not to be shown
     reference: str | None = None  # the path of its ground truth
+    spoil: str | None = None  # how it is to be spoiled, which makes it its own ground truth
+    crop: Crop | None = None  # the detail that the sheet enlarges
 
 
 @dataclass
@@ -43,6 +46,14 @@ class Comparison:
     entry: Entry | None = None  # what the report shows of it
     reference: Trial | None = None  # for the sheet
 
+    @property
+    def scores(self) -> dict[str, Scores]:
+        return {trial.label: trial.scores for trial in self.trials}
+
+    @property
+    def panels(self) -> list[Trial]:
+        return [*self.trials, *filter(None, [self.reference])]
+
 
 def compare_file(
     request: Request, candidates: list[Settings], keys: Sequence[str], file: FileToCompare
@@ -50,8 +61,21 @@ def compare_file(
     """Try each candidate on a file. Its previews are packed here, so the parent holds little."""
     picture, request = _read(request, file.path)
     candidates = [replace(each, window=request.settings.window) for each in candidates]
+    return compare_picture(picture, request, candidates, keys, file)
+
+
+def compare_picture(
+    picture: Picture,
+    request: Request,
+    candidates: list[Settings],
+    keys: Sequence[str],
+    file: FileToCompare,
+) -> Comparison:
     subject: Subject
-    if file.reference:
+    if file.spoil:
+        frames = [spoiled(frame, file.spoil) for frame in picture.frames]
+        subject = SubjectWithReference(frames, request.settings, keys, picture.frames)
+    elif file.reference:
         truth = _read_counterpart(request, file.reference)
         subject = SubjectWithReference(picture.frames, request.settings, keys, truth.frames)
     else:
@@ -62,12 +86,12 @@ def compare_file(
         comparison.notes.append("it is bilevel, so no method changes it")
     elif file.allowance:
         local_count = sum(not settings.is_pointwise for settings in candidates)
-        picture_count = 1 + local_count + bool(file.reference)
+        picture_count = 1 + local_count + isinstance(subject, SubjectWithReference)
         views = Views(subject.channels, preview_side(file.allowance, picture_count))
 
     def record(attempt: Attempt) -> None:
         if file.for_sheet and subject.channels:
-            attempt.trial.pixels = preview(attempt.result(), _SHEET_PREVIEW_SIDE)
+            _add_pictures(attempt, file.crop)
         if views:
             views.add(attempt)
         comparison.trials.append(attempt.trial)
@@ -80,14 +104,20 @@ def compare_file(
             comparison.errors.append(str(error))
     if isinstance(subject, SubjectWithReference) and (views or file.for_sheet):
         shown = subject.reference()
-        comparison.reference = replace(
-            shown.trial, pixels=preview(shown.result(), _SHEET_PREVIEW_SIDE)
-        )
+        comparison.reference = _add_pictures(shown, file.crop)
         if views:
             views.add_reference(shown)
     if views:
         comparison.entry = pack(views, file.allowance)
     return comparison
+
+
+def _add_pictures(attempt: Attempt, crop: Crop | None) -> Trial:
+    """Give a trial what the sheet shows of it."""
+    trial, result = attempt.trial, attempt.result()
+    trial.pixels = preview(result, _SHEET_PREVIEW_SIDE)
+    trial.detail = crop and detail_of(result, crop, _SHEET_PREVIEW_SIDE)
+    return trial
 
 
 def change_under_looks(request: Request, looks: WindowedLooks, path: str) -> Change:

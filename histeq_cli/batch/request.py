@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..curves.windowed import WindowedLook
-from ..errors import HisteqError, as_usage_error, require
+from ..errors import as_usage_error, require
 from ..formats.options import EncodeOptions
 from ..formats.picture import Picture
 from ..image.image import ColourModel, Page
-from ..image.levels import Array, Histogram, sum_histograms
+from ..image.levels import Array
 from ..image.orientation import turn
-from ..image.window import Window
 from ..methods.original import original
+from ..methods.spec import MethodSpec
 from ..runtime.text import expand_home
-from ..tone.counts import histogram_of
 from ..tone.enhance import open_channels
 from ..tone.finishing import finish_look
+from ..tone.references import with_reference
 from ..tone.settings import Settings
 from .inputs.reader import read_picture
 from .outputs.replacement import WritePolicy
@@ -90,6 +90,10 @@ class Request:
             mask = _as_mask(self.read(path))
         return self._having_read(path, replace(self.settings, mask=mask))
 
+    def with_spec(self, spec: MethodSpec) -> "Request":
+        """Return the request for another method, with any picture that it names read."""
+        return replace(self, settings=replace(self.settings, spec=spec)).with_references()
+
     def with_references(self) -> "Request":
         """Replace each parameter that is the path of a picture by that picture's histogram."""
         request = self
@@ -98,9 +102,7 @@ class Request:
             if isinstance(given := settings.spec.params.get(name), str):
                 path = expand_home(given)
                 with as_usage_error(name, path):
-                    histogram, window = as_reference(self.read(path).pages, settings.mode.name)
-                spec = replace(settings.spec, params={**settings.spec.params, name: histogram})
-                settings = replace(settings, spec=spec, output_range=window)
+                    settings = with_reference_pages(settings, name, self.read(path).pages)
                 request = request._having_read(path, settings)
         return request
 
@@ -125,13 +127,10 @@ class Request:
         return replace(self, settings=settings, option_files=[*self.option_files, path])
 
 
-def as_reference(pages: Sequence[Page], colour: str) -> tuple[Histogram, Window | None]:
-    """Return a reference's histogram, and the window of values that its levels stand for."""
-    channels = open_channels(pages, Settings(colour=colour))
-    histogram = sum_histograms(map(histogram_of, channels))
-    if not histogram.any():
-        raise HisteqError("it has no tones to match")
-    return histogram, channels[0].window if len(channels) == 1 else None
+def with_reference_pages(settings: Settings, name: str, pages: Sequence[Page]) -> Settings:
+    """Read a reference as the inputs are read, but for the mask, which is of their size."""
+    alike = Settings(colour=settings.mode.name, ignore=settings.ignore)
+    return with_reference(settings, name, open_channels(pages, alike))
 
 
 def _as_mask(picture: Picture) -> Array:

@@ -35,7 +35,7 @@ def run(options: Curve) -> int:
     is_plot = kind in products.DRAWING_EXTENSIONS
     require(
         is_plot or kind in (".csv", ".cube"),
-        f"{output}: a curve is saved as .csv, .cube, .png or .pdf",
+        f"{output}: a curve is saved as .csv, .cube, .png or .pdf, or .svg",
     )
     require(not (options.three_d and output and kind != ".cube"), "--3d writes a .cube file")
     hints.refuse_curve_as_input(options.paths or ())
@@ -85,11 +85,12 @@ def _as_3d_table(looks: WindowedLooks, settings: Settings) -> str:
 def _save_plot(
     output: str, files: list[str], pooled: PooledCounts, request: Request, jobs: int | None
 ) -> None:
-    from ..report.plot import curve_plot
+    from ..report.figures.curves import curve_plot
 
     counted = [path for path in files if path not in pooled.failures]
     subject = os.path.basename(files[0]) if len(files) == 1 else f"{len(counted):,} images"
-    plot = curve_plot(
+    plot = partial(
+        curve_plot,
         f"{subject}: {request.settings.spec.label}",
         sum_histograms(channel.counts.histogram for channel in pooled.channels),
         _histogram_after(counted, pooled, request, jobs),

@@ -220,9 +220,22 @@ class Compare(
     grid: Annotated[str | None, Option(
         metavar="METRIC", help="A table of methods by pictures, for this one metric.",
         autocompletion=completion.metric)] = None
+    transpose: Annotated[bool, Option("--transpose", help="Give --grid a row a picture.")] = False
+    spoil: Annotated[Literal["dark", "bright", "noisy"] | None, Option(
+        metavar="HOW", help="Make each picture dark, bright or noisy; score against it as it was.",
+        case_sensitive=False)] = None
+    stats: Annotated[bool, Option("--stats", help="Add n, and each metric's deviation.")] = False
+    baseline: Annotated[str | None, Option(
+        metavar="METHOD", help="Add each metric's p against this method, by Wilcoxon's test.",
+        autocompletion=completion.method)] = None
     sheet: Annotated[str | None, Option(
         metavar="FILE.png", parser=path,
-        help="Draw a contact sheet of the first image; or as .pdf.")] = None
+        help="Draw a contact sheet of the first image; or as .pdf or .svg.")] = None
+    crop: Annotated[str | None, Option(
+        metavar="X,Y,W,H", help="Add this detail to each panel of the sheet, enlarged.")] = None
+    plot: Annotated[str | None, Option(
+        metavar="FILE.png", parser=path,
+        help="Plot each metric against a swept parameter; or as .pdf or .svg.")] = None
     report: Annotated[str | None, Option(
         metavar="FILE.html", parser=path,
         help="Write a page on which to pick each picture's method by eye.")] = None

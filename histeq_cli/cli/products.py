@@ -1,13 +1,12 @@
 """Write what `compare` and `curve` make: a sheet, a plot, a page or a curve."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
-from ..batch.commit import commit
-from ..batch.outputs.changes import Content, Draft, FileChange, write_hidden
+from ..batch.commit import save
+from ..batch.outputs.changes import Content, Draft, FileChange
 from ..batch.outputs.replacement import Origin, WritePolicy, replacing_report
-from ..batch.outputs.temporary_files import Owner
-from ..batch.result import Result
 from ..batch.sidecars.transfer import SidecarTransfer
 from ..batch.task import Output
 from ..errors import HisteqError
@@ -18,15 +17,17 @@ from ..formats.options import EncodeOptions
 from ..formats.picture import Frame, Picture
 from ..formats.provenance import Provenance
 from ..image.image import Image
-from ..image.levels import Array
 from . import console
 
-DRAWING_EXTENSIONS = (".png", ".pdf")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DRAWING_EXTENSIONS = (".png", ".pdf", ".svg")
 _PAGE_TITLE = b"<title>Contrast methods compared</title>"
 
 
 def save_document(path: str, content: bytes) -> None:
-    """Write a curve or a PDF. A different file in its way is set aside, as it has no record."""
+    """Write a curve, a PDF or an SVG. These have no record, so a file in the way is set aside."""
     _save([(FileChange(path), Content.of([content]))])
 
 
@@ -35,13 +36,14 @@ def save_page(path: str, content: bytes) -> None:
     _save([(replacing_report(path, _PAGE_TITLE), Content.of([content]))])
 
 
-def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
-    """Write what was drawn from these inputs. A picture in its way is protected as by `enhance`."""
-    if extension_of(path) == ".pdf":
-        from ..report.plot import as_pdf
+def save_drawing(path: str, draw: Callable[[], "Figure"], inputs: Sequence[str]) -> None:
+    """Draw a figure of these inputs. A picture in its way is protected as by `enhance`."""
+    from ..report.figures.rendering import as_document, as_pixels
 
-        save_document(path, as_pdf(pixels))
+    if extension_of(path) != ".png":
+        save_document(path, as_document(draw, extension_of(path).removeprefix(".")))
         return
+    pixels = as_pixels(draw)
     origin = Origin(_fingerprint_of(inputs))
     picture = Picture([Frame(Image.from_array(pixels))], "PNG")
     pieces, _ = encode(picture, EncodeOptions(), Provenance("drawing", origin.fingerprint))
@@ -52,8 +54,7 @@ def save_drawing(path: str, pixels: Array, inputs: Sequence[str]) -> None:
 
 
 def _save(drafts: list[Draft], notes: Sequence[str] = ()) -> None:
-    changes = write_hidden(drafts, Owner.this_process())
-    result = commit(Result(notes=notes, changes=changes, output=changes[-1].path), WritePolicy())
+    result = save(drafts, notes)
     for note in result.all_notes:
         console.note(note)
     console.report_backups(bool(result.backup) + result.sidecar_backups)

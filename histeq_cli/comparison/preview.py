@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
+from ..errors import UsageError
 from ..formats.convert.colour_space import (
     hdr_to_srgb,
     restate_as_profile,
@@ -36,6 +38,34 @@ def preview(frame: Frame, side: int) -> Array:
     if small.metadata.icc:
         small, _ = to_srgb(small)
     return turn(small.image.samples, frame.orientation)
+
+
+class Crop(NamedTuple):
+    """A rectangle of the upright picture, in pixels."""
+
+    left: int
+    top: int
+    width: int
+    height: int
+
+
+class Detail(NamedTuple):
+    pixels: Array
+    place: tuple[float, ...]  # its `Crop`, as shares of the picture's width and height
+
+
+def detail_of(frame: Frame, crop: Crop, side: int) -> Detail:
+    """Return the preview of a part of the frame, or raise if that lies outside it."""
+    from ..formats.convert.conversion import make_upright
+
+    upright = make_upright(frame)
+    (width, height), (left, top, across, down) = upright.image.size, crop
+    if left + across > width or top + down > height:
+        raise UsageError(f"--crop reaches outside its {width} x {height} pixels")
+    samples = upright.image.samples[top : top + down, left : left + across]
+    part = replace(upright, image=replace(upright.image, samples=samples, valid_mask=None))
+    place = left / width, top / height, across / width, down / height
+    return Detail(preview(part, side), place)
 
 
 def unconverted_preview(frame: Frame, side: int) -> Array:

@@ -18,6 +18,7 @@ from ..tone.enhance import enhance, open_channels
 from ..tone.looks import build_look
 from ..tone.settings import Settings
 from ..tone.windows.choice import WindowNeeds, declared_window, with_window
+from .preview import Detail
 from .scores import Channels, Scorer
 
 _METRICS_OF_PIXELS = {"loe", "ms"}  # for these, the pixels must really be written
@@ -34,6 +35,7 @@ class Trial:
     colour: str  # the name of the colour mode that they apply in
     follows_curves: bool  # whether the result is the original through its looks, and no more
     pixels: Array | None = None  # a preview for the contact sheet
+    detail: Detail | None = None  # and the part that it enlarges
 
     @classmethod
     def of(cls, label: str, scorer: Scorer, looks: Sequence[Look], settings: Settings) -> "Trial":

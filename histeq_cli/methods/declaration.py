@@ -39,6 +39,10 @@ class Param:
     high: float = math.inf
 
 
+class LaterParam(Param):
+    """One that a method gained after its release. At its default, a record does not mention it."""
+
+
 class Parameter(NamedTuple):
     """One parameter of a method, as read from the method's signature."""
 
@@ -256,7 +260,39 @@ class Method:
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
-            raise HisteqError(f"method {self.name} failed: {explain(error)}") from error
+            cause = explain(error) + self._place_of(error)
+            raise HisteqError(f"method {self.name} failed: {cause}") from error
+
+    @property
+    def is_built_in(self) -> bool:
+        return getattr(self.function, "__module__", "").startswith("histeq_cli.")
+
+    def _place_of(self, error: BaseException) -> str:
+        """Return the last line in the method's own file that an error passed through."""
+        from traceback import extract_tb
+
+        own_file = getattr(getattr(self.function, "__code__", None), "co_filename", None)
+        lines = [
+            each.lineno for each in extract_tb(error.__traceback__) if each.filename == own_file
+        ]
+        return f" ({own_file}, line {lines[-1]})" if lines and not self.is_built_in else ""
+
+    @cached_property
+    def code(self) -> bytes:
+        """Return what stands for a plugin's behaviour: its file, or else its function's code."""
+        compiled = getattr(self.function, "__code__", None)
+        if self.is_built_in or compiled is None:
+            return b""
+        try:
+            with open(compiled.co_filename, "rb") as file:
+                return file.read()
+        except OSError:  # it was typed into a notebook
+            constants = [each for each in compiled.co_consts if not inspect.iscode(each)]
+            return bytes(compiled.co_code) + repr((compiled.co_names, constants)).encode()
+
+
+DECLARED: dict[str, Method] = {}
+"""The latest method of each name in this process, so that one from a notebook has a name too."""
 
 
 def _read_only(array: Array) -> Array:
@@ -305,9 +341,27 @@ def method(
         even_levels: Whether deep data reaches it on evenly spaced levels, where that loses nothing.
         effect: What it does to a picture, in a few plain words, for its tile in the report.
     """
-    return lambda function: Method(
-        name.lower(), summary, source, basis, aliases, function, color, even_levels, effect=effect
+    return lambda function: _remembered(
+        Method(
+            name.lower(),
+            summary,
+            source,
+            basis,
+            aliases,
+            function,
+            color,
+            even_levels,
+            effect=effect,
+        )
     )
+
+
+def _remembered(declared: Method) -> Method:
+    function = declared.function
+    if inspect.isfunction(function) and not function.__qualname__.endswith(".function"):
+        function.__qualname__ += ".function"  # which is where `pickle` will now find it
+    DECLARED[declared.name] = declared
+    return declared
 
 
 def local_method(
@@ -340,4 +394,4 @@ def local_method(
         even_levels=even_levels,
         effect=effect,
     )
-    return lambda function: replace(declare(function), local=True)
+    return lambda function: _remembered(replace(declare(function), local=True))

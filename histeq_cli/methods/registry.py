@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from ..errors import UsageError, explain, unknown
-from .declaration import Method
+from .declaration import DECLARED, Method
 from .fitted import auto
 from .fitted.relight import declaration as relight
 from .levels import levels
@@ -89,6 +89,8 @@ def find_method(name: str) -> Method:
         return found
     if problem := _plugins().problems.get(name):
         raise UsageError(problem)
+    if name in DECLARED:
+        return DECLARED[name]
     raise unknown("method", name, dict.fromkeys([*method_names(), original.name]))
 
 

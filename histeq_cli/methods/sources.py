@@ -26,6 +26,7 @@ OOI_2010_QUADRANTS = f"Ooi and Mat Isa, {_TCE} 56(4), 2552-2559, 2010"
 OOI_2010_THESIS = "Ooi, MSc thesis, Universiti Sains Malaysia, 2010"
 PIZER_1990 = "Pizer et al., Proc. Visualization in Biomedical Computing, 1990"
 SENGEE_2008 = f"Sengee and Choi, {_TCE} 54(3), 1329-1337, 2008"
+SHEET_2010 = f"Sheet, Garud, Suveer, Mahadevappa and Chatterjee, {_TCE} 56(4), 2010"
 SHANMUGAVADIVU_2012 = (
     "Shanmugavadivu, Balasubramanian and Somasundaram, "
     "Bi-level weighted histogram equalization, 2012"

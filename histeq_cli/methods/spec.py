@@ -1,9 +1,10 @@
 """Parse a spec: a method with values for its parameters, written as `name:key=value`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..errors import UsageError
+from ..image.window import Window
 from ..runtime.patterns import lazy_pattern
 from .declaration import Method
 from .original import original
@@ -22,20 +23,24 @@ class MethodSpec:
     label: str
     params: Mapping[str, object] = field(default_factory=dict)
     advice: str = ""  # what to tell the user of these values
+    declared: Method | None = None  # the method itself, if it was given in place of a name
+    # The values that each channel's deep results take, if a reference has several channels.
+    channel_ranges: Sequence[Window | None] = ()
 
     @property
     def method(self) -> Method:
-        return find_method(self.name)
+        return self.declared or find_method(self.name)
 
 
-def make_spec(name: str, params: Mapping[str, object]) -> MethodSpec:
+def make_spec(name: str | Method, params: Mapping[str, object]) -> MethodSpec:
     """Check a method's name and parameters, and return them as a spec."""
-    method = find_method(name)
+    declared = name if isinstance(name, Method) else None
+    method = declared or find_method(str(name))
     typed = (f"{key}={value}" for key, value in params.items() if isinstance(value, str))
     label = ":".join([method.name, *typed])
     checked = method.check(params)
     advice = method.review(**method.with_defaults(checked)) if method.review else ""
-    return MethodSpec(method.name, label, checked, advice)
+    return MethodSpec(method.name, label, checked, advice, declared)
 
 
 def parse_spec(text: str, assignments: Iterable[str] = ()) -> MethodSpec:

@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from operator import mul
+from typing import Annotated, Literal
 
 import numpy as np
 
 from ..image.levels import LEVELS, Array, Curve, Histogram, snap_to_grid
+from .declaration import LaterParam
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,16 @@ def median(values: Array) -> float:
 # Output ranges ----------------------------------------------------------------------------------
 
 Range = tuple[float, float]
+_FULL_RANGE = (0, 255)
+
+OutputRange = Annotated[
+    Literal["full", "data"], LaterParam("Spread over 0..255, or over the picture's own range")
+]
+
+
+def limits(hist: Histogram, range: OutputRange) -> Range:
+    """Return the least and the greatest level that a result may have."""
+    return _FULL_RANGE if range == "full" else (trim(hist).first, trim(hist).last)
 
 
 def share_out(claims: Sequence[float]) -> list[Range]:
@@ -215,11 +227,19 @@ def _even_positions(width: int) -> Array:
     return np.arange(width) / max(width - 1, 1)
 
 
+def cut_to(parts: Sequence[Part], within: Range) -> list[Part]:
+    """Return the parts without their levels that lie beyond these limits."""
+    low, high = map(int, within)
+    pieces = (piece for part in parts for piece in cut(part, [low - 1, high]))
+    return [piece for piece in pieces if low <= piece.first <= high]
+
+
 def equalize(
     parts: Sequence[Part],
     reshape: Reshape = as_counted,
     spread: Spread = cumulative,
     onto: Sequence[Range] | None = None,
+    within: Range = _FULL_RANGE,
 ) -> Curve:
     """Equalize each part by itself, onto its own range or the one that ``onto`` gives it.
 
@@ -230,8 +250,13 @@ def equalize(
         reshape: Turns a part into one weight per level. By default, its counts.
         spread: Turns those weights into positions from 0 to 1. By default, their running share.
         onto: The first and last output level of each part.
+        within: The limits of the result. The parts are cut to them, or ``onto`` is scaled.
     """
     pieces = []
+    if within != _FULL_RANGE and onto:
+        onto = [(start, end) for start, end in np.interp(onto, _FULL_RANGE, within).tolist()]
+    elif within != _FULL_RANGE and not (parts := cut_to(parts, within)):
+        return LEVELS.copy()
     ranges = onto or [(part.first, part.last) for part in parts]
     for part, (start, end) in zip(parts, ranges, strict=True):
         weights = reshape(part) if part.total else part.counts

@@ -87,14 +87,21 @@ class Means:
         self._totals: dict[str, float] = defaultdict(float)
         self._counts: dict[str, int] = defaultdict(int)
         self._non_finite: Scores = {}
+        self._infinities: dict[str, int] = defaultdict(int)
 
     def add(self, scores: Mapping[str, float]) -> None:
         for key, value in scores.items():
             if math.isfinite(value):
                 self._totals[key] += value
                 self._counts[key] += 1
-            elif key not in self._non_finite or not math.isnan(value):
+                continue
+            self._infinities[key] += math.isinf(value)
+            if key not in self._non_finite or not math.isnan(value):
                 self._non_finite[key] = value
+
+    def infinities_left_out(self, key: str) -> int:
+        """Return how many infinite values a metric's finite mean leaves out."""
+        return self._infinities[key] if self._counts.get(key) else 0
 
     @property
     def scores(self) -> Scores:
@@ -114,3 +121,9 @@ def parse_metrics(names: Iterable[str], offered: Iterable[str]) -> tuple[str, ..
             raise unknown("metric", name, offered)
         keys += offered if name == "all" else [name]
     return tuple(dict.fromkeys(keys))
+
+
+def with_counterweight(keys: tuple[str, ...]) -> tuple[str, ...]:
+    """Doing nothing wins AMBE and PSNR, so add the contrast gained if nothing else shows it."""
+    stands_alone = {"ambe", "psnr"} & set(keys) and not {"sd_gain", "cr"} & set(keys)
+    return (*keys, "sd_gain") if stands_alone else keys

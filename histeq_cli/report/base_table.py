@@ -37,10 +37,16 @@ def format_cell(
     escape: Callable[[str], str],
     best_template: str,
     infinity: str = "inf",
+    plus_minus: str = "±",
+    less: str = "<",
 ) -> str:
     """Return a cell's text. Text is escaped, and a column's best number is put in the template."""
     value = row.get(column.key)
     if column.decimals is None:
         return "" if value is None else escape(str(value))
     text = format_number(value, column.decimals).replace("inf", infinity)
-    return best_template.format(text) if isinstance(value, Best) else text
+    if column.is_p and isinstance(value, float) and value < (least := 10**-column.decimals):
+        return less + format_number(least, column.decimals)
+    text = best_template.format(text) if isinstance(value, Best) else text
+    deviation = format_number(row.get(f"{column.key}_sd"), column.decimals)
+    return f"{text} {plus_minus} {deviation}" if column.has_deviation and deviation != "-" else text

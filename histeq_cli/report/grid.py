@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from ..metrics.catalogue import METRICS, Means, Scores
 from .rows import Column, Row
 
-_METHOD, _MEAN = "method", "mean"
+_METHOD, _MEAN, _INPUT = "method", "mean", "input"
 
 
 @dataclass
@@ -38,6 +38,17 @@ class Grid:
             cells = {names[path]: value for path, value in by_path.items()}
             rows.append({_METHOD: label, **cells, **means.scores})
         return rows
+
+
+def transposed(columns: Sequence[Column], rows: Sequence[Row]) -> tuple[list[Column], list[Row]]:
+    """Return a grid with a row for each picture, and a column for each method."""
+    _, *pictures = columns
+    methods = [Column(str(row[_METHOD]), str(row[_METHOD]), pictures[0].decimals) for row in rows]
+    new_rows: list[Row] = [
+        {_INPUT: each.title} | {str(row[_METHOD]): row.get(each.key) for row in rows}
+        for each in pictures
+    ]
+    return [Column(_INPUT, "File"), *methods], new_rows
 
 
 def _short_names(paths: Sequence[str]) -> dict[str, str]:

@@ -18,6 +18,8 @@ class Column(NamedTuple):
     title: str
     decimals: int | None = None  # None for text
     meaning: str = ""  # for the line under a table
+    has_deviation: bool = False  # it is shown with the row's value for KEY_sd
+    is_p: bool = False  # a probability, which is never shown as zero
 
     @property
     def is_text(self) -> bool:

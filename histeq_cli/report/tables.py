@@ -79,7 +79,13 @@ class _LatexTable(Table):
     def add(self, row: Row) -> None:
         self._write_cells(
             format_cell(
-                row, column, for_latex, best_template=r"\textbf{{{}}}", infinity=r"$\infty$"
+                row,
+                column,
+                for_latex,
+                best_template=r"\textbf{{{}}}",
+                infinity=r"$\infty$",
+                plus_minus=r"$\pm$",
+                less="$<$",
             )
             for column in self.columns
         )

@@ -47,7 +47,13 @@ def split_channels(
             continue
         for position, group in enumerate(_band_groups(page, page_index, settings, main_image)):
             channels[page.channel, position].append(group)
-    return [sorted(channels[key], key=lambda group: group.auxiliary) for key in sorted(channels)]
+    ordered = [sorted(channels[key], key=lambda group: group.auxiliary) for key in sorted(channels)]
+    if len(ordered) == 1:
+        return ordered
+    return [
+        [group._replace(channel=(number, len(ordered))) for group in groups]
+        for number, groups in enumerate(ordered)
+    ]
 
 
 def _largest_images(pages: Sequence[Page]) -> dict[int, Image]:

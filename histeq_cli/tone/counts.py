@@ -21,6 +21,7 @@ class Counts(NamedTuple):
 
     histogram: Histogram
     is_one_colour: bool = False  # in linked colour it then fills three levels, yet has no contrast
+    channel: tuple[int, int] = (0, 1)  # see `BandGroup`
     # The rest is only for a method that reads scenes.
     scene: Scene | None = None
     takes_three_curves: bool = False
@@ -29,6 +30,7 @@ class Counts(NamedTuple):
     def pooled_with(self, other: "Counts") -> "Counts":
         return Counts(
             self.histogram + other.histogram,
+            channel=self.channel,
             scene=self.scene and other.scene and self.scene.pooled_with(other.scene),
             takes_three_curves=self.takes_three_curves or other.takes_three_curves,
             profile=self.profile,
@@ -45,10 +47,11 @@ def count(channel: WindowedChannel, settings: Settings) -> Counts:
         and all(plane.is_flat for plane in planes)
     )
     if not (settings.method.reads_scene and planes):
-        return Counts(histogram, is_one_colour)
+        return Counts(histogram, is_one_colour, channel.planes[0].group.channel)
     scene = reduce(Scene.pooled_with, map(_scene_of, planes, histograms))
     takes_three_curves = settings.balances_colours and any(each.levels_are_rgb for each in planes)
-    return Counts(histogram, is_one_colour, scene, takes_three_curves, planes[0].group.profile)
+    group = planes[0].group
+    return Counts(histogram, is_one_colour, group.channel, scene, takes_three_curves, group.profile)
 
 
 def histogram_of(channel: WindowedChannel) -> Histogram:

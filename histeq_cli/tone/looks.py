@@ -4,6 +4,7 @@ from ..image.look import NO_CHANGE, Look, Proposal
 from ..image.profile_tones import tones_unlike_srgb
 from .counts import Counts
 from .finishing import finish_look
+from .references import params_for_channel
 from .settings import Settings
 
 
@@ -15,7 +16,8 @@ def propose_look(counts: Counts, settings: Settings) -> Proposal:
     """Run the method on one channel's counts, and finish its result as the settings ask."""
     if counts.is_one_colour and not settings.method.is_manual:
         return Proposal(finish_look(NO_CHANGE, settings))
-    look, need = settings.method.propose(counts.histogram, counts.scene, settings.spec.params)
+    params = params_for_channel(settings.spec, counts.channel)
+    look, need = settings.method.propose(counts.histogram, counts.scene, params)
     if not counts.takes_three_curves:
         look = look.as_one_curve()
     elif not settings.mixes_colours:

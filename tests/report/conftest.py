@@ -1,25 +1,11 @@
-"""These fixtures record the texts that are drawn, and open a browser."""
+"""These fixtures open a browser."""
 
 import shutil
 
 import pytest
-from PIL import ImageDraw
 from playwright.sync_api import sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture
-def texts(monkeypatch):
-    """Each text drawn, with its left, top, right and bottom."""
-    drawn, draw_text = [], ImageDraw.ImageDraw.text
-
-    def spy(self, at, text, colour, font):
-        drawn.append((text, self.textbbox(at, text, font)))
-        draw_text(self, at, text, colour, font)
-
-    monkeypatch.setattr(ImageDraw.ImageDraw, "text", spy)
-    return drawn
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import numpy as np
 from ...image.levels import LEVELS, Array, Curve, Histogram
 from .. import sources
 from ..declaration import Param, method
-from ..steps import Part, below_against_above, clip_at, equalize, logarithm
+from ..steps import OutputRange, Part, below_against_above, clip_at, equalize, limits, logarithm
 
 DarkSlope = Annotated[float, Param("Slope of the limit for dark pictures", -0.015, -0.005)]
 BrightSlope = Annotated[float, Param("Slope of the limit for bright pictures", 0.005, 0.007)]
@@ -50,10 +50,11 @@ def _equalize_under_blended_limit(
 def ahea(
     hist: Histogram,
     beta: Annotated[float | None, Param("Under 1 brightens; by class if unset", 0.01, 100)] = None,
+    range: OutputRange = "full",
 ) -> Curve:
     """Weigh the log counts below each level against those above, leaning by the picture's class."""
     beta = beta or _CLASS_BETAS[_class_shares(hist).argmax()]
-    return equalize([Part(hist)], logarithm, below_against_above(beta))
+    return equalize([Part(hist)], logarithm, below_against_above(beta), within=limits(hist, range))
 
 
 @method(

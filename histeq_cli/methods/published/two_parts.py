@@ -9,6 +9,7 @@ from ...image.levels import LEVELS, Array, Curve, Histogram, to_lut
 from .. import sources
 from ..declaration import Param, method
 from ..steps import (
+    OutputRange,
     Part,
     below_against_above,
     centered,
@@ -19,6 +20,7 @@ from ..steps import (
     clip_at_median_of_all,
     cut,
     equalize,
+    limits,
     logarithm,
     mean_level,
     median_level,
@@ -42,9 +44,9 @@ SplitRule = Annotated[
     effect="Strong contrast, similar brightness",
     source=sources.KIM_1997,
 )
-def bbhe(hist: Histogram) -> Curve:
+def bbhe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Split at the mean level, and equalize each half in place."""
-    return equalize(split(hist, at=mean_level))
+    return equalize(split(hist, at=mean_level), within=limits(hist, range))
 
 
 @method(
@@ -53,9 +55,9 @@ def bbhe(hist: Histogram) -> Curve:
     effect="Pushes darks and lights far apart",
     source=sources.WANG_1999,
 )
-def dsihe(hist: Histogram) -> Curve:
+def dsihe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Split at the median level, and equalize each half in place."""
-    return equalize(split(hist, at=median_level))
+    return equalize(split(hist, at=median_level), within=limits(hist, range))
 
 
 @method(
@@ -64,18 +66,21 @@ def dsihe(hist: Histogram) -> Curve:
     effect="Strong, with least brightness shift",
     source=sources.CHEN_2003_MINIMUM,
 )
-def mmbebhe(hist: Histogram) -> Curve:
+def mmbebhe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Try every split, and keep the one that moves the mean least."""
     # In these tables, each row is a split and each column is a level.
     splits = LEVELS[:, np.newaxis]
     running = hist.cumsum(dtype=np.float64)
     below = running[:, np.newaxis]
-    lower = splits * running / np.maximum(below, 1)
-    upper = splits + 1 + (254 - splits) * (running - below) / np.maximum(running[-1] - below, 1)
+    low, high = limits(hist, range)
+    lower = low + (splits - low) * running / np.maximum(below, 1)
+    upper = (
+        splits + 1 + (high - 1 - splits) * (running - below) / np.maximum(running[-1] - below, 1)
+    )
     curves = np.where(splits >= LEVELS, lower, upper)
 
-    errors = np.abs((to_lut(curves) - LEVELS) @ hist)
-    return equalize(cut(Part(hist), [int(errors.argmin())]))
+    errors = np.abs((to_lut(curves.clip(low, high)) - LEVELS) @ hist)
+    return equalize(cut(Part(hist), [int(errors.argmin())]), within=limits(hist, range))
 
 
 @method(
@@ -88,13 +93,14 @@ def mmbebhe(hist: Histogram) -> Curve:
 def qbhe(
     hist: Histogram,
     bins: Annotated[Literal[2, 4, 8, 16, 32, 64, 128, 256], Param("Groups of levels")] = 32,
+    range: OutputRange = "full",
 ) -> Curve:
     """BBHE on a coarse histogram, split at the edge of a group that lies nearest the mean."""
     width = 256 // bins
     nearest_edge = math.floor((Part(hist).mean + 0.5) / width + 0.5)
     groups_below = min(max(nearest_edge, 1), bins - 1)
     coarse = hist.reshape(bins, width).sum(axis=1).repeat(width)
-    return equalize(cut(Part(coarse), [groups_below * width - 1]))
+    return equalize(cut(Part(coarse), [groups_below * width - 1]), within=limits(hist, range))
 
 
 @method(
@@ -104,9 +110,9 @@ def qbhe(
     source=sources.OOI_2009,
     basis="paper",
 )
-def bhepl(hist: Histogram) -> Curve:
+def bhepl(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Split at the mean level, clip each half at its mean count, and equalize it in place."""
-    return equalize(split(hist, at=mean_level), clip_at_mean, centered)
+    return equalize(split(hist, at=mean_level), clip_at_mean, centered, within=limits(hist, range))
 
 
 @method(
@@ -115,9 +121,11 @@ def bhepl(hist: Histogram) -> Curve:
     effect="Mild contrast, similar brightness",
     source=sources.OOI_2010_ADAPTIVE,
 )
-def bhepl_d(hist: Histogram, median: MedianOf = "all") -> Curve:
+def bhepl_d(hist: Histogram, median: MedianOf = "all", range: OutputRange = "full") -> Curve:
     """Split at the mean level, clip each half at its median count, and equalize it in place."""
-    return equalize(split(hist, at=mean_level), _CLIP_AT_MEDIAN_OF[median], centered)
+    return equalize(
+        split(hist, at=mean_level), _CLIP_AT_MEDIAN_OF[median], centered, within=limits(hist, range)
+    )
 
 
 @method(
@@ -126,9 +134,14 @@ def bhepl_d(hist: Histogram, median: MedianOf = "all") -> Curve:
     effect="Mild contrast around the midtone",
     source=sources.OOI_2010_THESIS,
 )
-def bpplhe(hist: Histogram, median: MedianOf = "all") -> Curve:
+def bpplhe(hist: Histogram, median: MedianOf = "all", range: OutputRange = "full") -> Curve:
     """Split at the median level, clip each half at its median count, and equalize it in place."""
-    return equalize(split(hist, at=median_level), _CLIP_AT_MEDIAN_OF[median], centered)
+    return equalize(
+        split(hist, at=median_level),
+        _CLIP_AT_MEDIAN_OF[median],
+        centered,
+        within=limits(hist, range),
+    )
 
 
 @method(
@@ -137,9 +150,14 @@ def bpplhe(hist: Histogram, median: MedianOf = "all") -> Curve:
     effect="Gentle, keeps the brightness",
     source=sources.BPCLBHE,
 )
-def bpclbhe(hist: Histogram, gamma: Gamma = 0) -> Curve:
+def bpclbhe(hist: Histogram, gamma: Gamma = 0, range: OutputRange = "full") -> Curve:
     """Split at the mean level, clip each half and share its excess out, and equalize in place."""
-    return equalize(split(hist, at=mean_level), clip_and_redistribute(gamma), centered)
+    return equalize(
+        split(hist, at=mean_level),
+        clip_and_redistribute(gamma),
+        centered,
+        within=limits(hist, range),
+    )
 
 
 def _split_by_exposure(hist: Histogram, rule: str) -> list[Part]:
@@ -157,9 +175,11 @@ def _split_by_exposure(hist: Histogram, rule: str) -> list[Part]:
     source=sources.TANG_2016,
     basis="paper",
 )
-def mean_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
+def mean_bhepl(
+    hist: Histogram, split: SplitRule = "exposure", range: OutputRange = "full"
+) -> Curve:
     """Split by exposure, clip each part at its mean count, and equalize it in place."""
-    return equalize(_split_by_exposure(hist, split), clip_at_mean)
+    return equalize(_split_by_exposure(hist, split), clip_at_mean, within=limits(hist, range))
 
 
 @method(
@@ -169,9 +189,11 @@ def mean_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
     source=sources.TANG_2016,
     basis="paper",
 )
-def median_bhepl(hist: Histogram, split: SplitRule = "exposure") -> Curve:
+def median_bhepl(
+    hist: Histogram, split: SplitRule = "exposure", range: OutputRange = "full"
+) -> Curve:
     """Split by exposure, clip each part at its median count, and equalize it in place."""
-    return equalize(_split_by_exposure(hist, split), clip_at_median)
+    return equalize(_split_by_exposure(hist, split), clip_at_median, within=limits(hist, range))
 
 
 @method(
@@ -186,11 +208,12 @@ def abhe(
     split: SplitRule = "exposure",
     beta1: Annotated[float, Param("AHEA's beta for the lower part", 0.01, 100)] = 0.75,
     beta2: Annotated[float, Param("AHEA's beta for the upper part", 0.01, 100)] = 1.5,
+    range: OutputRange = "full",
 ) -> Curve:
     """Split by exposure, and run AHEA on each part with a beta of its own."""
     lower, upper = _split_by_exposure(hist, split)
-    darks = equalize([lower], logarithm, below_against_above(beta1))
-    lights = equalize([upper], logarithm, below_against_above(beta2))
+    darks = equalize([lower], logarithm, below_against_above(beta1), within=limits(hist, range))
+    lights = equalize([upper], logarithm, below_against_above(beta2), within=limits(hist, range))
     return np.where(lower.last >= LEVELS, darks, lights)
 
 
@@ -200,10 +223,14 @@ def abhe(
     effect="Lifts underexposed shots",
     source=sources.SINGH_2014,
 )
-def esihe(hist: Histogram) -> Curve:
+def esihe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Split at the mirror image of the mean, clip at the mean count, and equalize in place."""
     whole = Part(hist)
-    return equalize(cut(whole, [math.floor(256.5 - whole.mean)]), clip_at(whole.total / 256))
+    return equalize(
+        cut(whole, [math.floor(256.5 - whole.mean)]),
+        clip_at(whole.total / 256),
+        within=limits(hist, range),
+    )
 
 
 def _plateaus(part: Part, occupied: Part) -> tuple[float, float, float]:
@@ -244,11 +271,11 @@ def bhe2pl(hist: Histogram) -> Curve:
     effect="Subtle, keeps the brightness",
     source=sources.LIM_2013,
 )
-def bhe3pl(hist: Histogram) -> Curve:
+def bhe3pl(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Split at the mean level, set each bin to one of three plateaus, and equalize in place."""
 
     def three_plateaus(part: Part) -> Array:
         low, middle, high = _plateaus(part, trim(hist))
         return np.where(part.counts < low, low, np.where(part.counts > high, high, middle))
 
-    return equalize(split(hist, at=mean_level), three_plateaus)
+    return equalize(split(hist, at=mean_level), three_plateaus, within=limits(hist, range))

@@ -8,7 +8,17 @@ import numpy as np
 from ...image.levels import LEVELS, Array, Curve, Histogram, mean, to_lut
 from .. import sources, steps
 from ..declaration import Param, method
-from ..steps import Part, cumulative, equalize, mean_level, median_level, rescaled, trim
+from ..steps import (
+    OutputRange,
+    Part,
+    cumulative,
+    equalize,
+    limits,
+    mean_level,
+    median_level,
+    rescaled,
+    trim,
+)
 
 _CEILING = Param("The ceiling, as a share of the tallest bin", 0.1, 1)
 _POWER = Param("The power; lower enhances less", 0.1, 1)
@@ -43,14 +53,16 @@ def wthe(
     v: Annotated[float, _CEILING] = 0.5,
     r: Annotated[float, _POWER] = 0.5,
     gain: Annotated[float | None, Param("The most that the range may grow by", 1, 255)] = None,
+    range: OutputRange = "full",
 ) -> Curve:
     """Equalize the capped and bent histogram, then shift the result back to the picture's mean."""
     share = hist / hist.sum()
     ceiling = v * share.max()
     floor = _NEGLIGIBLE_SHARE if ceiling > _NEGLIGIBLE_SHARE else 0
-    widest = 255 if gain is None else min(gain * (trim(hist).width - 1), 255)
+    low, high = limits(hist, range)
+    widest = high - low if gain is None else min(gain * (trim(hist).width - 1), high - low)
     curve = widest * cumulative(_power_law(share, floor, ceiling, r))
-    return (curve + mean(hist) - mean(hist, curve)).clip(0, 255)
+    return (curve + mean(hist) - mean(hist, curve)).clip(low, high)
 
 
 @method(
@@ -78,6 +90,7 @@ def rswhe(
     hist: Histogram,
     depth: Annotated[int, Param("How many times to split", 0, 8)] = 2,
     split: Annotated[Literal["mean", "median"], Param("Where to split")] = "mean",
+    range: OutputRange = "full",
 ) -> Curve:
     """Split recursively, bend each part by its share of the pixels, and equalize it in place."""
     occupied = trim(hist)
@@ -88,7 +101,7 @@ def rswhe(
         return heights[part.first : part.last + 1] ** (part.total / occupied.total) + lift
 
     split_level = mean_level if split == "mean" else median_level
-    return equalize(steps.split(hist, split_level, depth), weigh)
+    return equalize(steps.split(hist, split_level, depth), weigh, within=limits(hist, range))
 
 
 @method(
@@ -106,9 +119,10 @@ def bwhe(
     r1: Annotated[float | None, Param("r for the lower half alone", 0.1, 1)] = None,
     v2: Annotated[float | None, Param("v for the upper half alone", 0.1, 1)] = None,
     r2: Annotated[float | None, Param("r for the upper half alone", 0.1, 1)] = None,
+    range: OutputRange = "full",
 ) -> Curve:
     """Split at the mean, weight each half, and search v and r, if unset, to keep the mean."""
-    lower, upper = steps.split(hist, at=mean_level)
+    lower, upper = steps.cut_to(steps.split(hist, at=mean_level), limits(hist, range))
     lower_trials = _trials(v1 or v, r1 or r)
     upper_trials = _trials(v2 or v, r2 or r)
     mean_share = 1 / upper.width
@@ -125,7 +139,8 @@ def bwhe(
 
     distances = _off_centre(lower_trials)[lower_rows] + _off_centre(upper_trials)[upper_rows]
     best = distances.argmin()
-    return np.concatenate([lower_curves[lower_rows[best]], upper_curves[upper_rows[best]]])
+    halves = lower_curves[lower_rows[best]], upper_curves[upper_rows[best]]
+    return np.concatenate([LEVELS[: lower.first], *halves, LEVELS[upper.last + 1 :]])
 
 
 def _trials(v: float | None, r: float | None) -> Array:

@@ -8,7 +8,18 @@ import numpy as np
 from ...image.levels import LEVELS, Curve, Histogram
 from .. import sources
 from ..declaration import Param, method
-from ..steps import Part, centered, clip_at, clip_at_median, cumulative, equalize, median, trim
+from ..steps import (
+    OutputRange,
+    Part,
+    centered,
+    clip_at,
+    clip_at_median,
+    cumulative,
+    equalize,
+    limits,
+    median,
+    trim,
+)
 from .peaks import FALL, RISE, slopes, turns
 
 # BPHEME solves for the rate of an exponential histogram.
@@ -45,9 +56,9 @@ def ls(
     source=sources.TEXTBOOK,
     aliases=("he",),
 )
-def ghe(hist: Histogram) -> Curve:
+def ghe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Map each level to the share of the pixels at or below it."""
-    return equalize([Part(hist)])
+    return equalize([Part(hist)], within=limits(hist, range))
 
 
 @method(
@@ -62,6 +73,8 @@ def hs(
 ) -> Curve:
     """Send each level to where the reference's running share first reaches its own."""
     target = cumulative(np.ones(256) if reference is None else reference)
+    if np.array_equal(target, cumulative(hist)):  # deep data then keeps its values between levels
+        return LEVELS.copy()
     return target.searchsorted(cumulative(hist)).astype(np.float64)
 
 
@@ -72,13 +85,15 @@ def hs(
     source=sources.WANG_2006,
     basis="reconstructed",
 )
-def saphe(hist: Histogram) -> Curve:
+def saphe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Clip at the median height of the histogram's peaks, and equalize."""
     counts = Part(hist).occupied
     neighbourhoods = np.add.outer(np.arange(len(counts)), [-1, 0, 1])
     median_filtered = np.sort(counts.take(neighbourhoods, mode="clip"))[:, 1]
     peaks = median_filtered[turns(slopes(median_filtered), before=[RISE], after=[FALL])]
-    return equalize([Part(hist)], clip_at(median(peaks if len(peaks) else counts)))
+    return equalize(
+        [Part(hist)], clip_at(median(peaks if len(peaks) else counts)), within=limits(hist, range)
+    )
 
 
 @method(
@@ -87,9 +102,9 @@ def saphe(hist: Histogram) -> Curve:
     effect="Moderate contrast, calm backgrounds",
     source=sources.KONG_2009,
 )
-def msaphe(hist: Histogram) -> Curve:
+def msaphe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Clip at the median occupied count, and equalize."""
-    return equalize([Part(hist)], clip_at_median, centered)
+    return equalize([Part(hist)], clip_at_median, centered, within=limits(hist, range))
 
 
 @method(
@@ -99,10 +114,10 @@ def msaphe(hist: Histogram) -> Curve:
     source=sources.WADUD_2012,
     basis="reconstructed",
 )
-def mhe(hist: Histogram) -> Curve:
+def mhe(hist: Histogram, range: OutputRange = "full") -> Curve:
     """Clip at the mean occupied count, and equalize."""
     whole = Part(hist)
-    return equalize([whole], clip_at(whole.occupied.mean()), centered)
+    return equalize([whole], clip_at(whole.occupied.mean()), centered, within=limits(hist, range))
 
 
 @method(

@@ -14,7 +14,9 @@ def output_range_for(plane: Plane, settings: Settings) -> Window | None:
     Integers fill their range, unless a reference asks for its own. Floats have no range to fill, so
     they stay within their window.
     """
-    asked, dtype = settings.output_range, plane.pixels.dtype
+    (number, count), ranges = plane.group.channel, settings.spec.channel_ranges
+    asked = ranges[number] if len(ranges) == count else settings.output_range
+    dtype = plane.pixels.dtype
     if dtype.kind == "f":
         return asked or (plane.window and Window(*plane.window.ends))
     if asked is None or dtype == "uint8":

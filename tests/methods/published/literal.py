@@ -464,6 +464,26 @@ def bpdhe(h):
     return [clamp(y * gain) for y in curve]
 
 
+def bpdfhe(h):
+    span = extent(h)
+    z = {k: sum(h[j] * (4 - abs(k - j)) / 4 for j in LEVELS if abs(k - j) < 4) for k in LEVELS}
+    z = {k: z.get(k, 0) for k in range(-2, 258)}
+    peaks = []
+    for k in LEVELS:
+        if (z[k] - z[k - 2]) * (z[k + 2] - z[k]) < 0 and z[k - 1] - 2 * z[k] + z[k + 1] < 0:
+            rivals = [peaks.pop(), k] if peaks and peaks[-1] == k - 1 else [k]
+            peaks.append(max(rivals, key=z.get))
+    parts = cut(span, [k for k in peaks if span[0] <= k < span[-1]])
+    claims = [(p[-1] - p[0]) * math.log10(max(sum(z[k] for k in p), 1)) for p in parts]
+    claims = claims if any(claims) else [len(part) for part in parts]
+    edges = [0, *(255 * run for run in accumulate(shares(claims)))]
+    curve = [0] * span[0]
+    for part, (low, high) in zip(parts, pairwise(edges), strict=True):
+        curve += eq([z[k] for k in part], low, high)
+    curve += [255] * (256 - len(curve))
+    return [clamp(y * mean_level(h) / mean_after(h, curve)) for y in curve]
+
+
 def qdhe(h):
     parts = cut(extent(h), [quantile(h, LEVELS, Fraction(i, 4)) for i in (1, 2, 3)])
     return shared_out(capped(h, sum(h) / 256), parts, x=0)
@@ -506,5 +526,6 @@ LITERAL = {
     "mphe": mphe,
     "dhe": dhe,
     "bpdhe": bpdhe,
+    "bpdfhe": bpdfhe,
     "qdhe": qdhe,
 }

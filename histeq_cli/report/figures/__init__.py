@@ -1,0 +1,1 @@
+"""Draw figures with Matplotlib, which is imported only when one is asked for."""
