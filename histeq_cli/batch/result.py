@@ -19,6 +19,7 @@ class Result(NamedTuple):
     failure: Failure | None = None
     series: str = ""  # see `Picture`
     is_unchanged: bool = False  # no sample has a new value
+    is_colour_photograph: bool = False  # as far as its samples tell
 
     # What the commit is to do. The output comes last, as its presence says that all is done.
     changes: Sequence[FileChange] = ()

@@ -58,6 +58,7 @@ def run(options: Enhance) -> int:
         options.split,
         picked,
         request.has_curve_for_each_frame,
+        is_default_method=not (options.method or options.curve or options.picks),
     )
     encode_options = from_options(EncodeOptions, options, format=destination.format)
     policy = request.policy._replace(

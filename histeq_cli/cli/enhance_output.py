@@ -1,5 +1,7 @@
 """Print what `enhance` says as it goes, and the table that it ends with."""
 
+import heapq
+import sys
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,6 +25,9 @@ _SERIES_NOTE = (
     "--joint gives them one, in a run for each series"
 )
 _SAID_ONCE_A_RUN = {NOISE_NOTE}
+_AUTO_NOTE = "the default, bhepl, changes every picture; -m auto leaves good photographs alone"
+_MOST_CHANGED_COUNT = 10
+_CHANGE = Column("change", "Change", 1, "Change: root mean square, in levels of 255")
 
 
 class Summary:
@@ -40,6 +45,7 @@ class Summary:
         split: bool = False,
         picked: Mapping[str, str] | None = None,
         has_curve_for_each: bool = False,
+        is_default_method: bool = False,
     ) -> None:
         self._method, self._format, self._dry_run = method, format, dry_run
         self._destination, self._picked = destination, picked
@@ -47,7 +53,9 @@ class Summary:
         self._last_input = ""
         self._said: set[str] = set()  # of that input, so that its parts do not all repeat it
         self._counts: Counter[str] = Counter()
-        self._pictures = self._unchanged = 0  # of those that are done
+        self._pictures = self._unchanged = self._photographs = 0  # of those that are done
+        self._is_default_method = is_default_method
+        self._most_changed: list[tuple[float, str]] = []  # a heap of changes and names
         self._means = Means()
         self._held_rows: list[Row] = []  # a terminal gets these only if the batch proves small
         self._watches_series = has_curve_for_each
@@ -83,8 +91,17 @@ class Summary:
         elif self._format and result.status == "done" and not result.is_copy:
             if self._format != "table":
                 self._table.add(self._row(result))
-            elif self._pictures <= SMALL_BATCH:
-                self._held_rows.append(self._row(result))
+            else:
+                self._hold(self._row(result))
+
+    def _hold(self, row: Row) -> None:
+        if self._pictures <= SMALL_BATCH:
+            self._held_rows.append(row)
+        psnr = row.get("psnr")
+        if isinstance(psnr, float) and (change := 255 / 10 ** (psnr / 20)) > 0:
+            heapq.heappush(self._most_changed, (change, str(row[self._name_key])))
+            if len(self._most_changed) > _MOST_CHANGED_COUNT:
+                heapq.heappop(self._most_changed)
 
     def end(self, untried: int) -> int:
         """Finish the table, and return the exit code."""
@@ -92,13 +109,27 @@ class Summary:
         if done <= SMALL_BATCH:
             for row in self._held_rows:
                 table.add(row)
+        else:
+            self._list_most_changed()
         if done and self._format not in MACHINE_READABLE:
             table.rule()
             table.add({self._name_key: f"Mean of {done:,}", **self._means.scores})
         table.end(self._caption())
+        if self._is_default_method and 2 * self._photographs > done and sys.stderr.isatty():
+            console.note(_AUTO_NOTE)
         if untried:
             console.error(f"stopped, with {untried:,} more not tried")
         return 1 if self._counts["failed"] else 0
+
+    def _list_most_changed(self) -> None:
+        """Name the pictures to look at first, which the means would hide."""
+        if self._most_changed:
+            columns = [Column(self._name_key, "Changed most"), _CHANGE]
+            table = open_table(self._format, columns, console.results())
+            for change, name in sorted(self._most_changed, reverse=True):
+                table.add({self._name_key: name, _CHANGE.key: change})
+            table.end()
+            print(file=console.results())
 
     def _note_series(self, result: Result) -> None:
         """Give one note as soon as two inputs prove to be slices of one scan."""
@@ -113,6 +144,7 @@ class Summary:
         if result.status == "done" and not result.is_copy:
             self._pictures += 1
             self._unchanged += result.is_unchanged
+            self._photographs += result.is_colour_photograph
         if not self._dry_run:
             self._backups += bool(result.backup) + result.sidecar_backups
         for note in result.all_notes:

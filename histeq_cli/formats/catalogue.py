@@ -3,7 +3,7 @@
 import os
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..errors import require, unknown
+from ..errors import UsageError, require, unknown
 from ..image.image import ColourModel
 
 Feature: TypeAlias = Literal[
@@ -291,9 +291,21 @@ def forced_extension(path: str) -> str | None:
     return None
 
 
+# Formats that people may well ask for. They are no typing errors, so no near name is suggested.
+_NOT_WRITTEN = (
+    *("pdf", "svg", "eps", "ps", "ai", "psd", "psb", "xcf", "kra", "djvu", "docx", "emf", "wmf"),
+    *("ico", "icns", "tga", "pcx", "dds", "qoi", "exr", "hdr", "jxl", "jxr", "dpx", "raw", "dng"),
+    *("npy", "nii", "h5", "hdf5", "mat", "zarr", "mrc", "czi", "nd2", "svs", "xisf"),
+)
+
+
 def parse_extension(text: str) -> str:
     """Return the extension, with its dot, that the value of `--to` stands for."""
     extension = "." + text.lower().lstrip(".")
     if extension not in _WRITABLE_BY_EXTENSION:
-        raise unknown("format", text, (known.lstrip(".") for known in _WRITABLE_BY_EXTENSION))
+        written = [known.lstrip(".") for known in _WRITABLE_BY_EXTENSION]
+        if extension in BY_EXTENSION or extension[1:] in _NOT_WRITTEN:
+            name = extension[1:].upper()
+            raise UsageError(f"histeq does not write {name}; it writes: {', '.join(written)}")
+        raise unknown("format", text, written)
     return extension

@@ -115,6 +115,16 @@ class Picture:
     def pages(self) -> list[Page]:
         return [frame.page for frame in self.frames]
 
+    @property
+    def is_colour_photograph(self) -> bool:
+        """Guess from a few samples. Grey stored as RGB does not count, nor do deep measurements."""
+        image = self.frames[0].image if len(self.frames) == 1 else None
+        if image is None or image.model is not ColourModel.RGB:
+            return False
+        few = image.samples[:: max(image.size) // 8 + 1, :: max(image.size) // 8 + 1]
+        is_from_camera = few.itemsize == 1 or self.format in ("camera raw", "HEIC", "AVIF")
+        return is_from_camera and few[..., 0].tobytes() != few[..., 2].tobytes()
+
     def share_segments(self, segments: list[Bytes]) -> None:
         """Give every frame the same compressed data, which holds them all together."""
         for frame in self.frames:

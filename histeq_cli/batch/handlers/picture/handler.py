@@ -100,6 +100,7 @@ class PictureHandler(Handler):
             notes=notes + self._closing_notes(enhanced, written),
             series=picture.series,
             is_unchanged=all(frame.state is SampleState.AS_READ for frame in picture.frames),
+            is_colour_photograph=picture.is_colour_photograph,
         )
         difference = PictureChange(
             written.frames[0],
