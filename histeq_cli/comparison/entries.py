@@ -3,7 +3,7 @@
 import base64
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ..image.image import Image
 from ..image.levels import LEVELS, Array, Histogram, to_lut
 from ..metrics.catalogue import Scores
-from .preview import shrink
+from .preview import Crop, shrink
 from .trial import Trial
 from .views import Views
 
@@ -25,6 +25,10 @@ _SHRINK_MARGIN = 0.93  # a smaller picture is denser, so each new try aims a lit
 _FINE_QUALITY, _THRIFTY_QUALITY = 88, 65
 _LOSSLESS_BYTES_PER_SAMPLE = 0.4  # photographs seldom take fewer, so with less room it is not tried
 _WEBP_EFFORT = 2  # of 6; more takes far longer to save a few percent
+
+_CROPS_SHARE = 0.4  # of a picture's bytes
+_CROP_QUALITY = 95  # it keeps the noise that a method has raised
+_SHORTEST_CROP_SIDE = 32
 
 _HISTOGRAM_BINS = 128
 _SPIKES = 3  # this many bins may run off the chart, so that a black border does not flatten it
@@ -52,15 +56,25 @@ def preview_side(allowance: int, picture_count: int) -> int:
 def pack(views: Views, allowance: int) -> Entry:
     """Return an entry of at most ``allowance`` bytes, unless even the smallest previews pass it."""
     packed = {view.trial.label: _without_picture(view.trial) for view in views.all}
-    packed["original"]["isWindowed"] = views.is_windowed
-    pictures = {trial.label: pixels for trial, pixels in views.all if pixels is not None}
+    original, size = packed["original"], views.cropper.upright_size
+    original |= {"isWindowed": views.is_windowed, "size": size}
+    pictures = {trial.label: pixels for trial, pixels, _ in views.all if pixels is not None}
 
-    encoded = _encode_losslessly(list(pictures.values()), allowance - _size_as_json(packed))
+    def room() -> int:
+        return allowance - _size_as_json(packed)
+
+    is_reduced = pictures["original"].shape[1::-1] != size
+    encoded = None if is_reduced else _encode_losslessly(list(pictures.values()), room())
     if encoded is None:
-        stretch = _protective_curve([trial for trial, pixels in views.all if pixels is None])
+        crops = {trial.label: crop for trial, _, crop in views.all if crop is not None}
+        texts, original["cropPlace"] = _encode_crops(crops, views.cropper.upright, room())
+        for label, text in texts.items():
+            packed[label]["crop"] = text
+
+        stretch = _protective_curve([trial for trial, pixels, _ in views.all if pixels is None])
         pictures["original"] = to_lut(stretch)[pictures["original"]]
-        packed["original"]["unstretch"] = _as_text(to_lut(np.interp(LEVELS, stretch, LEVELS)))
-        encoded = _encode_within(list(pictures.values()), allowance - _size_as_json(packed))
+        original["unstretch"] = _as_text(to_lut(np.interp(LEVELS, stretch, LEVELS)))
+        encoded = _encode_within(list(pictures.values()), room())
     for label, text in zip(pictures, encoded, strict=True):
         packed[label]["picture"] = text
     return Entry(packed, None if views.colour_table is None else _as_text(views.colour_table))
@@ -128,6 +142,30 @@ def _encode_within(pictures: Sequence[Array], allowance: int) -> list[str]:
             return encoded
         scale = _SHRINK_MARGIN * math.sqrt(max(allowance, 0) / size)
         side = max(math.floor(side * scale), _SHORTEST_SIDE)
+
+
+def _encode_crops(crops: Mapping[str, Array], place: Crop, room: int) -> tuple[dict[str, str], Crop]:
+    """Encode as much of the crops' middles as fits into their share, and say where that lies.
+
+    The original's is lossless, as the page stretches it through the curves.
+    """
+    allowance, side = max(_CROPS_SHARE * room, 0), max(place.width, place.height)
+    while True:
+        width, height = min(place.width, side), min(place.height, side)
+        left, top = (place.width - width) // 2, (place.height - height) // 2
+        encoded = {
+            label: _as_webp(
+                np.ascontiguousarray(pixels[top : top + height, left : left + width]),
+                side,
+                None if label == "original" else _CROP_QUALITY,
+            )
+            for label, pixels in crops.items()
+        }
+        size = sum(map(len, encoded.values()))
+        if size <= allowance or side <= _SHORTEST_CROP_SIDE:
+            return encoded, Crop(place.left + left, place.top + top, width, height)
+        scale = _SHRINK_MARGIN * math.sqrt(allowance / size)
+        side = max(math.floor(side * scale), _SHORTEST_CROP_SIDE)
 
 
 def _as_webp(pixels: Array, side: int, quality: int | None) -> str:

@@ -7,11 +7,11 @@ from .entries import Entry
 
 # A report stays under 50 MB, so that a browser opens it in seconds. The rest is for the page.
 _BUDGET = 49_000_000
-_LARGEST_ALLOWANCE = 600_000  # bytes; a dozen pictures can still be sent by mail
+_LARGEST_ALLOWANCE = 900_000  # bytes; a dozen pictures can still be sent by mail
 _SMALLEST_ALLOWANCE = 32_000  # with less, the previews would be too small to choose by
 # A name is written twice. The command may hold it again, and HTML's escapes lengthen it.
 _COPIES_OF_A_NAME = 4
-_BYTES_AROUND_A_NAME = 60
+_BYTES_AROUND_A_NAME = 90
 
 
 class Gallery:

@@ -14,22 +14,27 @@ from ..tone.enhance import enhance
 from ..tone.planes import Plane
 from ..tone.settings import Settings
 from ..tone.windows.choice import WindowedChannel
-from .preview import colour_table, preview, unconverted_preview
+from .crops import Cropper
+from .preview import colour_table, detail_of, preview, unconverted_preview
 from .trial import Attempt, Trial
 
 # Curves stand in for a picture if they miss it by less than its compression would, in levels.
 _MEAN_TOLERANCE = 1.5
 _OUTLIER_TOLERANCE = 10
 _OUTLIER_SHARE = 0.002  # of the samples; sharp edges differ, as they were averaged before the curve
+_UNREDUCED = 1 << 16  # a side that no crop reaches
 
 
 class View(NamedTuple):
     trial: Trial
     pixels: Array | None  # None if the trial's curves make them from the original's
+    crop: Array | None  # a part at full size; None likewise
 
 
 class Views:
     """The views of one picture. The original must be added first."""
+
+    cropper: Cropper
 
     def __init__(self, channels: Sequence[WindowedChannel], side: int) -> None:
         self.all: list[View] = []
@@ -48,11 +53,18 @@ class Views:
             frame = attempt.result()
             self.colour_table = colour_table(frame)
             self._curves_are_exact = _shows_its_levels(frame, self._planes)
-        self.all.append(View(attempt.trial, self._pixels_to_store(attempt)))
+            self.cropper = Cropper.for_frame(frame)
+        pixels, crop = self._pixels_to_store(attempt), None
+        # Curves would stretch the rounding of a deep picture's crop, which at full size shows.
+        if pixels is not None or not self._curves_are_exact:
+            crop = unconverted_preview(self.cropper.cut(attempt.result()), _UNREDUCED)
+        self.all.append(View(attempt.trial, pixels, crop))
 
     def add_reference(self, attempt: Attempt) -> None:
         """Add a picture that has a colour space of its own, and so is stored in sRGB."""
-        self.all.append(View(attempt.trial, preview(attempt.result(), self._side)))
+        frame = attempt.result()
+        crop = detail_of(frame, self.cropper.upright, _UNREDUCED).pixels
+        self.all.append(View(attempt.trial, preview(frame, self._side), crop))
 
     def _pixels_to_store(self, attempt: Attempt) -> Array | None:
         original = self.all[0].pixels if self.all else None

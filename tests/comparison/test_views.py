@@ -31,12 +31,12 @@ DEEP = Image.from_array(photo().astype(np.uint16) * 257)
 )
 def test_what_is_stored(monkeypatch, images, method, is_stored, previews):
     drawn, draw = [], views.unconverted_preview
-    monkeypatch.setattr(views, "unconverted_preview", lambda *a: drawn.append(a) or draw(*a))
+    monkeypatch.setattr(views, "unconverted_preview", lambda *a: drawn.append(a[1]) or draw(*a))
     subject = Subject([Frame(image) for image in images], Settings(), ["ambe"])
     gathered = views.Views(subject.channels, 64)
     gathered.add(subject.original())
     gathered.add(subject.try_method(Settings(parse_spec(method))))
-    assert len(drawn) == previews
+    assert drawn.count(64) == previews
     assert is_stored in (None, gathered.all[1].pixels is not None)
 
 

@@ -19,12 +19,16 @@ def press(page, *keys):
         page.keyboard.press(key)
 
 
-def shown(page, method, strength=None):
+def shown(page, method, strength=None, canvas="after"):
     if strength:
-        expect(page.locator("#after")).to_have_attribute("data-strength", strength)
-    expect(page.locator("#after")).to_have_attribute("data-shows", method)
-    url = page.evaluate("document.getElementById('after').toDataURL()")
+        expect(page.locator(f"#{canvas}")).to_have_attribute("data-strength", strength)
+    expect(page.locator(f"#{canvas}")).to_have_attribute("data-shows", method)
+    url = page.locator(f"#{canvas}").evaluate("canvas => canvas.toDataURL()")
     return load(base64.b64decode(url.partition(",")[2]), "RGB").astype(int)
+
+
+def expect_picks(page, *labels):
+    expect(page.locator("#strip span")).to_have_text([each or "\u2013" for each in labels])
 
 
 def save_and_run(page):

@@ -18,14 +18,14 @@ def browser():
 
 @pytest.fixture
 def page(browser, request):
-    page = browser.new_page(
+    context = browser.new_context(
         permissions=["clipboard-read", "clipboard-write"],
         offline=True,
         has_touch=getattr(request, "param", None) == "touch",
     )
-    trouble = []
+    page, trouble = context.new_page(), []
     for event in ("pageerror", "console", "dialog"):
         page.on(event, lambda what: trouble.append(what))
     yield page
-    page.close()
+    context.close()
     assert not trouble

@@ -52,7 +52,7 @@ def test_picks_made_by_keyboard_are_saved_and_applied(page):
     assert rows[-3:] == ["clahe", "restore", "relight"]
     expect(page.locator("#name")).to_have_text("=in/" + HOSTILE.replace("\x1b", "\\x1b"))
 
-    press(page, "2", "ArrowRight", "Shift+1", "ArrowRight", "0", "ArrowRight", "4", "ArrowDown")
+    press(page, "2", "ArrowRight", "Shift+1", "ArrowRight", "0", "ArrowRight", "4", "j")
     page.reload()
     expect(page.locator("#position")).to_have_text("4 / 5")
     page.keyboard.down("Space")

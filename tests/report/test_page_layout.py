@@ -18,7 +18,7 @@ from histeq_cli import method
 def mine(hist):
     return range(256)
 """
-SCREENS = [(360, 740), (390, 844), (844, 390), (1366, 768)]
+SCREENS = [(320, 568), (360, 740), (390, 720), (844, 390), (1366, 650), (1366, 768)]
 BROKEN_WORDS = """nodes => nodes.flatMap(({ firstChild: text }) =>
     [...text.data.matchAll(/\\w+/g)].filter((word) => {
         const range = new Range();
@@ -43,6 +43,15 @@ def test_a_tile_shows_the_effect_or_else_the_summary_as_text(page):
     page.goto(Path("report.html").resolve().as_uri())
     words = ["Stays as it is", "Keeps the brightness, gently", "<b>Bold</b> & </script>"]
     expect(page.locator("#choices small")).to_have_text(words)
+
+
+@pytest.mark.parametrize("page", ["touch"], indirect=True)
+def test_every_screen_shows_the_picture_all_its_methods_and_save_at_once(page):
+    open_report(page, save("a.png"))
+    for width, height in SCREENS:
+        page.set_viewport_size({"width": width, "height": height})
+        for part in ("#after", "#choices button >> nth=0", "#choices button >> nth=-1", "#save"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
 
 
 @pytest.mark.parametrize("page", ["touch"], indirect=True)

@@ -73,7 +73,7 @@ def test_the_reference_can_be_looked_at_but_not_picked(page):
     save("in/a.png", photo() // 2), save("truth/a.png", photo())
     open_report(page, "in", "-m", "ghe", "--reference", "truth")
     expect(page.locator("#scope")).to_contain_text("against truth")
-    press(page, "1", "-", "ArrowDown", "2")
+    press(page, "1", "-", "j", "2")
     page.locator("#reference").click()
     assert (shown(page, "reference") == photo()).all()
     save_and_run(page)

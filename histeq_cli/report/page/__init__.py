@@ -14,6 +14,7 @@ from ...metrics.catalogue import METRICS, Scores
 from ..escaping import for_spreadsheet, printable
 
 _OF_A_METRIC = ("key", "title", "best", "decimals")
+_SHORT_DIGEST = 16  # hexadecimal digits; a browser's storage is small
 
 
 def html_report(
@@ -51,6 +52,7 @@ def html_report(
             {
                 "name": printable(path),
                 "cell": for_spreadsheet(path),
+                "identity": _digest((path, entry.views["original"]["histogram"]))[:_SHORT_DIGEST],
                 "views": entry.views,
                 "colourTable": entry.colour_table and gallery.colour_tables[entry.colour_table],
             }
@@ -87,9 +89,14 @@ def _place_on_page(spec: MethodSpec) -> tuple[bool, bool]:
 def _identity(gallery: Gallery, command: str) -> str:
     """Return the key under which a browser keeps this report's picks apart from others'.
 
-    The histograms tell apart two shoots whose files have the same names.
+    The histograms tell apart two shoots whose files have the same names. A report of version
+    0.4 kept its picks under this key too, so what goes into it must not change.
     """
     pictures = [
         (path, each.views["original"]["histogram"]) for path, each in gallery.entries.items()
     ]
-    return hashlib.sha256(ascii((command, pictures)).encode()).hexdigest()
+    return _digest((command, pictures))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(ascii(value).encode()).hexdigest()

@@ -1,7 +1,5 @@
 // The charts plot the methods' mean scores against each other, and against a swept parameter.
 
-const text = (words, x, y, anchor, more = {}) => svg("text", { x, y, "text-anchor": anchor, ...more }, words);
-
 function axis(values, from, to) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const rough = (most - least || 1) / Math.min(Math.max(Math.abs(to - from) / 70, 3), 5);

@@ -1,80 +1,40 @@
-// These functions connect the keyboard, the mouse and touch to the viewer.
+// This connects the viewer's buttons.
 
-const DIGITS = 10; // Shift adds this many, so the number keys reach twice as many choices
-
-function keyName(index) {
-  if (index < DIGITS) return `${index}`;
-  return index < 2 * DIGITS ? `\u21e7${index - DIGITS}` : "";
-}
-
-const holdOriginal = (isHeld) => $("frame").classList.toggle("held", isHeld);
-
-const KEY_ACTIONS = {
-  ArrowLeft: () => goTo(viewer.position - 1),
-  ArrowRight: () => goTo(viewer.position + 1),
-  Home: () => goTo(0),
-  End: () => goTo(images.length - 1),
-  ArrowUp: () => pickNeighbour(-1),
-  ArrowDown: () => pickNeighbour(1),
-  Backspace: unpick,
-  Delete: unpick,
-  " ": () => holdOriginal(true),
-  "-": () => stepStrength(-1),
-  "+": () => stepStrength(1),
-  "=": () => stepStrength(1), // on many keyboards, this is + without Shift
-  a: pickForTheRest,
-  s: savePicks,
+const BUTTON_ACTIONS = {
+  previous: () => goTo(viewer.position - 1),
+  next: () => goTo(viewer.position + 1),
+  split: toggleSplit,
+  "zoom-in": () => zoomBy(ZOOM_STEP),
+  "zoom-out": () => zoomBy(1 / ZOOM_STEP),
+  "full-size": toggleCrop,
+  unpick,
+  undo,
+  rest: pickForTheRest,
+  clear: clearPicks,
+  load: () => $("picks-file").click(),
+  save: savePicks,
+  copy: copyCommand,
 };
 
-function actionFor(event) {
-  // A digit goes by its place on the keyboard, as Shift changes the character.
-  const digit = /^(?:Digit|Numpad)(\d)$/.exec(event.code)?.[1];
-  if (digit) return () => pick(choices[Number(digit) + (event.shiftKey ? DIGITS : 0)]);
-  return KEY_ACTIONS[event.key] ?? KEY_ACTIONS[event.key.toLowerCase()];
+// Unlike `disabled`, this leaves the focus where it is. Such a button's action does nothing.
+const showAvailable = (id, isAvailable) => $(id).setAttribute("aria-disabled", !isAvailable);
+
+function showButtons() {
+  showAvailable("previous", viewer.position > 0);
+  showAvailable("next", viewer.position < images.length - 1);
+  showAvailable("unpick", picks.has(shownImage()));
+  showAvailable("rest", picks.has(shownImage()) && theRest().length);
+  showAvailable("undo", undoSteps.length);
+  showAvailable("clear", picks.size);
+  $("progress").textContent = `${picks.size} of ${images.length} picked`;
 }
 
-function onKeyDown(event) {
-  const isShortcut = event.ctrlKey || event.metaKey || event.altKey;
-  const movesSlider = event.target.type === "range" && /^(Arrow|Home|End)/.test(event.key);
-  const isScrolledAway = $("stage").getBoundingClientRect().bottom < 0;
-  const action = actionFor(event);
-  if (!action || isShortcut || movesSlider || isScrolledAway) return;
-  event.preventDefault();
-  action();
-}
-
-function onKeyUp(event) {
-  if (event.key !== " " || !$("frame").classList.contains("held")) return;
-  event.preventDefault(); // or else it would press the button that has the focus
-  holdOriginal(false);
-}
-
-function moveDivider(percent) {
-  $("divider").value = percent;
-  $("frame").style.setProperty("--at", `${$("divider").value}%`);
-}
-
-function connectControls() {
-  addEventListener("keydown", onKeyDown);
-  addEventListener("keyup", onKeyUp);
-  for (const release of ["pointerup", "pointercancel", "blur"]) {
-    addEventListener(release, () => holdOriginal(false));
-  }
-  $("after").onpointerdown = (event) => holdOriginal(event.button === 0);
-  $("after").oncontextmenu = (event) => event.pointerType !== "touch"; // a long touch is a hold
-
-  $("previous").onclick = KEY_ACTIONS.ArrowLeft;
-  $("next").onclick = KEY_ACTIONS.ArrowRight;
-  $("rest").onclick = pickForTheRest;
-  $("undo").onclick = undoTheRest;
-  $("save").onclick = savePicks;
-  $("copy").onclick = copyCommand;
-
-  $("split").onclick = () => $("split").setAttribute("aria-pressed", $("frame").classList.toggle("split"));
-  $("divider").oninput = () => moveDivider($("divider").value);
-  // Phones move a range input only by its thumb, and this one's is invisible.
-  $("divider").onpointermove = (event) =>
-    event.buttons && moveDivider((100 * event.offsetX) / event.target.clientWidth);
-  // After a drag, the arrow keys go back to changing the picture.
-  $("divider").onpointerup = () => $("divider").blur();
+function connectButtons() {
+  for (const [id, action] of Object.entries(BUTTON_ACTIONS)) $(id).onclick = action;
+  $("picks-file").onchange = async ({ target }) => {
+    if (target.files.length) await loadPicks(target.files[0]);
+    target.value = ""; // or else the same file could not be loaded again
+  };
+  // After a click, as opposed to a key, Space and the arrows go back to the picture.
+  $("viewer").addEventListener("click", ({ detail, target }) => detail && target.closest("button, input")?.blur());
 }

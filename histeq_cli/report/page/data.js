@@ -6,4 +6,5 @@ const [original, ...candidates] = methods; // in the order of the table
 const methodsById = new Map(methods.map((method) => [method.id, method]));
 const choices = report.choices.map((id) => methodsById.get(id)); // in the order of the number keys
 // The ground truth is shown like a method's result, but cannot be picked.
-const reference = report.referenceId && { id: report.referenceId, label: "reference" };
+const reference = report.referenceId &&
+  { id: report.referenceId, label: "reference", about: "What the methods are scored against" };

@@ -15,6 +15,9 @@ const html = (tag, attributes = {}, ...children) =>
   fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS($("tones").namespaceURI, tag), attributes, children);
+const text = (words, x, y, anchor, more = {}) => svg("text", { x, y, "text-anchor": anchor, ...more }, words);
+
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
 function figure(scores, { key, decimals }) {
   const value = Number(scores[key]);

@@ -3,28 +3,28 @@
 const bytesOf = (text) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
 
 // Pictures are decoded only when they are needed, and only the latest few are kept.
-const MOST_DECODED = 24;
+const MOST_DECODED = 64;
 const decoded = new Map();
 
-function decode(view) {
-  const bitmap = decoded.get(view) ??
-    createImageBitmap(new Blob([bytesOf(view.picture)], { type: "image/webp" }));
-  decoded.delete(view); // a Map keeps its order, so this moves the view to the end
-  decoded.set(view, bitmap);
+function decode(webp) {
+  const bitmap = decoded.get(webp) ?? createImageBitmap(new Blob([bytesOf(webp)], { type: "image/webp" }));
+  decoded.delete(webp); // a Map keeps its order, so this moves the picture to the end
+  decoded.set(webp, bitmap);
   if (decoded.size > MOST_DECODED) decoded.delete(decoded.keys().next().value);
   return bitmap;
 }
 
 const latestRequests = new WeakMap();
 
-// Paints the result, no longer than `side`, unless the canvas is asked for another meanwhile.
-async function paint(canvas, image, { method, strength }, side = Infinity) {
-  const request = {};
-  latestRequests.set(canvas, request);
+// Paints the result's preview or its crop, no longer than `side`, unless the canvas is asked for another meanwhile.
+async function paint(canvas, image, { method, strength }, { side = Infinity, layer = "picture" } = {}) {
+  const wanted = [image.identity, method.id, strength].join("\n");
+  if (latestRequests.get(canvas) === wanted && canvas.width) return;
+  latestRequests.set(canvas, wanted);
   const [before, view] = [image.views.original, image.views[method.id]];
-  const hasOwnPicture = view !== before && view.picture;
-  const [bitmap, result] = await Promise.all([decode(before), hasOwnPicture && decode(view)]);
-  if (latestRequests.get(canvas) !== request) return;
+  const hasOwnPicture = view !== before && view[layer];
+  const [bitmap, result] = await Promise.all([decode(before[layer]), hasOwnPicture && decode(view[layer])]);
+  if (latestRequests.get(canvas) !== wanted) return;
 
   const scale = Math.min(side / Math.max(bitmap.width, bitmap.height), 1);
   canvas.width = Math.ceil(bitmap.width * scale);
@@ -32,7 +32,7 @@ async function paint(canvas, image, { method, strength }, side = Infinity) {
   const context = canvas.getContext("2d", { willReadFrequently: true });
 
   const pixels = pixelsOf(bitmap, context);
-  if (before.unstretch) mapSamples(pixels.data, [bytesOf(before.unstretch)]);
+  if (before.unstretch && layer === "picture") mapSamples(pixels.data, [bytesOf(before.unstretch)]);
   if (method === reference) pixels.data.set(pixelsOf(result, context).data); // it is stored in sRGB
   else if (hasOwnPicture) blendPixels(pixels.data, pixelsOf(result, context).data, strength);
   else if (view !== before) applyLook(pixels.data, view, strength);

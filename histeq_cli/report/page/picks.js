@@ -1,61 +1,76 @@
-// The picks give each picture a method and a strength. They are kept in the browser, and saved as CSV.
+// The picks give each picture a method and a strength. Every change is stored at once, and can be undone.
 
 const picks = new Map(); // from an image to its { method, strength }
-const storageKey = `histeq picks ${identity}`;
+const undoSteps = []; // each holds the [image, pick] pairs that a change replaced
 
 const NO_CHANGE = { method: original, strength: comparedStrength };
 const pickOf = (image) => picks.get(image) ?? NO_CHANGE;
 const methodOf = (image) => pickOf(image).method;
 const strengthOf = (image) => pickOf(image).strength;
 const canTake = (image, method) => Object.hasOwn(image.views, method.id);
+const isSamePick = (one, other) => one?.method === other?.method && one?.strength === other?.strength;
 
-// A browser may refuse storage to a local file. Everything else works without it.
-function storePicks(position) {
-  const ids = images.map((image) => picks.get(image)?.method.id ?? null);
-  const strengths = images.map(strengthOf);
-  try {
-    localStorage.setItem(storageKey, JSON.stringify({ position, ids, strengths }));
-  } catch {
-    $("no-storage").hidden = false;
+function holdPick(image, pick) {
+  if (pick) picks.set(image, pick);
+  else picks.delete(image);
+}
+
+function readStoredPicks() {
+  for (const image of images) holdPick(image, storedPick(image, keyInThisReport(image)));
+}
+
+function setPicks(pairs) {
+  for (const [image, pick] of pairs) {
+    holdPick(image, pick);
+    storePick(image, pick);
   }
+  showAllPicks();
 }
 
-// Restores the stored picks, and returns the position of the picture that was last shown.
-function restorePicks() {
-  try {
-    const { position, ids, strengths = [] } = JSON.parse(localStorage.getItem(storageKey));
-    images.forEach((image, index) => {
-      const method = methodsById.get(ids[index]);
-      const strength = strengths[index] ?? comparedStrength;
-      if (method && canTake(image, method)) picks.set(image, { method, strength });
-    });
-    return images[position] ? position : 0;
-  } catch {
-    return 0;
+// Takes [image, pick] pairs, where no pick takes one back. Changes with one `gesture` are undone as one.
+function changePicks(pairs, gesture = null) {
+  const changed = pairs.filter(([image, pick]) => !isSamePick(picks.get(image), pick));
+  const continues = gesture && undoSteps.at(-1)?.gesture === gesture;
+  if (changed.length && !continues) {
+    undoSteps.push({ gesture, replaced: changed.map(([image]) => [image, picks.get(image)]) });
   }
+  setPicks(changed);
 }
 
-// Every file gets a row, so that its method can be changed in a spreadsheet.
-function picksAsCsv() {
-  const quoted = (cell) => (/[",;\t\r\n]|^ | $/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
-  const cells = ({ method, strength }) => [method.cell, method === original ? "" : `${strength}`];
-  const rows = [
-    ["input", "method", "strength"],
-    ...images.map((image) => [image.cell, ...cells(pickOf(image))]),
-    ...leftOut.map((cell) => [cell, ...cells(NO_CHANGE)]),
-  ];
-  const byteOrderMark = "\ufeff"; // without it, Excel does not read the file as UTF-8
-  return byteOrderMark + rows.map((row) => `${row.map(quoted).join(",")}\r\n`).join("");
+function pick(method) {
+  const image = shownImage();
+  if (method && canTake(image, method)) changePicks([[image, { method, strength: strengthOf(image) }]]);
 }
 
-function savePicks() {
-  const href = URL.createObjectURL(new Blob([picksAsCsv()], { type: "text/csv" }));
-  html("a", { href, download: "picks.csv" }).click();
+function pickNeighbour(step) {
+  const possible = choices.filter((method) => canTake(shownImage(), method));
+  pick(possible[possible.indexOf(shownMethod()) + step]);
 }
 
-async function copyCommand() {
-  getSelection().selectAllChildren($("command"));
-  const copied = await (navigator.clipboard?.writeText($("command").textContent) ?? Promise.reject())
-    .then(() => true, () => document.execCommand("copy"));
-  $("copy").textContent = copied ? "Copied" : "Selected";
+const unpick = () => changePicks([[shownImage(), undefined]]);
+const clearPicks = () => changePicks(images.map((image) => [image, undefined]));
+
+const theRest = () => images.filter((image) => !picks.has(image) && canTake(image, shownMethod()));
+
+function pickForTheRest() {
+  readStoredPicks(); // another tab may just have picked some of them
+  if (picks.has(shownImage())) changePicks(theRest().map((image) => [image, pickOf(shownImage())]));
+}
+
+function undo() {
+  const { replaced } = undoSteps.pop() ?? {};
+  if (!replaced) return;
+  setPicks(replaced);
+  if (replaced.length === 1) goTo(images.indexOf(replaced[0][0])); // so that it is seen
+}
+
+// Picks that were made for these pictures in another report are used only if they are asked for.
+function offerEarlierPicks() {
+  const offers = () => images.filter(isUndecided)
+    .map((image) => [image, storedPick(image, keyInAnyReport(image))]).filter(([, earlier]) => earlier);
+  if (!offers().length) return;
+  showNotice(`An earlier report has picks for ${offers().length} of these pictures.`, [], {
+    "Use them": () => changePicks(offers()),
+    "No, thanks": () => offers().forEach(([image]) => store(keyInThisReport(image), null)),
+  });
 }

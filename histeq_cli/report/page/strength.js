@@ -6,9 +6,8 @@ const asPercent = (strength) => `${+(100 * strength).toPrecision(6)}%`;
 
 function setStrength(percent) {
   if ($("strength").disabled) return;
-  const strength = Math.min(Math.max(percent / 100, 0), comparedStrength);
-  pick(shownMethod(), strength);
-  showChoices();
+  const [image, strength] = [shownImage(), clamp(percent / 100, 0, comparedStrength)];
+  changePicks([[image, { method: shownMethod(), strength }]], `the strength of ${image.identity}`);
 }
 
 const stepStrength = (steps) => setStrength($("strength").valueAsNumber + steps * STRENGTH_STEP);
@@ -36,6 +35,4 @@ function buildStrength() {
   // Going past what was compared would magnify the previews' rounding and compression.
   Object.assign($("strength"), { step: STRENGTH_STEP, max: notchFor(comparedStrength) });
   $("strength").oninput = () => setStrength($("strength").valueAsNumber);
-  // After a drag, the arrow keys go back to changing the picture.
-  $("strength").onpointerup = () => setTimeout(() => $("strength").blur());
 }

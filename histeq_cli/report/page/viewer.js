@@ -1,81 +1,40 @@
-// The viewer shows one picture under its pick, the methods to pick from, and a strip of all pictures.
+// The viewer shows one picture under its pick, and the methods to pick from.
 
 const THUMBNAIL_SIDE = 200;
-const viewer = {
-  position: 0,
-  filled: [], // the pictures that last got their pick all at once, which can be undone
-  inSight: new Set(), // the positions whose thumbnails are within the strip's box
-};
+// The reference takes the original's place in a split view, and the pick's in a whole one.
+const viewer = { position: 0, isSplit: false, showsReference: false };
+const REFERENCE_VIEW = { method: reference, strength: comparedStrength };
+
 const shownImage = () => images[viewer.position];
 const shownMethod = () => methodOf(shownImage());
+const beforeSide = () => (viewer.showsReference && viewer.isSplit ? REFERENCE_VIEW : NO_CHANGE);
+const afterSide = () => (viewer.showsReference && !viewer.isSplit ? REFERENCE_VIEW : pickOf(shownImage()));
 
 function goTo(position) {
-  viewer.position = Math.min(Math.max(position, 0), images.length - 1);
+  viewer.position = clamp(position, 0, images.length - 1);
+  store(POSITION_KEY, viewer.position);
   const image = shownImage();
   $("name").textContent = $("name").title = image.name;
   $("position").textContent = `${viewer.position + 1} / ${images.length}`;
-  $("previous").disabled = viewer.position === 0;
-  $("next").disabled = viewer.position === images.length - 1;
-  paint($("before"), image, NO_CHANGE);
-  showChoices();
-
-  $("strip").querySelector("[aria-current]")?.removeAttribute("aria-current");
-  const thumbnail = $("strip").children[viewer.position];
-  thumbnail.setAttribute("aria-current", "true");
-  $("strip").scrollLeft = thumbnail.offsetLeft - ($("strip").clientWidth - thumbnail.offsetWidth) / 2;
+  markShownThumbnail();
   showPick();
-}
-
-// Each tile shows what picking it would give, so it has the picture's strength.
-function showChoices() {
-  const [image, strength] = [shownImage(), strengthOf(shownImage())];
-  choices.forEach((method, index) => {
-    const button = $("choices").children[index];
-    button.disabled = !canTake(image, method);
-    if (!button.disabled) paint(button.firstChild, image, { method, strength }, THUMBNAIL_SIDE);
+  showCropOrAll(zoom.followsCrop);
+  decode(image.views.original.picture).then(({ width }) => {
+    if (image !== shownImage()) return;
+    zoom.previewWidth = width;
+    showZoom();
   });
-  if (reference) paint($("reference").firstChild, image, { method: reference }, THUMBNAIL_SIDE);
 }
 
-// The pick stays what it was, and returns to view with the next action.
-function showReference() {
-  paint($("after"), shownImage(), { method: reference });
-  $("after-tag").textContent = "reference: not a pick";
-}
-
-function pick(method, strength = strengthOf(shownImage())) {
-  if (!method || !canTake(shownImage(), method)) return;
-  picks.set(shownImage(), { method, strength });
-  viewer.filled = viewer.filled.filter((image) => image !== shownImage());
-  showThumbnail(viewer.position);
+function toggleSplit() {
+  viewer.isSplit = $("frame").classList.toggle("split");
+  $("split").setAttribute("aria-pressed", viewer.isSplit);
   showPick();
 }
 
-function unpick() {
-  picks.delete(shownImage());
-  showChoices();
-  showThumbnail(viewer.position);
+function toggleReference() {
+  viewer.showsReference = !viewer.showsReference;
   showPick();
-}
-
-function pickNeighbour(step) {
-  const possible = choices.filter((method) => canTake(shownImage(), method));
-  pick(possible[possible.indexOf(shownMethod()) + step]);
-}
-
-const theRest = () => images.filter((image) => !picks.has(image) && canTake(image, shownMethod()));
-
-function pickForTheRest() {
-  if (!picks.has(shownImage()) || !theRest().length) return;
-  viewer.filled = theRest();
-  for (const image of viewer.filled) picks.set(image, pickOf(shownImage()));
-  showAllPicks();
-}
-
-function undoTheRest() {
-  for (const image of viewer.filled) picks.delete(image);
-  viewer.filled = [];
-  showAllPicks();
 }
 
 // Picks a method from the table or a chart, which lie below the picture.
@@ -83,10 +42,11 @@ function reveal(method) {
   if (!images.length) return;
   pick(method);
   $("viewer").scrollIntoView({ block: "nearest" });
+  $("frame").focus({ preventScroll: true });
 }
 
 function showAllPicks() {
-  showChoices();
+  viewer.showsReference &&= viewer.isSplit; // the reference must not hide a change of pick
   images.forEach((_, position) => showThumbnail(position));
   showPick();
 }
@@ -95,41 +55,48 @@ function pickInWords({ method, strength }) {
   return method === original || strength === 1 ? method.label : `${method.label} ${asPercent(strength)}`;
 }
 
+function afterSideInWords(image) {
+  if (afterSide() === REFERENCE_VIEW) return "reference: not a pick";
+  if (!picks.has(image)) return "not picked: stays as it is";
+  return pickInWords(pickOf(image)) + (isApproximate(image) ? ", approximate" : "");
+}
+
 function showPick() {
   const image = shownImage();
-  paint($("after"), image, pickOf(image));
-  $("after-tag").textContent = picks.has(image) ? pickInWords(pickOf(image)) : "not picked: stays as it is";
-  if (isApproximate(image)) $("after-tag").append(", approximate");
-  choices.forEach((each, index) =>
-    $("choices").children[index].setAttribute("aria-pressed", each === picks.get(image)?.method));
-  $("progress").textContent = `${picks.size} of ${images.length} picked`;
-  $("rest").disabled = !picks.has(image) || !theRest().length;
-  $("rest").hidden = viewer.filled.length > 0 && picks.size === images.length;
-  $("undo").hidden = !$("rest").hidden;
-  scrollToPickedTile();
+  for (const [id, side] of [["before", beforeSide()], ["after", afterSide()]]) {
+    paint($(id), image, side);
+    if (image.views.original.crop) paint($(`${id}-crop`), image, side, { layer: "crop" });
+  }
+  $("before-tag").textContent = beforeSide().method.label;
+  $("after-tag").textContent = afterSideInWords(image);
+  showChoices(image);
+  showButtons();
   showStrength();
-  showDetails(image);
+  showDetails(image, beforeSide(), afterSide());
   markChosenRow();
   drawCharts();
-  storePicks(viewer.position);
+}
+
+// Each tile shows what picking it would give, so it has the picture's strength.
+function showChoices(image) {
+  const [strength, small] = [strengthOf(image), { side: THUMBNAIL_SIDE }];
+  choices.forEach((method, index) => {
+    const button = $("choices").children[index];
+    button.setAttribute("aria-disabled", !canTake(image, method));
+    button.setAttribute("aria-pressed", method === picks.get(image)?.method);
+    if (canTake(image, method)) paint(button.firstChild, image, { method, strength }, small);
+  });
+  if (reference) {
+    paint($("reference").firstChild, image, REFERENCE_VIEW, small);
+    $("reference").setAttribute("aria-pressed", viewer.showsReference);
+  }
+  if (picks.has(image) && !viewer.showsReference) scrollToTile($("choices").children[choices.indexOf(shownMethod())]);
 }
 
 // `scrollIntoView` would move the whole page too.
-function scrollToPickedTile() {
-  const [box, tile] = [$("choices"), $("choices").children[choices.indexOf(shownMethod())]];
-  if (!picks.has(shownImage())) return;
-  const nearest = (now, start, spare) => Math.min(Math.max(now, start - spare), start);
-  box.scrollLeft = nearest(box.scrollLeft, tile.offsetLeft, box.clientWidth - tile.offsetWidth);
-  box.scrollTop = nearest(box.scrollTop, tile.offsetTop, box.clientHeight - tile.offsetHeight);
-}
-
-// A thumbnail holds pixels only while it is in sight, so a long strip costs little.
-function showThumbnail(position) {
-  const [image, button] = [images[position], $("strip").children[position]];
-  button.classList.toggle("picked", picks.has(image));
-  button.lastChild.textContent = picks.has(image) ? pickInWords(pickOf(image)) : "\u2013";
-  if (viewer.inSight.has(position)) paint(button.firstChild, image, pickOf(image), THUMBNAIL_SIDE);
-  else button.firstChild.width = 0;
+function scrollToTile({ offsetTop, offsetHeight }) {
+  const box = $("choices");
+  box.scrollTop = clamp(box.scrollTop, offsetTop + offsetHeight - box.clientHeight, offsetTop);
 }
 
 function buildViewer() {
@@ -138,20 +105,7 @@ function buildViewer() {
       html("canvas"), html("kbd", {}, keyName(index)), html("span", {}, method.label),
       html("small", {}, method.effect))));
   if (reference) {
-    $("choices").append(html("button", { id: "reference", onclick: showReference },
-      html("canvas"), html("span", {}, reference.label), html("small", {}, "To look at; cannot be picked")));
+    $("choices").append(html("button", { id: "reference", onclick: toggleReference },
+      html("canvas"), html("span", {}, reference.label), html("small", {}, "To look at, alone or in Split")));
   }
-  $("strip").append(...images.map(({ name }, position) =>
-    html("button", { title: name, tabindex: -1, "data-position": position, onclick: () => goTo(position) },
-      html("canvas"), html("span"))));
-
-  const watcher = new IntersectionObserver((changes) => {
-    for (const { target, isIntersecting } of changes) {
-      const position = Number(target.dataset.position);
-      if (isIntersecting) viewer.inSight.add(position);
-      else viewer.inSight.delete(position);
-      showThumbnail(position);
-    }
-  }, { root: $("strip") });
-  for (const button of $("strip").children) watcher.observe(button);
 }
