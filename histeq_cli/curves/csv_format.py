@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import HisteqError
 from ..image.levels import LEVELS, Array, snap_to_grid
 from ..image.window import Window
-from ..runtime.spreadsheet import Row, read_rows
+from ..runtime.spreadsheet import Row, column_key, read_rows
 from .saved import (
     DEFAULT_COLOUR,
     WEIGHT_LIMITS,
@@ -82,9 +82,10 @@ def parse_csv(text: str) -> SavedCurve:
     if not rows:
         raise _wrong_row_count(0)
 
+    _require_whole_matrix(rows)
     channels = _group_by_channel(rows)
     curves = [_parse_channel(rows_by_level) for rows_by_level in channels]
-    colour = rows[0].text("color").lower() or DEFAULT_COLOUR
+    colour = (rows[0].text("color") or rows[0].text("colour")).lower() or DEFAULT_COLOUR
 
     # Every channel repeats the output range, so one of them is enough.
     last_channel = _in_level_order(channels[-1])
@@ -92,6 +93,16 @@ def parse_csv(text: str) -> SavedCurve:
     if "spacing" in last_channel[0].cells:
         output_range = parse_window(_column(last_channel, "result"), uneven=True)
     return SavedCurve(curves, colour, output_range)
+
+
+def _require_whole_matrix(rows: list[Row]) -> None:
+    """Raise if a column of the matrix is missing or has a name that would be passed over."""
+    found = {key for row in rows for key in row.cells if key.startswith("from")}
+    missing = [name for name in _MATRIX_COLUMNS if column_key(name) not in found]
+    if found and missing:
+        raise HisteqError(
+            f"its matrix has no column {' or '.join(missing)}; give all three columns, or none"
+        )
 
 
 def _group_by_channel(rows: list[Row]) -> list[dict[float, Row]]:

@@ -26,7 +26,6 @@ _SIZE_3D = 65  # the largest that video editors commonly load; a steep curve nee
 _SIZE_LIMITS = (2, 65536)  # by the Cube LUT specification
 # Other programs' tables may overshoot 0..1 a little. A value beyond these is on another scale.
 _VALUE_LIMITS = (-0.5, 1.5)
-_UNIT_DOMAIN = {"DOMAIN_MIN": [0, 0, 0], "DOMAIN_MAX": [1, 1, 1], "LUT_1D_INPUT_RANGE": [0, 1]}
 
 
 def to_cube(saved: SavedCurve) -> str:
@@ -102,17 +101,17 @@ class _Comments:
 
 
 def parse_cube(text: str) -> SavedCurve:
-    """Read a 1D .cube table of any size, and resample it to 256 levels."""
-    table, comments = _read_table(text)
-    columns = 255 * table.clip(0, 1).T
+    """Read a 1D .cube table of any size and domain, and resample it to 256 levels."""
+    table, domain, comments = _read_table(text)
+    row_levels = np.linspace(255 * domain[0], 255 * domain[1], len(table))
+    pairs = zip(row_levels.T, 255 * table.T, strict=True)
+    curves = np.array([snap_to_grid(np.interp(LEVELS, *pair).clip(0, 255)) for pair in pairs])
     matrix = comments.matrix()
-    if matrix is None and (columns == columns[0]).all() and comments.values("channels") != ["3"]:
-        columns = columns[:1]
+    if matrix is None and (curves == curves[0]).all() and comments.values("channels") != ["3"]:
+        curves = curves[:1]
 
-    row_levels = np.linspace(0, 255, len(table))
     channels = []
-    for channel, column in enumerate(columns):
-        curve = snap_to_grid(np.interp(LEVELS, row_levels, column))
+    for channel, curve in enumerate(curves):
         weights = None if matrix is None else matrix[channel]
         channels.append(SavedChannel(curve, comments.window(f"window{channel}"), weights))
 
@@ -122,26 +121,32 @@ def parse_cube(text: str) -> SavedCurve:
     return SavedCurve(channels, colour, comments.window("result"))
 
 
-def _read_table(text: str) -> tuple[Array, _Comments]:
-    """Return a file's rows of R, G and B, and histeq's comments in it."""
-    size = 0.0
-    rows = []
-    comments = _Comments()
+def _read_table(text: str) -> tuple[Array, Array, _Comments]:
+    """Return a file's rows of R, G and B, the inputs of its first and last, and our comments."""
+    size, domain = 0.0, np.array([np.zeros(3), np.ones(3)])
+    lines_of_numbers, comments = [], _Comments()
     for line, content in enumerate(text.splitlines(), start=1):
-        words = content.split()
-        match words:
+        match content.split():
             case ["#", "histeq", key, *values] if values:
                 comments.add(key, values, line)
+        match content.partition("#")[0].upper().split():
+            case [] | ["TITLE", *_] | ["LUT_IN_VIDEO_RANGE" | "LUT_OUT_VIDEO_RANGE"]:
+                pass  # the ranges tell an editor how it holds the values, and leave the table as is
             case ["LUT_1D_SIZE", count]:
                 size = parse_number(count, line, *_SIZE_LIMITS)
-            case [keyword, *values] if keyword in _UNIT_DOMAIN:
-                if [parse_number(value, line) for value in values] != _UNIT_DOMAIN[keyword]:
-                    raise HisteqError(f"line {line}: only the domain 0..1 is supported")
-            case [first, *_] if first != "TITLE" and not first.startswith("#"):
-                if len(words) != 3:
-                    raise HisteqError(f"line {line}: expected three numbers")
-                rows.append([parse_number(word, line, *_VALUE_LIMITS) for word in words])
+            case ["LUT_1D_INPUT_RANGE", *ends] if len(ends) == 2:
+                domain[:] = [[parse_number(end, line)] for end in ends]
+            case ["DOMAIN_MIN" | "DOMAIN_MAX" as keyword, *ends] if len(ends) == 3:
+                domain[int(keyword == "DOMAIN_MAX")] = [parse_number(end, line) for end in ends]
+            case [_, _, _]:
+                lines_of_numbers.append((line, content.partition("#")[0].split()))
+            case _:
+                raise HisteqError(f"line {line}: expected three numbers")
 
+    if (domain[0] >= domain[1]).any():
+        raise HisteqError("its domain must end above where it starts")
+    limits = np.array(_VALUE_LIMITS) * max(abs(domain).max(), 1) + [min(domain.min(), 0), 0]
+    rows = [[parse_number(word, line, *limits) for word in row] for line, row in lines_of_numbers]
     if not rows or len(rows) != size:
         raise HisteqError(f"it promises {size:g} rows and has {len(rows)}")
-    return np.array(rows), comments
+    return np.array(rows), domain, comments

@@ -18,15 +18,20 @@ _CODE_PAGES = (
 )
 
 
+def column_key(name: str) -> str:
+    """Return what is left of a column's name without its letter case and its spacing."""
+    return "".join(name.lower().replace("_", " ").replace("-", " ").replace(".", " ").split())
+
+
 class Row(NamedTuple):
-    """A row's line number, and its cells by the name of their column."""
+    """A row's line number, and its cells by the `column_key` of their column."""
 
     line: int
     cells: dict[str, str]
 
     def readings(self, column: str) -> list[str]:
         """Return what a cell may say, likeliest first. Only one that is not UTF-8 has several."""
-        cell = self.cells.get(column, "")
+        cell = self.cells.get(column_key(column), "")
         if not any("\udc80" <= character <= "\udcff" for character in cell):
             return [cell]
         decoded = []
@@ -71,7 +76,7 @@ def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, l
     for (number, line), separator in product(enumerate(lines, start=1), _SEPARATORS):
         with suppress(csv.Error):  # a title need not be CSV
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            names = [cell.strip().lower() for cell in cells]
+            names = [column_key(cell) for cell in cells]
             if all(name in names for name in required):
                 return number, separator, names
     return None

@@ -51,3 +51,28 @@ def test_a_3d_table_is_refused_for_a_window_or_another_format():
 def test_a_cube_that_overshoots_is_clipped():
     curve = parse_curve("LUT_1D_SIZE 2\n-0.02 -0.02 -0.02\n1.04 1.04 1.04\n").channels[0].curve
     assert curve[[0, 255]].tolist() == [0, 255]
+
+
+@needs("ffmpeg")
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        "LUT_IN_VIDEO_RANGE\nLUT_OUT_VIDEO_RANGE",
+        "LUT_1D_INPUT_RANGE 0 1.25",
+        "DOMAIN_MIN 0 0 0\nDOMAIN_MAX 1 2 4",
+    ],
+)
+def test_an_editors_cube_is_applied_as_ffmpeg_does(keywords):
+    rows = "".join(f"{y} {y} {y}\n" for y in 1.1 * np.linspace(0, 1, 17) ** 0.6)
+    Path("a.cube").write_text(f'TITLE "lift"\nLUT_1D_SIZE 17\n{keywords}\n{rows}')
+    histeq("enhance", "--curve", "a.cube", save("in.png"), "ours.png")
+    if "VIDEO" in keywords:  # ffmpeg does not know these
+        Path("a.cube").write_text(f"LUT_1D_SIZE 17\n{rows}")
+    command = "ffmpeg -v error -i in.png -vf format=rgb24,lut1d=a.cube theirs.png"
+    subprocess.run(command.split(), check=True)
+    assert np.abs(load("ours.png").astype(int) - load("theirs.png")).max() <= 1
+
+
+def test_a_domain_may_start_below_zero():
+    saved = parse_curve("LUT_1D_SIZE 2\nLUT_1D_INPUT_RANGE -1 1\n0 0 0\n1 1 1\n")
+    assert saved.channels[0].curve[[0, 255]].tolist() == [127.5, 255]

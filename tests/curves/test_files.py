@@ -89,3 +89,16 @@ def test_a_named_colour_mode_drops_the_matrix():
 def test_a_bad_curve_names_its_fault(text, complaint):
     with pytest.raises(HisteqError, match=complaint):
         read_curve(io.BytesIO(text.encode())).as_looks(None)
+
+
+@pytest.mark.parametrize("spelling", ["From {}", "FROM-{}", " from{} "])
+def test_a_matrix_is_read_however_its_columns_are_retyped(spelling):
+    text = to_csv(MIXED)
+    for colour in ("red", "green", "blue"):
+        text = text.replace(f"from_{colour}", spelling.format(colour.title()))
+    assert to_csv(parse_curve(text)) == to_csv(MIXED)
+
+
+def test_a_matrix_that_lacks_a_column_is_refused():
+    with pytest.raises(HisteqError, match="no column from_green"):
+        parse_curve(to_csv(MIXED).replace("from_green", "from g"))
