@@ -12,7 +12,7 @@ from histeq_cli.errors import HisteqError
 from histeq_cli.formats.codecs.png.chunks import read_chunks
 from histeq_cli.formats.files import decode
 from histeq_cli.formats.picture import Picture
-from tests.formats.builders import RGB, png_with, tags
+from tests.formats.builders import ICC, RGB, png_with, tags
 from tests.support import load, opened, photo, rewritten, saved
 
 
@@ -109,3 +109,24 @@ def test_a_narrow_range_is_expanded_and_alpha_is_not(kind):
 )
 def test_colour_tags_that_cannot_be_followed_are_named(codes, named):
     assert named in rewritten(png_with(b"cICP", bytes([*codes, 1])), "JPEG")[1]
+
+
+@pytest.mark.parametrize("kind", ["tEXt", "zTXt", "iTXt"])
+@pytest.mark.parametrize("iptc_name", ["iptc", "8bim"])
+def test_blocks_in_raw_profiles_survive_a_conversion_and_not_strip(kind, iptc_name):
+    iptc, packet = b"\x1c\x02\x78\x00\x05dusky", b"<x:xmpmeta>lake</x:xmpmeta>"
+    resource = b"8BIM\x04\x04\0\0\0\0\0\x0a" + iptc
+    blocks = {"exif": tags(), "xmp": packet, "icm": ICC}
+    blocks[iptc_name] = iptc if iptc_name == "iptc" else resource
+    text = PngImagePlugin.PngInfo()
+    for name, block in blocks.items():
+        add = text.add_itxt if kind == "iTXt" else text.add_text
+        digits = block.hex("\n", -36)
+        add(f"Raw profile type {name}", f"\n{name}\n{len(block):8}\n{digits}\n", zip=kind != "tEXt")
+    source = saved(photo(), "PNG", pnginfo=text)
+
+    for png in (source, rewritten(source, method="ghe")[0]):
+        jpeg = opened(rewritten(png, to="JPEG")[0])
+        assert (jpeg.getexif()[271], jpeg.info["xmp"]) == ("Maker", packet)
+        assert (jpeg.info["icc_profile"], jpeg.info["photoshop"][0x404]) == (ICC, iptc)
+    assert opened(rewritten(source, strip=True)[0]).info == {"icc_profile": ICC}

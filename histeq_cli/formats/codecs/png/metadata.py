@@ -3,13 +3,21 @@
 import struct
 import zlib
 
-from ...limits import LARGEST_METADATA, check_metadata_size
-from ...metadata import cicp, exif
+from ...metadata import cicp, exif, photoshop
 from ...metadata.container import CREDENTIALS, INCHES_PER_METRE, Extra, Metadata
 from ...picture import Picture
 from .chunks import TEXT_CHUNKS, Chunk
+from .text import (
+    DEFLATE_METHOD,
+    PLAIN_ITXT_FIELDS,
+    XMP_KEYWORD,
+    add_raw_profile,
+    inflate,
+    raw_profile_chunk,
+    text_of,
+)
 
-_COLOUR_CHUNKS = (b"gAMA", b"cHRM", b"sRGB", b"mDCV", b"cLLI")
+_COLOUR_CHUNKS = {b"gAMA": 4, b"cHRM": 32, b"sRGB": 1, b"mDCV": 24, b"cLLI": 8}  # and their sizes
 # The codec writes these anew, or they only help to decode, or they describe the old samples.
 _NOT_METADATA = b"IHDR PLTE tRNS IDAT IEND acTL fcTL fdAT sBIT iDOT".split()
 # These stay true only while the depth and the colour type stay the same.
@@ -17,15 +25,7 @@ _TIED_TO_PIXEL_FORMAT = (b"bKGD", b"hIST")
 # These are worth copying, though their names do not mark them as safe to copy.
 _ALSO_COPIED = (*_TIED_TO_PIXEL_FORMAT, b"tIME", b"sCAL", b"sPLT")
 
-# A text chunk starts with a keyword and a zero. In zTXt, the compression method follows.
-_DEFLATE_METHOD = b"\0"
-_XMP_KEYWORD = b"XML:com.adobe.xmp\0"
 _COMMENT_KEYWORD = b"Comment\0"
-_EXIF_AS_TEXT = (b"Raw profile type exif\0\0", b"Raw profile type APP1\0\0")
-# In iTXt, a compression flag and method follow, then a language and a translated keyword, each
-# ended by a zero.
-_ITXT_COMPRESSION_BYTES = 2
-_PLAIN_ITXT_FIELDS = bytes(4)
 
 # pHYs has two densities, and then their unit.
 _DENSITIES = struct.Struct(">II")
@@ -61,14 +61,12 @@ def _add_chunk(metadata: Metadata, kind: bytes, content: bytes) -> bool:
         metadata.exif = content.removeprefix(exif.PREFIX)
     elif kind == b"iCCP":
         profile_name, _, rest = content.partition(b"\0")
-        metadata.icc = _inflate(rest[len(_DEFLATE_METHOD) :])
-        metadata.extras.append(Extra("", kind, profile_name, essential=True))
-    elif kind == b"iTXt" and content.startswith(_XMP_KEYWORD):
-        metadata.xmp = _international_text(content.removeprefix(_XMP_KEYWORD))
-    elif kind == b"zTXt" and content.startswith(_EXIF_AS_TEXT):
-        digits = _raw_profile_digits(content)
-        if not metadata.exif:
-            metadata.exif = bytes.fromhex(digits).removeprefix(exif.PREFIX)
+        metadata.icc = inflate(rest[len(DEFLATE_METHOD) :])
+        metadata.extras.append(Extra("", kind, profile_name))
+    elif kind in TEXT_CHUNKS and content.startswith(XMP_KEYWORD):
+        metadata.xmp = text_of(kind, content)
+    elif kind in TEXT_CHUNKS and add_raw_profile(metadata, kind, content):
+        pass
     elif kind == b"tEXt" and content.startswith(_COMMENT_KEYWORD) and not metadata.comment:
         metadata.comment = content.removeprefix(_COMMENT_KEYWORD)
     elif kind == b"pHYs" and content[_DENSITIES.size :] == _PER_METRE:
@@ -78,7 +76,8 @@ def _add_chunk(metadata: Metadata, kind: bytes, content: bytes) -> bool:
         primaries, transfer = struct.unpack_from("BB", content)
         metadata.cicp = cicp.unless_srgb(primaries, transfer)
     elif kind in _COLOUR_CHUNKS:
-        metadata.extras.append(Extra("PNG colour chunks", kind, content, essential=True))
+        fields = content[: _COLOUR_CHUNKS[kind]]
+        metadata.extras.append(Extra("PNG colour chunks", kind, fields, essential=True))
     elif kind in _ALSO_COPIED or _is_safe_to_copy(kind):
         label = "PNG text" if kind in TEXT_CHUNKS else "other PNG chunks"
         metadata.extras.append(Extra(label, kind, content))
@@ -91,28 +90,6 @@ def _is_safe_to_copy(kind: bytes) -> bool:
     """Tell whether a chunk's name says that it stays true whatever happens to the pixels."""
     first_and_last_letters = kind[:1] + kind[-1:]
     return first_and_last_letters.islower()
-
-
-def _international_text(after_keyword: bytes) -> bytes:
-    """Return the text of an iTXt chunk."""
-    _language, _translated_keyword, text = after_keyword[_ITXT_COMPRESSION_BYTES:].split(b"\0", 2)
-    is_compressed = after_keyword[0]
-    return _inflate(text) if is_compressed else text
-
-
-def _raw_profile_digits(content: bytes) -> str:
-    """Return the hexadecimal digits of EXIF that ImageMagick or GIMP has put in a zTXt chunk."""
-    _keyword, _, rest = content.partition(b"\0")
-    text = _inflate(rest[len(_DEFLATE_METHOD) :]).decode()
-    _name, _length, digits = text.split(maxsplit=2)
-    return digits
-
-
-def _inflate(data: bytes) -> bytes:
-    """Return the data decompressed. Raise if it grows past the limit on metadata."""
-    inflated = zlib.decompressobj().decompress(data, LARGEST_METADATA + 1)
-    check_metadata_size(inflated, "a compressed chunk")
-    return inflated
 
 
 def write_metadata(metadata: Metadata, same_pixel_format: bool) -> tuple[list[Chunk], list[Chunk]]:
@@ -132,14 +109,18 @@ def write_metadata(metadata: Metadata, same_pixel_format: bool) -> tuple[list[Ch
         before.append((b"cICP", bytes([*metadata.cicp, _RGB_MATRIX, _FULL_RANGE])))
     if metadata.icc:
         compressed = zlib.compress(metadata.icc)
-        before.append((b"iCCP", profile_name + b"\0" + _DEFLATE_METHOD + compressed))
+        before.append((b"iCCP", profile_name + b"\0" + DEFLATE_METHOD + compressed))
 
     if metadata.dpi:
         after.append((b"pHYs", _DENSITIES.pack(*metadata.dots_per_metre) + _PER_METRE))
     if metadata.exif:
         after.append((b"eXIf", metadata.exif))
     if metadata.xmp:
-        after.append((b"iTXt", _XMP_KEYWORD + _PLAIN_ITXT_FIELDS + metadata.xmp))
+        after.append((b"iTXt", XMP_KEYWORD + PLAIN_ITXT_FIELDS + metadata.xmp))
+    if metadata.iptc:  # only a PNG that had these still has them here
+        after.append(raw_profile_chunk(b"iptc", photoshop.block_from_iptc(metadata.iptc)))
+    if metadata.photoshop:
+        after.append(raw_profile_chunk(b"8bim", metadata.photoshop))
     if metadata.comment:
         after.append(_comment_chunk(metadata.comment))
     return before, after
@@ -150,5 +131,5 @@ def _comment_chunk(comment: bytes) -> Chunk:
     text = comment.replace(b"\0", b"")
     is_utf8 = "\ufffd" not in text.decode(errors="replace")  # it stands in for bad bytes
     if is_utf8 and not text.isascii():
-        return b"iTXt", _COMMENT_KEYWORD + _PLAIN_ITXT_FIELDS + text
+        return b"iTXt", _COMMENT_KEYWORD + PLAIN_ITXT_FIELDS + text
     return b"tEXt", _COMMENT_KEYWORD + text
