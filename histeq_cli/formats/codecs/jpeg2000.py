@@ -26,6 +26,10 @@ _PSNR_PER_QUALITY = 0.3
 # A codestream is made of segments. Each starts with one of these markers, and then its length.
 _START_OF_CODESTREAM = b"\xff\x4f"
 _CODING_STYLE = b"\xff\x52"
+_START_OF_DATA = 0xFF93
+_TILE_LENGTH_OFFSET = 6
+# The second bytes of the markers that say how a picture or a tile is coded (ITU-T T.800, annex A).
+_NEEDED_CODES = bytes.fromhex("50 51 52 53 55 57 58 59 5c 5d 5e 5f 60 61 63 90")
 _COMMENT = b"\xff\x64"
 _START_OF_TILE = b"\xff\x90"
 _END_OF_CODESTREAM = b"\xff\xd9"
@@ -45,6 +49,7 @@ _COLOUR = b"colr"
 _PALETTE = b"pclr"
 _CHANNEL_DEFINITION = b"cdef"
 _RESOLUTION = b"res "
+_PLAIN_FILE_TYPE = b"jp2 \0\0\0\0jp2 "
 _STRUCTURAL_BOXES = {b"jP  ", b"ftyp", b"rreq", _HEADER, _CODESTREAM, b"jpch", b"jplh", b"free"}
 _KNOWN_IN_HEADER = {b"ihdr", b"bpcc", _COLOUR, _PALETTE, b"cmap", _CHANNEL_DEFINITION, _RESOLUTION}
 
@@ -215,6 +220,8 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     quality = options.lossy_quality(frame.storage, _DEFAULT_QUALITY)
     is_bare = picture.format.endswith("codestream")
     source = frame.storage.segments
+    if source and options.strip and not _is_free_of_notes(source[0], is_bare):
+        frame, source = frame.without_segments(), None
     data = source[0] if source else _compress(frame.image, quality, is_bare)
     if is_bare:
         return [_with_comment(data, frame.metadata.comment)]
@@ -226,9 +233,36 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
             pieces += _metadata_boxes(frame.metadata)
         elif kind == _CODESTREAM:
             pieces.append(box(kind, _with_comment(content, frame.metadata.comment)))
-        elif kind in _STRUCTURAL_BOXES and kind != b"free":
+        elif kind == b"ftyp" and options.strip:
+            pieces.append(box(kind, _PLAIN_FILE_TYPE))
+        elif kind == b"jP  " or (kind in _STRUCTURAL_BOXES - {b"free"} and not options.strip):
             pieces.append(box(kind, content))
     return pieces
+
+
+def _is_free_of_notes(data: Bytes, is_bare: bool) -> bool:
+    """Tell whether the file has one codestream, with nothing needless but for its main comments."""
+    streams = (
+        [data] if is_bare else [each for kind, each in read_boxes(data) if kind == _CODESTREAM]
+    )
+    codestream, header = streams[0], _main_header(streams[0])
+    markers = {bytes(marker) for marker, _ in header} - {_COMMENT}
+    position = len(_START_OF_CODESTREAM) + sum(len(each) for _, each in header)
+
+    def number(start: int, length: int) -> int:
+        return int.from_bytes(codestream[start : start + length])
+
+    while codestream[position : position + _MARKER_BYTES] == _START_OF_TILE:
+        length = number(position + _TILE_LENGTH_OFFSET, 4)  # zero for a last one, up to the end
+        end = position + length if length else bytes(codestream).find(_END_OF_CODESTREAM, position)
+        while position < end and number(position, _MARKER_BYTES) != _START_OF_DATA:
+            markers.add(bytes(codestream[position : position + _MARKER_BYTES]))
+            position += _MARKER_BYTES + number(position + _MARKER_BYTES, 2)
+        if end < position:
+            return False
+        position = end
+    is_needed = all(marker[0] == 0xFF and marker[1] in _NEEDED_CODES for marker in markers)
+    return is_needed and len(streams) == 1 and codestream[position:] == _END_OF_CODESTREAM
 
 
 def _compress(image: Image, quality: int | None, is_bare: bool) -> Bytes:

@@ -1,7 +1,7 @@
 """Read and write WebP, still or animated."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ _UNDERSTOOD_CHUNKS = {_EXTENDED_HEADER, *_PICTURE_CHUNKS, _EXIF, _ICC, _XMP}
 
 _FORM_TYPE = b"WEBP"  # the RIFF chunk holds this, and then all the other chunks
 _CHUNK_HEADER_BYTES = 8
+_ANIMATION_BYTES = 6  # the background and the number of plays
 _FRAME_HEADER_BYTES = 16
 _BACKGROUND_BYTES = 4
 _SIDE_BITS = 14  # a bitstream gives its width and its height in this many bits each
@@ -173,7 +174,9 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     if metadata.icc:
         chunks.append(_chunk(_ICC, metadata.icc))
 
-    if source:
+    if source and options.strip:
+        chunks += _bare_chunks(source, is_animated)
+    elif source:
         chunks += [_chunk(kind, content) for kind, content in source if kind in _PICTURE_CHUNKS]
     elif is_animated:
         chunks += _animation_chunks(picture, options)
@@ -188,6 +191,33 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
 
     riff_size = len(_FORM_TYPE) + sum(map(len, chunks))
     return [struct.pack("<4sI4s", b"RIFF", riff_size, _FORM_TYPE), *chunks]
+
+
+def bare_file(data: Bytes) -> bytes:
+    """Return a still WebP file, such as a TIFF's tile, with only what a decoder needs."""
+    _, content = next(_read_chunks(data))
+    source = list(_read_chunks(content[len(_FORM_TYPE) :]))
+    chunks = _bare_chunks(source, is_animated=False)
+    if len(chunks) > 1:  # only the extended header can announce a chunk of alpha
+        size = dict(source)[_EXTENDED_HEADER][4:10]
+        chunks.insert(0, _chunk(_EXTENDED_HEADER, bytes([_HAS_ALPHA, 0, 0, 0]) + size))
+    return _chunk(b"RIFF", _FORM_TYPE + b"".join(chunks))
+
+
+def _bare_chunks(source: Iterable[tuple[bytes, memoryview]], is_animated: bool) -> list[bytes]:
+    """Return the chunks that a decoder reads, without any that lie inside or after them."""
+    chunks: list[bytes] = []
+    for kind, content in source:
+        if is_animated and kind == _ANIMATION:
+            chunks.append(_chunk(kind, content[:_ANIMATION_BYTES]))
+        elif is_animated and kind == _ANIMATION_FRAME:
+            inner = _bare_chunks(_read_chunks(content[_FRAME_HEADER_BYTES:]), is_animated=False)
+            chunks.append(_chunk(kind, b"".join([content[:_FRAME_HEADER_BYTES], *inner])))
+        elif not is_animated and kind == _ALPHA:
+            chunks = [_chunk(kind, content)]
+        elif not is_animated and kind in (_LOSSY, _LOSSLESS):
+            return [*(chunks if kind == _LOSSY else []), _chunk(kind, content)]
+    return chunks
 
 
 def _feature_flags(first: Frame, is_animated: bool) -> int:

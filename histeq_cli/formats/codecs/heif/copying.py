@@ -5,12 +5,16 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
+from ....image.orientation import turn
 from ...buffers import Bytes, Encoded
 from ...errors import DamagedError
 from ...metadata.container import CREDENTIALS, Metadata
 from ...metadata.ifd import PARSE_ERRORS
 from ...picture import Picture
 from ..boxes import HEADER_BYTES, box
+from . import bare
 from .container import (
     VERSION_AND_FLAGS_BYTES,
     XMP_MIME_TYPE,
@@ -26,8 +30,6 @@ _VERSION_1 = b"\1\0\0\0"
 _XMP_ENTRY = b"\2\0\0\0%b\0\0mime\0" + XMP_MIME_TYPE + b"\0"  # it takes the item's identifier
 _FOUR_BYTE_OFFSETS_AND_LENGTHS = 0x44
 _WIDE_INDICES = 1  # a flag of `ipma`
-_NEEDED_IN_META = (b"hdlr", b"dinf", b"pitm")  # beside the tables of items
-_DESCRIPTIVE_PROPERTIES = (b"udes", b"altt", b"crtt", b"mdft", b"uuid")  # text, dates and private
 
 
 def copy_items(picture: Picture, strip: bool) -> Encoded | None:
@@ -63,7 +65,11 @@ def _rebuild(data: Bytes, picture: Picture, strip: bool) -> Encoded | None:
     references = [each for each in table.references if kept >= {each.source, *each.targets}]
 
     if strip:
-        children = {kind: children[kind] for kind in children if kind in _NEEDED_IN_META}
+        children = {b"hdlr": bare.PLAIN_HANDLER, b"pitm": children[b"pitm"]}
+        for item_id, entry in entries.items():
+            item_type, entries[item_id] = bare.bare_entry(bytes(entry))
+            if item_id in payloads:
+                payloads[item_id] = [bare.bare_payload(item_type, b"".join(payloads[item_id]))]
         children[b"iprp"] = _properties_of(data, kept)
     elif metadata.xmp or table.xmp_of([owner]):
         xmp_id = next(iter(table.xmp_of([owner])), None) or _unused_id(data, table)
@@ -164,6 +170,19 @@ def _associations(data: Bytes) -> dict[int, dict[int, bool]]:
     return associations
 
 
+def orientation_of(data: Bytes) -> int:
+    """Return EXIF's orientation for the rotation and the mirror of the primary picture."""
+    properties = boxes_at(data, b"meta", b"iprp", b"ipco")
+    stored = shown = np.arange(6).reshape(2, 3)
+    for index in filter(None, _associations(data).get(primary_item(data), ())):
+        kind, content = properties[index - 1]
+        if kind == b"irot":
+            shown = np.rot90(shown, content[0] & 0b11)
+        elif kind == b"imir":
+            shown = np.flip(shown, content[0] & 1)
+    return next(each for each in range(1, 9) if np.array_equal(turn(stored, each), shown))
+
+
 def _properties_of(data: Bytes, item_ids: Collection[int]) -> bytes:
     """Return the content of an `iprp` box with only what these items need in order to be shown."""
     properties = boxes_at(data, b"meta", b"iprp", b"ipco")
@@ -174,10 +193,11 @@ def _properties_of(data: Bytes, item_ids: Collection[int]) -> bytes:
             numbers = [
                 is_essential << 15 | new_indices.setdefault(index, len(new_indices) + 1)
                 for index, is_essential in links.items()
-                if index and properties[index - 1][0] not in _DESCRIPTIVE_PROPERTIES
+                if index and properties[index - 1][0] in bare.NEEDED_PROPERTIES
             ]
             rows.append(struct.pack(f">HB{len(numbers)}H", item_id, len(numbers), *numbers))
-    kept = b"".join(box(*properties[index - 1]) for index in new_indices)
+    used = (properties[index - 1] for index in new_indices)
+    kept = b"".join(box(kind, bare.bare_property(kind, content)) for kind, content in used)
     ipma = struct.pack(">II", _WIDE_INDICES, len(rows)) + b"".join(rows)
     return box(b"ipco", kept) + box(b"ipma", ipma)
 

@@ -10,6 +10,7 @@ from ...metadata.container import Extra
 from ...options import EncodeOptions
 from ...picture import Frame, Picture
 from . import multi_picture, pixels
+from .bare import bare_stream
 from .metadata import read_metadata, write_metadata
 from .segments import (
     APP0,
@@ -21,7 +22,6 @@ from .segments import (
     decoding_segments,
     end_of_image,
     read_header,
-    scans_without_metadata,
 )
 
 # These are the keys of this codec's extras.
@@ -73,6 +73,7 @@ def _add_frame(picture: Picture, data: bytes, header: Header, limit: PixelLimit)
 
     image, end, flaw = pixels.decompress(data, header)
     if flaw:
+        header.has_flaw = True
         picture.notes.append(f"read despite a flaw: {flaw}")
     if end is None:
         end = end_of_image(data, header)
@@ -133,10 +134,11 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
 def _encode_frame(frame: Frame, options: EncodeOptions) -> Encoded:
     """Return a JPEG image whose first piece ends with the metadata, where an index can go."""
     start = SOI + write_metadata(frame.metadata, _needs_jfif(frame))
-    if scans := frame.storage.segments:
-        if options.strip:
-            scans = [scans_without_metadata(b"".join(scans))]
-        return [start, decoding_segments(frame.storage.layout_as(Header)), *scans]
+    source, scans = frame.storage.layout_as(Header), frame.storage.segments
+    if scans and not options.strip:
+        return [start, decoding_segments(source), *scans]
+    if scans and not source.has_flaw:
+        return [start, bare_stream(b"".join([decoding_segments(source), *scans]))[len(SOI) :]]
 
     compressed = pixels.compress(frame.image, frame.storage, options)
     body = memoryview(compressed)[len(SOI) :]

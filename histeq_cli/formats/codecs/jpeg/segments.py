@@ -73,6 +73,7 @@ class Header:
     first_scan_header: bytes = b""
     end: int = 0
     image_type: int = 0  # as the multi-picture index gives it
+    has_flaw: bool = False  # such as bytes in a scan that the decoder passed over
 
     def find(self, marker: int, prefix: bytes = b"") -> list[Segment]:
         """Return the segments that have this marker, and whose content starts with the prefix."""
@@ -154,18 +155,6 @@ def decoding_segments(header: Header) -> bytes:
     needed += [segment for segment in header.segments if segment.marker < APP0]
     packed = (pack_segment(segment.marker, segment.content) for segment in needed)
     return b"".join([*packed, pack_segment(SOS, header.first_scan_header)])
-
-
-def scans_without_metadata(scans: bytes) -> bytes:
-    """Return an image's scans without the comments and application segments between them."""
-    kept = []
-    kept_from = position = 0
-    while position < len(scans):
-        marker, start, position = next_segment(scans, position)
-        if marker >= APP0:
-            kept.append(scans[kept_from : start - SEGMENT_HEAD_BYTES])
-            kept_from = position
-    return b"".join([*kept, scans[kept_from:]])
 
 
 def pack_segment(marker: int, content: bytes) -> bytes:

@@ -55,6 +55,10 @@ def encode_page(
     frame: Frame, tiff_format: TiffFormat, options: EncodeOptions, picture: Picture
 ) -> EncodedPage:
     """Return the frame's tags and compressed pixels. Its samples may be altered on the way."""
+    if options.strip and frame.storage.segments:
+        from .bare import with_bare_segments
+
+        frame = with_bare_segments(frame)
     source = frame.storage.layout_as(Layout)
     directory = descriptive_tags.write_metadata(frame.metadata, tiff_format, picture)
     if frame.storage.segments is not None:
