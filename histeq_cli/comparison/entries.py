@@ -144,7 +144,9 @@ def _encode_within(pictures: Sequence[Array], allowance: int) -> list[str]:
         side = max(math.floor(side * scale), _SHORTEST_SIDE)
 
 
-def _encode_crops(crops: Mapping[str, Array], place: Crop, room: int) -> tuple[dict[str, str], Crop]:
+def _encode_crops(
+    crops: Mapping[str, Array], place: Crop, room: int
+) -> tuple[dict[str, str], Crop]:
     """Encode as much of the crops' middles as fits into their share, and say where that lies.
 
     The original's is lossless, as the page stretches it through the curves.

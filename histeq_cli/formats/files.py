@@ -141,7 +141,8 @@ def encode(
     if needs_conversion:
         from .convert.conversion import convert
 
-        output = convert(output, target)
+        frames = [frame.with_turned_tags(frame.turned_by) for frame in output.frames]
+        output = convert(replace(output, frames=frames), target)
     _drop_calibration(output)
 
     codec = _import_codec(target)

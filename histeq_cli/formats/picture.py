@@ -9,9 +9,10 @@ from typing import NamedTuple, TypeVar
 
 from ..image.image import ColourModel, Image, Page
 from ..image.levels import Array
+from ..image.orientation import UPRIGHT, is_transposed
 from .buffers import Bytes
 from .fingerprint import Fingerprint
-from .metadata import exif
+from .metadata import exif, xmp
 from .metadata.container import Metadata
 
 Layout = TypeVar("Layout")
@@ -65,6 +66,9 @@ class Frame:
     palette: Palette | None = None
     channel: int = 0  # see `Page`
     auxiliary: bool = False  # see `Page`
+    has_tones: bool = True  # see `Page`
+    # The orientation by which the decoder turned the pixels. The tags have yet to follow that.
+    turned_by: int = UPRIGHT
     duration: float | None = None  # milliseconds, in an animation
     state: SampleState = SampleState.AS_READ
 
@@ -80,12 +84,26 @@ class Frame:
     @property
     def page(self) -> Page:
         """Return what enhancing needs to know of this frame."""
-        return Page(self.image, self.channel, self.auxiliary, self.orientation, self.metadata.icc)
+        orientation, icc = self.orientation, self.metadata.icc
+        wraps = xmp.is_full_circle(self.metadata.xmp) and not is_transposed(orientation)
+        return Page(
+            self.image, self.channel, self.auxiliary, orientation, icc, self.has_tones, wraps
+        )
 
     @property
     def shown_for(self) -> float:
         """Return the milliseconds that it lasts in an animation."""
         return _DEFAULT_DURATION if self.duration is None else self.duration
+
+    def with_turned_tags(self, orientation: int) -> "Frame":
+        """Return the frame with sizes and regions that are true of pixels which were so turned."""
+        if orientation == UPRIGHT:
+            return self
+        from .metadata.regions import Turn, turn_exif, turn_xmp
+
+        old, turn = self.metadata, Turn(orientation, self.image.size)
+        metadata = replace(old, exif=turn_exif(old.exif, turn), xmp=turn_xmp(old.xmp, turn))
+        return replace(self, metadata=metadata, turned_by=UPRIGHT)
 
     def without_segments(self) -> "Frame":
         """Return the frame so that it has to be encoded from its samples."""

@@ -119,6 +119,8 @@ class Page(NamedTuple):
     auxiliary: bool = False  # it is an overview or a mask of another page, so it shapes no curve
     orientation: int = UPRIGHT  # EXIF's, which tells how to lay an upright mask over the image
     profile: bytes = b""  # the ICC profile, which says what the samples look like
+    has_tones: bool = True  # a mask or a film scanner's infrared page has none, and stays as it is
+    wraps: bool = False  # its left and right edges meet, as in a 360° picture
 
 
 def page_owners(pages: Sequence[Page]) -> list[int]:

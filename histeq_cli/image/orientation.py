@@ -20,6 +20,22 @@ def turn(pixels: Array, orientation: int) -> Array:
     return np.ascontiguousarray(pixels[::row_step, ::column_step])
 
 
+def is_transposed(orientation: int) -> bool:
+    return orientation in _TRANSPOSED
+
+
+def turn_point(
+    x: float, y: float, orientation: int, upright_size: tuple[int, int]
+) -> tuple[float, float]:
+    """Return where a point of the stored picture is shown, measured from the top left corner."""
+    if orientation in _TRANSPOSED:
+        x, y = y, x
+    return (
+        upright_size[0] - x if orientation in _FLIPPED_HORIZONTALLY else x,
+        upright_size[1] - y if orientation in _FLIPPED_VERTICALLY else y,
+    )
+
+
 def turn_back(pixels: Array, orientation: int) -> Array:
     """Return upright pixels as they would be stored under this orientation."""
     return turn(pixels, _INVERSES.get(orientation, orientation))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..image.image import Image
+from ..image.image import Image, Page
 from ..image.levels import LEVELS, Array
 from ..image.look import Look
 from ..image.profile_tones import tones_unlike_srgb
@@ -18,6 +18,7 @@ from ..metrics.spatial import change_between
 from ..runtime import progress
 from ..runtime.scratch import allocate
 from ..runtime.threads import map_in_threads
+from . import wrapping
 from .colour import LINKED, VALUE
 from .finishing import finish_levels
 from .noise import visibility
@@ -163,6 +164,9 @@ def adjustments_for(
                 plain = LookAdjustment(plane, look)
             else:
                 new_levels, notes = _run_local_method(plane, settings)
+                if plane.group.wraps:
+                    other = _run_local_method(wrapping.half_turned(plane), settings)
+                    new_levels = wrapping.joined(new_levels, other[0])
                 plain = PixelAdjustment(plane, finish_levels(plane, new_levels, settings), notes)
             yield _denoised(plain) if settings.denoise else plain
 
@@ -196,14 +200,14 @@ def _as_colours(adjustment: Adjustment, colours: Array) -> Array:
 
 def apply(
     adjustments: Iterable[Adjustment],
-    images: Sequence[Image],
+    pages: Sequence[Page],
     settings: Settings,
     overwrite_input: bool,
     watch: Watcher | None,
 ) -> tuple[list[Image], list[bool]]:
     """Write the adjustments. Return the new images, and for each whether any sample may differ."""
-    results = [image if overwrite_input else _copy_to_write_on(image) for image in images]
-    retoned = [False] * len(images)
+    results = [page.image if overwrite_input else _copy_to_write_on(page) for page in pages]
+    retoned = [False] * len(pages)
     for adjustment in adjustments:
         plane, index = adjustment.plane, adjustment.plane.group.page_index
         if watch and not plane.group.auxiliary:
@@ -246,7 +250,7 @@ def _interpolated(levels: Array, old: Array, new: Array) -> Array:
     return build_in_strips(lambda rows: np.interp(levels[rows], old, new).astype("f4"), levels)
 
 
-def _copy_to_write_on(image: Image) -> Image:
+def _copy_to_write_on(page: Page) -> Image:
     """Return an image with an array of its own, which is left empty if planes will fill it all."""
-    samples = np.empty_like(image.samples) if image.is_plain else image.samples.copy()
-    return replace(image, samples=samples)
+    old, is_filled = page.image.samples, page.image.is_plain and page.has_tones
+    return replace(page.image, samples=np.empty_like(old) if is_filled else old.copy())

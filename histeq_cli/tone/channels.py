@@ -43,7 +43,7 @@ def split_channels(
         if _is_thumbnail(page.image, main_image):
             page = page._replace(auxiliary=True)
         is_bilevel = page.image.model is ColourModel.BILEVEL
-        if is_bilevel and (page.auxiliary or not with_bilevel):
+        if not page.has_tones or (is_bilevel and (page.auxiliary or not with_bilevel)):
             continue
         for position, group in enumerate(_band_groups(page, page_index, settings, main_image)):
             channels[page.channel, position].append(group)
@@ -103,7 +103,15 @@ def _band_groups(
         valid_mask = find_valid_mask(page, bands, settings.mask, nodata_values)
         profile = page.profile if bands.start == 0 and image.is_grey_or_rgb else b""
         group = BandGroup(
-            image, bands, mode, valid_mask, nodata_values, page_index, page.auxiliary, profile
+            image,
+            bands,
+            mode,
+            valid_mask,
+            nodata_values,
+            page_index,
+            page.auxiliary,
+            profile,
+            page.wraps,
         )
         if mode is PER_BAND or bands.stop - bands.start == 1:
             for band in range(bands.start, bands.stop):

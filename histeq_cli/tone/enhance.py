@@ -60,8 +60,7 @@ def enhance(
     )
 
     adjustments = _gathering_notes(adjustments_for(channels, looks, settings), settings, notes)
-    originals = [page.image for page in pages]
-    images, retoned = apply(adjustments, originals, settings, overwrite_input, watch)
+    images, retoned = apply(adjustments, pages, settings, overwrite_input, watch)
     windows = [channel.window for channel in channels]
     plane_windows = {plane.place: each.window for each in channels for plane in each.planes}
     return Enhancement(images, retoned, windows, plane_windows, looks, notes, has_labels)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...formats.metadata import gdal, xmp
 from ...formats.picture import Frame, SampleState
+from ...image.orientation import UPRIGHT
 from .finder import Role, Sidecar
 
 # MapInfo's and OziExplorer's files hold the name of their picture.
@@ -20,6 +21,7 @@ class PictureChange(NamedTuple):
     decoded_upright: bool = False  # its decoder turns pixels, so they may have been
     stripped: bool = False
     in_place: bool = False
+    turned_by: int = UPRIGHT  # how the stored pixels were turned, by the decoder or afterwards
 
 
 class Mended(NamedTuple):
@@ -69,6 +71,10 @@ def _mend_xmp(sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -
     if is_turned and (upright := xmp.without_rotation(packet)) != packet:
         packet = upright
         removed.append("orientation")
+    if change.turned_by != UPRIGHT and not serves_two:
+        from ...formats.metadata.regions import Turn, turn_xmp
+
+        packet = turn_xmp(xmp.in_utf8(packet), Turn(change.turned_by, change.frame.image.size))
     # In place there is no original left to keep the user's edits.
     if not change.in_place and (undeveloped := xmp.without_development(packet)) != packet:
         packet = undeveloped

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from ...errors import HisteqError
 from ...image import bands
 from ...image.image import ColourModel
-from ...image.orientation import UPRIGHT, turn
+from ...image.orientation import UPRIGHT, is_transposed, turn
 from ..catalogue import FORMATS, Feature, Format
 from ..metadata import cicp, exif, photoshop, xmp
 from ..picture import Frame, Picture
@@ -19,7 +19,6 @@ from .depth import fit_depth, rescale_as_displayed
 
 _FrameAndLosses: TypeAlias = tuple[Frame, list[str]]
 
-_FIRST_TRANSPOSED_ORIENTATION = 5  # EXIF's orientations 5 to 8 exchange the width and the height
 
 _FRAMES_REMEDY = "use --to tif, or --split for a file each (and --per-frame for a curve each)"
 
@@ -79,11 +78,12 @@ def make_upright(frame: Frame) -> Frame:
 
     old = frame.metadata
     metadata = replace(old, exif=exif.marked_upright(old.exif), xmp=xmp.marked_upright(old.xmp))
-    if old.dpi and orientation >= _FIRST_TRANSPOSED_ORIENTATION:
+    if old.dpi and is_transposed(orientation):
         metadata = replace(metadata, dpi=old.dpi[::-1])
 
     storage = replace(frame.storage, segments=None)  # they hold the pixels as they lay before
-    return replace(frame, image=image, palette=palette, metadata=metadata, storage=storage)
+    upright = replace(frame, image=image, palette=palette, metadata=metadata, storage=storage)
+    return upright.with_turned_tags(orientation)
 
 
 def _select_frames(frames: list[Frame], target: Format) -> tuple[list[Frame], list[str]]:

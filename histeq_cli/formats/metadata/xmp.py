@@ -14,17 +14,25 @@ from ...runtime.patterns import lazy_pattern
 # Properties go by their namespace's usual prefix here, whichever one a packet gives it.
 _USUAL_PREFIXES = {
     b"http://darktable.sf.net": b"darktable",
+    b"http://iptc.org/std/Iptc4xmpExt/2008-02-29": b"Iptc4xmpExt",
     b"http://micasense.com/MicaSense/1.0": b"MicaSense",
+    b"http://ns.acdsee.com/sType/Area#": b"stArea",
+    b"http://ns.acdsee.com/sType/Dimensions#": b"stDim",
     b"http://ns.adobe.com/camera-raw-saved-settings/1.0": b"crss",
     b"http://ns.adobe.com/camera-raw-settings/1.0": b"crs",
+    b"http://ns.adobe.com/exif/1.0": b"exif",
     b"http://ns.adobe.com/hdr-gain-map/1.0": b"hdrgm",
     b"http://ns.adobe.com/photoshop/1.0": b"photoshop",
     b"http://ns.adobe.com/tiff/1.0": b"tiff",
     b"http://ns.adobe.com/xap/1.0": b"xmp",
+    b"http://ns.adobe.com/xap/1.0/sType/Dimensions#": b"stDim",
     b"http://ns.adobe.com/xmp/note": b"xmpNote",
+    b"http://ns.adobe.com/xmp/sType/Area#": b"stArea",
     b"http://ns.google.com/photos/1.0/camera": b"Camera",
     b"http://ns.google.com/photos/1.0/container": b"Container",
+    b"http://ns.google.com/photos/1.0/panorama": b"GPano",
     b"http://ns.google.com/photos/dd/1.0/container": b"Container",
+    b"http://ns.microsoft.com/photo/1.2/t/Region#": b"MPReg",
     b"http://pix4d.com/1.0": b"Pix4D",
     b"http://pix4d.com/camera/1.0": b"Pix4D",
     b"http://purl.org/dc/elements/1.1": b"dc",
@@ -97,6 +105,7 @@ class _Node(NamedTuple):
     end: int
     value: slice  # of an element, the text before the first tag in it
     tag: re.Match[bytes]  # the one that holds the attribute, or that ends the element
+    parent: int  # where the element starts of which it is an attribute or a child
 
 
 def in_utf8(xmp: bytes) -> bytes:
@@ -145,6 +154,43 @@ def without_calibration(xmp: bytes) -> bytes:
 def without_file_type(xmp: bytes) -> bytes:
     """Return the packet without the properties that name its picture's format."""
     return _without(xmp, {b"photoshop": b"SidecarForExtension", b"dc": b"format"})
+
+
+def is_full_circle(xmp: bytes) -> bool:
+    """Tell whether the packet says that its picture's left and right edges meet."""
+    if b"ProjectionType" not in xmp:
+        return False
+    names = {b"GPano": b"ProjectionType|FullPanoWidthPixels|CroppedAreaImageWidthPixels"}
+    fields = {name: text for each in structures(xmp, names) for name, text in each.items()}
+    is_round = fields.pop(b"ProjectionType", b"").lower() in (b"equirectangular", b"cylindrical")
+    return is_round and len({width.partition(b".")[0] for width in fields.values()}) < 2
+
+
+def structures(xmp: bytes, names: _Names) -> list[dict[bytes, bytes]]:
+    """Return the text of these properties by name, in a group for each element that has some."""
+    return [_texts(xmp, nodes) for nodes in _by_parent(xmp, names)]
+
+
+def edited(
+    xmp: bytes, names: _Names, edit: Callable[[dict[bytes, bytes]], dict[bytes, bytes]]
+) -> bytes:
+    """Return the packet with the new texts that ``edit`` gives for each of those groups."""
+    edits = []
+    for nodes in _by_parent(xmp, names):
+        new = edit(_texts(xmp, nodes))
+        edits += [(n.value.start, n.value.stop, new[n.name]) for n in nodes if n.name in new]
+    return _splice(xmp, edits)
+
+
+def _by_parent(xmp: bytes, names: _Names) -> Iterable[list[_Node]]:
+    groups = defaultdict(list)
+    for node in _find(xmp, names):
+        groups[node.parent].append(node)
+    return groups.values()
+
+
+def _texts(xmp: bytes, nodes: Iterable[_Node]) -> dict[bytes, bytes]:
+    return {node.name: xmp[node.value].strip() for node in nodes}
 
 
 def with_record(xmp: bytes, text: bytes) -> bytes:
@@ -257,7 +303,7 @@ def _scan(xmp: bytes) -> Iterator[_Node]:
                 # The default namespace does not apply to attributes.
                 prefix, name = resolve(each[1]) if b":" in each[1] else (b"", each[1])
                 value = slice(each.start(2) + 1, each.end(2) - 1)
-                yield _Node(prefix, name, each.start(), each.end(), value, tag)
+                yield _Node(prefix, name, each.start(), each.end(), value, tag, tag.start())
 
         # Ending an element also ends any that were left open inside it.
         is_ending = bool(tag["closes"]) or tag[0].endswith(b"/>")
@@ -268,6 +314,7 @@ def _scan(xmp: bytes) -> Iterator[_Node]:
                 is_ending = False
                 text_end = tag.end() if opening is tag else xmp.index(b"<", opening.end())
                 value = slice(opening.end(), text_end)
-                yield _Node(*resolve(element), opening.start(), tag.end(), value, tag)
+                parent = opened[-1][0].start() if opened else -1
+                yield _Node(*resolve(element), opening.start(), tag.end(), value, tag, parent)
             for prefix in prefixes:
                 meanings[prefix].pop()

@@ -5,6 +5,7 @@ through the curve, in fractions of a level, and the residue is then added back a
 result keeps a natural grain, and whatever detail was taken for noise is not lost, only not raised.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import cv2
@@ -15,6 +16,7 @@ from ...image.levels import LEVELS, Array
 from ...image.look import Look
 from ...image.strips import build_in_strips
 from ...runtime.scratch import allocate
+from .. import wrapping
 from ..planes import Plane
 from . import gain
 from .residue import Residue
@@ -32,7 +34,7 @@ def through_look(plane: Plane, look: Look) -> Denoised | None:
     if not shares[_counts_for_each_curve(look, plane) > 0].any():
         return None
     share_table, curves = np.dstack(list(shares)), kernels.CurveInterpolator(look.curves)
-    residue, is_steep = Residue.of(plane), allocate(plane.levels.shape[:2], bool)
+    residue, is_steep = _residue_of(plane), allocate(plane.levels.shape[:2], bool)
 
     def new_levels(rows: slice) -> Array:
         old, noise = plane.levels[rows].astype(np.float32), residue(rows)
@@ -55,15 +57,31 @@ def after_local_method(plane: Plane, plain: Array) -> Denoised | None:
     excess = gain.LocalExcess(plane.levels, plain, plane.valid_mask)
     if excess.is_nil:
         return None
-    residue, is_steep = Residue.of(plane), allocate(plain.shape[:2], bool)
+    residue, is_steep = _residue_of(plane), allocate(plain.shape[:2], bool)
+    across_seam = None
+    if plane.group.wraps:
+        turned = wrapping.half_turned(plane)
+        across_seam = gain.LocalExcess(turned.levels, wrapping.half_turn(plain), turned.valid_mask)
 
     def new_levels(rows: slice) -> Array:
-        added_noise = excess.times(residue(rows), rows)
+        noise = residue(rows)
+        added_noise = excess.times(noise, rows)
+        if across_seam:
+            other = across_seam.times(wrapping.half_turn(noise), rows)
+            added_noise = wrapping.joined(added_noise, other)
         added_noise[plain[rows] >= 255] = 0  # clipped white, such as paper, has lost its noise
         is_steep[rows] = np.atleast_3d(added_noise).any(axis=2)
         return _rounded_like(plain[rows] - added_noise, plane.levels)
 
     return Denoised(build_in_strips(new_levels, plain), is_steep)
+
+
+def _residue_of(plane: Plane) -> Callable[[slice], Array]:
+    """Return a function that gives the noise in some rows."""
+    if not plane.group.wraps:
+        return Residue.of(plane)
+    as_it_lies, half_turned = Residue.of(plane), Residue.of(wrapping.half_turned(plane))
+    return lambda rows: wrapping.joined(as_it_lies(rows), half_turned(rows))
 
 
 def _counts_for_each_curve(look: Look, plane: Plane) -> Array:

@@ -29,6 +29,7 @@ class BandGroup(NamedTuple):
     page_index: int = 0
     auxiliary: bool = False  # it follows the curve, but must not shape it
     profile: bytes = b""  # the ICC profile of these bands, if they have one
+    wraps: bool = False  # see `Page`
     channel: tuple[int, int] = (0, 1)  # which of the picture's channels it is in, and of how many
 
     @property

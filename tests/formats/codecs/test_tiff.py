@@ -15,7 +15,7 @@ from histeq_cli import enhance, enhance_file
 from histeq_cli.errors import HisteqError
 from histeq_cli.formats.files import decode
 from tests.formats.builders import GREY, RGB, SCENE, tags_of
-from tests.support import load, photo, rewritten, saved
+from tests.support import histeq, load, photo, rewritten, saved
 
 
 def tiff(pixels, **options):
@@ -314,3 +314,29 @@ def test_a_multispectral_cameras_calibration_goes_when_the_values_change(strengt
     assert b'BandName="NIR"' in xmp
     assert {has_black_level, b"BlackCurrent" in xmp, b"0.00014" in xmp} == {is_kept}
     assert sum("calibration" in note for note in notes) == (not is_kept)
+
+
+@pytest.mark.parametrize(
+    ("software", "marks"),
+    [
+        ("", {"extratags": [(254, "I", 1, 4, True)]}),
+        ("", {"description": "Infrared"}),
+        ("VueScan 9", {}),
+    ],
+)
+def test_an_infrared_page_is_copied_and_shapes_no_curve(software, marks):
+    colour, infrared = photo() * np.uint16(100), photo(1, colour=False) * np.uint16(257)
+    infrared[:9] = 0  # dust
+    tifffile.imwrite("alone.tif", colour)
+    with tifffile.TiffWriter("film.tif") as file:
+        file.write(colour, software=software, metadata=None)
+        file.write(infrared, metadata=None, **marks)
+    histeq("enhance", "-m", "ghe", "alone.tif", "film.tif", "out/", "-j1")
+    for output in (
+        Path("out/film.tif").read_bytes(),
+        rewritten(Path("film.tif").read_bytes(), method="ghe")[0],
+    ):
+        assert (
+            tifffile.imread(io.BytesIO(output), key=0) == tifffile.imread("out/alone.tif")
+        ).all()
+        assert (tifffile.imread(io.BytesIO(output), key=1) == infrared).all()

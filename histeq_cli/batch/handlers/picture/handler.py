@@ -11,6 +11,7 @@ from ....formats.files import encode, require_writable
 from ....formats.options import EncodeOptions
 from ....formats.picture import Picture, SampleState
 from ....formats.provenance import Provenance
+from ....image.orientation import UPRIGHT
 from ....metrics.catalogue import score
 from ....runtime import progress
 from ...description import describe_windows
@@ -102,9 +103,13 @@ class PictureHandler(Handler):
             is_unchanged=all(frame.state is SampleState.AS_READ for frame in picture.frames),
             is_colour_photograph=picture.is_colour_photograph,
         )
+        old, new = picture.frames[0], written.frames[0]
+        is_turned = new.orientation != old.orientation
+        is_copied = written is picture or bool(new.storage.segments)  # and so is stored as it was
         difference = PictureChange(
-            written.frames[0],
-            turned=written.frames[0].orientation != picture.frames[0].orientation,
+            new,
+            turned=is_turned,
+            turned_by=old.orientation if is_turned else UPRIGHT if is_copied else old.turned_by,
             decoded_upright=FORMATS[picture.format].decoder_turns_pixels,
             stripped=options.strip,
             in_place=self.request.policy.in_place,

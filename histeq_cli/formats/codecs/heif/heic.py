@@ -2,6 +2,7 @@
 
 import io
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,9 +12,11 @@ from ....errors import HisteqError, needs_extra
 from ....image.image import Image
 from ....image.levels import Array
 from ...buffers import Bytes, Encoded
+from ...errors import DamagedError
 from ...limits import PixelLimit, Size
 from ...metadata import cicp, exif, xmp
 from ...metadata.container import Extra, Metadata
+from ...metadata.ifd import PARSE_ERRORS
 from ...options import EncodeOptions
 from ...picture import Frame, Picture, Storage
 from .container import (
@@ -24,7 +27,7 @@ from .container import (
     boxes_at,
     motion_video_boxes,
 )
-from .copying import copy_items
+from .copying import copy_items, orientation_of
 
 try:
     import pillow_heif
@@ -80,6 +83,8 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
         limit.claim(*heif_image.size)
     picture = Picture([_read_frame(heif_image) for heif_image in file])
     picture.share_segments([data])
+    with suppress(DamagedError, *PARSE_ERRORS):
+        picture.frames[file.primary_index].turned_by = orientation_of(data)
     account_for_other_content(data, picture, kept={b"iptc", b"mime", b"uri"})
 
     storage = picture.frames[0].storage
@@ -140,7 +145,7 @@ def encode(picture: Picture, options: EncodeOptions) -> Encoded:
     for frame in picture.frames:
         layout = frame.storage.layout_as(_Layout)
         heif_image = _add_image(file, frame.image, layout.premultiplied)
-        heif_image.info |= _info_for(frame.metadata)
+        heif_image.info |= _info_for(frame.with_turned_tags(frame.turned_by).metadata)
         heif_image.info["primary"] = frame is first if layout.primary is None else layout.primary
 
     # A JPEG's quality number means something else to x265, so only the user's own is passed on.

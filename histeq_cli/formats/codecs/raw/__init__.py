@@ -35,6 +35,7 @@ _SRGB_GAMMA = (2.4, 12.92)  # the power, and the slope near black
 _MIRRORED_COLUMNS = 1
 _MIRRORED_ROWS = 2
 _TRANSPOSED = 4
+_ORIENTATION_BY_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)
 
 
 def read_size(start: bytes) -> Size:
@@ -47,13 +48,13 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     """Develop a raw file to 16-bit sRGB, with the camera's white balance and no brightening."""
     sensor = SensorTags.of(data)
     try:
-        pixels = _develop(data, limit, sensor.default_crop)
+        pixels, flip = _develop(data, limit, sensor.default_crop)
     except (rawpy.LibRawError, rawpy.NotSupportedError) as error:
         raise true_cause(error, sensor, len(data)) from error
 
     metadata = Metadata(exif=_standard_exif(data), xmp=_upright_xmp(data))
     lost = "the maker's own metadata" if metadata.exif else "its metadata"
-    frame = Frame(Image.from_array(pixels), metadata)
+    frame = Frame(Image.from_array(pixels), metadata, turned_by=_ORIENTATION_BY_FLIP[flip & 7])
     picture = Picture([frame], losses=[f"developed to sRGB, without {lost}"])
     if corrections := sensor.corrections_left_out:
         picture.notes.append(
@@ -63,7 +64,8 @@ def decode(data: bytes, limit: PixelLimit) -> Picture:
     return picture
 
 
-def _develop(data: bytes, limit: PixelLimit, crop: Rectangle | None) -> Array:
+def _develop(data: bytes, limit: PixelLimit, crop: Rectangle | None) -> tuple[Array, int]:
+    """Return the upright pixels, and how LibRaw has turned them."""
     with rawpy.RawPy() as raw:
         raw.open_buffer(io.BytesIO(data))
         sizes = raw.sizes
@@ -76,9 +78,9 @@ def _develop(data: bytes, limit: PixelLimit, crop: Rectangle | None) -> Array:
             output_bps=16,
         )
     if crop is None:
-        return pixels
+        return pixels, sizes.flip
     developed = Rectangle(sizes.left_margin, sizes.top_margin, sizes.width, sizes.height)
-    return _cropped(pixels, crop, developed, sizes.flip)
+    return _cropped(pixels, crop, developed, sizes.flip), sizes.flip
 
 
 def _cropped(pixels: Array, crop: Rectangle, developed: Rectangle, flip: int) -> Array:

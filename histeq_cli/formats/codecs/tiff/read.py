@@ -146,8 +146,9 @@ def _attach_masks(frames: list[Frame], pages: list[TiffPage]) -> None:
     """Give each frame the mask page of its own size, which is how GDAL marks valid pixels."""
     masks_by_size = {}
     for frame, page in zip(frames, pages, strict=True):
-        if page.is_mask:
-            plane = frame.image.samples[..., 0]
+        plane = frame.image.samples[..., 0]
+        # An infrared page is marked alike, but has many levels, and is black only under dust.
+        if page.is_mask and (frame.is_bilevel or not ((plane > 0) & (plane < plane.max())).any()):
             masks_by_size[frame.image.size] = np.greater(plane, 0, out=allocate(plane.shape, bool))
     for frame in frames:
         if frame.image.size in masks_by_size:

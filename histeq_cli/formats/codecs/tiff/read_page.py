@@ -12,6 +12,7 @@ from ....errors import HisteqError
 from ....image.image import ColourModel, Image
 from ....image.levels import Array
 from ....image.strips import build_in_strips
+from ....runtime.patterns import lazy_pattern
 from ...convert.palette import from_palette
 from ...errors import DamagedError
 from ...metadata import gdal, tags
@@ -39,6 +40,10 @@ _SAMPLE_FORMATS = (SAMPLEFORMAT.UINT, SAMPLEFORMAT.INT, SAMPLEFORMAT.IEEEFP)
 
 # These would lose detail if written again. Old-style JPEG has offsets in its data, so cannot move.
 _COPIED_COMPRESSIONS = (COMPRESSION.JPEG, COMPRESSION.WEBP)
+
+_INFRARED = lazy_pattern(r"(?i)(?:IR|infra-?red)(?: \w+)?")  # a page's name
+_FILM_SOFTWARE = lazy_pattern(r"(?i)VueScan|SilverFast|Nikon Scan")
+_MOST_PAGES_OF_FILM = 4  # the picture and the infrared, each with a preview
 
 _PEAK_8_BIT = 255
 _PEAK_16_BIT = 65535
@@ -115,12 +120,31 @@ def read_page(
         layout.premultiplied &= image.alpha is not None
         frame = Frame(_undo_tiff_conventions(image, layout))
 
-    frame.auxiliary = index > 0 and (page.is_reduced or page.is_mask)
+    frame.has_tones = index == 0 or not (_is_mask(page) or _is_infrared(page))
+    frame.auxiliary = index > 0 and (page.is_reduced or not frame.has_tones)
     frame.storage = replace(_storage_of(page, data, layout), band_order=band_order)
     if frame.is_bilevel or page.compression in _COPIED_COMPRESSIONS:
         view, spans = memoryview(data), segment_spans(page)
         frame.storage.segments = [view[offset : offset + length] for offset, length in spans]
     return frame
+
+
+def _is_mask(page: TiffPage) -> bool:
+    """Tell whether the page is marked as a mask, as some scanners mark their infrared too."""
+    return page.is_mask or page.photometric == PHOTOMETRIC.MASK
+
+
+def _is_infrared(page: TiffPage) -> bool:
+    """Tell whether a film scanner has put this grey page after a colour one, to show the dust."""
+    first = page.parent.pages.first
+    if page.samplesperpixel > 1 or first.samplesperpixel < 3:
+        return False
+    is_named = _INFRARED.fullmatch(f"{page.tags.valueof('PageName', page.description)}".strip())
+    is_from_film = _FILM_SOFTWARE.search(first.software) and first.bitspersample == 16
+    is_alike = page.shape == first.shape[:2] and page.bitspersample == first.bitspersample
+    return bool(
+        is_named or (is_from_film and is_alike and len(page.parent.pages) <= _MOST_PAGES_OF_FILM)
+    )
 
 
 def _layout_of(page: TiffPage, tiff_format: TiffFormat, directory: Directory) -> Layout:
