@@ -65,3 +65,12 @@ def test_restore_is_not_held_to_them():
     pale = through_table(PHOTOS[0][:, :300], 0.6 + 0.3 * TONES)
     pale[np.hypot(*(np.indices((300, 300)) - 150)) > 140] = 255
     assert brightness(enhance(pale, "restore")) < brightness(pale) - 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_picture_that_has_the_full_range_and_is_not_dark_is_not_lightened(seed):
+    random = np.random.default_rng(seed)
+    photo = enhance(cropped(PHOTOS[seed % 2], random, least=0.7), "ghe", color="linked")
+    picture = through_table(photo, TONES ** random.uniform(1.3, 1.7))
+    assert picture.mean() > 88
+    assert enhance(picture, "auto", boldness=0.999).mean() < picture.mean() + 6

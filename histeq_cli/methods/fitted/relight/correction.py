@@ -22,6 +22,7 @@ from ..filters import (
 )
 from ..judge import propose_repair
 from ..repair import LUMA_WEIGHTS
+from ..scene import Histograms, Scene
 from .lighting import Lighting, estimate_lighting
 
 _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histogram
@@ -29,6 +30,12 @@ _SUBSAMPLE_PIXELS = 1 << 18  # this many stand for the whole picture in a histog
 # Between the correction and the curve, levels are held in 16 bits, so as to round to 8 only once.
 _STEPS_PER_LEVEL = 256
 _LEVEL_OF_STEP = np.arange(1 << 16) / _STEPS_PER_LEVEL
+
+# The judge knows only what one curve can mend, which against the light is little. So a picture with
+# much in deep shade, and a bright part, counts as that much more in need.
+_NEED_IF_BACKLIT = 3
+_DEEP_SHADE_RAMP, _DEEP_SHADE_SHARE_RAMP = (70, 40), (0.35, 0.5)
+_BRIGHT_RAMP, _BRIGHT_SHARE_RAMP = (150, 200), (0.05, 0.12)
 
 # These shape the final curve of a picture whose shade was opened. They were set by eye, on backlit
 # photographs. A ramp goes from no to yes.
@@ -48,7 +55,9 @@ def correct_lighting(
     samples = subsample(plane, step)
     is_valid = subsampled_weight(valid_mask, samples, step) > 0
 
-    proposal = propose_repair(count_within_bars(samples, is_valid), boldness)
+    scene = count_within_bars(samples, is_valid)
+    proposal = propose_repair(scene, boldness)
+    proposal = proposal._replace(need=proposal.need + _NEED_IF_BACKLIT * _is_backlit(scene))
     if proposal.need <= 0:
         return plane
     share, auto_curve = min(proposal.need, 1), proposal.decided().curves.mean(axis=0)
@@ -63,6 +72,12 @@ def correct_lighting(
     shade_level = float(brightness[brightness <= np.quantile(brightness, _SHADE_SHARE)].mean())
     curves = _finish_shade(curves, shade_level, lighting)
     return _apply(plane, lighting, curves if plane.ndim == 3 else curves[:1])
+
+
+def _is_backlit(scene: Scene) -> float:
+    shade = scene.shares[Histograms.LUMA] @ smoothstep(LEVELS, _DEEP_SHADE_RAMP)
+    bright = scene.shares[Histograms.MAX_CHANNEL] @ smoothstep(LEVELS, _BRIGHT_RAMP)
+    return float(smoothstep(shade, _DEEP_SHADE_SHARE_RAMP) * smoothstep(bright, _BRIGHT_SHARE_RAMP))
 
 
 def _finish_shade(curves: Array, shade_level: float, lighting: Lighting) -> Array:
