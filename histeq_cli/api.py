@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
@@ -29,6 +30,7 @@ from .metrics.catalogue import (
     PAIR_METRICS,
     parse_metrics,
 )
+from .runtime.threads import limiting_blas
 from .tone import enhance as tone
 from .tone.counts import Counts, histogram_of
 from .tone.looks import build_look
@@ -280,7 +282,9 @@ def _enhance_array(
     if settings.method is original:  # even a window would change deep data
         settings = replace(settings, strength=0)
     array = _as_pages(image, settings, channel_axis)
-    return array.to_array(tone.enhance(array.pages, settings, looks=looks).images)
+    has_large_products = settings.method.reads_scene or not settings.is_pointwise
+    with limiting_blas() if has_large_products else nullcontext():
+        return array.to_array(tone.enhance(array.pages, settings, looks=looks).images)
 
 
 def _as_pages(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> ArrayPages:

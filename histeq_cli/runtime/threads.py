@@ -2,8 +2,9 @@
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from typing import TypeVar
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, partial
+from typing import Any, TypeVar
 
 import cv2
 
@@ -26,6 +27,18 @@ def limit_threads(count: int) -> None:
 def thread_count() -> int:
     """Return how many threads one picture may use. A caller of the API sets it through OpenCV."""
     return _limit or max(cv2.getNumThreads(), 1)
+
+
+def limiting_blas() -> AbstractContextManager[object]:
+    """Keep NumPy's matrix products to one thread if OpenCV is, as in a data loader's worker."""
+    return _blas().limit(limits=1) if thread_count() == 1 else nullcontext()
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def start_thread(function: Callable[[], object]) -> threading.Thread | None:
