@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 PHOTOS ?= examples
-BIN := $(VENV)/bin
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 .PHONY: demo test oldest lint bench docs
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .methods.registry import method_names
     from .methods.steps import Part, equalize, mean_level, median_level, split
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "Curve",
@@ -70,7 +70,7 @@ def __getattr__(name: str) -> object:
         for module_name in _DEFINING_MODULES:
             module = import_module(f".{module_name}", __name__)
             if hasattr(module, name):
-                return getattr(module, name)
+                return globals().setdefault(name, getattr(module, name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -3,7 +3,7 @@
 The record is one line of text. It lists the steps, and ends in digests of the input's content, a
 digest of the settings, and a checksum of the output file itself:
 
-    histeq 0.4.0 --method ghe [input 1f..., sample 2e...] [settings 3d..., check 4c...]
+    histeq 0.5.0 --method ghe [input 1f..., sample 2e...] [settings 3d..., check 4c...]
 
 In a gzipped file, the record and its checksum are those of the content.
 
