@@ -1,4 +1,4 @@
-"""Hold a repair to what the manual promises of `auto`, whatever the networks have learnt.
+"""Hold a repair to what the manual promises of `auto` and `restore`, whatever they have learnt.
 
 Each condition is a ramp from no to yes, so that a video does not flicker on crossing it.
 """
@@ -23,8 +23,23 @@ _EXTREME_SHARE_RAMP = (0.002, 0.01)  # the share of each in a picture that has t
 _LIT_RAMP = (68, 88)  # the mean level of a picture that is not dark
 _LIGHTENED_RAMP = (0, 6)  # the rise of that mean
 
+_VERY_DARK_RAMP = (45, 30)  # the mean level
+_HIGHEST_MEAN_FROM_DARK = 135
+
+
+def keep_from_overshooting(look: Look, scene: Scene) -> Look:
+    """Lift a very dark picture no further than mid-grey. Its few levels cannot tell a high key."""
+    shares, bend = scene.rgb_shares / 3, look.curves * (1 - look.curves / 255)
+    excess = (shares * look.curves).sum() - _HIGHEST_MEAN_FROM_DARK
+    is_very_dark = smoothstep((shares * LEVELS).sum(), _VERY_DARK_RAMP)
+    if excess <= 0 or not is_very_dark:
+        return look
+    amount = excess / max((shares * bend).sum(), excess)
+    return _with_curves(look, look.curves - is_very_dark * amount * bend)
+
 
 def keep_guarantees(look: Look, scene: Scene) -> Look:
+    """Apply those that bind `auto` alone."""
     for guarantee in (
         _spare_well_exposed,
         _spare_clipped_sky,

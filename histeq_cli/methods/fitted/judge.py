@@ -7,7 +7,7 @@ import numpy as np
 from ...image.levels import Array
 from ...image.look import Proposal
 from .features import Reading, read_context, read_scene
-from .guarantees import keep_guarantees
+from .guarantees import keep_from_overshooting, keep_guarantees
 from .network import run_network
 from .repair import predict_repair
 from .scene import Scene
@@ -19,7 +19,7 @@ _ODDS_PER_BOLDNESS = 4  # each halving of 1 - boldness doubles the odds of a rep
 
 def propose_repair(scene: Scene, boldness: float, weights: Weights | None = None) -> Proposal:
     weights, reading = weights or load_weights(), read_scene(scene)
-    repair = predict_repair(scene, reading, weights)
+    repair = keep_from_overshooting(predict_repair(scene, reading, weights), scene)
     if boldness == 1:
         return Proposal(repair)
     # The threshold is part of the last bias, so even odds lie on it.

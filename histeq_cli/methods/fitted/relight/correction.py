@@ -33,9 +33,9 @@ _LEVEL_OF_STEP = np.arange(1 << 16) / _STEPS_PER_LEVEL
 
 # The judge knows only what one curve can mend, which against the light is little. So a picture with
 # much in deep shade, and a bright part, counts as that much more in need.
-_NEED_IF_BACKLIT = 3
-_DEEP_SHADE_RAMP, _DEEP_SHADE_SHARE_RAMP = (70, 40), (0.35, 0.5)
-_BRIGHT_RAMP, _BRIGHT_SHARE_RAMP = (150, 200), (0.05, 0.12)
+_NEED_IF_BACKLIT = 3.5
+_DEEP_SHADE_RAMP, _DEEP_SHADE_SHARE_RAMP = (70, 40), (0.33, 0.48)
+_BRIGHT_RAMP, _BRIGHT_SHARE_RAMP = (150, 200), (0.04, 0.1)
 
 # These shape the final curve of a picture whose shade was opened. They were set by eye, on backlit
 # photographs. A ramp goes from no to yes.
