@@ -12,6 +12,7 @@ from tests.compatibility.surface import RECORDED, RECORDED_OPTIONS
 from tests.support import files_in, histeq
 
 FIRST_FORMAT, SECOND_FORMAT = (Path(__file__).parent / each for each in ("1932691", "7db94fc"))
+LATEST = Path(__file__).parent / "97db8a3"
 
 
 def copied(release, source, output):
@@ -29,7 +30,9 @@ def paths(request):
     return copied(FIRST_FORMAT, RECORDED[request.param], request.param)
 
 
-@pytest.mark.parametrize("release", [FIRST_FORMAT, SECOND_FORMAT], ids=["first", "second"])
+@pytest.mark.parametrize(
+    "release", [FIRST_FORMAT, SECOND_FORMAT, LATEST], ids=lambda each: each.name
+)
 @pytest.mark.parametrize("output", RECORDED)
 def test_it_is_up_to_date_until_the_settings_change(release, output):
     paths = copied(release, RECORDED[output], output)

@@ -12,7 +12,7 @@ from tests.support import HISTEQ, histeq, load
 HERE = Path(__file__).parent
 RELEASES = {
     commit: json.loads((HERE / commit / "surface.json").read_text())
-    for commit in ("42e19b3", "1932691", "7db94fc")
+    for commit in ("42e19b3", "1932691", "7db94fc", "97db8a3")
 }
 # The fitted methods may improve, and `page` and two medians were corrected: see docs/upgrading.md.
 IMPROVED = {"auto", "relight", "restore", "page"}
@@ -81,8 +81,9 @@ def test_saved_curves_give_the_same_pixels_and_are_written_alike(commit, name, t
 
 
 @pytest.mark.parametrize("kind", ["csv", "cube"])
-def test_three_curves_without_a_matrix_give_the_picture_of_their_release(kind):
-    release = HERE / "7db94fc"
+@pytest.mark.parametrize("commit", ["7db94fc", "97db8a3"], ids=["without", "with a matrix"])
+def test_three_curves_give_the_picture_of_their_release(commit, kind):
+    release = HERE / commit
     histeq("enhance", "--curve", release / f"restored.{kind}", "colour.png", "out.png")
     assert (load("out.png") == load(release / "outputs/restored.png")).all()
 
