@@ -12,6 +12,7 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -112,6 +113,13 @@ def rewritten(data, to=None, method=None, **saving):
     ]
     encoded = encode(picture, EncodeOptions(**saving, format=to and FORMATS[to]))
     return b"".join(encoded.pieces), " ".join(encoded.picture.losses)
+
+
+def sheet_shows(path, row):
+    """Tell whether a contact sheet has a panel with this row of grey levels, at its own size."""
+    wanted = cv2.resize(row[np.newaxis], (440, 1))[:, 4:-4]
+    errors = cv2.matchTemplate(load(path, "L"), wanted, cv2.TM_SQDIFF)
+    return errors.min() / wanted.size < 2
 
 
 def files_in(folder):

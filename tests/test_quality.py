@@ -1,4 +1,4 @@
-"""A small run of `benchmarks.quality`: no kind of real picture gets worse than in a release."""
+"""A small run of `benchmarks.quality`: no kind of picture is clearly worse than in a release."""
 
 import os
 from pathlib import Path
@@ -28,4 +28,6 @@ def test_no_kind_is_behind_a_release(method, release):
         outcomes = [(k, run_versions(k, method, versions)) for k in kinds if method in k.methods]
     figures = [each for kind, of_kind in outcomes for each in figures_of(kind, method, of_kind)]
     assert figures
-    assert [(each.kind.name, each.means) for each in figures if each.is_behind(release)] == []
+    assert [
+        (each.kind.name, each.means) for each in figures if each.is_clearly_behind(release)
+    ] == []

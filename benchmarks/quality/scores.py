@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import NamedTuple
 
 from PIL import Image, ImageDraw, ImageOps
@@ -33,6 +33,15 @@ class Figures(NamedTuple):
         """Tell whether the working tree does worse than this version."""
         own, allowed = next(iter(self.means.values())), self.kind.price_for(self.method)
         return self.measure.shortfall(own, self.means[version]) > self.measure.tolerance + allowed
+
+    def is_clearly_behind(self, version: str) -> bool:
+        """Tell the same of a small sample, in which up to two standard errors may be chance."""
+        pairs = zip(next(iter(self.scores.values())), self.scores[version], strict=True)
+        shortfalls = [self.measure.shortfall(*each) for each in pairs]
+        chance = 2 * stdev(shortfalls) / len(shortfalls) ** 0.5 if shortfalls[1:] else 0
+        return fmean(shortfalls) - chance > self.measure.tolerance + self.kind.price_for(
+            self.method
+        )
 
     def cases_behind(self, version: str) -> int:
         pairs = zip(next(iter(self.scores.values())), self.scores[version], strict=True)

@@ -44,7 +44,7 @@ _VIDEO_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska"
 # These are read, and written under another extension.
 _VIDEOS_WRITTEN_AS = dict.fromkeys((".webm", ".avi"), ".mkv")
 _VIDEOS_WRITTEN_AS |= dict.fromkeys((".mts", ".m2ts", ".3gp", ".3g2"), ".mp4")
-_OTHER_VIDEO_SIGNATURE = rb"\0\0\x01\xba"  # an MPEG program stream
+_OTHER_VIDEO_SIGNATURE = rb"\0\0\x01\xba|\x30\x26\xb2\x75|FLV\x01"  # MPEG-PS, ASF and Flash
 
 _UNSUPPORTED_MICROSCOPE_EXTENSIONS = ".czi .lif .lsm .nd2 .ndpi .oib .stk .svs"
 _UNSUPPORTED_IMAGE_EXTENSIONS = ".dds .exr .hdr .ico .jxl .jxr .pcx .psb .psd .qoi .tga .xcf"

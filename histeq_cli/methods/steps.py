@@ -239,6 +239,7 @@ def equalize(
     reshape: Reshape = as_counted,
     spread: Spread = cumulative,
     onto: Sequence[Range] | None = None,
+    *,
     within: Range = _FULL_RANGE,
 ) -> Curve:
     """Equalize each part by itself, onto its own range or the one that ``onto`` gives it.

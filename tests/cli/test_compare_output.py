@@ -9,15 +9,15 @@ import pytest
 from histeq_cli import enhance
 from histeq_cli.cli.compare_output import picks_command
 from histeq_cli.cli.options import Compare
-from tests.support import histeq, load, save
+from tests.support import histeq, save, sheet_shows
 
 
 def test_the_sheet_shows_the_enhanced_picture_and_never_replaces_an_input():
     ramp = np.tile(np.linspace(100, 140, 384).astype(np.uint8), (50, 1))
     histeq("compare", save("a.png", ramp), "-m", "ls", "--sheet", "sheet.png")
-    sheet = load("sheet.png", "L")
-    assert any(enhance(ramp, "ls")[0].tobytes() in row.tobytes() for row in sheet)
-    assert any(ramp[0].tobytes() in row.tobytes() for row in sheet)
+    assert sheet_shows("sheet.png", enhance(ramp, "ls")[0])
+    assert sheet_shows("sheet.png", ramp[0])
+    assert not sheet_shows("sheet.png", ramp[0] + 3)
     histeq("compare", "a.png", "--sheet", "a.png", code=2)
     histeq("curve", "a.png", "-o", "./a.png", code=2)
 

@@ -4,6 +4,7 @@ import csv
 import subprocess
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -119,4 +120,6 @@ def test_a_sheet_as_pdf_shows_what_the_png_does_and_repeats_exactly(pairs):
     subprocess.run(["pdftoppm", "-r", "200", "-singlefile", "sheet.pdf", "page"], check=True)
     expected = load("sheet.png")
     page = load("page.ppm")[: len(expected), : expected.shape[1]]
+    # The two programs draw the edges of letters and lines differently.
+    page, expected = (cv2.blur(each, (3, 3)) for each in (page, expected))
     assert np.abs(page - expected.astype(int)).mean() < 2

@@ -10,8 +10,8 @@ from tests.support import histeq
 
 
 def test_a_video_is_pointed_to_ffmpeg():
-    Path("clip.avi").write_bytes(b"\0\0\0\x20ftypisom" + bytes(99))
-    assert "ffmpeg" in histeq("enhance", "clip.avi", "out", code=1).err
+    Path("clip.wmv").write_bytes(b"\x30\x26\xb2\x75\x8e\x66\xcf\x11" + bytes(99))
+    assert "ffmpeg" in histeq("enhance", "clip.wmv", "out", code=1).err
 
 
 @given(st.lists(st.sampled_from([".", "/", "a", "É", " ", "JPG", "fits", "gz", "GZ"])).map("".join))

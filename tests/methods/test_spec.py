@@ -15,7 +15,7 @@ from histeq_cli.methods.spec import parse_spec, parse_specs
         ("qhelc:gamma=nan", "in 0..1"),
         ("rmshe:depth=1.5", "whole number"),
         ("abhe:split=median", r"exposure\|mean"),
-        ("bhepl:x=1", "no parameters"),
+        ("original:x=1", "no parameters"),
         ("qhelc:0.5", "NAME=VALUE"),
     ],
 )

@@ -74,7 +74,9 @@ def _mend_xmp(sidecar: Sidecar, paths: tuple[str, str], change: PictureChange) -
     if change.turned_by != UPRIGHT and not serves_two:
         from ...formats.metadata.regions import Turn, turn_xmp
 
-        packet = turn_xmp(xmp.in_utf8(packet), Turn(change.turned_by, change.frame.image.size))
+        text = xmp.in_utf8(packet)
+        turned = turn_xmp(text, Turn(change.turned_by, change.frame.image.size))
+        packet = packet if turned == text else turned
     # In place there is no original left to keep the user's edits.
     if not change.in_place and (undeveloped := xmp.without_development(packet)) != packet:
         packet = undeveloped

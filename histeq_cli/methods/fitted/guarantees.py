@@ -25,17 +25,20 @@ _LIGHTENED_RAMP = (0, 6)  # the rise of that mean
 
 _VERY_DARK_RAMP = (45, 30)  # the mean level
 _HIGHEST_MEAN_FROM_DARK = 135
+_MOST_BENDS = 4
 
 
 def keep_from_overshooting(look: Look, scene: Scene) -> Look:
     """Lift a very dark picture no further than mid-grey. Its few levels cannot tell a high key."""
-    shares, bend = scene.rgb_shares / 3, look.curves * (1 - look.curves / 255)
-    excess = (shares * look.curves).sum() - _HIGHEST_MEAN_FROM_DARK
+    shares, curves = scene.rgb_shares / 3, look.curves
     is_very_dark = smoothstep((shares * LEVELS).sum(), _VERY_DARK_RAMP)
-    if excess <= 0 or not is_very_dark:
+    if not is_very_dark:
         return look
-    amount = excess / max((shares * bend).sum(), excess)
-    return _with_curves(look, look.curves - is_very_dark * amount * bend)
+    for _ in range(_MOST_BENDS):
+        excess = max((shares * curves).sum() - _HIGHEST_MEAN_FROM_DARK, 0)
+        bend = curves * (1 - curves / 255)  # any more at once would make a curve fall
+        curves = curves - excess / max((shares * bend).sum(), excess, 1) * bend
+    return _with_curves(look, look.curves + is_very_dark * (curves - look.curves))
 
 
 def keep_guarantees(look: Look, scene: Scene) -> Look:

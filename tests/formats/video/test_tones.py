@@ -110,4 +110,5 @@ def test_hdr_passes_no_peak_of_its_own_and_states_its_true_light(transfer, lamp,
     if transfer == "smpte2084":
         nits = nits_of("b.mp4")
         assert levels[0][0] == pytest.approx(nits.max(), rel=0.35)  # compression rings
-        assert levels[0][1] == pytest.approx(nits.mean(axis=(1, 2)).max(), rel=0.03, abs=1)
+        lightest_frame = np.ceil(nits.mean(axis=(1, 2)).max())  # it is stated in whole nits
+        assert levels[0][1] == pytest.approx(lightest_frame, rel=0.03, abs=1)

@@ -74,3 +74,10 @@ def test_a_picture_that_has_the_full_range_and_is_not_dark_is_not_lightened(seed
     picture = through_table(photo, TONES ** random.uniform(1.3, 1.7))
     assert picture.mean() > 88
     assert enhance(picture, "auto", boldness=0.999).mean() < picture.mean() + 6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_very_dark_picture_is_lifted_no_further_than_mid_grey(seed):
+    random = np.random.default_rng(seed)
+    high_key = through_table(cropped(PHOTOS[0], random, least=0.4), TONES**0.4)
+    assert 100 < enhance(high_key // 7, "restore", color="rgb").mean() < 135 + ROUNDING
