@@ -4,6 +4,7 @@ import json
 import re
 import struct
 import subprocess
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,11 @@ import pytest
 
 from histeq_cli import HisteqError, enhance_file
 from histeq_cli.formats.codecs.boxes import box
-from histeq_cli.formats.video.containers import movie
 from tests.support import files_in, histeq, needs, save
 from tests.videos import ffmpeg, frames_of, needs_videos, packets_of, probe, times_of, video_of
 
+pytest.importorskip("av")
+movie = import_module("histeq_cli.formats.video.containers.movie")
 pytestmark = [*needs_videos, needs("exiftool")]
 
 BUSY = "-f lavfi -i testsrc2=s=96x64:d=2:r=10,eq=contrast=0.5 -f lavfi -i sine=d=2"

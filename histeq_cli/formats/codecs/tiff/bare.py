@@ -12,6 +12,7 @@ from ..jpeg.bare import bare_stream
 from ..webp import bare_file
 from .layout import Layout
 
+_GROUP_4_FAX = 4  # a value of Compression, which versions of tifffile name differently
 _END_OF_FAX_BLOCK = bytes(map(int, "000000000001" * 2))  # a byte for each bit
 _LOWEST_BIT_FIRST = 2  # a value of FillOrder
 
@@ -27,7 +28,7 @@ def with_bare_segments(frame: Frame) -> Frame:
             directory[tags.JPEG_TABLES] = replace(tables, value=value, count=len(value))
     elif layout.compression == COMPRESSION.WEBP:
         bare = [each and bare_file(each) for each in segments]
-    elif layout.compression == COMPRESSION.CCITTFAX4:
+    elif layout.compression == _GROUP_4_FAX:
         order = directory.get(tags.FILL_ORDER)
         is_reversed = order is not None and _LOWEST_BIT_FIRST in order.value
         bare = [_fax_block(each, is_reversed) for each in segments]
