@@ -8,7 +8,7 @@ import numpy as np
 
 from ..formats.picture import Frame
 from ..image.levels import Array
-from ..image.orientation import turn, turn_back
+from ..image.orientation import is_transposed, turn, turn_back
 from .preview import Crop, unconverted_preview
 
 _LONGEST_SIDE = 448  # pixels; it fills most of the page's frame
@@ -38,7 +38,7 @@ class Cropper(NamedTuple):
         margins = [[0, top, 0], [left, 0, width - left - across], [0, height - top - down, 0]]
         turned = turn(np.array(margins)[..., np.newaxis], frame.orientation)[..., 0].tolist()
         rows, columns = slice(top, top + down), slice(left, left + across)
-        if turn(np.zeros((1, 2, 1)), frame.orientation).shape[0] == 2:
+        if is_transposed(frame.orientation):
             width, height, across, down = height, width, down, across
         return cls(rows, columns, Crop(turned[1][0], turned[0][1], across, down), (width, height))
 

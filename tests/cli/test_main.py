@@ -28,7 +28,8 @@ from tests.support import (
 
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize(
-    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.killpg, 1)]
+    ("send", "number"),
+    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.killpg, signal.SIGHUP)],
 )
 @linux_only
 def test_a_signal_stops_it_in_mid_job_and_leaves_nothing_behind(batch, faulty, jobs, send, number):

@@ -11,6 +11,8 @@ from typing import NamedTuple, TypeAlias
 
 from ...runtime.patterns import lazy_pattern
 
+APP1_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"  # it starts a packet's segment in a JPEG
+
 # Properties go by their namespace's usual prefix here, whichever one a packet gives it.
 _USUAL_PREFIXES = {
     b"http://darktable.sf.net": b"darktable",

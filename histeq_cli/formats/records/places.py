@@ -16,7 +16,7 @@ from ..codecs.gzipped import READ_ERRORS
 from ..errors import DamagedError
 from ..identification import SIGNATURE_BYTES, sniff, video_demuxer
 from ..limits import LARGEST_METADATA
-from ..metadata import tags
+from ..metadata import tags, xmp
 from ..metadata.ifd import PARSE_ERRORS, TiffFormat
 from .reader import BlockReader
 
@@ -26,7 +26,6 @@ Places: TypeAlias = Iterator[tuple[int, int]]
 WALK_ERRORS = (*PARSE_ERRORS, *READ_ERRORS, DamagedError)
 
 _JPEG_APP1, _JPEG_COMMENT = 0xE1, 0xFE
-_JPEG_XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _JPEG_HEADER_ENDS = (0xDA, 0xD9)  # the first scan, or the end of the image
 _JPEG_BARE_CODES = (0x00, 0x01, *range(0xD0, 0xD9), 0xFF)  # no length follows these
 
@@ -79,7 +78,7 @@ def _jpeg(file: BlockReader) -> Places:
         if code in _JPEG_HEADER_ENDS:
             return
         start, offset = offset + 4, offset + 2 + length
-        if code == _JPEG_COMMENT or (code == _JPEG_APP1 and file.has(start, _JPEG_XMP)):
+        if code == _JPEG_COMMENT or (code == _JPEG_APP1 and file.has(start, xmp.APP1_PREFIX)):
             yield start, offset
 
 

@@ -160,7 +160,7 @@ def bpdhe(hist: Histogram, range: OutputRange = "full") -> Curve:
     curve = equalize(
         parts, onto=_ranges_by_width_and_count(parts, power=1), within=limits(hist, range)
     )
-    return (curve * mean(hist) / mean(hist, curve)).clip(*limits(hist, range))
+    return _scaled_to_mean(curve, hist, range)
 
 
 @method(
@@ -183,6 +183,11 @@ def bpdfhe(hist: Histogram, range: OutputRange = "full") -> Curve:
     # Each part is given a pixel, since one that has none would be passed over as having no weight.
     parts = [Part(np.ones(part.width, int), part.first) for part in parts]
     curve = equalize(parts, fuzzy_counts, onto=ranges, within=limits(hist, range))
+    return _scaled_to_mean(curve, hist, range)
+
+
+def _scaled_to_mean(curve: Curve, hist: Histogram, range: OutputRange) -> Curve:
+    """Scale a curve so that the picture keeps its mean, and clip it to the output range."""
     return (curve * mean(hist) / mean(hist, curve)).clip(*limits(hist, range))
 
 

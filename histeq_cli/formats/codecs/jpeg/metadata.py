@@ -3,7 +3,7 @@
 import math
 import struct
 
-from ...metadata import exif, photoshop
+from ...metadata import exif, photoshop, xmp
 from ...metadata.container import CREDENTIALS, Extra, Metadata
 from ...picture import Picture
 from .segments import APP0, APP1, APP2, APP11, APP13, COM, JFIF, MPF, Header, pack_segment
@@ -12,7 +12,6 @@ from .segments import APP0, APP1, APP2, APP11, APP13, COM, JFIF, MPF, Header, pa
 _EXIF = b"Exif\0"  # a byte of padding follows, which is not always zero
 _ICC = b"ICC_PROFILE\0"
 _PHOTOSHOP = b"Photoshop 3.0\0"
-_XMP = b"http://ns.adobe.com/xap/1.0/\0"
 # These are written anew, or hold previews, or describe the old compression.
 _NOT_COPIED = (JFIF, MPF, b"JFXX\0", b"FPXR\0", b"Adobe")
 
@@ -52,8 +51,8 @@ def read_metadata(header: Header, picture: Picture) -> Metadata:
             picture.drop_metadata(CREDENTIALS)
         elif marker == APP1 and content.startswith(_EXIF) and not metadata.exif:
             metadata.exif = content[len(exif.PREFIX) :]
-        elif marker == APP1 and content.startswith(_XMP) and not metadata.xmp:
-            metadata.xmp = content.removeprefix(_XMP)
+        elif marker == APP1 and content.startswith(xmp.APP1_PREFIX) and not metadata.xmp:
+            metadata.xmp = content.removeprefix(xmp.APP1_PREFIX)
         elif marker == APP2 and content.startswith(_ICC):
             profile_pieces.append(content.removeprefix(_ICC))
         elif marker == APP13 and content.startswith(_PHOTOSHOP):
@@ -115,7 +114,7 @@ def write_metadata(metadata: Metadata, with_jfif: bool) -> bytes:
     if metadata.exif:
         segments.append(pack_segment(APP1, exif.PREFIX + metadata.exif))
     if metadata.xmp:
-        segments.append(pack_segment(APP1, _XMP + metadata.xmp))
+        segments.append(pack_segment(APP1, xmp.APP1_PREFIX + metadata.xmp))
     for extra in metadata.extras:
         if isinstance(extra.key, int):  # a copied segment has its marker for a key
             segments.append(pack_segment(extra.key, extra.data))

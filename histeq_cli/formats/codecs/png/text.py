@@ -3,7 +3,7 @@
 import zlib
 
 from ...limits import LARGEST_METADATA, check_metadata_size
-from ...metadata import exif, photoshop
+from ...metadata import exif, photoshop, xmp
 from ...metadata.container import Metadata
 from .chunks import Chunk
 
@@ -25,7 +25,6 @@ _FIELD_BY_PROFILE = {
     b"iptc": "iptc",
     b"8bim": "photoshop",
 }
-_XMP_IN_APP1 = b"http://ns.adobe.com/xap/1.0/\0"
 _BYTES_PER_LINE = 36
 
 
@@ -54,8 +53,8 @@ def add_raw_profile(metadata: Metadata, kind: bytes, content: bytes) -> bool:
     _length, *digits = text_of(kind, content).lstrip(b"\n").partition(b"\n")[2].split()
     block = bytes.fromhex(b"".join(digits).decode())
 
-    if block.startswith(_XMP_IN_APP1):
-        field, block = "xmp", block.removeprefix(_XMP_IN_APP1)
+    if block.startswith(xmp.APP1_PREFIX):
+        field, block = "xmp", block.removeprefix(xmp.APP1_PREFIX)
     elif field == "photoshop" or block.startswith(b"8BIM"):  # IPTC may come wrapped as in a JPEG
         metadata.iptc = metadata.iptc or photoshop.iptc_in(block)
         resources = photoshop.without_thumbnails(block)
