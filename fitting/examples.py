@@ -100,7 +100,7 @@ def draw_judge_examples(
         repaired = predict_repair(scene, reading, weights)(levels.T).T
         gain = _error(levels, targets) - _error(repaired, targets)
         gain = _GAIN_WITHOUT_REFERENCE if wanted is None else gain
-        rows.append((judge_features(scene, reading), gain))
+        rows.append((judge_features(scene, reading, weights), gain))
     return JudgeExamples(*_columns(rows))
 
 

@@ -20,7 +20,7 @@ from .examples import JudgeExamples
 
 _HIDDEN_SIZES = (64, 32)
 _LEARNING_RATE, _WEIGHT_DECAY = 4e-3, 0.3
-_JITTER = 0.15  # in standard deviations of each feature
+_JITTER = 0.1  # in standard deviations of each feature
 _LEAST_STAKE, _GREATEST_STAKE = 3, 24  # levels
 _NOTICEABLE_CHANGE = 10  # levels
 _FALSE_ALARMS = 0.05  # the share of finished photographs that `auto` may change noticeably

@@ -17,6 +17,12 @@ _DARKENING_RAMP = (-2.0, 0.0)  # how far the mean brightness would fall, in leve
 
 _SKY_SHARE_RAMP = (0.03, 0.05)
 _SKY_FLOOR_QUANTILE = 0.01
+# Under a blue cast, a white wall clips as a sky does. But then nearly all the detail is blue too,
+# even though a good part of the picture is shade. That is so of about 1 in 20 real clipped skies.
+_LEAST_BLUENESS = 4  # how many bins of chroma blue lies above red
+_BLUE_DETAIL_RAMP = (0.72, 0.85)
+_SHADE_BELOW, _SHADE_SHARE_RAMP = 110, (0.28, 0.38)
+_PATCH_SHARE_RAMP = (0.22, 0.17)  # anything larger is given the benefit of the doubt
 
 _HIGHLIGHT_RAMP, _SHADOW_RAMP = (200, 230), (80, 50)  # the level of a pixel that is either
 _EXTREME_SHARE_RAMP = (0.002, 0.01)  # the share of each in a picture that has the full range
@@ -75,7 +81,9 @@ def _spare_clipped_sky(look: Look, scene: Scene) -> Look:
     Its blue cannot follow its red and green, so any change would turn its hue, in bands.
     """
     cumulative = scene.clipped_sky.cumsum()
-    has_sky = float(smoothstep(cumulative[-1] / scene.total, _SKY_SHARE_RAMP))
+    share = cumulative[-1] / scene.total
+    is_cast = smoothstep(share, _PATCH_SHARE_RAMP) * _is_blue_all_over(scene)
+    has_sky = float(smoothstep(share, _SKY_SHARE_RAMP) * (1 - is_cast))
     if not has_sky:
         return look
     floor = cumulative.searchsorted(_SKY_FLOOR_QUANTILE * cumulative[-1])
@@ -83,6 +91,12 @@ def _spare_clipped_sky(look: Look, scene: Scene) -> Look:
     spared = np.where(floor > LEVELS, fitted_in, LEVELS)
     curves = look.curves + has_sky * (spared - look.curves)
     return Look(curves).with_mixing((1 - has_sky) * look.mixing)
+
+
+def _is_blue_all_over(scene: Scene) -> float:
+    blue_detail = np.triu(scene.chroma[0], _LEAST_BLUENESS).sum() / scene.total
+    shade = scene.shares[Histograms.LUMA, :_SHADE_BELOW].sum()
+    return float(smoothstep(blue_detail, _BLUE_DETAIL_RAMP) * smoothstep(shade, _SHADE_SHARE_RAMP))
 
 
 def _spare_cut_out(look: Look, scene: Scene) -> Look:

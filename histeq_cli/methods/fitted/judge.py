@@ -23,10 +23,12 @@ def propose_repair(scene: Scene, boldness: float, weights: Weights | None = None
     if boldness == 1:
         return Proposal(repair)
     # The threshold is part of the last bias, so even odds lie on it.
-    log_odds = run_network(weights.judge, judge_features(scene, reading)).item()
+    log_odds = run_network(weights.judge, judge_features(scene, reading, weights)).item()
     log_odds -= _ODDS_PER_BOLDNESS * math.log(1 - boldness)
     return Proposal(keep_guarantees(repair, scene), need=0.5 + log_odds / BAND)
 
 
-def judge_features(scene: Scene, reading: Reading) -> Array:
-    return np.concatenate([reading.features, read_context(scene)])
+def judge_features(scene: Scene, reading: Reading, weights: Weights) -> Array:
+    # The repair's last hidden layer says which fault it sees, and has learnt from more examples.
+    diagnosis = run_network(weights.repair[:-2], reading.features)
+    return np.concatenate([reading.features, read_context(scene), diagnosis])

@@ -15,7 +15,7 @@ CURVES_AT_FIVE_LEVELS = [
     [23.78, 86.48, 150.48, 207.02, 223.91],
     [10.69, 60.12, 133.91, 195.64, 216.23],
 ]
-NEED = 1.74
+NEED = 2.65
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,15 @@ def test_a_clipped_sky_is_left_as_it_is(seed):
         assert np.abs(result[:height] - picture[:height].astype(int)).max() <= 1
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wall_that_clips_under_a_blue_cast_is_not_taken_for_a_sky(seed):
+    room = cropped(PHOTOS[0], np.random.default_rng(seed), least=0.7)[..., [1, 1, 1]]
+    room[:18] = 225
+    blue = through_table(room, TONES * [0.6, 0.85, 1.25])
+    assert tuple(blue[0, 0]) == (135, 191, 255)
+    assert np.ptp(enhance(blue, "auto", boldness=0.999)[0, 0]) < 120 / 2
+
+
 def test_restore_is_not_held_to_them():
     pale = through_table(PHOTOS[0][:, :300], 0.6 + 0.3 * TONES)
     pale[np.hypot(*(np.indices((300, 300)) - 150)) > 140] = 255

@@ -35,7 +35,7 @@ def test_noise_in_the_blacks_gains_less_colour_than_light():
 def test_distant_haze_thins_more_than_a_curve_can_thin_it():
     clear = np.linspace(0.25, 1, len(CAT))[:, None, None]
     hazy = (CAT * clear + 215 * (1 - clear)).astype(np.uint8)
-    local, by_curve = (enhance(hazy, method, boldness=0.5) for method in ("relight", "auto"))
+    local, by_curve = (enhance(hazy, method) for method in ("relight", "auto"))
     assert local[:80].std() > 1.1 * by_curve[:80].std()
 
 
