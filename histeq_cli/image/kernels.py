@@ -14,6 +14,7 @@ from .strips import LARGE_IMAGE_PIXELS, strips
 _MAX_EXACT_COUNT = 1 << 24  # `calcHist` returns float32, which counts exactly up to here
 _MAX_STRIP_SAMPLES = _MAX_EXACT_COUNT // 2  # it leaves a margin, as strips round up to whole rows
 _UINT16_VALUES = 1 << 16
+_EVERY_BYTE = bytes(range(256))
 _COUNTING_SORT_THRESHOLD = 1 << 18  # with more values than this, counting beats comparing
 
 
@@ -93,13 +94,25 @@ def to_bins(levels: Array) -> Array:
     return levels if levels.dtype == np.uint8 else (levels + 0.5).astype(np.uint8)
 
 
+def clip_to_bytes(levels: Array) -> Array:
+    """Round and clip floats to bytes, which `addWeighted` does in a single pass."""
+    return cv2.addWeighted(levels, 1, levels, 0, 0, dtype=cv2.CV_8U).reshape(levels.shape)
+
+
+def clip_in_place(levels: Array) -> Array:
+    """Clip single-precision levels to 0..255, several times faster than NumPy does."""
+    cv2.threshold(levels, 255, 0, cv2.THRESH_TRUNC, levels)
+    cv2.threshold(levels, 0, 0, cv2.THRESH_TOZERO, levels)
+    return levels
+
+
 class LookupTable:
     """A look, rounded for 8-bit levels. With many pixels, it takes the samples two at a time."""
 
     def __init__(self, look: Look, pixels: int) -> None:
-        self._luts = to_lut(look.curves)
+        self._luts = luts = to_lut(look.curves)
         self._matrix = look.matrix
-        self.changes_nothing = look.matrix is None and bool((self._luts == LEVELS).all())
+        self.changes_nothing = look.matrix is None and luts.tobytes() == _EVERY_BYTE * len(luts)
         self._use_pairs = pixels >= LARGE_IMAGE_PIXELS
 
     @cached_property
@@ -110,6 +123,16 @@ class LookupTable:
         """
         two_pixels = [*self._luts, *self._luts]
         return cv2.merge(list(map(_lut_for_pairs, two_pixels[::2], two_pixels[1::2])))
+
+    def moves_any(self, levels: Array) -> bool:
+        """Look for a pixel that moves. The first row nearly always has one, if there is any."""
+        if self.changes_nothing:
+            return False
+
+        def moves(rows: slice) -> bool:
+            return self(levels[rows]).tobytes() != levels[rows].tobytes()
+
+        return moves(slice(0, 1)) or any(map(moves, strips(levels)))
 
     def __call__(self, levels: Array, out: Array | None = None) -> Array:
         """Return the new levels, which are written to ``out`` if that is given."""
@@ -124,7 +147,7 @@ class LookupTable:
         if self._use_pairs and rows.shape[1] % 2 == 0:
             rows, out_rows, lut = rows.view(np.uint16), out_rows.view(np.uint16), self._pair_lut
         else:
-            lut = np.dstack(list(self._luts))
+            lut = np.ascontiguousarray(self._luts.T)[np.newaxis]
 
         shape = len(levels), -1, len(self._luts)  # a channel for each LUT
         cv2.LUT(rows.reshape(shape), lut, dst=out_rows.reshape(shape))
@@ -189,6 +212,12 @@ def max_channel(pixels: Array) -> Array:
 def min_channel(pixels: Array) -> Array:
     red, green, blue = cv2.split(pixels)
     return cv2.min(cv2.min(red, green), blue)
+
+
+def mean_channel(pixels: Array) -> Array:
+    """Return the mean of each pixel's R, G and B."""
+    # OpenCV is quicker to mix three channels into three than into one.
+    return cv2.extractChannel(cv2.transform(pixels, np.full((3, 3), 1 / 3)), 0)
 
 
 def level_sample_indices(pixels: Array, plane: Array) -> Array:

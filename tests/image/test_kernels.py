@@ -55,3 +55,15 @@ def test_an_unchanged_curve_still_fills_the_output():
     image, out = noise((4, 6, 3)), np.zeros((4, 6, 3), np.uint8)
     kernels.LookupTable(Look(np.array([LEVELS] * 3)), image.size)(image, out)
     assert np.array_equal(out, image)
+
+
+def test_floats_are_rounded_and_clipped_to_bytes():
+    levels = np.float32([[-300, -0.6, 0.4, 0.6, 254.4, 255.6, 900]])
+    assert kernels.clip_to_bytes(levels).tolist() == [[0, 0, 0, 1, 254, 255, 255]]
+    kernels.clip_in_place(levels)
+    assert levels[0].tolist() == pytest.approx([0, 0, 0.4, 0.6, 254.4, 255, 255])
+
+
+def test_the_mean_of_the_channels_weighs_them_alike():
+    pixels = np.uint8([[[255, 0, 0], [0, 255, 0], [0, 0, 255], [7, 7, 7], [255, 255, 255]]])
+    assert kernels.mean_channel(pixels).tolist() == [[85, 85, 85, 7, 255]]

@@ -50,10 +50,12 @@ def build_pyramid(levels: Array, valid_mask: Array | None) -> list[Layer]:
 
 def _halved(layer: Layer) -> Layer:
     def weighted_values(rows: slice) -> Array:
-        weights = layer.weights(rows)
-        return layer.read(rows) if weights is None else layer.read(rows) * weights
+        values, weights = layer.values[rows].astype(np.float32, copy=False), layer.weights(rows)
+        return values if weights is None else values * weights
 
     values = _reduce(weighted_values, layer.values)
+    if layer.is_rgb:  # the colours are turned last, when there are a quarter as many
+        cv2.transform(values, OPPONENT_COLOURS, values)
     if (weight := layer.weight) is None:
         return Layer(values, None)
     sums = Layer(values, _reduce(lambda rows: weight[rows].astype(np.float32), weight))

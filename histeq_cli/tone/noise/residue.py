@@ -16,6 +16,7 @@ _NEIGHBOURHOOD = 5  # a band's energy is judged over a square of this side
 _MARGIN = np.array([1.8, 2.5, 2.5])
 # Rounding is noise too, at every scale, as the stairs of a gradient are wide. These are in steps.
 _ROUNDING_MARGIN = np.array([0.5, 0.35, 0.35])
+_LEAST_THRESHOLD = 1e-6  # levels; it is a divisor
 
 
 class Residue:
@@ -27,10 +28,14 @@ class Residue:
         noise = estimate.noise_deviations(self._layers)
         colours = noise.shape[1]
         rounding = step * _ROUNDING_MARGIN[:colours]
-        self._thresholds = list(np.maximum(_MARGIN[:colours] * noise, rounding) ** 2)
+        thresholds = np.maximum(_MARGIN[:colours] * noise, rounding).clip(_LEAST_THRESHOLD) ** 2
+        # Each is spread over a whole row, as NumPy loops slowly over a short last axis.
+        self._inverse_thresholds = [
+            np.full(levels.shape[1:], 1 / each, "f4") for each in thresholds
+        ]
 
         self._coarser: Array | None = None
-        for scale in reversed(range(1, len(self._thresholds))):
+        for scale in reversed(range(1, len(thresholds))):
             self._coarser = build_in_strips(partial(self._at, scale), self._layers[scale].values)
 
     @classmethod
@@ -39,7 +44,7 @@ class Residue:
 
     def __call__(self, rows: slice) -> Array:
         """Return the noise in these rows, in levels."""
-        if not self._thresholds:  # the picture is a few pixels wide
+        if not self._inverse_thresholds:  # the picture is a few pixels wide
             return np.zeros_like(self._layers[0].read(rows))
         noise = self._at(0, rows)
         return cv2.transform(noise, OPPONENT_COLOURS.T) if self._layers[0].is_rgb else noise
@@ -54,9 +59,12 @@ class Residue:
         energy = mean_of(cv2.blur(band * band, box), valid_share)
 
         # A band is all noise up to its threshold, and ever less so as its energy rises above that.
-        excess = cv2.transform(energy, np.diag(1 / np.maximum(self._thresholds[scale], 1e-12)))
-        noise = band / (1 + excess * excess * excess)
-        noise = noise[rows.start - around.start : rows.stop - around.start]
+        inner = slice(rows.start - around.start, rows.stop - around.start)
+        excess, noise = energy[inner], band[inner]
+        excess *= self._inverse_thresholds[scale][: band.shape[1]]
+        cv2.pow(excess, 3, excess)
+        excess += 1
+        noise /= excess
         if self._coarser is not None:
             noise += enlarged(self._coarser, rows, layer.values)
         return np.asarray(noise)

@@ -33,21 +33,26 @@ def through_look(plane: Plane, look: Look) -> Denoised | None:
     shares = gain.share_to_remove(gain.of_look(look))
     if not shares[_counts_for_each_curve(look, plane) > 0].any():
         return None
-    share_table, curves = np.dstack(list(shares)), kernels.CurveInterpolator(look.curves)
+    share_of = kernels.LookupTable(Look(np.ceil(255 * shares)), plane.levels.size)  # in 255ths
+    curves = kernels.CurveInterpolator(look.curves)
     residue, is_steep = _residue_of(plane), allocate(plane.levels.shape[:2], bool)
 
     def new_levels(rows: slice) -> Array:
         old, noise = plane.levels[rows].astype(np.float32), residue(rows)
-        share = kernels.look_up(share_table, _as_bytes(old - noise))
+        share = share_of(kernels.clip_to_bytes(old - noise))
         if share.ndim == 3:  # noise in one band shows as colour, so all go by the steepest
             share = kernels.max_channel(share)
         is_steep[rows] = share > 0
-        noise *= share if noise.ndim == 2 else kernels.grey_to_rgb(share)
+        if share.min() < 255:
+            share = share / np.float32(255)
+            noise *= share if noise.ndim == 2 else kernels.grey_to_rgb(share)
 
-        new = curves((old - noise).clip(0, 255))
+        old -= noise
+        new = curves(kernels.clip_in_place(old))
         if look.matrix is not None:
-            new = cv2.transform(new, look.matrix).clip(0, 255)
-        return _rounded_like(new + noise, plane.levels)
+            new = kernels.clip_in_place(cv2.transform(new, look.matrix))
+        new += noise
+        return _rounded_like(new, plane.levels)
 
     return Denoised(build_in_strips(new_levels, plane.levels), is_steep)
 
@@ -98,10 +103,7 @@ def _with_gaps_bridged(look: Look, plane: Plane) -> Look:
     return Look(np.array(curves), look.matrix)
 
 
-def _as_bytes(levels: Array) -> Array:
-    # This is OpenCV's quickest way to round and clip, but it would mirror a negative level.
-    return cv2.convertScaleAbs(levels.clip(0, 255)).reshape(levels.shape)
-
-
 def _rounded_like(levels: Array, old: Array) -> Array:
-    return _as_bytes(levels) if old.dtype == np.uint8 else levels.clip(0, 255).astype(np.float32)
+    if old.dtype == np.uint8:
+        return kernels.clip_to_bytes(levels)
+    return levels.clip(0, 255).astype(np.float32)

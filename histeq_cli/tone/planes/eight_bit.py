@@ -9,7 +9,7 @@ import numpy as np
 from ...image import kernels
 from ...image.levels import Array, Histogram, to_lut
 from ...image.look import Look
-from ...image.strips import LARGE_IMAGE_PIXELS, build_in_strips, strips
+from ...image.strips import LARGE_IMAGE_PIXELS, build_in_strips
 from ...image.window import Window
 from ..colour import LUMA, VALUE
 from .base import Plane
@@ -49,12 +49,7 @@ class EightBitPlane(Plane):
         return build_in_strips(lambda rows: table(levels[rows]), levels)
 
     def is_moved_by(self, look: Look) -> bool:
-        """Look for a pixel that moves. The first row nearly always has one, if there is any."""
-        levels, table = self.levels, kernels.LookupTable(look, pixels=0)
-        return not table.changes_nothing and any(
-            not np.array_equal(table(levels[rows]), levels[rows])
-            for rows in (slice(0, 1), *strips(levels))
-        )
+        return kernels.LookupTable(look, pixels=0).moves_any(self.levels)
 
     def write_look(self, look: Look, target: Array, output_range: Window | None) -> None:
         levels = self.levels

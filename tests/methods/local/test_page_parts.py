@@ -110,9 +110,10 @@ def test_a_deeper_shadow_may_have_more_tint():
 @pytest.mark.parametrize(("dtype", "tolerance"), [(np.uint8, 1), (np.float32, 1e-4)])
 def test_darkness_is_weighted_by_its_share(shape, dtype, tolerance):
     random = np.random.default_rng(0)
-    darkness, share = random.integers(0, 256, shape).astype(dtype), random.random(shape[:2], "f4")
-    expected = (darkness.T * share.T).T
-    assert np.abs(_weighted(darkness, share) - expected).max() <= tolerance
+    darkness = random.integers(0, 256, shape).astype(dtype)
+    weight = random.integers(0, 256, shape[:2], np.uint8)
+    expected = (darkness.T * (weight.T / 255)).T
+    assert np.abs(_weighted(darkness, weight) - expected).max() <= tolerance
 
 
 def test_half_a_level_near_black_makes_no_picture():

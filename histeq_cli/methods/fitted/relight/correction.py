@@ -9,6 +9,7 @@ import numpy as np
 from ....image import kernels
 from ....image.enlarged_map import EnlargedMap
 from ....image.levels import LEVELS, Array, to_lut
+from ....image.look import Look
 from ....image.strips import strips, subsample
 from ....runtime.scratch import allocate
 from ....runtime.threads import map_in_threads
@@ -56,9 +57,10 @@ def correct_lighting(
     is_valid = subsampled_weight(valid_mask, samples, step) > 0
 
     scene = count_within_bars(samples, is_valid)
-    proposal = propose_repair(scene, boldness)
-    proposal = proposal._replace(need=proposal.need + _NEED_IF_BACKLIT * _is_backlit(scene))
-    if proposal.need <= 0:
+    proposal, is_backlit = propose_repair(scene, boldness), _is_backlit(scene)
+    proposal = proposal._replace(need=proposal.need + _NEED_IF_BACKLIT * is_backlit)
+    is_spared_by_guarantee = proposal.look.changes_nothing and boldness < 1 and not is_backlit
+    if proposal.need <= 0 or is_spared_by_guarantee:
         return plane
     share, auto_curve = min(proposal.need, 1), proposal.decided().curves.mean(axis=0)
     lighting = estimate_lighting(plane, valid_mask, auto_curve, share * shade, share * haze)
@@ -102,10 +104,13 @@ def _finish_shade(curves: Array, shade_level: float, lighting: Lighting) -> Arra
 
 def _apply(plane: Array, lighting: Lighting, curves: Array) -> Array:
     """Correct the whole picture and apply a curve for each band to it, strip by strip."""
+    corrector, is_8_bit = _Corrector(lighting, plane), plane.dtype == np.uint8
+    if is_8_bit and corrector.changes_nothing:
+        table = kernels.LookupTable(Look(curves), plane.size)
+        return table(np.ascontiguousarray(plane), allocate(plane.shape, np.uint8))
+
     fine_curves = [np.interp(_LEVEL_OF_STEP, LEVELS, curve) for curve in curves]
-    is_8_bit = plane.dtype == np.uint8
     luts = [to_lut(curve) if is_8_bit else curve.astype(np.float32) for curve in fine_curves]
-    corrector = _Corrector(lighting, plane)
     result = allocate(plane.shape, luts[0].dtype)
 
     def fill_strip(rows: slice) -> None:
@@ -133,17 +138,21 @@ class _Corrector:
         self._intercept = EnlargedMap(lighting.intercept, plane)
         self._veil = None if lighting.veil is None else EnlargedMap(lighting.veil, plane)
 
+    @property
+    def changes_nothing(self) -> bool:
+        return not (self._has_shade or self._has_colour_noise or self._veil)
+
     def correct(self, rows: slice) -> Sequence[Array]:
         """Return each band of these rows in even light and clear air, as 16-bit steps."""
         pixels = self._plane[rows]
         bands = cv2.split(pixels)
+        if self.changes_nothing:
+            return [_to_uint16(band, _STEPS_PER_LEVEL) for band in bands]
         if self._has_shade or self._has_colour_noise:
             brightness = brightness_of_bands(pixels, bands)
             gain = self._shade_gain(brightness, rows)
-        elif self._veil:
-            gain = np.full(pixels.shape[:2], _STEPS_PER_LEVEL, np.float32)
         else:
-            return [_to_uint16(band, _STEPS_PER_LEVEL) for band in bands]
+            gain = np.full(pixels.shape[:2], _STEPS_PER_LEVEL, np.float32)
 
         offset = np.zeros_like(gain)
         if self._veil:

@@ -30,7 +30,6 @@ _MAX_RELATIVE_BLACK = 0.7  # on a blank page, the "darkest ink" is only grain
 _LEAST_RANGE_IN_GRAIN = 20  # from black to white, so that coarse grain is not made to look like ink
 _INK_GAMMA = 1.35  # darkens thin strokes, which blur has mixed with the paper
 
-_MEAN_OF_CHANNELS = np.full((1, 3), 1 / 3)  # luma would overlook yellow highlighter
 _LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114])
 
 
@@ -39,7 +38,8 @@ def clean_page(plane: Array, valid_mask: Array | None, clean: float) -> LocalRes
     smoothed, notes = smooth(plane), []
     small = small_copy(plane, smoothed, valid_mask)
     if is_light_on_dark(grey_of(small.means), small.is_valid):
-        plane, smoothed, notes = _inverted(plane), _inverted(smoothed), [_INVERTED_NOTE]
+        plane, notes = _inverted(plane), [_INVERTED_NOTE]
+        smoothed = smooth(plane)
         small = small_copy(plane, smoothed, valid_mask)
     cleaner = _Cleaner(plane, smoothed, estimate_paper(small), clean)
     return LocalResult(build_in_strips(cleaner.strip, plane), notes)
@@ -56,6 +56,7 @@ class _Cleaner:
     """A cleaner of the strips of one page. For speed, an 8-bit page stays in bytes throughout.
 
     A step is a level divided by the curve's white, in 8 or 16 bits. Darkness is 255 less a level.
+    A weight is a byte, in which 255 stands for the whole.
     """
 
     def __init__(self, plane: Array, smoothed: Array, paper: Paper, clean: float) -> None:
@@ -72,35 +73,27 @@ class _Cleaner:
         self._gain = EnlargedMap(self._last_step / white, plane)
         self._in_picture = EnlargedMap(paper.is_picture, plane) if paper.is_picture.any() else None
 
-        steps_per_level = self._last_step / grey_of(white)
-        self._mark_start = EnlargedMap((level - depth) * steps_per_level, plane)
-        self._mark_slope = EnlargedMap(1 / ((_FULL_MARK - 1) * depth * steps_per_level), plane)
+        self._mark_start = EnlargedMap(level - depth, plane)
+        self._weight_per_level = 255 / ((_FULL_MARK - 1) * float(depth.mean()))
 
     def strip(self, rows: slice) -> Array:
         gain = self._gain.strip(rows).reshape(self._plane[rows].shape)
-        steps, smooth_steps = (
-            cv2.multiply(each[rows], gain, dtype=cv2.CV_8U if self._is_8_bit else cv2.CV_16U)
-            for each in (self._plane, self._smoothed)
-        )
-        if smooth_steps.ndim == 3:
-            smooth_steps = cv2.transform(smooth_steps, _MEAN_OF_CHANNELS)
-        in_mark = (self._mark_start.strip(rows) - smooth_steps) * self._mark_slope.strip(rows)
-        in_mark = in_mark.clip(0, 1)
+        step_type = cv2.CV_8U if self._is_8_bit else cv2.CV_16U
+        steps = cv2.multiply(self._plane[rows], gain, dtype=step_type)
+        start, slope = self._mark_start.strip(rows), self._weight_per_level
+        in_mark = cv2.addWeighted(start, slope, self._smoothed[rows], -slope, 0, dtype=cv2.CV_8U)
 
         if self._in_picture is None:
             return np.asarray(255 - _weighted(self._darkness_of(steps), in_mark))
-        in_picture = self._in_picture.strip(rows)
+        in_picture = cv2.convertScaleAbs(self._in_picture.strip(rows), alpha=255)
         evened = steps if self._is_8_bit else steps * np.float32(255 / self._last_step)
-        ink = _weighted(self._darkness_of(steps), in_mark * (1 - in_picture))
+        ink = _weighted(self._darkness_of(steps), _weighted(in_mark, 255 - in_picture))
         return np.asarray(255 - cv2.add(ink, _weighted(255 - evened, in_picture)))
 
 
-def _weighted(darkness: Array, share: Array) -> Array:
-    if darkness.dtype != np.uint8:
-        return np.asarray(darkness * (share if darkness.ndim == 2 else share[..., np.newaxis]))
-    weight = cv2.convertScaleAbs(share, alpha=255)
-    weight = weight if darkness.ndim == 2 else kernels.grey_to_rgb(weight)
-    return np.asarray(cv2.multiply(darkness, weight, scale=1 / 255))
+def _weighted(values: Array, weight: Array) -> Array:
+    weight = weight if values.ndim == 2 else kernels.grey_to_rgb(weight)
+    return np.asarray(cv2.multiply(values, weight.astype(values.dtype, copy=False), scale=1 / 255))
 
 
 def _black_point(paper: Paper) -> float:

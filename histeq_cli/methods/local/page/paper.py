@@ -45,24 +45,25 @@ def estimate_paper(small: SmallCopy) -> Paper:
     width = mark_width(grey)
     wiped = cv2.medianBlur(wipe_off_ink(small.means, width), _MEDIAN_SIDE)
     wiped = np.atleast_3d(wiped).clip(_MIN_LEVEL)
+    wiped_grey = grey_of(wiped)
 
     log_levels = np.log(wiped + _RELATIVE_LOG_OFFSET * wiped.max())
-    is_paper = find_paper(log_levels, small.is_valid, Ink.of(grey, grey_of(wiped)))
+    is_paper = find_paper(log_levels, small.is_valid, Ink.of(grey, wiped_grey))
     is_picture = find_pictures(is_paper | ~small.is_valid)
     # A picture's sharp corner can pass for paper, and would then darken the estimate all around.
     is_clear = is_paper & (cv2.dilate(is_picture.view(np.uint8), square(_PICTURE_MARGIN)) == 0)
     levels = _fill_holes(wiped, (is_clear if is_clear.any() else is_paper).astype(np.float32))
 
     # Where dense writing has been taken for the paper, its margins are lighter still.
-    is_lighter = (grey_of(wiped) > grey_of(levels)) & (grey_of(wiped) < _CLIPPED_LEVEL)
+    is_lighter = (wiped_grey > grey_of(levels)) & (wiped_grey < _CLIPPED_LEVEL)
     could_be_blank = is_paper | is_lighter & small.is_valid
-    depths = grey_of(wiped - small.smoothed)
+    depths = wiped_grey - small.smoothed
     coarse, is_quiet = _quiet_variance(depths - cv2.blur(depths, _GRAIN_SPAN), could_be_blank)
-    fine, _ = _quiet_variance(grey_of(small.pixels - small.smoothed), could_be_blank)
+    fine, _ = _quiet_variance(grey_of(small.pixels) - small.smoothed, could_be_blank)
     mottling = (min(coarse, _MOST_MOTTLING**2 * fine) + _ROUNDING_VARIANCE) ** 0.5
 
     # Wiping leaves the peaks of the grain, which lie a little above the paper's mean.
-    bias = quantile((wiped - small.smoothed)[is_quiet], 0.5)
+    bias = quantile(depths[is_quiet], 0.5)
     levels = (levels - bias.clip(0, _MOST_BIAS * mottling)).clip(_MIN_LEVEL)
     return Paper(
         levels=levels,
@@ -71,7 +72,7 @@ def estimate_paper(small: SmallCopy) -> Paper:
         mottling=mottling,
         darkest_ink=float(quantile(grey_of(small.pixels / levels)[is_paper], _INK_QUANTILE)),
         depths=(grey_of(levels) - small.darkest) * (small.is_valid & ~is_picture),
-        blotches=(grey_of(wiped) - wipe_off_ink(grey, FINE_WIDTH)).clip(0),
+        blotches=(wiped_grey - wipe_off_ink(grey, FINE_WIDTH)).clip(0),
     )
 
 

@@ -76,9 +76,10 @@ class Ink(NamedTuple):
         """Tell whether a region has writing on it, away from its outline."""
         inner = cv2.erode(region.view(np.uint8), square(_EDGE_WIDTH)) > 0
         writing = self.is_writing & inner
+        if np.count_nonzero(writing) <= _MIN_WRITTEN_SHARE * np.count_nonzero(region):
+            return False
         mark_count = cv2.connectedComponents(writing.view(np.uint8))[0] - 1
-        is_enough = writing.sum() > _MIN_WRITTEN_SHARE * region.sum()
-        return bool(is_enough and mark_count >= _MIN_WRITTEN_MARKS)
+        return mark_count >= _MIN_WRITTEN_MARKS
 
 
 def find_paper(log_levels: Array, is_valid: Array, ink: Ink) -> Array:
@@ -160,7 +161,7 @@ def _is_drawn(region: Array, is_near_ink: Array) -> bool:
     """Tell whether a region is a box or has a line around it, which is seldom so of a shadow."""
     outline = region.view(np.uint8) > cv2.erode(region.view(np.uint8), square(_NARROW_SPAN))
     *_, width, height = cv2.boundingRect(region.view(np.uint8))
-    is_box = region.sum() > _MIN_BOX_SHARE * width * height
+    is_box = np.count_nonzero(region) > _MIN_BOX_SHARE * width * height
     return bool(is_box or is_near_ink[outline].mean() > _MIN_LINED_SHARE)
 
 
@@ -170,13 +171,12 @@ def _hard_shadows(regions: list[Array], lit_paper: Array, steps: Array, ink: Ink
     roughness = cv2.morphologyEx(darkness, cv2.MORPH_GRADIENT, square(_NARROW_SPAN))
 
     def could_be_paper(region: Array) -> bool:
-        step = np.array(cv2.mean(steps, region.view(np.uint8)))[: steps.shape[2]]
-        # A region with writing on it is paper, whatever its shade, colour or shape.
-        is_written = ink.is_on(region)
-        is_like_shadow = step.mean() <= _MAX_SHADOW_STEP and not _is_tinted(step)
-        if not (is_written or (is_like_shadow and not _is_drawn(region, ink.is_near))):
-            return False
         if quantile(roughness[region], 0.5) > _MAX_SHADOW_ROUGHNESS:
+            return False
+        step = np.array(cv2.mean(steps, region.view(np.uint8)))[: steps.shape[2]]
+        is_like_shadow = step.mean() <= _MAX_SHADOW_STEP and not _is_tinted(step)
+        # A region with writing on it is paper, whatever its shade, colour or shape.
+        if not ((is_like_shadow and not _is_drawn(region, ink.is_near)) or ink.is_on(region)):
             return False
         enclosed = darkness[_holes(region)]
         if np.sum(enclosed < step.mean() - _LIGHT_MARK_STEP) > _MAX_LIGHT_MARKS * region.sum():

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from ....image.kernels import mean_channel
 from ....image.levels import Array
 from ....image.strips import build_in_strips
 
@@ -15,22 +16,27 @@ _SIDE_PER_REACH, _LONGEST_REACH = 1800, 3
 
 
 class SmallCopy(NamedTuple):
-    """Each array is height x width x channels, but for the last two."""
+    """Each array is height x width x channels, but for the last three."""
 
     means: Array
     pixels: Array  # one pixel for each of the means, which has all of its grain
     smoothed: Array  # the same pixels, from the smoothed page
     is_valid: Array
-    darkest: Array  # the darkest grey of the smoothed page in each pixel, which shows thin strokes
+    darkest: Array  # the darkest level of the smoothed page in each pixel, which shows thin strokes
 
 
 def smooth(plane: Array) -> Array:
-    """Return the page with enough blur that a faint stroke stands out from the grain."""
+    """Return the page in grey, with enough blur that a faint stroke stands out from the grain.
+
+    Grey is the mean of the channels, as luma would overlook yellow highlighter.
+    """
     reach = min(1 + max(plane.shape[:2]) // _SIDE_PER_REACH, _LONGEST_REACH)
 
     def strip(rows: slice) -> Array:
         start = max(rows.start - reach, 0)
-        blurred = cv2.GaussianBlur(plane[start : rows.stop + reach], (2 * reach + 1,) * 2, 0)
+        pixels = plane[start : rows.stop + reach]
+        grey = pixels if pixels.ndim == 2 else mean_channel(pixels)
+        blurred = cv2.GaussianBlur(grey, (2 * reach + 1,) * 2, 0)
         return blurred[rows.start - start : rows.stop - start]
 
     return build_in_strips(strip, plane)
@@ -59,7 +65,6 @@ def small_copy(plane: Array, smoothed: Array, valid_mask: Array | None) -> Small
         if (has_data := shrink(grid_mask)[..., 0] > 0).any():
             is_valid = has_data
     pixels = np.ascontiguousarray(grid[middle, middle])
-    smoothed_grid = samples(smoothed, every)
-    grey = cv2.transform(smoothed_grid, np.full((1, grid.shape[2]), 1 / grid.shape[2]))
+    grey = samples(smoothed, every)[..., 0]
     darkest = cv2.erode(grey, np.ones((_OVERSAMPLING,) * 2, np.uint8))[middle, middle]
-    return SmallCopy(shrink(grid), pixels, smoothed_grid[middle, middle], is_valid, darkest)
+    return SmallCopy(shrink(grid), pixels, grey[middle, middle], is_valid, darkest)
