@@ -44,7 +44,8 @@ class LookAdjustment(NamedTuple):
         plane = self.plane
         if self.look.matrix is not None:
             return change_between(plane.levels, self.new_levels, plane.valid_mask)
-        histograms = [plane.histogram] if self.look.is_one_curve else plane.band_histograms
+        are_bands_alike = self.look.is_one_curve or self.look.changes_nothing
+        histograms = [plane.histogram] if are_bands_alike else plane.band_histograms
         rounded_curves = plane.round_levels(self.look.curves).astype(float)
         return Change.pooled(map(Change.from_curve, histograms, rounded_curves))
 

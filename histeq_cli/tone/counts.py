@@ -15,12 +15,14 @@ from .planes import Plane, open_plane
 from .settings import Settings
 from .windows.choice import WindowedChannel
 
+_LEVELS_OF_ONE_COLOUR = 3  # in linked colour it fills so many, yet has no contrast
+
 
 class Counts(NamedTuple):
     """All that a method learns of a channel. Counts add up over pages and files."""
 
-    histogram: Histogram
-    is_one_colour: bool = False  # in linked colour it then fills three levels, yet has no contrast
+    histogram: Histogram  # exact, but for a method that reads scenes, which gets a sample's
+    is_one_colour: bool = False
     channel: tuple[int, int] = (0, 1)  # see `BandGroup`
     # The rest is only for a method that reads scenes.
     scene: Scene | None = None
@@ -39,42 +41,42 @@ class Counts(NamedTuple):
 
 def count(channel: WindowedChannel, settings: Settings) -> Counts:
     planes = channel.main_planes
-    histograms = [_histogram_of_plane(plane, settings) for plane in progress.track(planes)]
-    histogram = sum_histograms(histograms)
+    if settings.method.reads_scene and planes:
+        counts = reduce(Counts.pooled_with, map(_count_scene, progress.track(planes)))
+        has_rgb = any(plane.levels_are_rgb for plane in planes)
+        counts = counts._replace(takes_three_curves=settings.balances_colours and has_rgb)
+    else:
+        histogram = sum_histograms([plane.histogram for plane in progress.track(planes)])
+        counts = Counts(histogram, channel=channel.planes[0].group.channel)
     is_one_colour = (
         channel.planes[0].mode is LINKED
-        and int(np.count_nonzero(histogram)) <= 3
+        and np.count_nonzero(counts.histogram) <= _LEVELS_OF_ONE_COLOUR
         and all(plane.is_flat for plane in planes)
     )
-    if not (settings.method.reads_scene and planes):
-        return Counts(histogram, is_one_colour, channel.planes[0].group.channel)
-    scene = reduce(Scene.pooled_with, map(_scene_of, planes, histograms))
-    takes_three_curves = settings.balances_colours and any(each.levels_are_rgb for each in planes)
-    group = planes[0].group
-    return Counts(histogram, is_one_colour, group.channel, scene, takes_three_curves, group.profile)
+    return counts._replace(is_one_colour=True) if is_one_colour else counts
 
 
 def histogram_of(channel: WindowedChannel) -> Histogram:
     return sum_histograms(plane.histogram for plane in channel.main_planes)
 
 
-def _histogram_of_plane(plane: Plane, settings: Settings) -> Histogram:
-    # Scoring three curves takes the bands' own histograms, so the pixels are counted only that way.
-    if settings.balances_colours and plane.levels_are_rgb:
-        return np.asarray(plane.band_histograms.sum(axis=0))
-    return plane.histogram
-
-
-def _scene_of(plane: Plane, histogram: Histogram) -> Scene:
-    """Count the scene on a thinned copy, so that a deep image need not become levels whole."""
+def _count_scene(plane: Plane) -> Counts:
+    """Count a thinned copy, and scale its counts up to stand for the whole plane."""
     from ..methods.fitted.bars import count_within_bars
     from ..methods.fitted.thumbnail import sampling_grid
 
     group = plane.group
     grid = sampling_grid(group.pixels, group.valid_mask)
     valid_mask = None if group.valid_mask is None else group.valid_mask[grid]
-    thinned = replace(group.image, samples=np.ascontiguousarray(group.image.samples[grid]))
-    levels = open_plane(group._replace(image=thinned, valid_mask=valid_mask), plane.window).levels
-    if tones := tones_unlike_srgb(group.profile):
-        levels = tones.to_srgb(levels)
-    return count_within_bars(levels, valid_mask).scaled(float(histogram.sum()))
+    image = replace(group.image, samples=np.ascontiguousarray(group.image.samples[grid]))
+    thinned = open_plane(group._replace(image=image, valid_mask=valid_mask), plane.window)
+
+    if valid_mask is None:
+        scale = plane.pixels.size / thinned.pixels.size
+        histogram = np.rint(scale * thinned.histogram).astype(np.int64)
+    else:  # the copy may have missed every valid pixel
+        histogram = plane.histogram
+    tones = tones_unlike_srgb(group.profile)
+    levels = tones.to_srgb(thinned.levels) if tones else thinned.levels
+    scene = count_within_bars(levels, valid_mask).scaled(float(histogram.sum()))
+    return Counts(histogram, channel=group.channel, scene=scene, profile=group.profile)
