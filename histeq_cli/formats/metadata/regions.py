@@ -13,14 +13,13 @@ from .ifd import PARSE_ERRORS
 
 Value = TypeVar("Value")
 
-_EXIF_SIZE = 0xA002, 0xA003
+_EXIF_SIZE = tags.PIXEL_X_DIMENSION, tags.PIXEL_Y_DIMENSION
 _EXIF_PAIRS = (  # of tags for across and for down
     _EXIF_SIZE,
     (tags.IMAGE_WIDTH, tags.IMAGE_LENGTH),
     (tags.X_RESOLUTION, tags.Y_RESOLUTION),
-    (0xA20E, 0xA20F),  # the sensor's resolution
+    (tags.FOCAL_PLANE_X_RESOLUTION, tags.FOCAL_PLANE_Y_RESOLUTION),
 )
-_SUBJECT_AREA, _SUBJECT_LOCATION = 0x9214, 0xA214
 
 _XMP_SIZES = {
     b"stDim": (b"w", b"h"),
@@ -32,6 +31,7 @@ _XMP_PLACES = {
     b"MPReg": b"Rectangle",  # Microsoft's, by the corner
     b"Iptc4xmpExt": b"rb[XYWH]|rbUnit",  # IPTC's, by the corner
 }
+_LARGEST_SHARE = 2  # of the picture's side; a region may reach beyond its edge
 
 
 class Turn(NamedTuple):
@@ -76,7 +76,7 @@ def turn_exif(block: bytes, turn: Turn) -> bytes:
             values = turn.pair(*(tiff_format.numbers(entries[tag]) for tag in pair))
             for tag, numbers in zip(pair, values, strict=True):
                 put(tag, *numbers)
-    for tag in (_SUBJECT_AREA, _SUBJECT_LOCATION):
+    for tag in (tags.SUBJECT_AREA, tags.SUBJECT_LOCATION):
         with suppress(*PARSE_ERRORS):
             x, y, *extent = tiff_format.numbers(entries[tag])  # none, a diameter or two sides
             put(tag, *turn.point(x, y, True), *(turn.pair(*extent) if extent[1:] else extent))
@@ -117,8 +117,9 @@ def _turned_place(fields: Mapping[bytes, bytes], turn: Turn) -> dict[bytes, byte
         names = (b"rbX", b"rbY", b"rbW", b"rbH") if is_by_corner else (b"x", b"y", b"w", b"h")
         x, y = (float(fields[name]) for name in names[:2])
         width, height = (float(fields.get(name, 0)) for name in names[2:])
-        # A polygon's unit is stated above its points, but no share exceeds 1.
-        in_pixels = b"pixel" in fields.get(b"rbUnit", fields.get(b"unit", b"")) or max(x, y) > 2
+        # A polygon's unit is stated above its points, so only their size can tell it here.
+        unit = fields.get(b"rbUnit", fields.get(b"unit", b""))
+        in_pixels = b"pixel" in unit or max(x, y) > _LARGEST_SHARE
         if is_by_corner:
             box = _turned_box(x, y, width, height, turn, in_pixels)
         else:

@@ -57,6 +57,8 @@ def read_metadata(chunks: list[Chunk], picture: Picture) -> Metadata:
 
 def _add_chunk(metadata: Metadata, kind: bytes, content: bytes) -> bool:
     """Put a chunk into the metadata if it can be kept, and tell whether it could."""
+    if kind in TEXT_CHUNKS and add_raw_profile(metadata, kind, content):
+        return True
     if kind == b"eXIf":
         metadata.exif = content.removeprefix(exif.PREFIX)
     elif kind == b"iCCP":
@@ -65,8 +67,6 @@ def _add_chunk(metadata: Metadata, kind: bytes, content: bytes) -> bool:
         metadata.extras.append(Extra("", kind, profile_name))
     elif kind in TEXT_CHUNKS and content.startswith(XMP_KEYWORD):
         metadata.xmp = text_of(kind, content)
-    elif kind in TEXT_CHUNKS and add_raw_profile(metadata, kind, content):
-        pass
     elif kind == b"tEXt" and content.startswith(_COMMENT_KEYWORD) and not metadata.comment:
         metadata.comment = content.removeprefix(_COMMENT_KEYWORD)
     elif kind == b"pHYs" and content[_DENSITIES.size :] == _PER_METRE:
