@@ -23,6 +23,7 @@ from .image.look import Look
 from .image.window import Window
 from .methods.declaration import Method
 from .methods.original import original
+from .methods.registry import find_method
 from .methods.spec import make_spec, split_spec
 from .metrics.catalogue import (
     DEFAULT_METRICS,
@@ -284,7 +285,8 @@ def _enhance_array(
     array = _as_pages(image, settings, channel_axis)
     has_large_products = settings.method.reads_scene or not settings.is_pointwise
     with limiting_blas() if has_large_products else nullcontext():
-        return array.to_array(tone.enhance(array.pages, settings, looks=looks).images)
+        enhanced = tone.enhance(array.pages, settings, looks=looks, with_notes=False)
+    return array.to_array(enhanced.images)
 
 
 def _as_pages(image: NDArray[Any], settings: Settings, channel_axis: int | None) -> ArrayPages:
@@ -328,13 +330,12 @@ def _with_method(
         require(isinstance(method, str), "give a method's name, or a function that has @method")
         method, inline = split_spec(method)
         params = params | inline
+    found = method if isinstance(method, Method) else find_method(method)
+    if "denoise" in found.parameters and denoise is not False:
+        params.setdefault("denoise", denoise)  # a plugin may have had this name before histeq did
+        denoise = False
     references = {}
-    settings = replace(settings, spec=make_spec(method, {}))
-    if "denoise" not in settings.method.parameters:
-        settings = replace(settings, denoise=bool(denoise))
-    elif denoise is not False:  # a plugin may have had this name before histeq did
-        params.setdefault("denoise", denoise)
-    for name in settings.method.picture_parameters:
+    for name in found.picture_parameters:
         value: Any = params.get(name)
         if isinstance(value, str | os.PathLike):
             require(allow_paths, f"give {name} as an array; only enhance_file takes a path")
@@ -344,7 +345,7 @@ def _with_method(
             references[name] = _as_pages(params.pop(name), settings, axis).pages
         elif value is not None:
             params[name] = _as_histogram(value)
-    settings = replace(settings, spec=make_spec(method, params))
+    settings = replace(settings, spec=make_spec(method, params), denoise=bool(denoise))
     for name, pages in references.items():
         settings = with_reference_pages(settings, name, pages)
     return settings

@@ -61,13 +61,17 @@ class Batch:
         return untried
 
     def plan(self, sources: list[Source], destination: Destination) -> Plan:
-        scheduler = None if self.dry else self.scheduler
-        return make_plan(self.request, sources, destination, self.update, self.jobs, scheduler)
+        return make_plan(self.request, sources, destination, self.update, self.jobs, self._cluster)
+
+    @property
+    def _cluster(self) -> str | None:
+        """Return the scheduler to send work to. A dry run sends none."""
+        return None if self.dry else self.scheduler
 
     @contextmanager
     def _workers_for(self, plan: Plan) -> Iterator[tuple[Executor, Handlers]]:
         """Yield who does the work. Afterwards, remove whatever has not been committed."""
-        owner, scheduler = Owner.this_process(), None if self.dry else self.scheduler
+        owner, scheduler = Owner.this_process(), self._cluster
         if plan.destination.kind == "folder" and not self.dry:
             changes.make_folder(plan.destination.path)
         shared_paths = plan.paths_that_workers_must_see() if scheduler else []

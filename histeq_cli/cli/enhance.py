@@ -1,6 +1,7 @@
 """`histeq enhance` writes enhanced files."""
 
 import os
+from contextlib import closing
 from dataclasses import replace
 
 from ..batch.inputs.paths import file_identity
@@ -79,7 +80,7 @@ def run(options: Enhance) -> int:
     elif not options.dry_run:
         batch.progress = console.progress
 
-    with summary:
+    with closing(summary):
         untried = batch.run(sources, destination, summary.add)
         return summary.end(untried)
 

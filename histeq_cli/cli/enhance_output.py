@@ -69,10 +69,8 @@ class Summary:
             return HISTOGRAM_METRICS
         return _METRICS_FOR_PEOPLE if self._format else ()
 
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        """Name the backups, even if the run has failed."""
         with suppress(OSError):  # the table goes first, if anyone is still reading it
             console.flush()
         console.report_backups(self._backups)

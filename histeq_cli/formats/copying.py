@@ -18,4 +18,4 @@ def without_outdated_segments(picture: Picture, options: EncodeOptions) -> Pictu
         return picture
     # Nothing changes a bilevel page, and its fax compression could not be written again.
     frames = [frame if frame.is_bilevel else frame.without_segments() for frame in picture.frames]
-    return replace(picture, frames=frames)
+    return picture if frames == picture.frames else replace(picture, frames=frames)

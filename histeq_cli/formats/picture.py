@@ -107,6 +107,8 @@ class Frame:
 
     def without_segments(self) -> "Frame":
         """Return the frame so that it has to be encoded from its samples."""
+        if self.storage.segments is None:
+            return self
         return replace(self, storage=replace(self.storage, segments=None))
 
 

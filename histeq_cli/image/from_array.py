@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import require
+from ..errors import UsageError, require
 from .image import Image, Page
 from .levels import Array
 
@@ -31,7 +31,8 @@ class ArrayPages:
         array = _in_plain_colours(array)
         self._array, self._channel_axis = array, channel_axis
         self._data = data = np.asarray(array)
-        require(data.dtype.kind in "uif", f"an image holds integers or floats, not {data.dtype}")
+        if data.dtype.kind not in "uif":
+            raise UsageError(f"an image holds integers or floats, not {data.dtype}")
         self._check_shape()
 
         masked = np.ma.getmask(array)

@@ -6,7 +6,7 @@ It knows nothing of files. What only a file needs travels beside it, in a `forma
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ class ColourModel(Enum):
     LAB = "Lab"
     BANDS = "multi-channel"  # unrelated measurements, such as stains or wavelengths
 
-    @property
+    @cached_property
     def band_count(self) -> int:
         """Return how many bands make up one colour. In `BANDS` each stands alone."""
         return {"RGB": 3, "Lab": 3, "CMYK": 4}.get(self.value, 1)
@@ -81,10 +81,7 @@ class Image:
     @property
     def nominal_range(self) -> Window:
         """Return the values of black and white for the samples' type: 0 and 1 for floats."""
-        if self.samples.dtype.kind == "f":
-            return Window(0, 1)
-        lowest, highest = _limits_of(self.samples.dtype)
-        return Window(lowest, self.peak or highest)
+        return _nominal_range(self.samples.dtype, self.peak)
 
     def display_range(self, band: int) -> Window:
         """Return the values that are to be shown as black and white in this band."""
@@ -106,9 +103,11 @@ class Image:
 
 
 @cache
-def _limits_of(dtype: np.dtype[Any]) -> tuple[int, int]:
+def _nominal_range(dtype: np.dtype[Any], peak: int | None) -> Window:
+    if dtype.kind == "f":
+        return Window(0, 1)
     limits = np.iinfo(dtype)
-    return limits.min, limits.max
+    return Window(limits.min, peak or limits.max)
 
 
 class Page(NamedTuple):

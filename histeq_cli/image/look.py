@@ -52,6 +52,8 @@ class Look:
 
     def with_mixing(self, mixing: Array) -> "Look":
         """Return these curves with another matrix, or with none if that would mix nothing."""
+        if not np.count_nonzero(mixing):
+            return self.without_matrix()
         steps = np.rint(mixing * _MATRIX_STEPS)
         # The diagonal takes up the rounding, so that a row which summed to one still does.
         steps += np.diag(np.rint(mixing.sum(axis=1) * _MATRIX_STEPS) - steps.sum(axis=1))
@@ -67,7 +69,7 @@ class Look:
 
     def as_one_curve(self) -> "Look":
         """Return the mean of the curves, for a picture that is not in R, G and B."""
-        return Look(self.curves.mean(axis=0, keepdims=True))
+        return self if self.is_one_curve else Look(self.curves.mean(axis=0, keepdims=True))
 
     def __call__(self, levels: Array) -> Array:
         """Return the unrounded new levels. Under three curves, the last axis is R, G and B."""

@@ -249,7 +249,7 @@ class Method:
             result = returned if isinstance(returned, LocalResult) else LocalResult(returned)
             levels = np.asarray(result.levels)
             is_numeric = levels.dtype.kind in "uif"
-            return result._replace(levels=levels if is_numeric else levels.astype(np.float64))
+            return LocalResult(levels if is_numeric else levels.astype(np.float64), result.notes)
 
         return self._call(as_numbers)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ..errors import UsageError
 from ..image.window import Window
@@ -27,9 +28,13 @@ class MethodSpec:
     # The values that each channel's deep results take, if a reference has several channels.
     channel_ranges: Sequence[Window | None] = ()
 
-    @property
+    @cached_property
     def method(self) -> Method:
         return self.declared or find_method(self.name)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the method itself behind, for the other process to find by its name."""
+        return {name: value for name, value in vars(self).items() if name != "method"}
 
 
 def make_spec(name: str | Method, params: Mapping[str, object]) -> MethodSpec:

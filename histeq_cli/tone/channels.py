@@ -102,10 +102,11 @@ def _band_groups(
     for bands in _colours_of(image):
         valid_mask = find_valid_mask(page, bands, settings.mask, nodata_values)
         profile = page.profile if bands.start == 0 and image.is_grey_or_rgb else b""
+        is_one_band = bands.stop - bands.start == 1
         group = BandGroup(
             image,
             bands,
-            mode,
+            PER_BAND if is_one_band else mode,
             valid_mask,
             nodata_values,
             page_index,
@@ -113,9 +114,9 @@ def _band_groups(
             profile,
             page.wraps,
         )
-        if mode is PER_BAND or bands.stop - bands.start == 1:
+        if mode is PER_BAND and not is_one_band:
             for band in range(bands.start, bands.stop):
-                yield group._replace(bands=slice(band, band + 1), mode=PER_BAND)
+                yield group._replace(bands=slice(band, band + 1))
         else:
             yield group
 

@@ -38,14 +38,16 @@ def enhance(
     looks: Sequence[Look] = (),
     overwrite_input: bool = False,
     watch: Watcher | None = None,
+    with_notes: bool = True,
 ) -> Enhancement:
     """Enhance the pages of one picture: choose windows, count, build looks, and apply them.
 
     Given ``windows`` take the place of the first stage, and given ``looks`` of the next two.
-    ``overwrite_input`` saves memory by writing into the images' own arrays.
+    ``overwrite_input`` saves memory by writing into the images' own arrays. A caller who has
+    nobody to tell saves time without ``with_notes``.
     """
     channels = open_channels(pages, settings, windows)
-    notes = _notes_on(channels, settings, windows_were_given=bool(windows))
+    notes = _notes_on(channels, settings, windows_were_given=bool(windows)) if with_notes else []
 
     histogram = None
     if looks:
@@ -54,12 +56,14 @@ def enhance(
         counts = [count(channel, settings) for channel in channels]
         looks = [build_look(channel_counts, settings) for channel_counts in counts]
         histogram = counts[0].histogram if counts else None
-    has_labels = bool(channels and settings.strength) and looks_like_labels(
+    has_labels = bool(with_notes and channels and settings.strength) and looks_like_labels(
         channels[0].groups[len(channels[0].groups) // 2],  # a stack's ends may be empty
         histogram,
     )
 
-    adjustments = _gathering_notes(adjustments_for(channels, looks, settings), settings, notes)
+    adjustments = adjustments_for(channels, looks, settings)
+    if with_notes:
+        adjustments = _gathering_notes(adjustments, settings, notes)
     images, retoned = apply(adjustments, pages, settings, overwrite_input, watch)
     windows = [channel.window for channel in channels]
     plane_windows = {plane.place: each.window for each in channels for plane in each.planes}

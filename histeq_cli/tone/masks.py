@@ -13,7 +13,8 @@ from ..image.strips import build_in_strips, resize_nearest, strips
 
 def nodata_values_of(image: Image, ignore: float | None) -> list[float]:
     """Return the no-data value and the ignored one, as far as the image's type can hold them."""
-    return _as_samples([value for value in (image.nodata, ignore) if value is not None], image)
+    values = [value for value in (image.nodata, ignore) if value is not None]
+    return values and _as_samples(values, image)
 
 
 def band_nodata_of(image: Image, bands: slice) -> dict[int, float]:

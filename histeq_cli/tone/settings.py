@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..errors import require, unknown
+from ..errors import UsageError, unknown
 from ..image.levels import Array
 from ..image.window import Window
 from ..methods.declaration import Method
@@ -11,13 +11,14 @@ from .colour import COLOUR_MODES, LINKED, PER_BAND, ColourMode
 from .windows.rule import WindowRule
 
 DEFAULT_METHOD = "bhepl"
+_DEFAULT_SPEC = make_spec(DEFAULT_METHOD, {})
 
 
 @dataclass(frozen=True)
 class Settings:
     """The options that decide new tones. Each field is named in an output's record by itself."""
 
-    spec: MethodSpec = field(default_factory=lambda: make_spec(DEFAULT_METHOD, {}))
+    spec: MethodSpec = _DEFAULT_SPEC
     strength: float = 1
     colour: str | None = None  # by default, the mode that the method prefers
     window: WindowRule = "auto"
@@ -27,7 +28,8 @@ class Settings:
     denoise: bool = False
 
     def __post_init__(self) -> None:
-        require(0 <= self.strength <= 1, f"the strength must be in 0..1, not {self.strength}")
+        if not 0 <= self.strength <= 1:
+            raise UsageError(f"the strength must be in 0..1, not {self.strength}")
         if self.colour_name not in COLOUR_MODES:
             raise unknown("colour mode", self.colour_name, COLOUR_MODES)
 

@@ -62,18 +62,22 @@ class Plan:
             start = end
 
     def _output(self, index: int) -> Output:
-        source = self.sources[index]
-        path = self.destination.output_for(source)
+        source, path = self.sources[index], self.output_paths[index]
         if index in self.problems:
             return Output(path, source.part, result=Result.failed(Failure(self.problems[index])))
         if self.skipped[index]:
             return Output(path, source.part, result=_SKIPPED)
         return Output(path, source.part, self._sidecars(path, source))
 
+    @cached_property
+    def output_paths(self) -> list[str]:
+        return list(map(self.destination.output_for, self.sources))
+
     def _sidecars(self, path: str, source: Source) -> list[Sidecar]:
         if self.is_piped or not source.kind.is_still:
             return []
-        return [each for each in self.find_sidecars(path) if folded(each.path) not in self._videos]
+        found = self.find_sidecars(path)
+        return found and [each for each in found if folded(each.path) not in self._videos]
 
     @cached_property
     def _videos(self) -> set[str]:
@@ -208,6 +212,6 @@ def _refuse_to_replace_inputs(plan: Plan, input_ids: Array, output_ids: Array) -
     input_ids = np.sort(input_ids)
     is_an_input = input_ids.take(input_ids.searchsorted(output_ids), mode="clip") == output_ids
     if is_an_input.any():
-        output = plan.destination.output_for(plan.sources[is_an_input.argmax()])
+        output = plan.output_paths[is_an_input.argmax()]
         or_in_place = "" if plan.sources[is_an_input.argmax()].part else ", or use --in-place"
         raise UsageError(f"{output}: this is an input; choose another place{or_in_place}")

@@ -45,6 +45,8 @@ def with_only_orientation(value: int) -> bytes:
 
 def orientation(exif: bytes) -> int:
     """Return the orientation, from 1 to 8. A missing or invalid one counts as upright."""
+    if not exif:
+        return UPRIGHT
     tiff_format, main = parse(exif)
     with suppress(*PARSE_ERRORS):
         value = tiff_format.numbers(main[tags.ORIENTATION])[0]

@@ -270,7 +270,7 @@ def _splice(xmp: bytes, edits: Iterable[tuple[int, int, bytes]]) -> bytes:
 
 def _find(xmp: bytes, names: _Names) -> list[_Node]:
     """Return the properties with these names. A packet that mentions none is not scanned."""
-    if not any(re.search(pattern, xmp) for pattern in names.values()):
+    if not xmp or not any(re.search(pattern, xmp) for pattern in names.values()):
         return []
     in_namespaces = (node for node in _scan(xmp) if node.prefix in names)
     return [node for node in in_namespaces if re.fullmatch(names[node.prefix], node.name)]
