@@ -1,10 +1,12 @@
 """These settings and fixtures serve all the tests."""
 
+import compileall
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from histeq_cli.methods.local import tiles
 from histeq_cli.metrics import spatial
@@ -16,7 +18,16 @@ from tests.support import FAULTY, cursed, histeq, photo, save, tones, with_plugi
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
+# The workers have a core each, so the threads of one would only spin against the others.
+threadpool_limits(1, user_api="blas")
+
 _CORPUS = os.environ.get("HISTEQ_CORPUS") and Path(os.environ["HISTEQ_CORPUS"]).resolve()
+
+
+def pytest_sessionstart(session):
+    """Or else, where Python may write no bytecode, each run of the command would compile it."""
+    if not hasattr(session.config, "workerinput"):
+        compileall.compile_dir(session.config.rootpath / "histeq_cli", quiet=1)
 
 
 @pytest.fixture(autouse=True)

@@ -3,7 +3,9 @@
 import json
 import shlex
 import subprocess
+from functools import lru_cache
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -28,8 +30,13 @@ def make_video(path, options="", pixels=None, inputs="", filters="format=yuv420p
 
 
 def probe(path, what="-show_streams -show_format -show_chapters"):
-    command = ["ffprobe", "-v", "error", "-of", "json", *what.split(), path]
-    return json.loads(subprocess.check_output(command))
+    return json.loads(_probe(str(path), what, Path(path).read_bytes()))
+
+
+@lru_cache(64)
+def _probe(path, what, _content):
+    """Remember the answers, as ffprobe takes a tenth of a second to start."""
+    return subprocess.check_output(["ffprobe", "-v", "error", "-of", "json", *what.split(), path])
 
 
 def video_of(path):

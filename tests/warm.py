@@ -1,23 +1,24 @@
 """Runs the command in forks of a process that has done the imports: most of a short run."""
 
 import atexit
+import gc
 import json
 import os
 import signal
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
 _SLOW_TO_IMPORT = (
-    "cli.app",
-    "cli.enhance",
-    "cli.compare",
-    "formats.codecs.png",
-    "formats.codecs.tiff",
+    *("av", "cv2", "PIL.Image", "rich.table", "tifffile"),
+    *("matplotlib.figure", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
 )
+# These are seldom needed, and so large that they would slow every fork.
+_LEFT_COLD = ("cluster", "dicom", "fits", "raw", "statistics")
 
 
 def run(arguments):
@@ -43,8 +44,16 @@ def _server():
 
 def _serve():
     import_module("histeq_cli.runtime.process").prepare_process()
-    for name in _SLOW_TO_IMPORT:
-        import_module(f"histeq_cli.{name}")
+    folder = Path(import_module("histeq_cli").__file__).parent
+    own = [
+        ".".join(path.relative_to(folder.parent).with_suffix("").parts)
+        for path in sorted(folder.rglob("[!_]*.py"))
+    ]
+    for name in (*_SLOW_TO_IMPORT, *own):
+        if not any(word in name for word in _LEFT_COLD):
+            with suppress(ImportError):  # an extra is not installed
+                import_module(name)
+    gc.freeze()  # so that a fork's collections copy none of these pages
     for request in sys.stdin:
         if not (child := os.fork()):
             _become_the_command(*json.loads(request))
