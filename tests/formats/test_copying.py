@@ -132,3 +132,13 @@ def test_a_part_holds_only_its_own_frame(name):
     parts = [shown(path) for path in Path("out").iterdir()]
     assert [len(frames) for frames in parts] == [1, 1]
     assert parts[0] != parts[1]
+
+
+def test_stripping_removes_text_from_a_tiffs_webp_strip():
+    strip = saved(RGB, "WEBP", xmp=SECRET)
+    layout = {"shape": photo().shape, "dtype": "u1", "rowsperstrip": RGB.height}
+    tifffile.imwrite("a.tif", iter([strip]), compression="webp", photometric="rgb", **layout)
+    assert SECRET in Path("a.tif").read_bytes()
+    histeq("enhance", "-m", "original", "--strip", "a.tif", "b.tif")
+    assert SECRET not in Path("b.tif").read_bytes()
+    assert (tifffile.imread("b.tif") == tifffile.imread("a.tif")).all()

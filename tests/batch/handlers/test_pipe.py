@@ -59,3 +59,8 @@ def test_a_piped_frame_is_converted_when_asked_and_otherwise_keeps_its_kind():
 def test_keep_dates_on_a_pipe_gets_a_note():
     piped = save("a.png").read_bytes()
     assert "--keep-dates" in histeq("enhance", "--keep-dates", "-", "b.png", stdin=piped).err
+
+
+def test_a_picture_on_a_pipe_gets_its_notes():
+    narrow = saved(photo(colour=False).astype("u2"), "PNG")
+    assert "using the data's own range" in histeq("enhance", "-", "-", stdin=narrow).err

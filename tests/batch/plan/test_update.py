@@ -222,3 +222,9 @@ def test_an_output_from_before_a_parameter_was_added_is_up_to_date_at_its_defaul
     assert updated("-m", "page:clean=0.5", "a.png", "b.png") == ["skipped"]
     assert updated("-m", "page:clean=0.8", "a.png", "b.png") == ["done"]
     assert updated("-m", "page", "a.png", "b.png") == ["done"]
+
+
+def test_three_curves_alone_are_not_taken_for_those_with_a_matrix():
+    save("a.png")
+    histeq("enhance", "-m", "restore", "--color", "rgb", "a.png", "out/")
+    assert statuses("--update", "-m", "restore", "a.png", "out/") == ["done"]

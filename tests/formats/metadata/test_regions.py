@@ -78,3 +78,11 @@ def test_a_heic_that_is_copied_keeps_its_regions_as_it_keeps_its_rotation():
 
 def test_regions_that_state_the_upright_size_are_not_turned_again():
     assert turn_xmp(XMP, Turn(6, upright_size=(160, 80))) == XMP
+
+
+def test_a_sidecar_that_two_pictures_share_keeps_its_regions():
+    Path("in").mkdir()
+    save_face("in/a.heic", 6), save_face("in/a.jpg", 6)
+    Path("in/a.heic.xmp").replace("in/a.xmp")
+    histeq("enhance", "-m", "ls", "in/a.heic", "out/")
+    assert b'a:x="0.25"' in Path("out/a.xmp").read_bytes()

@@ -176,11 +176,13 @@ def test_other_containers_become_mkv_or_mp4_with_their_sound(
     assert len(heard) / 16000 == pytest.approx(2, abs=0.15)
 
 
-def test_sound_that_mp4_cannot_hold_is_converted():
-    ffmpeg(f"{BUSY} -c:v libvpx -c:a libvorbis a.webm")
+@pytest.mark.parametrize(("rate", "new_rate"), [(44100, 44100), (8000, 48000)])
+def test_sound_that_mp4_cannot_hold_is_converted(rate, new_rate):
+    ffmpeg(f"{BUSY} -c:v libvpx -c:a libvorbis -ar {rate} a.webm")
     assert "converted to AAC" in " ".join(enhance_file("a.webm", "b.mp4").notes)
     heard = np.frombuffer(ffmpeg("-i b.mp4 -ac 1 -ar 8000 -f s16le -"), "i2")[:8000]
     assert np.abs(np.fft.rfft(heard)).argmax() == 440
+    assert int(probe("b.mp4")["streams"][1]["sample_rate"]) == new_rate
 
 
 @pytest.mark.parametrize("victim", [b"moof", b"traf", b"trun", b"mdat"])
