@@ -5,6 +5,7 @@ import shutil
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.util import find_spec
@@ -35,6 +36,7 @@ from .peers import QUALITY
 from .videos import time_videos
 
 _UPDATED_FILES = 100_000
+_TRAINING_SIZE = (224, 224)  # what a neural network usually takes
 _MOGRIFY = (
     'find "$0" -type f -print0 | MAGICK_THREAD_LIMIT=1 '
     'xargs -0 -P "$2" -n "$3" mogrify -path "$1" -equalize -quality "$4"'
@@ -96,6 +98,15 @@ def in_memory(photos: Sequence[Path]) -> None:
         )
     print_table(
         "3648x2736 grey, in memory", ["Threads", "histeq ms", "equalizeHist ms", "Ratio"], rows
+    )
+
+    tile = load(photos[0], "L", _TRAINING_SIZE)
+    contestants = partial(histeq_cli.enhance, tile, "ghe"), partial(cv2.equalizeHist, tile)
+    ours, theirs = (min(timeit.repeat(each, number=1000)) for each in contestants)
+    print_table(
+        "ghe on 224x224 grey",
+        ["histeq ms", "equalizeHist ms", "Ratio"],
+        [[ours, theirs, ours / theirs]],
     )
 
     hists = [histeq_cli.histogram(plane) for plane in planes] * 5
