@@ -44,14 +44,15 @@ def _server():
 
 def _serve():
     import_module("histeq_cli.runtime.process").prepare_process()
-    folder = Path(import_module("histeq_cli").__file__).parent
+    package = import_module("histeq_cli")
+    folder = Path(package.__file__).parent
     own = [
         ".".join(path.relative_to(folder.parent).with_suffix("").parts)
         for path in sorted(folder.rglob("[!_]*.py"))
     ]
     for name in (*_SLOW_TO_IMPORT, *own):
         if not any(word in name for word in _LEFT_COLD):
-            with suppress(ImportError):  # an extra is not installed
+            with suppress(ImportError, package.HisteqError):  # an extra is not installed
                 import_module(name)
     gc.freeze()  # so that a fork's collections copy none of these pages
     for request in sys.stdin:
