@@ -71,7 +71,7 @@ _MOVABLE_MAKER_NOTES = (
     b"Nikon\0\2",
     b"OLYMPUS\0",
     b"OM SYSTEM",
-    b"FUJIVIDEO",
+    b"FUJIFILM",
     b"Apple iOS",
     b"PENTAX \0",
 )
