@@ -257,7 +257,7 @@ def measure(
         color: What is scored: "luma" by default, or with "linked" R, G and B.
         window, mask, ignore, channel_axis: As for ``enhance``; they go by the original.
     """
-    keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, PAIR_METRICS)
+    keys = parse_metrics(metrics, PAIR_METRICS)
     settings = _settings(color, window, mask, ignore)
     original, enhanced = _on_one_scale(original, enhanced), _on_one_scale(enhanced, original)
     before = _as_pages(original, settings, channel_axis).pages

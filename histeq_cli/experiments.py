@@ -71,7 +71,7 @@ def compare(
     """
     listed = [methods] if isinstance(methods, str | Method) else list(methods)
     specs = {spec.label: spec for each in listed for spec in specs_of(each)}
-    keys = parse_metrics(metrics.split(",") if isinstance(metrics, str) else metrics, METRICS)
+    keys = parse_metrics(metrics, METRICS)
     keys = keys if spoil else with_counterweight(keys)
     label = baseline.name if isinstance(baseline, Method) else baseline
     table, sheet = (os.fspath(each or "") for each in (table, sheet))

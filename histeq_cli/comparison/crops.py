@@ -1,6 +1,5 @@
 """Choose the part of a picture that the report holds at full size, and cut it out."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
@@ -9,7 +8,7 @@ import numpy as np
 from ..formats.picture import Frame
 from ..image.levels import Array
 from ..image.orientation import is_transposed, turn, turn_back
-from .preview import Crop, unconverted_preview
+from .preview import Crop, part_of, unconverted_preview
 
 _LONGEST_SIDE = 448  # pixels; it fills most of the page's frame
 _SURVEY_SIDE = 192  # the part is chosen on a preview of this size
@@ -43,8 +42,7 @@ class Cropper(NamedTuple):
         return cls(rows, columns, Crop(turned[1][0], turned[0][1], across, down), (width, height))
 
     def cut(self, frame: Frame) -> Frame:
-        samples = frame.image.samples[self.rows, self.columns]
-        return replace(frame, image=replace(frame.image, samples=samples, valid_mask=None))
+        return part_of(frame, self.rows, self.columns)
 
 
 def _most_telling_point(survey: Array, across: float, down: float) -> tuple[float, float]:

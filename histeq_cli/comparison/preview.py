@@ -54,6 +54,12 @@ class Detail(NamedTuple):
     place: tuple[float, ...]  # its `Crop`, as shares of the picture's width and height
 
 
+def part_of(frame: Frame, rows: slice, columns: slice) -> Frame:
+    """Return these rows and columns of the frame, only to be shown."""
+    samples = frame.image.samples[rows, columns]
+    return replace(frame, image=replace(frame.image, samples=samples, valid_mask=None))
+
+
 def detail_of(frame: Frame, crop: Crop, side: int) -> Detail:
     """Return the preview of a part of the frame, or raise if that lies outside it."""
     from ..formats.convert.conversion import make_upright
@@ -62,8 +68,7 @@ def detail_of(frame: Frame, crop: Crop, side: int) -> Detail:
     (width, height), (left, top, across, down) = upright.image.size, crop
     if left + across > width or top + down > height:
         raise UsageError(f"--crop reaches outside its {width} x {height} pixels")
-    samples = upright.image.samples[top : top + down, left : left + across]
-    part = replace(upright, image=replace(upright.image, samples=samples, valid_mask=None))
+    part = part_of(upright, slice(top, top + down), slice(left, left + across))
     place = left / width, top / height, across / width, down / height
     return Detail(preview(part, side), place)
 

@@ -18,6 +18,7 @@ from .metadata.container import Metadata
 Layout = TypeVar("Layout")
 
 _DEFAULT_DURATION = 100  # milliseconds, for a page that joins an animation without a timing
+_SAMPLES_A_SIDE = 8  # enough to tell colour from grey
 
 
 @dataclass
@@ -141,7 +142,8 @@ class Picture:
         image = self.frames[0].image if len(self.frames) == 1 else None
         if image is None or image.model is not ColourModel.RGB:
             return False
-        few = image.samples[:: max(image.size) // 8 + 1, :: max(image.size) // 8 + 1]
+        step = max(image.size) // _SAMPLES_A_SIDE + 1
+        few = image.samples[::step, ::step]
         is_from_camera = few.itemsize == 1 or self.format in ("camera raw", "HEIC", "AVIF")
         return is_from_camera and few[..., 0].tobytes() != few[..., 2].tobytes()
 

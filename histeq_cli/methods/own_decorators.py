@@ -6,6 +6,8 @@ from typing import Any
 
 from .declaration import Method, local_method, method
 
+_OWN: dict[str, Any] = {"source": "histeq", "basis": "original", "even_levels": True}
+
 
 def amended(**fields: Any) -> Callable[[Method], Method]:
     """Set those fields of a declared method that the public decorators do not offer."""
@@ -14,15 +16,7 @@ def amended(**fields: Any) -> Callable[[Method], Method]:
 
 def scene_method(name: str, summary: str, *, effect: str) -> Callable[[Callable[..., Any]], Method]:
     """Declare a function from a `Scene` to a `Proposal` as one of histeq's own methods."""
-    declare = method(
-        name,
-        summary,
-        effect=effect,
-        source="histeq",
-        basis="original",
-        color="rgb",
-        even_levels=True,
-    )
+    declare = method(name, summary, effect=effect, color="rgb", **_OWN)
     return lambda function: replace(
         declare(function), reads_scene=True, expects_srgb=True, notes_noise=True
     )
@@ -37,15 +31,7 @@ def own_local_method(
     notes_noise: bool = False,
 ) -> Callable[[Callable[..., Any]], Method]:
     """Declare a local method of histeq's own, which sees R, G and B together in sRGB's tones."""
-    declare = local_method(
-        name,
-        summary,
-        effect=effect,
-        source="histeq",
-        basis="original",
-        color="linked",
-        even_levels=True,
-    )
+    declare = local_method(name, summary, effect=effect, color="linked", **_OWN)
     return lambda function: replace(
         declare(function),
         expects_srgb=True,

@@ -179,7 +179,10 @@ OutputRange = Annotated[
 
 def limits(hist: Histogram, range: OutputRange) -> Range:
     """Return the least and the greatest level that a result may have."""
-    return _FULL_RANGE if range == "full" else (trim(hist).first, trim(hist).last)
+    if range == "full":
+        return _FULL_RANGE
+    occupied = trim(hist)
+    return occupied.first, occupied.last
 
 
 def share_out(claims: Sequence[float]) -> list[Range]:

@@ -109,10 +109,10 @@ class Means:
         return self._non_finite | means
 
 
-def parse_metrics(names: Iterable[str], offered: Iterable[str]) -> tuple[str, ...]:
+def parse_metrics(names: str | Iterable[str], offered: Iterable[str]) -> tuple[str, ...]:
     """Turn names in any letter case into keys. `all` stands for everything that is offered."""
     keys: list[str] = []
-    for typed in names:
+    for typed in names.split(",") if isinstance(names, str) else names:
         name = typed.strip().lower()
         if name in METRICS and name not in offered:
             needs = "histeq compare" if name == "ms" else "an original and an enhanced image"

@@ -3,8 +3,20 @@
 import numpy as np
 import pytest
 
+from histeq_cli.image.hdr import hlg_to_nits, pq_to_nits
 from tests.formats.builders import avif
 from tests.support import load, rewritten
+
+NITS = [26, 203, 1000]  # a grey card, diffuse white, and the peak of HLG's reference display
+
+
+def test_pq_stands_for_the_light_that_bt_2408_lists():
+    assert pq_to_nits(np.array([0.38, 0.58, 0.752])) == pytest.approx(NITS, rel=0.02)
+
+
+def test_hlg_stands_for_the_light_that_bt_2408_lists():
+    greys = np.array([[[0.38], [0.75], [1]]])
+    assert hlg_to_nits(greys).ravel() == pytest.approx(NITS, rel=0.02)
 
 
 @pytest.mark.parametrize(("transfer", "white", "grey"), [(16, 0.58, 0.38), (18, 0.75, 0.38)])

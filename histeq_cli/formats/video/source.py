@@ -188,8 +188,7 @@ class Video:
             notes.append("its frames change in size or depth; all were made like the first")
             frame = frame.reformat(*self.size, self.pixel_format)
         frame = planes.as_planar(frame, at_least_10_bits=self.transfer in (PQ, HLG))
-        rgb = self.signal_of(frame)
-        rgb = self._light.as_tones(rgb) if self._light else rgb
+        rgb = self._tones_of(frame)
         image = Image.from_array(rgb, valid_mask=picture_mask(rgb))
         return Picture([Frame(image, self._metadata, Storage(True, layout=frame))], notes=notes)
 
@@ -206,10 +205,13 @@ class Video:
     def as_read(self, frame: Frame) -> Picture:
         """Return the picture that a frame was, before it was enhanced."""
         assert isinstance(frame.storage.layout, av.VideoFrame)
-        rgb = self.signal_of(frame.storage.layout)
-        rgb = self._light.as_tones(rgb) if self._light else rgb
+        rgb = self._tones_of(frame.storage.layout)
         image = Image.from_array(rgb, valid_mask=frame.image.valid_mask)
         return Picture([Frame(image, frame.metadata, frame.storage)])
+
+    def _tones_of(self, frame: av.VideoFrame) -> Array:
+        signal = self.signal_of(frame)
+        return self._light.as_tones(signal) if self._light else signal
 
     @staticmethod
     def signal_of(frame: av.VideoFrame) -> Array:

@@ -139,6 +139,11 @@ def _cut_until_compact(part: Part) -> list[Part]:
 def _ranges_by_width_and_count(parts: list[Part], power: float) -> list[Range]:
     """Share 0..255 out by each part's width, times a power of the logarithm of its count."""
     claims = [part.width * math.log10(max(part.total, 1)) ** power for part in parts]
+    return _share_out_or_by_width(claims, parts)
+
+
+def _share_out_or_by_width(claims: list[float], parts: list[Part]) -> list[Range]:
+    """Share 0..255 out by the claims, or by the parts' widths if all the claims are zero."""
     return share_out(claims if any(claims) else [part.width for part in parts])
 
 
@@ -179,7 +184,7 @@ def bpdfhe(hist: Histogram, range: OutputRange = "full") -> Curve:
         return fuzzy[part.first : part.last + 1]
 
     claims = [(each.width - 1) * math.log10(max(fuzzy_counts(each).sum(), 1)) for each in parts]
-    ranges = share_out(claims if any(claims) else [part.width for part in parts])
+    ranges = _share_out_or_by_width(claims, parts)
     # Each part is given a pixel, since one that has none would be passed over as having no weight.
     parts = [Part(np.ones(part.width, int), part.first) for part in parts]
     curve = equalize(parts, fuzzy_counts, onto=ranges, within=limits(hist, range))

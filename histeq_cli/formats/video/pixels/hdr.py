@@ -13,6 +13,7 @@ import numpy as np
 
 from ....image import kernels
 from ....image.colour_space import linear_to_srgb, srgb_to_linear
+from ....image.hdr import hlg_to_nits, pq_to_nits
 from ....image.levels import Array
 
 PQ, HLG = 16, 18
@@ -22,19 +23,6 @@ _DIFFUSE_WHITE = {PQ: 0.58, HLG: 0.75}  # as signals, by ITU-R BT.2408; both com
 _PEAK_QUANTILE = 0.999
 _DIMMEST_WHITE = 0.1  # as a signal; it keeps a black video's white above its black
 _STEPS = np.linspace(0, 1, 1 << 16)
-
-
-def _pq_to_nits(signal: Array) -> Array:
-    m1, m2, c1, c2, c3 = 2610 / 16384, 2523 / 32, 3424 / 4096, 2413 / 128, 2392 / 128
-    power = signal ** (1 / m2)
-    return np.asarray(10_000 * ((power - c1).clip(0) / (c2 - c3 * power)) ** (1 / m1))
-
-
-def _hlg_to_light(signal: Array) -> Array:
-    a = 0.17883277
-    b, c = 1 - 4 * a, 0.5 - a * math.log(4 * a)
-    scene = np.where(signal <= 0.5, signal**2 / 3, (np.exp((signal - c) / a) + b) / 12)
-    return np.asarray(scene**1.2)  # the system gamma of a display of 1,000 nits
 
 
 class Light(NamedTuple):
@@ -47,7 +35,8 @@ class Light(NamedTuple):
     def of(cls, transfer: int, sampled_frames: Iterable[Array]) -> "Light":
         peak = max(np.quantile(kernels.max_channel(rgb), _PEAK_QUANTILE) for rgb in sampled_frames)
         white = np.clip(peak / 65535, _DIMMEST_WHITE, _DIFFUSE_WHITE[transfer])
-        light = (_pq_to_nits if transfer == PQ else _hlg_to_light)(_STEPS)
+        to_nits = pq_to_nits if transfer == PQ else hlg_to_nits
+        light = to_nits(_STEPS.reshape(1, -1, 1)).ravel()  # as a row of grey pixels
         light /= np.interp(white, _STEPS, light)
         tables = linear_to_srgb(light.clip(max=1)), np.interp(srgb_to_linear(_STEPS), light, _STEPS)
         return cls(*((65535 * each).round().astype(np.uint16) for each in tables))
@@ -68,7 +57,7 @@ class LightLevels(NamedTuple):
 
     @classmethod
     def of(cls, pq_frames: Iterable[Array]) -> "LightLevels":
-        nits, content, average = _pq_to_nits(_STEPS).astype(np.float32), 1.0, 1.0
+        nits, content, average = pq_to_nits(_STEPS).astype(np.float32), 1.0, 1.0
         for rgb in pq_frames:
             brightest = nits.take(kernels.max_channel(rgb))
             content, average = max(content, brightest.max()), max(average, brightest.mean())
